@@ -1,6 +1,5 @@
 """`cbwatch track`: the analysis into files, with no database."""
 
-import gc
 from argparse import Namespace
 from dataclasses import replace
 from typing import Any
@@ -13,6 +12,7 @@ from processing.errors import InputError
 from processing.export.folder import results_in
 from processing.geometry.grid import Box
 from processing.outlook.model import OutlookModel
+from processing.pipeline.allocation import tune_allocation
 from processing.pipeline.frame import analyse
 from processing.readers.catalogue import Catalogue
 from processing.settings import read_overrides, settings_from
@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> None:
         )
     grid = catalogue.default_grid(Box(*arguments.bbox) if arguments.bbox else None)
     state = None
-    gc.freeze()  # or every collection would walk through all that the libraries have loaded
+    tune_allocation()
     with results_in(arguments.output) as results:
         for scene in with_progress(catalogue.scenes(grid), len(catalogue.times), "Tracking"):
             analysis, state = analyse(scene, state, settings, aerodromes=aerodromes, outlook_model=model)

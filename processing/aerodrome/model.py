@@ -102,11 +102,24 @@ class CbModel(Document):
         self, icao: str, season: str, daylight: str, predictors: Mapping[str, float | None]
     ) -> Equation | None:
         """Of the equations that can be worked out, the one with most inputs, and then the most specific."""
-        known = {name for name, value in predictors.items() if value is not None and value == value}
+        known = frozenset(
+            [name for name, value in predictors.items() if value is not None and value == value]
+        )
+        station = icao.upper() if icao.upper() in self._by_station else None
+        if (case := (station, season, daylight, known)) not in self._selected:
+            self._selected[case] = self._best(*case)
+        return self._selected[case]
+
+    @cached_property
+    def _selected(self) -> dict[tuple[str | None, str, str, frozenset[str]], Equation | None]:
+        """Hundreds of aerodromes make only a few cases."""
+        return {}
+
+    def _best(self, icao: str | None, season: str, daylight: str, known: frozenset[str]) -> Equation | None:
         present = {predictor.instrument for name, predictor in PREDICTORS.items() if name in known}
         fitting = (
             equation
-            for station in (icao.upper(), None)
+            for station in (icao, None)
             for equation in self._by_station.get(station, ())
             if equation.season in (season, None) and equation.daylight in (daylight, None)
             if equation.predictors <= known and equation.instruments <= present

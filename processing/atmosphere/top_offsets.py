@@ -9,11 +9,13 @@ from processing.atmosphere.profiles import Atmosphere
 from processing.geometry.coarse import reduced
 from processing.geometry.grid import Grid
 from processing.geometry.parallax import true_position
+from processing.geometry.strips import by_strips
 from processing.geometry.viewpoint import Satellite
 from processing.units import Field, Floats
 
 TEMPERATURES_K = np.arange(180.0, 311.0, 10.0)
 TYPICAL_TOP_M = 12_000.0
+LATTICE_ROWS_PER_TASK = 32
 
 
 def top_offsets(
@@ -26,20 +28,24 @@ def top_offsets(
 def _top_heights_m(temperature_k: Field, atmosphere: Atmosphere, grid: Grid) -> Field:
     """Heights for an image of the grid at any resolution, from a table on its lattice. 0 where missing."""
     rows, columns = _lattice_pixels(grid)
-    ladder = np.broadcast_arrays(TEMPERATURES_K, rows[..., None], columns[..., None])
-    tops = atmosphere.cloud_top(
-        ladder[0].ravel(), *(np.rint(part).astype(int).ravel() for part in ladder[1:])
-    )
-    table = np.asarray(tops.height_m, np.float32)
 
+    def ladder_m(rows: Floats, columns: Floats) -> Field:
+        places = (np.rint(part).astype(int)[..., None] for part in (rows, columns))
+        return atmosphere.cloud_top(TEMPERATURES_K, *places).height_m.astype(np.float32)
+
+    table = by_strips(ladder_m, rows, columns, rows=LATTICE_ROWS_PER_TASK).ravel()
     down, across = (
         np.arange(size) * blocks // size for size, blocks in zip(temperature_k.shape, rows.shape, strict=True)
     )
-    step = np.interp(np.nan_to_num(temperature_k), TEMPERATURES_K, np.arange(len(TEMPERATURES_K)))
-    lower = np.minimum(step.astype(int), len(TEMPERATURES_K) - 2)
-    entry = (down[:, None] * rows.shape[1] + across) * len(TEMPERATURES_K) + lower
-    height_m = table[entry] + (step - lower) * (table[entry + 1] - table[entry])
-    return np.where(np.isfinite(height_m + temperature_k), height_m, 0).astype(np.float32)
+
+    def heights_m(top_k: Field, down: np.ndarray) -> Field:
+        step = np.interp(np.nan_to_num(top_k), TEMPERATURES_K, np.arange(len(TEMPERATURES_K)))
+        lower = np.minimum(step.astype(int), len(TEMPERATURES_K) - 2)
+        entry = (down[:, None] * rows.shape[1] + across) * len(TEMPERATURES_K) + lower
+        height_m = table[entry] + (step - lower) * (table[entry + 1] - table[entry])
+        return np.where(np.isfinite(height_m + top_k), height_m, 0).astype(np.float32)
+
+    return by_strips(heights_m, temperature_k, down)
 
 
 def _offsets(height_m: Field, grid: Grid, satellite: Satellite) -> tuple[Field, Field]:

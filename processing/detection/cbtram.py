@@ -61,7 +61,7 @@ def excess_roughness(evidence: Evidence, settings: MatureSettings) -> Field:
 
 def reference_k(evidence: Evidence, settings: MatureSettings, coldest_k: float) -> Field:
     """The temperature of a mature top."""
-    top_k = evidence.grid.spread(evidence.tropopause_k) + settings.tropopause_offset_k
+    top_k = evidence.grid.spread(evidence.tropopause_k + settings.tropopause_offset_k)
     return np.maximum(top_k, coldest_k, out=top_k)
 
 

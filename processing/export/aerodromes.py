@@ -34,8 +34,24 @@ _field_values = attrgetter(*FIELDS)
 
 def aerodrome_row(report: AerodromeReport, simulated: bool) -> tuple[object, ...]:
     """The values for HEADER."""
-    predictors = (rounded(report.predictors.get(name), 4) for name in PREDICTORS)
+    predictors = [
+        value if value is None else rounded(value, 4) for value in map(report.predictors.get, PREDICTORS)
+    ]
     return *_field_values(report), *predictors, simulated
+
+
+def report_lines(reports: Iterable[AerodromeReport], simulated: bool) -> bytes:
+    """As `lines` writes their rows, but quicker: most values but the fractions are the same in many."""
+    rows = (
+        ",".join(
+            [
+                repr(value) if type(value) is float else _quoted(value)
+                for value in aerodrome_row(each, simulated)
+            ]
+        )
+        for each in reports
+    )
+    return "".join([f"{row}\r\n" for row in rows]).encode()
 
 
 def outlook_lines(outlooks: Iterable["AerodromeOutlook"], simulated: bool) -> bytes:
@@ -52,9 +68,10 @@ def outlook_lines(outlooks: Iterable["AerodromeOutlook"], simulated: bool) -> by
     return "".join(rows).encode()
 
 
-@lru_cache(maxsize=16_384)
-def _quoted(text: str) -> str:
-    return lines([[text]]).decode().removesuffix("\r\n")
+@lru_cache(maxsize=16_384, typed=True)
+def _quoted(value: object) -> str:
+    # With a second field, as a row of one empty field is written as quotes.
+    return lines([[value, None]]).decode().removesuffix(",\r\n")
 
 
 def slot_xml(

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from processing.errors import InputError
 from processing.export import csv, geojson
-from processing.export.aerodromes import HEADER, OUTLOOK_HEADER, aerodrome_row, outlook_lines, slot_xml
+from processing.export.aerodromes import HEADER, OUTLOOK_HEADER, outlook_lines, report_lines, slot_xml
 from processing.export.rows import Row, TrackId, cell_features
 from processing.pipeline.analysis import Analysis
 from processing.units import iso_time
@@ -66,8 +66,7 @@ class Results:
 
     def _add_aerodromes(self, analysis: Analysis) -> None:
         simulated = analysis.simulated
-        rows = (aerodrome_row(each, simulated) for each in analysis.aerodromes)
-        self._append("aerodromes.csv", HEADER, csv.lines(rows))
+        self._append("aerodromes.csv", HEADER, report_lines(analysis.aerodromes, simulated))
         self._append("outlook.csv", OUTLOOK_HEADER, outlook_lines(analysis.outlooks, simulated))
         report = slot_xml(analysis.time, analysis.aerodromes, analysis.inputs, analysis.simulated)
         self._frame_file(REPORTS, analysis.time, "xml").write_bytes(report)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from itertools import groupby
-from typing import Annotated, NamedTuple, get_type_hints
+from typing import Annotated, Any, NamedTuple, get_type_hints
 
 import shapely
 
@@ -65,39 +65,41 @@ def cell_features(
 ) -> tuple[Feature, ...]:
     """The cell as observed, and then at each lead."""
     heading_deg = rounded(cell.heading_deg, 1)
-
-    def row(footprint: Footprint) -> Row:
-        return Row(
-            time=cell.time.replace(microsecond=0),
-            lead_minutes=int(footprint.lead_minutes),
-            track_id=name_track(cell.track_id),
-            source=cell.source.value,
-            stage=cell.stage.value,
-            latitude=round(float(footprint.latitude), 4),
-            longitude=round(float(footprint.longitude), 4),
-            area_km2=round(float(footprint.area_km2), 1),
-            min_temperature_k=rounded(cell.min_temperature_k, 2),
-            max_reflectivity_dbz=rounded(cell.max_reflectivity_dbz, 1),
-            top_flight_level=None if cell.top_flight_level is None else int(cell.top_flight_level),
-            speed_m_s=rounded(cell.speed_m_s, 2),
-            heading_deg=None if heading_deg is None else heading_deg % 360,
-            cooling_k_per_15min=rounded(cell.cooling_k_per_15min, 2),
-            overshooting_top=None if cell.overshooting_top is None else bool(cell.overshooting_top),
-            echo_top_m=rounded(cell.echo_top_m, 0),
-            gust_index=rounded(cell.gust_index, 1),
-            gust_hazard=cell.gust_hazard,
-            flash_rate_per_min=rounded(cell.flash_rate_per_min, 2),
-            lightning_jump=None if cell.lightning_jump is None else bool(cell.lightning_jump),
-            split_from=None if cell.split_from is None else name_track(cell.split_from),
-            merged_from=tuple(map(name_track, cell.merged_from)),
-            merged_into=None,
-            simulated=bool(simulated),
-        )
-
-    return tuple(
-        Feature(row(footprint), shapely.to_geojson(footprint.outline))
-        for footprint in (cell.footprint, *cell.extrapolations)
+    observed = Row(
+        time=cell.time.replace(microsecond=0),
+        track_id=name_track(cell.track_id),
+        source=cell.source.value,
+        stage=cell.stage.value,
+        min_temperature_k=rounded(cell.min_temperature_k, 2),
+        max_reflectivity_dbz=rounded(cell.max_reflectivity_dbz, 1),
+        top_flight_level=None if cell.top_flight_level is None else int(cell.top_flight_level),
+        speed_m_s=rounded(cell.speed_m_s, 2),
+        heading_deg=None if heading_deg is None else heading_deg % 360,
+        cooling_k_per_15min=rounded(cell.cooling_k_per_15min, 2),
+        overshooting_top=None if cell.overshooting_top is None else bool(cell.overshooting_top),
+        echo_top_m=rounded(cell.echo_top_m, 0),
+        gust_index=rounded(cell.gust_index, 1),
+        gust_hazard=cell.gust_hazard,
+        flash_rate_per_min=rounded(cell.flash_rate_per_min, 2),
+        lightning_jump=None if cell.lightning_jump is None else bool(cell.lightning_jump),
+        split_from=None if cell.split_from is None else name_track(cell.split_from),
+        merged_from=tuple(map(name_track, cell.merged_from)),
+        merged_into=None,
+        simulated=bool(simulated),
+        **_place(cell.footprint),
     )
+    rows = (observed, *(observed._replace(**_place(footprint)) for footprint in cell.extrapolations))
+    outlines = shapely.to_geojson([footprint.outline for footprint in (cell.footprint, *cell.extrapolations)])
+    return tuple(map(Feature, rows, outlines))
+
+
+def _place(footprint: Footprint) -> dict[str, Any]:
+    return {
+        "lead_minutes": int(footprint.lead_minutes),
+        "latitude": round(float(footprint.latitude), 4),
+        "longitude": round(float(footprint.longitude), 4),
+        "area_km2": round(float(footprint.area_km2), 1),
+    }
 
 
 def by_track(features: Iterable[Feature]) -> Iterator[list[Feature]]:

@@ -20,8 +20,8 @@ class Coarse(NamedTuple):
 
     @property
     def spacing_km(self) -> Spacing:
-        rows, columns = np.multiply(self.grid.spacing_km, self.grid.shape) / self.values.shape
-        return float(rows), float(columns)
+        (down_km, across_km), (rows, columns) = self.grid.spacing_km, self.values.shape
+        return down_km * self.grid.rows / rows, across_km * self.grid.columns / columns
 
     def blurred(self, sigma_km: float) -> "Coarse":
         """The Gaussian mean of the blocks that have data, on blocks up to half its width."""
@@ -30,15 +30,26 @@ class Coarse(NamedTuple):
         small = Coarse(resize(self.values, shape), self.grid)
         return Coarse(blur(small.values, sigma_km, small.spacing_km), self.grid)
 
-    def at(self, pixels: Floats | Field) -> Field:
-        """At points (n, 2) as the grid's row and column. Beyond its edge, the edge's value."""
-        count = len(pixels)
-        places = np.zeros((2, max(1, math.ceil(count / ROW)) * min(max(count, 1), ROW)), np.float32)
-        for axis in (0, 1):
-            scale = self.values.shape[axis] / self.grid.shape[axis]
-            places[axis, :count] = (pixels[:, axis] + 0.5) * scale - 0.5
-        rows, columns = places.reshape(2, -1, min(max(count, 1), ROW))
-        found = cv2.remap(self.values, columns, rows, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+
+class Points:
+    """Points (n, 2) as a grid's row and column, at which any number of its coarse fields are read."""
+
+    def __init__(self, pixels: Floats | Field) -> None:
+        self.pixels = pixels
+        self._places: dict[tuple[int, ...], Field] = {}
+
+    def read(self, field: Coarse) -> Field:
+        """Beyond the grid's edge, the edge's value."""
+        count, shape = len(self.pixels), field.values.shape
+        if shape not in self._places:
+            width = min(max(count, 1), ROW)
+            places = np.zeros((2, max(1, math.ceil(count / ROW)) * width), np.float32)
+            for axis in (0, 1):
+                scale = shape[axis] / field.grid.shape[axis]
+                places[axis, :count] = (self.pixels[:, axis] + 0.5) * scale - 0.5
+            self._places[shape] = places.reshape(2, -1, width)
+        rows, columns = self._places[shape]
+        found = cv2.remap(field.values, columns, rows, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
         return np.asarray(found, np.float32).ravel()[:count]
 
 

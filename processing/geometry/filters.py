@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.geometry.strips import by_strips
+from processing.geometry.strips import by_tiles
 from processing.units import Field, Mask
 
 Spacing = tuple[float, float]  # km between rows, and between columns
@@ -20,16 +20,36 @@ def resize(values: Field, shape: tuple[int, ...]) -> Field:
     return np.asarray(cv2.resize(values, (shape[1], shape[0]), interpolation=method), np.float32)
 
 
+def enlarged_rows(values: Field, shape: tuple[int, ...], top: int, count: int) -> Field:
+    """Some rows of `resize(values, shape)`, without the time and memory that the rest would take."""
+    height = len(values)
+    if count == shape[0]:
+        return resize(values, shape)
+    if values.shape[:2] == shape:
+        return values[top : top + count]
+    places = np.clip((np.arange(top, top + count) + 0.5) * height / shape[0] - 0.5, 0, height - 1)
+    first, above = int(places[0]), places.astype(int)
+    near = values[first : above[-1] + 2]
+    wide = resize(near, (len(near), shape[1]))
+    share = (places - above).astype(np.float32).reshape(-1, *[1] * (values.ndim - 1))
+    upper, lower = wide[above - first], wide[np.minimum(above + 1, height - 1) - first]
+    lower -= upper
+    lower *= share
+    return np.add(upper, lower, out=upper)
+
+
 def gaussian(values: Field, sigma_rows: float, sigma_columns: float) -> Field:
     """A Gaussian blur of complete data, with widths in pixels."""
     rows, columns = values.shape[:2]
     # A wide blur loses nothing on a coarser grid, and costs far less there.
     small = (max(1, rows // max(1, int(sigma_rows / 2))), max(1, columns // max(1, int(sigma_columns / 2))))
     down, across = sigma_rows * small[0] / rows, sigma_columns * small[1] / columns
-    blurred = by_strips(
-        lambda strip: cv2.GaussianBlur(strip, (0, 0), across, sigmaY=down, borderType=cv2.BORDER_REFLECT),
+    blurred = by_tiles(
+        lambda tile: np.asarray(
+            cv2.GaussianBlur(tile, (0, 0), across, sigmaY=down, borderType=cv2.BORDER_REFLECT), np.float32
+        ),
         resize(values, small),
-        margin=_reach(down),
+        _reach(max(down, across)),
     )
     return resize(blurred, values.shape)
 
@@ -46,12 +66,14 @@ def blur(values: Field, sigma_km: float, spacing: Spacing) -> Field:
         known = np.isfinite(part)
         if known.all():
             return gaussian(part, *sigmas)
+        if not known.any():
+            return np.full(part.shape, np.nan, np.float32)
         weight = gaussian(known.astype(np.float32), *sigmas)
         weight[weight < 1e-3] = np.nan
         return np.divide(gaussian(filled(part, ~known, 0), *sigmas), weight, out=weight)
 
     # The coarser grid of a wide blur is laid over the whole image.
-    return by_strips(mean, values, margin=_reach(sigmas[0])) if sigmas[0] < 4 else mean(values)
+    return by_tiles(mean, values, _reach(max(sigmas))) if max(sigmas) < 4 else mean(values)
 
 
 def filled(values: Field, where: Mask, value: float) -> Field:
@@ -74,10 +96,12 @@ def lowest_within(values: Field, radius_km: float, spacing: Spacing) -> Field:
     """The minimum over a disc. Missing pixels stay missing."""
     footprint = disc(radius_km, spacing)
 
-    def lowest(strip: Field) -> Field:
-        missing = np.isnan(strip)
-        found = np.asarray(cv2.erode(filled(strip, missing, np.inf), footprint), np.float32)
+    def lowest(tile: Field) -> Field:
+        missing = np.isnan(tile)
+        if not missing.any():
+            return np.asarray(cv2.erode(tile, footprint), np.float32)
+        found = np.asarray(cv2.erode(filled(tile, missing, np.inf), footprint), np.float32)
         found[missing] = np.nan
         return found
 
-    return by_strips(lowest, values, margin=len(footprint) // 2)
+    return by_tiles(lowest, values, max(footprint.shape) // 2)

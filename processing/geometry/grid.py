@@ -87,7 +87,10 @@ class Grid:
 
     def contains(self, pixels: Floats) -> Mask:
         """Whether each point (n, 2), as row and column, lies within the grid's edges."""
-        return np.asarray(((pixels >= -0.5) & (pixels <= np.subtract(self.shape, 0.5))).all(axis=1))
+        rows, columns = pixels.T
+        return (
+            (rows >= -0.5) & (rows <= self.rows - 0.5) & (columns >= -0.5) & (columns <= self.columns - 0.5)
+        )
 
     def pixel_axes_km(self, rows: ArrayLike, columns: ArrayLike) -> Floats:
         """Matrices (..., 2, 2) that turn a step of (rows, columns) into km (east, north)."""

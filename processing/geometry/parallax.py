@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.geometry.coarse import Coarse
+from processing.geometry.coarse import Coarse, Points
 from processing.geometry.grid import WGS84, Grid, wrap_longitude
 from processing.geometry.viewpoint import Satellite
 from processing.units import Floats
@@ -44,7 +44,7 @@ def true_position(
 
 def flashing_top_offsets(pixels: Floats, grid: Grid, satellite: Satellite | None) -> Floats:
     """Rows and columns from the ground at these pixels to where the top of a storm above it appears."""
-    return np.column_stack([part.at(pixels) for part in _offsets(grid, satellite)]).astype(float)
+    return np.column_stack(list(map(Points(pixels).read, _offsets(grid, satellite)))).astype(float)
 
 
 @lru_cache(maxsize=32)

@@ -6,7 +6,7 @@ import cv2
 import numba
 import numpy as np
 
-from processing.geometry.filters import Spacing, gaussian, resize
+from processing.geometry.filters import Spacing, enlarged_rows, gaussian
 from processing.geometry.strips import by_strips
 from processing.units import Field, Floats
 
@@ -31,7 +31,7 @@ class Flow:
 
     def carry(self, values: Field) -> Field:
         """The image moved along the flow (equation 4). What comes from outside, or from a gap, is NaN."""
-        return warp(values, resize(self.shift, self.shape))
+        return warp(values, self.shift)
 
 
 @numba.njit(cache=True, nogil=True)
@@ -55,17 +55,19 @@ def _interpolated(shift: Field, rows: int, columns: int, points: Floats) -> Floa
 
 
 def warp(values: Field, shift: Field) -> Field:
+    """The shift is in the image's pixels, on a grid that may be coarser."""
     rows, columns = values.shape
     values = np.ascontiguousarray(values)
 
-    def moved(strip: Field, row: Field) -> Field:
+    def moved(_: Field, row: Field) -> Field:
+        strip = enlarged_rows(shift, values.shape, int(row[0, 0]), len(row))
         from_rows, from_columns = row - strip[..., 0], np.arange(columns, dtype=np.float32) - strip[..., 1]
         found = cv2.remap(values, from_columns, from_rows, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
         found[(from_rows < -0.5) | (from_rows > rows - 0.5)] = np.nan
         found[(from_columns < -0.5) | (from_columns > columns - 0.5)] = np.nan
         return np.asarray(found, np.float32)
 
-    return by_strips(moved, shift, np.arange(rows, dtype=np.float32)[:, None])
+    return by_strips(moved, values, np.arange(rows, dtype=np.float32)[:, None])
 
 
 def morph(a: Field, b: Field, forward: Flow, backward: Flow, share: float) -> Field:

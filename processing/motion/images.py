@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 import cv2
 import numpy as np
 
-from processing.geometry.filters import resize
 from processing.motion.flow import Flow, warp
 from processing.units import Field
 
@@ -27,4 +26,4 @@ def extrapolate(values: Field, motion: Flow, leads_minutes: Iterable[int]) -> It
             at = columns - back[..., 1], rows - back[..., 0]
             travelled += cv2.remap(step, *at, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
             minutes += STEP_MINUTES
-        yield warp(values, resize(travelled, motion.shape))
+        yield warp(values, travelled)

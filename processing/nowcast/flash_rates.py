@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from processing.geometry.grid import Grid
 from processing.motion.flow import Flow
@@ -68,6 +67,8 @@ def _owners(
     reach_km: float,
 ) -> NDArray[np.intp]:
     """For each flash the nearest track in reach, or the number of tracks if there is none."""
+    from scipy.spatial import KDTree
+
     places = np.column_stack(grid.to_pixel(flashes.longitude, flashes.latitude))
     places = np.nan_to_num(places, nan=-1e6)
     if motion:

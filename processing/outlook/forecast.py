@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import cv2
 import numpy as np
@@ -47,9 +47,10 @@ def apply_model(model: OutlookModel, lead_minutes: int, table: Field) -> tuple[F
     for each in model.forecasters:
         if each.lead_minutes == lead_minutes:
             rows, basis = _reading(each.network.predictors)
-            cases = np.flatnonzero(np.isnan(chance) & known[rows].all(axis=0))
-            if len(cases):
-                chance[cases], bases[cases] = each.network.probability(table[rows][:, cases]), basis
+            cases = np.isnan(chance) & known[rows].all(axis=0)
+            if cases.any():
+                chance[cases] = each.network.probability(table[rows].compress(cases, axis=1))
+                bases[cases] = basis
     return chance, bases
 
 
@@ -88,41 +89,54 @@ class Outlook:
             for site, chance, basis, predictors in rows
         )
 
-    def at_pixels(
-        self, pixels: Floats, lead_minutes: int | Leads, radius_km: float = Aerodrome.radius_km
-    ) -> Field:
-        """At one lead, or one for each pixel."""
-        chance, all_leads = np.empty(len(pixels), np.float32), np.broadcast_to(lead_minutes, len(pixels))
-
-        def fill(start: int) -> None:
-            part = slice(start, start + CHUNK)
-            leads = all_leads[part]
-            table = self.surroundings.predictors(
-                self.places(pixels[part], np.full(len(leads), radius_km)), leads
-            )
-            for lead in np.unique(leads).tolist():
-                cases = leads == lead
-                chance[part][cases] = apply_model(self.model, lead, table.compress(cases, axis=1))[0]
-
-        if len(pixels):
-            fill(0)  # alone, as it also smooths the fields that all share
-            on_all_cores(fill, range(CHUNK, len(pixels), CHUNK))
+    def at_pixels(self, pixels: Floats, lead_minutes: int | Leads) -> Field:
+        """For a radius of 15 km, at one lead or one for each pixel."""
+        if not len(pixels):
+            return np.empty(0, np.float32)
+        leads = np.broadcast_to(lead_minutes, len(pixels))
+        table, chance = (
+            self.surroundings.predictors(self._usual(pixels), leads),
+            np.empty(len(pixels), np.float32),
+        )
+        for lead in np.unique(leads).tolist():
+            cases = leads == lead
+            chance[cases] = apply_model(self.model, lead, table.compress(cases, axis=1))[0]
         return chance
 
     def field(self, lead_minutes: int) -> Field:
         """For a radius of 15 km, on blocks of about 6 km that cover the grid. NaN is unknown."""
+        return self._fields[OUTLOOK_LEADS_MINUTES.index(lead_minutes)]
+
+    @cached_property
+    def _fields(self) -> Field:
         side_km = np.multiply(self._grid.shape, self._grid.spacing_km).max()
         shape = block_shape(self._grid, max(FIELD_KM, side_km / MAX_FIELD_SIDE))
         rough = (-(-shape[0] // FIRST_LOOK), -(-shape[1] // FIRST_LOOK))
-        first = self.at_pixels(self._centres(np.ones(rough, bool)), lead_minutes).reshape(rough)
-        around = np.ones((3, 3), np.uint8)
-        unknown = np.isnan(first).view(np.uint8)
-        rim = cv2.morphologyEx(unknown, cv2.MORPH_GRADIENT, around)
-        active = cv2.dilate((first >= QUIET).view(np.uint8), around)
+        first = self._at_every_lead(self._centres(np.ones(rough, bool))).reshape(-1, *rough)
+        around, unknown = np.ones((3, 3), np.uint8), np.isnan(first).view(np.uint8)
+        rim = np.any([cv2.morphologyEx(each, cv2.MORPH_GRADIENT, around) for each in unknown], axis=0)
+        active = cv2.dilate((first >= QUIET).any(axis=0).view(np.uint8), around)
         closer = resize(np.logical_or(active, rim).astype(np.float32), shape) > 0
-        chance = resize(first, shape).copy()
-        chance[closer] = self.at_pixels(self._centres(closer), lead_minutes)
-        return chance
+        chances = np.stack([resize(each, shape) for each in first])
+        chances[:, closer] = self._at_every_lead(self._centres(closer))
+        return chances
+
+    def _at_every_lead(self, pixels: Floats) -> Field:
+        """As (lead, pixel)."""
+        chances = np.empty((len(OUTLOOK_LEADS_MINUTES), len(pixels)), np.float32)
+
+        def fill(start: int) -> None:
+            read = self.surroundings.reader_at(self._usual(pixels[start : start + CHUNK]))
+            for row, lead in zip(chances, OUTLOOK_LEADS_MINUTES, strict=True):
+                row[start : start + CHUNK] = apply_model(self.model, lead, read(lead))[0]
+
+        if len(pixels):
+            fill(0)  # alone, as it also smooths the fields that all share
+            on_all_cores(fill, range(CHUNK, len(pixels), CHUNK))
+        return chances
+
+    def _usual(self, pixels: Floats) -> Places:
+        return self.places(pixels, np.full(len(pixels), Aerodrome.radius_km))
 
     def places(self, pixels: Floats, radius_km: Floats) -> Places:
         grid, pixels = self._grid, np.nan_to_num(pixels, nan=-1e5)

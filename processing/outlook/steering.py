@@ -38,10 +38,12 @@ class Steering(NamedTuple):
 
     def travel(self, pixels: Floats, span: timedelta, carrier: Carrier) -> Floats:
         """In pixels, of what arrives at these pixels."""
-        velocity = (self.clouds if carrier is Carrier.CLOUD else self.storms).at(np.nan_to_num(pixels))
-        speed_m_s = np.hypot(*(velocity * self.grid.spacing_km).T) * 1000 / QUARTER_HOUR.total_seconds()
-        kept = np.maximum(0, 1 - carrier.value / np.maximum(speed_m_s, 1e-6))
-        return velocity * kept[:, None] * (span / QUARTER_HOUR)
+        velocity = (self.clouds if carrier is Carrier.CLOUD else self.storms).at(pixels)
+        if carrier.value:
+            down_km, across_km = velocity.T * np.array(self.grid.spacing_km)[:, None]
+            speed_m_s = np.sqrt(down_km**2 + across_km**2) * (1000 / QUARTER_HOUR.total_seconds())
+            velocity *= np.maximum(0, 1 - carrier.value / np.maximum(speed_m_s, 1e-6))[:, None]
+        return velocity * (span / QUARTER_HOUR)
 
 
 def steering_of(flow: Flow | None, tracks: Sequence[Track], time: datetime, grid: Grid) -> Steering:

@@ -1,32 +1,43 @@
 """Works out the outlook's predictors for any places in a frame."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
-from processing.geometry.coarse import Coarse, block_shape
+from processing.geometry.coarse import Coarse, Points, block_shape
 from processing.geometry.filters import disc, filled, resize
 from processing.outlook.cores import BLOCK_KM
-from processing.outlook.predictors import FLASH_DISTANCES, FLASHES, PREDICTORS, RADAR, SATELLITE, Smoothed
+from processing.outlook.predictors import (
+    ALWAYS,
+    FLASH_DISTANCES,
+    FLASHES,
+    PREDICTORS,
+    RADAR,
+    SATELLITE,
+    Smoothed,
+)
 from processing.outlook.steering import Carrier, Steering, steering_of
 from processing.records.scene import Channel
 from processing.records.situation import Situation
 from processing.records.state import State
 from processing.units import QUARTER_HOUR, Field, Floats, Mask
 
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
+
 FAR_KM = 80.0
 REACH_KM = 14.0  # of the strongest core and the highest top
 MIN_SEEN = 0.8  # of the ground near a place, to say anything of it
+ROWS = {name: row for row, name in enumerate(PREDICTORS)}
 
 Leads = NDArray[np.intp]  # in minutes
-Origins = Mapping[Carrier, Floats]
+Origins = Mapping[Carrier, Points]
 
 
 class Places(NamedTuple):
@@ -50,30 +61,53 @@ class Surroundings:
 
     def predictors(self, places: Places, lead_minutes: int | Leads) -> Field:
         """As (predictor, place), at one lead or one for each. NaN where an input does not see the place."""
+        return self.reader_at(places)(lead_minutes)
 
-        def origins_of(pixels: Floats, seen_at: datetime, steering: Steering) -> Origins:
+    def reader_at(self, places: Places) -> Callable[[int | Leads], Field]:
+        """Gives `predictors` at lead after lead, with what they share worked out once."""
+        clouds, radar, ground = self._convection, self._radar, places.pixels
+        tops = ground + places.parallax
+        to_tops = clouds and self._upstream(tops, clouds.time, self._cloud_steering)
+        to_echoes = radar and self._upstream(ground, radar.time, self._echo_steering)
+        to_flashes = self._lightning and self._upstream(ground, self.time, self._steering)
+        tops_seen = self._sees("clouds_seen", Points(tops)) if clouds else False
+        ground_seen = self._sees("echoes_seen", Points(ground)) if radar else False
+        always = np.log(places.radius_km), np.sin(places.solar_time), np.cos(places.solar_time)
+
+        def read(lead_minutes: int | Leads) -> Field:
+            table = np.full((len(PREDICTORS), len(ground)), np.nan, np.float32)
+            table[: len(ALWAYS)] = always
+
+            def enter(found: Mapping[str, np.ndarray], known: Mask) -> None:
+                for name, values in found.items():
+                    np.copyto(table[ROWS[name]], values, where=known)
+
+            # What comes from beyond the data is not known to be fair weather.
+            if to_tops:
+                origins = to_tops(lead_minutes)
+                known = tops_seen & self._sees("clouds_seen", origins[Carrier.STORM])
+                enter(self._sampled(origins, SATELLITE), known)
+            if to_echoes:
+                origins = to_echoes(lead_minutes)
+                known = ground_seen & self._sees("echoes_seen", origins[Carrier.STORM])
+                enter(self._sampled(origins, RADAR), known)
+            if to_flashes:
+                enter(self._near_flashes(to_flashes(lead_minutes)), places.watched)
+            return table
+
+        return read
+
+    def _upstream(
+        self, pixels: Floats, seen_at: datetime, steering: Steering
+    ) -> Callable[[int | Leads], Origins]:
+        """For a lead, where each carrier's load was when it was seen."""
+        travels = {each: steering.travel(pixels, QUARTER_HOUR, each) for each in Carrier}
+
+        def origins(lead_minutes: int | Leads) -> Origins:
             quarters = (self.time - seen_at) / QUARTER_HOUR + np.reshape(lead_minutes, (-1, 1)) / 15
-            return {each: pixels - quarters * steering.travel(pixels, QUARTER_HOUR, each) for each in Carrier}
+            return {each: Points(pixels - quarters * travel) for each, travel in travels.items()}
 
-        found = {
-            "radius": np.log(places.radius_km),
-            "solar_time_sine": np.sin(places.solar_time),
-            "solar_time_cosine": np.cos(places.solar_time),
-        }
-        if clouds := self._convection:
-            tops = places.pixels + places.parallax
-            origins = origins_of(tops, clouds.time, self._cloud_steering)
-            found |= self._where_seen("clouds_seen", tops, origins, SATELLITE)
-        if radar := self._radar:
-            origins = origins_of(places.pixels, radar.time, self._echo_steering)
-            found |= self._where_seen("echoes_seen", places.pixels, origins, RADAR)
-        if self._lightning:
-            near = self._near_flashes(origins_of(places.pixels, self.time, self._steering))
-            found |= {name: np.where(places.watched, values, np.nan) for name, values in near.items()}
-        table = np.empty((len(PREDICTORS), len(places.pixels)), np.float32)
-        for row, name in enumerate(PREDICTORS):
-            table[row] = found.get(name, np.nan)
-        return table
+        return origins
 
     @cached_property
     def _cloud_steering(self) -> Steering:
@@ -94,29 +128,20 @@ class Surroundings:
     def _sampled(self, origins: Origins, wanted: Mapping[str, Smoothed]) -> dict[str, np.ndarray]:
         found = {}
         for name, each in wanted.items():
-            values = self._mean(each.field, each.width_km).at(origins[each.carrier])
+            values = origins[each.carrier].read(self._mean(each.field, each.width_km))
             found[name] = (
                 values if each.floor is None else np.log(np.maximum(values, 0) + np.float32(each.floor))
             )
         return found
 
-    def _where_seen(
-        self, seen: str, pixels: Floats, origins: Origins, wanted: Mapping[str, Smoothed]
-    ) -> dict[str, np.ndarray]:
-        # What comes from beyond the data is not known to be fair weather.
-        known = self._sees(seen, pixels) & self._sees(seen, origins[Carrier.STORM])
-        return {
-            name: np.where(known, values, np.nan) for name, values in self._sampled(origins, wanted).items()
-        }
-
-    def _sees(self, field: str, pixels: Floats) -> Mask:
-        return self.grid.contains(pixels) & (self._mean(field, 8).at(pixels) >= MIN_SEEN)
+    def _sees(self, field: str, points: Points) -> Mask:
+        return self.grid.contains(points.pixels) & (points.read(self._mean(field, 8)) >= MIN_SEEN)
 
     def _near_flashes(self, origins: Origins) -> dict[str, np.ndarray]:
         assert self._lightning
         found = self._sampled(origins, FLASHES)
         for name, carrier in FLASH_DISTANCES.items():
-            points_km = origins[carrier] * self.grid.spacing_km
+            points_km = origins[carrier].pixels * self.grid.spacing_km
             distance_km = self._trees[carrier].query(points_km, distance_upper_bound=FAR_KM)[0]
             found[name] = np.log(5 + np.minimum(distance_km, FAR_KM))
         age_minutes = (self.time.timestamp() - self._lightning.watched_until_s) / 60
@@ -159,7 +184,7 @@ class Surroundings:
         return 15 * newest, 15 * (newest if earlier is None else earlier)
 
     @cached_property
-    def _flash_pixels(self) -> Origins:
+    def _flash_pixels(self) -> dict[Carrier, Floats]:
         """Where each carrier has taken each flash's storm by now."""
         flashes = self._lightning
         assert flashes
@@ -173,7 +198,9 @@ class Surroundings:
         }
 
     @cached_property
-    def _trees(self) -> dict[Carrier, KDTree]:
+    def _trees(self) -> dict[Carrier, "KDTree"]:
+        from scipy.spatial import KDTree
+
         newest = self._counts[0] >= 0.3  # not the sliver of the window before
         return {
             each: KDTree(pixels[newest] * self.grid.spacing_km) for each, pixels in self._flash_pixels.items()

@@ -52,8 +52,11 @@ class Lookup:
 
     def _block_means(self, read: ReadWindow) -> Field:
         down, across = self.down, self.across
-        means = np.empty((down.count, across.count), np.float32)
         at_once = max(1, STRIP_PIXELS // (down.size * across.size * across.count))
+        if down.count <= at_once:
+            means = _shrink(self._read_padded(read, down), down.count, across.count)
+            return np.require(means, np.float32, ["C_CONTIGUOUS", "WRITEABLE"])
+        means = np.empty((down.count, across.count), np.float32)
         for first in range(0, down.count, at_once):
             strip = Blocks(down.start + first * down.size, down.size, min(at_once, down.count - first))
             values = self._read_padded(read, strip)

@@ -4,9 +4,10 @@ import json
 import struct
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field, is_dataclass
 from datetime import datetime
 from functools import cache
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ FORMAT_VERSION = 1
 # Magic, version, length of the JSON, and a checksum of the rest: the JSON, then the arrays it points into.
 _HEADER = struct.Struct("<8sIQI")
 _MAGIC = b"cbwstate"
+_LARGE_BYTES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -69,27 +71,7 @@ class State:
     products: Mapping[str, Mapping[str, np.ndarray]] = field(default_factory=dict)  # what each one keeps
 
     def to_bytes(self) -> bytes:
-        arrays: list[np.ndarray] = []
-        size = 0
-
-        def encode(value: Any) -> Any:
-            nonlocal size
-            if isinstance(value, np.ndarray):
-                arrays.append(np.ravel(value))
-                size += value.nbytes
-                return {"dtype": value.dtype.str, "shape": value.shape, "offset": size - value.nbytes}
-            if isinstance(value, np.generic):
-                return value.item()
-            if is_dataclass(value):
-                return {each.name: getattr(value, each.name) for each in fields(value)}
-            return value.isoformat() if isinstance(value, datetime) else dict(value)
-
-        text = json.dumps(self, default=encode).encode()
-        checksum = zlib.crc32(text)
-        for array in arrays:
-            checksum = zlib.crc32(array.data, checksum)
-        header = _HEADER.pack(_MAGIC, FORMAT_VERSION, len(text), checksum)
-        return b"".join([header, text, *(array.data for array in arrays)])
+        return b"".join(stored_parts(self))
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "State":
@@ -108,6 +90,34 @@ class State:
             return np.ndarray(record["shape"], record["dtype"], body, length + record["offset"]).copy()
 
         return _adapter().validate_python(json.loads(bytes(body[:length]), object_hook=decode))
+
+
+def stored_parts(state: State) -> list[bytes | memoryview]:
+    """The state's bytes in a few pieces. The large ones are views of its images, which are not copied."""
+    arrays: list[memoryview] = []
+    size = 0
+
+    def encode(value: Any) -> Any:
+        nonlocal size
+        if isinstance(value, np.ndarray):
+            arrays.append(np.ravel(value).view(np.uint8).data)
+            size += value.nbytes
+            return {"dtype": value.dtype.str, "shape": value.shape, "offset": size - value.nbytes}
+        if isinstance(value, np.generic):
+            return value.item()
+        if is_dataclass(value):
+            return {name: getattr(value, name) for name in value.__dataclass_fields__}
+        return value.isoformat() if isinstance(value, datetime) else dict(value)
+
+    text = json.dumps(state, default=encode).encode()
+    parts: list[bytes | memoryview] = [text]
+    for large, run in groupby(arrays, lambda array: array.nbytes >= _LARGE_BYTES):
+        pieces = list(run)
+        parts += pieces if large else [b"".join(pieces)]
+    checksum = 0
+    for part in parts:
+        checksum = zlib.crc32(part, checksum)
+    return [_HEADER.pack(_MAGIC, FORMAT_VERSION, len(text), checksum), *parts]
 
 
 @cache

@@ -7,6 +7,7 @@ from processing.aerodrome import site
 from processing.aerodrome.report import AerodromeReport
 from webapp.aerodromes.models import REPORTED, Aerodrome, Result
 from webapp.alerts.recording import record_changes
+from webapp.bulk import insert
 from webapp.regions.models import Frame
 
 
@@ -19,8 +20,7 @@ def watched_sites(bounds: tuple[float, float, float, float]) -> list[site.Aerodr
 def save_results(frame: Frame, reports: Iterable[AerodromeReport], live: bool = False) -> None:
     """Runs within the frame's transaction. An aerodrome may have been deleted during the analysis."""
     ids = dict(Aerodrome.objects.values_list("icao", "id"))
-    results = [_result(frame, ids[report.icao], report) for report in reports if report.icao in ids]
-    Result.objects.bulk_create(results, batch_size=500)
+    insert([_result(frame, ids[report.icao], report) for report in reports if report.icao in ids])
     record_changes(frame, live)
 
 

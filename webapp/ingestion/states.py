@@ -2,12 +2,16 @@
 
 import errno
 import logging
+from collections.abc import Iterator
+from functools import cached_property
+from io import BytesIO
+from typing import Any
 
-from django.core.files.base import ContentFile
+from django.core.files.base import File
 from django.core.files.storage import default_storage
 
 from processing.errors import InputError
-from processing.records.state import State
+from processing.records.state import State, stored_parts
 from webapp.regions.models import Frame
 
 logger = logging.getLogger(__name__)
@@ -18,10 +22,25 @@ REMEMBERED_REGIONS = 4  # a state holds several images of the whole grid
 _remembered: dict[int, tuple[str, State]] = {}
 
 
+class _StateFile(File):
+    """Written straight from the state's arrays. Only a storage that asks to read it costs a copy."""
+
+    def __init__(self, state: State) -> None:
+        self.name, self._parts = None, stored_parts(state)
+        self.size = sum(map(len, self._parts))
+
+    def chunks(self, chunk_size: int | None = None) -> Iterator[Any]:
+        return iter(self._parts)
+
+    @cached_property
+    def file(self) -> BytesIO:  # type: ignore[override]
+        return BytesIO(b"".join(self._parts))
+
+
 def write(frame: Frame, slug: str, state: State) -> None:
     # The name is noted before the write, so that a half-written file is cleared away too.
     frame.state = frame.new_file_name("state", slug, ".bin")
-    frame.state = default_storage.save(frame.state, ContentFile(state.to_bytes()))
+    frame.state = default_storage.save(frame.state, _StateFile(state))
 
 
 def remember(frame: Frame, state: State) -> None:

@@ -4,6 +4,7 @@ The slow work holds no lock. A short transaction then commits the frame only if 
 is still the region's newest; if another process got there first, the work is thrown away.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from datetime import timedelta
 from typing import Any
@@ -15,6 +16,7 @@ from django.utils import timezone
 from processing.errors import InputError
 from processing.geometry.grid import Box, Grid
 from processing.imagery.layers import map_bounds
+from processing.pipeline.allocation import tune_allocation
 from processing.pipeline.frame import analyse
 from processing.pipeline.stopwatch import Stopwatch
 from processing.records.scene import Scene
@@ -58,6 +60,7 @@ class _OvertakenError(Exception):
 
 def store_scene(target: Target, scene: Scene, reading_s: float = 0.0) -> Frame | None:
     """The new frame, or None if the region already has one as new as the scene."""
+    tune_allocation()
     while True:
         region = Region.objects.filter(slug=target.slug).first()
         footing = _footing(region)
@@ -89,13 +92,16 @@ def _store_on(
     )
     watch.lap("analysis")
     frame = unsaved_frame(replace(analysis, notes=(*notes, *analysis.notes)))
-    pictures = images.render(frame, scene, state, analysis)
-    watch.lap("images")
-    packed = products.pack(scene, analysis)
-    cells = unsaved_cells(analysis, target.slug)
     committing = False
     try:
-        states.write(frame, target.slug, state)
+        # The state of a large region keeps the disk busy for seconds.
+        with ThreadPoolExecutor(1) as writer:
+            written = writer.submit(states.write, frame, target.slug, state)
+            pictures = images.render(frame, scene, state, analysis)
+            watch.lap("images")
+            packed = products.pack(scene, analysis)
+            cells = unsaved_cells(analysis, target.slug)
+            written.result()
         images.write(frame, target.slug, pictures, footing.previous)
         products.write(frame, target.slug, packed, footing.previous)
         with transaction.atomic():

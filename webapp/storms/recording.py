@@ -9,12 +9,12 @@ from django.db.models import F, OuterRef, Subquery
 from processing.export.rows import Feature, cell_features
 from processing.pipeline.analysis import Analysis
 from processing.units import iso_time
+from webapp.bulk import insert
 from webapp.regions.models import Frame
 from webapp.storms.bounds import Bounds
 from webapp.storms.frame_reply import FrameReply
 from webapp.storms.models import Cell, Track
 
-BATCH = 500
 BUSY_CELLS = 300  # from here on, the first to view a frame would wait for its reply to be made
 
 
@@ -50,14 +50,8 @@ def save_cells(frame: Frame, cells: Sequence[Cell]) -> None:
         tracks[cell.track_id] = _extended(tracks.get(cell.track_id) or _begun(cell), cell)
     for ended in merges.keys() & tracks.keys():
         tracks[ended].merged_into = merges[ended]
-    Track.objects.bulk_create(
-        tracks.values(),
-        batch_size=BATCH,
-        update_conflicts=True,
-        unique_fields=["id"],
-        update_fields=[field.name for field in Track._meta.fields if not field.primary_key],
-    )
-    Cell.objects.bulk_create(cells, batch_size=BATCH)
+    insert(tracks.values(), replacing=True)
+    insert(cells)
     Cell.objects.filter(track__in=list(merges), time=F("track__end")).update(
         merged_into=Subquery(Track.objects.filter(id=OuterRef("track_id")).values("merged_into"))
     )

@@ -5,11 +5,13 @@ Sizes are in pixels because the fault is the instrument's, not the weather's.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 
 import cv2
 import numpy as np
 
+from processing.geometry.strips import by_tiles
 from processing.units import Field, Mask
 
 JUMP_K = 10.0
@@ -21,16 +23,22 @@ MAX_WOBBLE = 0.45  # Root mean square. The steps of a slanted straight line give
 
 def blank_scan_lines(values: Field, jump: float) -> Field:
     """NaN on lines, level or slanted, that differ by more than `jump` from the rows on both sides."""
+    faulty = _flat_bands(values, jump)
+    for sign in (-1, 1):
+        faulty |= _straight_lines(
+            by_tiles(partial(_thin_pixels, jump=sign * jump), values, MAX_THICKNESS + 1)
+        )
+    return np.where(faulty, np.float32(np.nan), values) if faulty.any() else values
+
+
+def _thin_pixels(values: Field, jump: float) -> Mask:
+    """Of lines that are entered by a change of more than this, which has a sign."""
     # Beyond the image and next to missing pixels only one edge can be seen.
     change = np.empty((len(values) + 1, values.shape[1]), np.float32)
     change[0] = change[-1] = np.nan
     np.subtract(values[1:], values[:-1], out=change[1:-1])
-    falls, rises, unseen = change < -jump, change > jump, np.isnan(change)
-    del change
-    faulty = _flat_bands(values, falls, rises)
-    for enters, leaves in ((falls, rises), (rises, falls)):
-        faulty |= _straight_lines(_thin(enters, leaves, unseen))
-    return np.where(faulty, np.float32(np.nan), values) if faulty.any() else values
+    falls, rises = change < -abs(jump), change > abs(jump)
+    return _thin(*((rises, falls) if jump > 0 else (falls, rises)), np.isnan(change))
 
 
 def _thin(enters: Mask, leaves: Mask, unseen: Mask) -> Mask:
@@ -93,19 +101,19 @@ def _mark_line(
         lines[rows[on], columns[on]] |= thin[rows[on], columns[on]]
 
 
-def _flat_bands(values: Field, falls: Mask, rises: Mask) -> Mask:
+def _flat_bands(values: Field, jump: float) -> Mask:
     """Any number of whole rows of one value, abruptly colder or darker than the rows around them."""
     faulty = np.zeros(values.shape, bool)
     if values.shape[1] < MIN_LENGTH:
         return faulty
-    flat = np.fmin.reduce(values, axis=1) == np.fmax.reduce(values, axis=1)
-    level = np.where(flat, np.fmin.reduce(values, axis=1), np.nan)
+    lowest = np.fmin.reduce(values, axis=1)
+    flat = lowest == np.fmax.reduce(values, axis=1)
+    level = np.where(flat, lowest, np.nan)
     edges = [0, *(np.flatnonzero(level[1:] != level[:-1]) + 1), len(level)]
     for top, bottom in pairwise(edges):
         if flat[top]:
             half = np.isfinite(values[top]).sum() / 2
-            sides = [falls[top].sum() > half] * int(top > 0) + [rises[bottom].sum() > half] * int(
-                bottom < len(level)
-            )
-            faulty[top:bottom] = bool(sides) and all(sides) and half * 2 >= MIN_LENGTH
+            pairs = [pair for pair in ((top - 1, top), (bottom, bottom - 1)) if 0 <= pair[0] < len(level)]
+            abrupt = [(values[beside] - values[own] > jump).sum() > half for beside, own in pairs]
+            faulty[top:bottom] = bool(abrupt) and all(abrupt) and half * 2 >= MIN_LENGTH
     return faulty

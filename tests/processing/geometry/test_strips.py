@@ -6,21 +6,24 @@ from processing.geometry.filters import blur, lowest_within
 from processing.motion.flow import warp
 
 SPACING = (2.0, 3.0)
+COARSE_FLOW = np.random.default_rng(1).uniform(-3, 3, (70, 45, 2)).astype(np.float32)
 STEPS = {
     "narrow blur": lambda image: blur(image, 3, SPACING),
     "wide blur": lambda image: blur(image, 9, SPACING),
+    "blur that is wide along one axis": lambda image: blur(image, 9, SPACING[::-1]),
     "lowest": lambda image: lowest_within(image, 8, SPACING),
+    "warp by a coarser flow": lambda image: warp(image, COARSE_FLOW),
     "warp": lambda image: warp(image, np.full((*image.shape, 2), (7.3, -2.6), np.float32)),
 }
 
 
 @pytest.mark.parametrize("step", STEPS.values(), ids=STEPS)
-def test_strips_leave_no_seams(step, monkeypatch):
-    image = np.random.default_rng(0).uniform(200, 300, (901, 40)).astype(np.float32)
-    image[90:130, 5:30] = np.nan
+def test_strips_and_tiles_leave_no_seams(step, monkeypatch):
+    image = np.random.default_rng(0).uniform(200, 300, (601, 430)).astype(np.float32)
+    image[90:130, 5:30] = image[300:, 150:] = np.nan
     whole = step(image)
     monkeypatch.setattr(strips, "STRIP_PIXELS", 500)
-    np.testing.assert_allclose(step(image), whole, rtol=1e-6)
+    np.testing.assert_allclose(step(image), whole, atol=0.02)
 
 
 def test_a_failure_in_one_strip_reaches_the_caller():

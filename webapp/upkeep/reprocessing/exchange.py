@@ -14,12 +14,13 @@ from processing.aerodrome.site import Aerodrome
 from processing.pipeline.analysis import Analysis
 from processing.records.flashes import Flashes
 from webapp.alerts.recording import mend_changes_after
+from webapp.bulk import insert
 from webapp.ingestion.results import save_results
 from webapp.outlook.in_use import Models
 from webapp.outlook.recording import save_forecast
 from webapp.regions.models import Frame, Region
 from webapp.storms.models import Cell, Track
-from webapp.storms.recording import BATCH, summary_of, unsaved_cells
+from webapp.storms.recording import summary_of, unsaved_cells
 
 REACH = timedelta(hours=6)  # longer than any gap that a track survives
 
@@ -48,7 +49,7 @@ def exchange(
         cells = unsaved_cells(analysis, region.slug)
         for cell in cells:
             cell.frame = frame
-        Cell.objects.bulk_create(cells, batch_size=BATCH)  # their tracks follow before the commit
+        insert(cells)  # their tracks follow before the commit
         touched |= {cell.track_id for cell in cells}
         # An aerodrome that is no longer watched keeps its results.
         frame.results.filter(aerodrome__icao__in=[report.icao for report in analysis.aerodromes]).delete()

@@ -1,0 +1,22 @@
+"""Sets a process up for frame after frame. For programs to call: the library never does."""
+
+import ctypes
+import gc
+import platform
+from functools import cache
+
+M_TRIM_THRESHOLD, M_MMAP_MAX = -1, -4  # from glibc's malloc.h
+YOUNG_OBJECTS = 50_000
+
+
+@cache
+def tune_allocation() -> None:
+    """Call it after the imports."""
+    # A frame makes records by the hundred thousand, and hardly any cycles.
+    gc.freeze()
+    gc.set_threshold(YOUNG_OBJECTS)
+    if platform.libc_ver()[0] == "glibc":
+        # It would hand each large array back to the kernel, which then has to clear new pages for the next.
+        libc = ctypes.CDLL(None)
+        libc.mallopt(M_MMAP_MAX, 0)
+        libc.mallopt(M_TRIM_THRESHOLD, -1)
