@@ -19,6 +19,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.memory import megabytes
+from benchmarks.timing import conditions
 from processing.units import iso_time
 from tests.servers import Postgres
 from webapp.startup import migrated
@@ -107,7 +108,7 @@ def time_routes() -> None:
             f"{name:70} {median:9.1f} {p95:7.1f} {cpu_ms:7.1f} {queries:8} {size / 1e3:6.0f}{over}",
             flush=True,
         )
-    print(f"load {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
+    print(conditions())
 
 
 def weigh_downloads(cells: int) -> None:

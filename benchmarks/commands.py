@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
-from benchmarks.timing import Cost, timed
+from benchmarks.timing import Cost, conditions, timed
 from processing import analyse, read_scenes
 from processing.tables.aerodromes import read_aerodromes
 
@@ -46,6 +46,7 @@ def main(data: Path) -> None:
         for name in ("cbwatch track, compiling", "cbwatch track, once compiled", "and again"):
             print(f"{name:32}{command(*words, NUMBA_CACHE_DIR=f'{folder}/compiled')}", flush=True)
     print_steps(paths, mexico / "points.csv")
+    print(conditions())
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import Browser, sync_playwright
 
+from benchmarks.timing import conditions
 from tests.browser.conftest import Installation
 from tests.needs import program
 
@@ -49,7 +50,7 @@ def main() -> None:
         browser = playwright.chromium.launch(executable_path=program("chromium", "chromium-browser"))
         for name in ("nothing compiled", "compiled"):
             start(browser, name, numba_cache)
-    print(f"load {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
+    print(conditions())
 
 
 if __name__ == "__main__":

@@ -14,9 +14,10 @@ import xarray as xr
 
 from benchmarks.mosaic import STEP, TILE, mosaic, read_tiles
 from benchmarks.peers import dis_flow, pysteps_flow, tobac_tracks
-from benchmarks.timing import Cost, best_of, timed
+from benchmarks.timing import Cost, best_of, conditions, timed
 from processing import Settings, analyse
 from processing.motion.pyramid import match
+from processing.pipeline.allocation import tune_allocation
 from processing.records.scene import Channel, Scene
 from processing.settings import MotionSettings
 
@@ -54,6 +55,7 @@ def tobac_cost(scenes: Sequence[Scene]) -> Cost:
 
 
 def main(data: Path) -> None:
+    tune_allocation()  # as the commands and the workers do
     tiles, lucas_kanade = read_tiles(data), pysteps_flow("LK")
     small, scenes = (list(islice(mosaic(tiles, size), FRAMES)) for size in (2 * TILE, SIZE))
     pair = [scene.image.channels[Channel.IR_WINDOW] for scene in scenes[:2]]
@@ -77,6 +79,7 @@ def main(data: Path) -> None:
         cost = best_of(3, match, *pair, scenes[0].grid.spacing_km, STEP, settings)
         print(f"{f'cbwatch: motion, {name}':47} {cost}")
         print(f"  {'DIS takes':46}{dis.against(cost)}\n  {'Lucas-Kanade takes':46}{flow.against(cost)}")
+    print(conditions())
 
 
 if __name__ == "__main__":

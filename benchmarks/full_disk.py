@@ -15,7 +15,7 @@ import netCDF4
 
 from benchmarks.memory import megabytes
 from benchmarks.mosaic import DISK, centred_grid, mosaic, read_tiles, scattered_aerodromes
-from benchmarks.timing import timed
+from benchmarks.timing import conditions, timed
 from processing.simulation.files import write_abi
 from webapp.startup import migrated
 
@@ -58,7 +58,7 @@ def measure(files: Path, size: int) -> None:
         print(f"{step:23} {seconds:7.3f} s {seconds / floor.elapsed_s:6.1f} times that")
     print(f"{'the last frame':23} {cost}, against {TARGET_S} s")
     print(f"peak memory {peak_mb} MB, against {TARGET_MB} MB; {frame.results.count()} aerodromes assessed")
-    print(f"load {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
+    print(conditions())
 
 
 def main() -> None:

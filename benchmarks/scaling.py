@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.mosaic import DISK, TILE, Series, mosaic, read_tiles, scattered_aerodromes
-from benchmarks.timing import Cost, timed
+from benchmarks.timing import Cost, conditions, timed
 from processing import Analysis, analyse
 from processing.aerodrome.site import Aerodrome
+from processing.pipeline.allocation import tune_allocation
 from processing.records.scene import Scene
 
 CLEAR_K = 290.0
@@ -51,6 +52,7 @@ def compare(what: str, few: Run, many: Run) -> None:
 
 
 def main(data: Path) -> None:
+    tune_allocation()  # as the commands and the workers do
     tiles, (stormy,) = read_tiles(data), read_tiles(data, "costarica-panama")
     run(mosaic([stormy], TILE), 2, 10)  # compiles
 
@@ -67,6 +69,7 @@ def main(data: Path) -> None:
     print(f"A frame of {DISK}², with {len(disk.last.cells)} cells and 1,000 aerodromes: {disk.cost.per(2)}")
     print(f"  peak memory {disk.peak_mb} MB, with the images")
     print("  " + ", ".join(f"{step} {seconds:.2f}" for step, seconds in disk.last.step_seconds.items()))
+    print(conditions())
 
 
 if __name__ == "__main__":

@@ -8,10 +8,12 @@ from datetime import UTC, datetime, timedelta
 from functools import cache
 from typing import Any
 
+import numpy as np
 from django.db import connection, models, transaction
 
 from processing.records.cells import LEADS_MINUTES
 from webapp.aerodromes.models import Aerodrome, Result
+from webapp.outlook.models import RECORD, Forecast
 from webapp.regions.models import Frame, Region
 from webapp.storms.models import Cell, Track
 
@@ -44,6 +46,7 @@ def fill(cells: int) -> None:
         _insert(Cell, _cells(frames, steps, tracks, chance))
         _insert(Track, iter(tracks))
         _insert(Result, _results(frames["west"][-RESULT_FRAMES:], chance))
+        Forecast.objects.bulk_create(map(_forecast, frames["west"][-RESULT_FRAMES:]))
     if connection.vendor == "postgresql":
         connection.cursor().execute("VACUUM ANALYZE")  # as autovacuum would have, over those days
 
@@ -135,6 +138,14 @@ def _results(frames: list[Frame], chance: random.Random) -> Iterator[Columns]:
         for frame in frames
         for aerodrome in aerodromes
     )
+
+
+def _forecast(frame: Frame) -> Forecast:
+    records = np.zeros(AERODROMES, RECORD)
+    records["aerodrome"], records["basis"] = list(Aerodrome.objects.values_list("id", flat=True)), 1
+    records["probability"] = np.random.default_rng(frame.pk).random(records["probability"].shape)
+    about = {"region": frame.region, "time": frame.time, "simulated": True, "fitted_on": False}
+    return Forecast(frame=frame, model="simulated", packed=records.tobytes(), **about)
 
 
 @cache

@@ -23,6 +23,7 @@ from urllib.parse import urlsplit
 
 import orjson
 
+from benchmarks.timing import conditions
 from tests.browser.conftest import Installation
 
 TARGET_MS = 250
@@ -153,7 +154,7 @@ def main() -> None:
         after = os.times()
     server_s = after.children_user + after.children_system - before.children_user - before.children_system
     print(f"the server used {server_s:.1f} s of processor, its start included")
-    print(f"load {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
+    print(conditions())
 
 
 if __name__ == "__main__":

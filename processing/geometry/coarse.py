@@ -34,7 +34,7 @@ class Coarse(NamedTuple):
 class Points:
     """Points (n, 2) as a grid's row and column, at which any number of its coarse fields are read."""
 
-    def __init__(self, pixels: Floats | Field) -> None:
+    def __init__(self, pixels: Floats) -> None:
         self.pixels = pixels
         self._places: dict[tuple[int, ...], Field] = {}
 

@@ -115,7 +115,7 @@ class Outlook:
         first = self._at_every_lead(self._centres(np.ones(rough, bool))).reshape(-1, *rough)
         around, unknown = np.ones((3, 3), np.uint8), np.isnan(first).view(np.uint8)
         rim = np.any([cv2.morphologyEx(each, cv2.MORPH_GRADIENT, around) for each in unknown], axis=0)
-        active = cv2.dilate((first >= QUIET).any(axis=0).view(np.uint8), around)
+        active = cv2.dilate(np.asarray((first >= QUIET).any(axis=0), np.uint8), around)
         closer = resize(np.logical_or(active, rim).astype(np.float32), shape) > 0
         chances = np.stack([resize(each, shape) for each in first])
         chances[:, closer] = self._at_every_lead(self._centres(closer))

@@ -2,7 +2,6 @@
 
 import json
 import struct
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, is_dataclass
 from datetime import datetime
@@ -11,6 +10,7 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
+from isal.isal_zlib import crc32
 from pydantic import ConfigDict, TypeAdapter
 
 from processing.errors import InputError
@@ -81,7 +81,7 @@ class State:
         if version > FORMAT_VERSION:
             raise InputError(f"the tracker state has format {version}, which needs a newer cbwatch")
         body = memoryview(data)[_HEADER.size :]
-        if zlib.crc32(body) != checksum:
+        if crc32(body) != checksum:
             raise InputError("the tracker state is damaged: its checksum is wrong")
 
         def decode(record: dict[str, Any]) -> Any:
@@ -116,7 +116,7 @@ def stored_parts(state: State) -> list[bytes | memoryview]:
         parts += pieces if large else [b"".join(pieces)]
     checksum = 0
     for part in parts:
-        checksum = zlib.crc32(part, checksum)
+        checksum = crc32(part, checksum)
     return [_HEADER.pack(_MAGIC, FORMAT_VERSION, len(text), checksum), *parts]
 
 

@@ -15,7 +15,7 @@ from processing.units import iso_time
 from webapp.aerodromes.models import Aerodrome, Result
 from webapp.alerts.models import Change, Channel, Notice, Watch
 from webapp.alerts.rule import PRECEDENCE, AlertState, Finding, Signs, held, judge, threshold_in
-from webapp.outlook.current import Lead, leads_of
+from webapp.outlook.current import Lead, leads_in
 from webapp.outlook.models import Forecast
 from webapp.regions.models import Frame, Region
 
@@ -118,9 +118,9 @@ def _peaks(forecast: Forecast) -> dict[int, float]:
     return dict(zip(records["aerodrome"].tolist(), highest.tolist(), strict=True))
 
 
-def _outlooks(frame: Frame | None) -> dict[int, tuple[Lead, ...]]:
+def _outlooks(frame: Frame | None) -> dict[int, list[Lead]]:
     forecast = Forecast.objects.filter(pk=frame.pk).first() if frame else None
-    return {int(each["aerodrome"]): leads_of(each) for each in forecast.records()} if forecast else {}
+    return leads_in(forecast.records()) if forecast else {}
 
 
 def _reason(finding: Finding, frame: Frame) -> str:
@@ -152,7 +152,7 @@ def _announce(
             state=each.state,
             previous=told.get(each.aerodrome_id),
             reason=each.reason,
-            outlook=[lead._asdict() for lead in outlooks.get(each.aerodrome_id, ())],
+            outlook=outlooks.get(each.aerodrome_id, []),
             due_at=now,
         )
         for channel in Channel.objects.filter(enabled=True).prefetch_related("aerodromes", "regions")

@@ -1,11 +1,9 @@
 """Gzip for replies that hold no secret.
 
-Django's own is fixed at level 6, which takes longer than making a frame's cells does.
+By ISA-L, since Django's own takes longer than making a frame's cells does.
 """
 
-import gzip
 import re
-import zlib
 from collections.abc import Callable, Iterable, Iterator
 from functools import wraps
 from typing import Any
@@ -13,6 +11,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.template.response import SimpleTemplateResponse
 from django.utils.cache import patch_vary_headers
+from isal import igzip, isal_zlib
 
 MIN_BYTES = 1000
 ACCEPTS_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
@@ -42,7 +41,7 @@ def packed_json(request: HttpRequest, packed: bytes) -> HttpResponse:
     """A reply of what `pack` made earlier."""
     if _accepts_gzip(request):
         return HttpResponse(packed, "application/json", headers={"Content-Encoding": "gzip"})
-    return HttpResponse(gzip.decompress(packed), "application/json")
+    return HttpResponse(igzip.decompress(packed), "application/json")
 
 
 def _accepts_gzip(request: HttpRequest) -> bool:
@@ -61,6 +60,6 @@ def _compress(response: HttpResponseBase) -> None:
 
 
 def _packed(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    packer = zlib.compressobj(level=1, wbits=16 + zlib.MAX_WBITS)
+    packer = isal_zlib.compressobj(level=1, wbits=16 + isal_zlib.MAX_WBITS)
     yield from filter(None, map(packer.compress, chunks))
     yield packer.flush()

@@ -4,40 +4,37 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from webapp.aerodromes.changes import EDITABLE
-from webapp.aerodromes.models import REPORTED, Aerodrome, MetarReport, Result
+from webapp.aerodromes.models import LISTED, MetarReport
+from webapp.board.states import STATE_FIELDS, Brief, spanned_by
 from webapp.outlook.current import outlooks_for
 
 Reply = dict[str, Any]
 
-STATE_FIELDS = (*(name for name in REPORTED if name not in ("predictors", "season", "daylight")), "simulated")
 METAR_FIELDS = ("time", "observed", "text")
 METAR_MAX_AGE = timedelta(hours=2)
 
 
-def aerodrome_replies(
-    aerodromes: Sequence[Aerodrome], states: dict[str, Result], time: datetime
-) -> list[Reply]:
-    reports = MetarReport.objects.filter(icao__in=list(states), time__range=(time - METAR_MAX_AGE, time))
+def aerodrome_replies(aerodromes: Sequence[Brief], states: dict[str, Brief], time: datetime) -> list[Reply]:
+    codes = spanned_by(aerodromes).values("icao")
+    reports = MetarReport.objects.filter(icao__in=codes, time__range=(time - METAR_MAX_AGE, time))
     latest = {report.pop("icao"): report for report in reports.order_by("time").values("icao", *METAR_FIELDS)}
     described = result_replies([states[each.icao] for each in aerodromes])
     return [
-        {name: getattr(each, name) for name in EDITABLE}
-        | {"model": each.model and each.model.name, "state": state, "metar": latest.get(each.icao)}
+        {name: getattr(each, name) for name in LISTED}
+        | {"model": each.model__name, "enabled": each.enabled, "state": state, "metar": latest.get(each.icao)}
         for each, state in zip(aerodromes, described, strict=True)
     ]
 
 
-def result_replies(results: Sequence[Result]) -> list[Reply]:
-    """Stored results must come from `states.brief`."""
+def result_replies(results: Sequence[Brief]) -> list[Reply]:
     outlooks = outlooks_for(result for result in results if result.pk)
     replies = []
     for result in results:
         reply = {name: getattr(result, name) for name in STATE_FIELDS}
-        reply["region"] = region = getattr(result, "region_slug", None)
+        reply["region"] = region = result.region_slug
         if result.nearest_track_id is not None:
             reply["nearest_track_id"] = f"{region}-{result.nearest_track_id}"
         outlook = outlooks.get(result.pk)
-        reply["outlook"] = outlook and [lead._asdict() for lead in outlook.leads]
+        reply["outlook"] = outlook and outlook.leads
         replies.append(reply)
     return replies

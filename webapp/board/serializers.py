@@ -7,7 +7,8 @@ from rest_framework.validators import UniqueValidator
 from webapp.aerodromes.changes import EDITABLE
 from webapp.aerodromes.models import Aerodrome, MetarReport, Result, StoredModel, validate_icao
 from webapp.api.parameters import Code, Period, Time
-from webapp.board.replies import METAR_FIELDS, STATE_FIELDS
+from webapp.board.replies import METAR_FIELDS
+from webapp.board.states import STATE_FIELDS
 from webapp.regions.parameters import RegionSlug
 from webapp.sites.serializers import NearbyLayerSerializer
 

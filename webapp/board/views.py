@@ -18,7 +18,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from webapp.aerodromes.changes import log_change, log_deletion
-from webapp.aerodromes.models import Aerodrome, MetarReport
+from webapp.aerodromes.models import Aerodrome, MetarReport, Result
 from webapp.api.compression import gzipped
 from webapp.api.paging import PageParameters
 from webapp.api.parameters import checked
@@ -31,7 +31,7 @@ from webapp.board.serializers import (
     ListParameters,
     ReportParameters,
 )
-from webapp.board.states import brief, states
+from webapp.board.states import brief, listed, states
 from webapp.regions.views import frame_at
 from webapp.sites.nearby import melting_near
 
@@ -63,8 +63,9 @@ class AerodromeView(GenericAPIView):
             serializer.is_valid(raise_exception=True)
             after = serializer.save()
             log_change(self.request.user, before, after, WAY)
+            rows = list(listed(Aerodrome.objects.filter(pk=after.pk)))
         now = timezone.now()
-        (saved,) = aerodrome_replies([after], states([after], now, None), now)
+        (saved,) = aerodrome_replies(rows, states(rows, now, None), now)
         return Response(saved, status.HTTP_200_OK if before else status.HTTP_201_CREATED)
 
 
@@ -83,7 +84,7 @@ class AerodromeList(AerodromeView):
             aerodromes = aerodromes.within(*region.bounds) if region.bounds else aerodromes.none()
         if parameters["enabled"] is not None:
             aerodromes = aerodromes.filter(enabled=parameters["enabled"])
-        page = self.paginate_queryset(aerodromes.select_related("model").defer("model__document")) or []
+        page = self.paginate_queryset(listed(aerodromes)) or []
         time = parameters.get("time") or timezone.now()
         return self.get_paginated_response(aerodrome_replies(page, states(page, time, region), time))
 
@@ -96,7 +97,7 @@ class AerodromeList(AerodromeView):
 @method_decorator(gzipped, "dispatch")
 class AerodromeDetail(AerodromeView):
     def get_object(self) -> Any:
-        return get_object_or_404(Aerodrome.objects.select_related("model"), icao=self.kwargs["icao"].upper())
+        return get_object_or_404(Aerodrome, icao=self.kwargs["icao"].upper())
 
     @extend_schema(
         parameters=[DetailParameters],
@@ -104,21 +105,25 @@ class AerodromeDetail(AerodromeView):
     )
     def get(self, request: Request, icao: str) -> HttpResponseBase:
         """One aerodrome with its state and history."""
-        parameters, aerodrome = checked(DetailParameters, request), self.get_object()
+        parameters = checked(DetailParameters, request)
+        aerodrome = get_object_or_404(listed(Aerodrome.objects.all()), icao=icao.upper())
         period = Q(*((lookup, parameters[name]) for name, lookup in PERIOD.items() if name in parameters))
-        results = aerodrome.results.filter(period)
+        results = Result.objects.filter(period, aerodrome=aerodrome.id)
         if "region" in parameters:
             results = results.filter(frame__region=parameters["region"])
         if parameters["format"] == "csv":
             return downloads.history_csv(aerodrome.icao, results)
         time = parameters.get("time") or timezone.now()
         current = states([aerodrome], time, parameters.get("region"))
+        stored = Result.objects.filter(pk=current[aerodrome.icao].pk).first()
         if parameters["format"] == "xml":
-            return downloads.state_xml(aerodrome.icao, current[aerodrome.icao], time)
+            return downloads.state_xml(
+                aerodrome.icao, stored or Result(basis=current[aerodrome.icao].basis), time
+            )
         (reply,) = aerodrome_replies([aerodrome], current, time)
         metars = MetarReport.objects.filter(period, icao=aerodrome.icao).order_by("-time")
-        reply["predictors"] = current[aerodrome.icao].predictors
-        reply["history"] = result_replies(list(brief(results).order_by("-time", "-id")[:HISTORY_LENGTH]))
+        reply["predictors"] = stored.predictors if stored else {}
+        reply["history"] = result_replies(list(brief(results.order_by("-time", "-id"))[:HISTORY_LENGTH]))
         reply["metars"] = list(metars.values(*METAR_FIELDS)[:HISTORY_LENGTH])
         place = aerodrome.longitude, aerodrome.latitude
         reply["melting_layer"] = melting_near(*place, time, parameters.get("region"))

@@ -1,8 +1,7 @@
 """The stored outlooks of aerodromes, for the API and the alerts."""
 
-import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
@@ -16,7 +15,7 @@ BASES = [
 ]
 
 
-class Lead(NamedTuple):
+class Lead(TypedDict):
     lead_minutes: int
     thunderstorm_probability: float | None  # None is unknown
     basis: str  # the inputs used, as "satellite+lightning"
@@ -24,7 +23,7 @@ class Lead(NamedTuple):
 
 class StoredOutlook(NamedTuple):
     model: str
-    leads: tuple[Lead, ...]  # at 0, 15, 30, 45 and 60 minutes
+    leads: list[Lead]  # at 0, 15, 30, 45 and 60 minutes
 
 
 def outlooks_for(results: Iterable[Result]) -> dict[int, StoredOutlook]:
@@ -35,14 +34,19 @@ def outlooks_for(results: Iterable[Result]) -> dict[int, StoredOutlook]:
     found = {}
     for forecast in Forecast.objects.filter(pk__in=wanted):
         keys, records = wanted[forecast.pk], forecast.records()
-        for record in records[np.isin(records["aerodrome"], list(keys))]:
-            found[keys[record["aerodrome"]]] = StoredOutlook(forecast.model, leads_of(record))
+        for aerodrome, leads in leads_in(records[np.isin(records["aerodrome"], list(keys))]).items():
+            found[keys[aerodrome]] = StoredOutlook(forecast.model, leads)
     return found
 
 
-def leads_of(record: np.void) -> tuple[Lead, ...]:
-    rows = zip(OUTLOOK_LEADS_MINUTES, record["probability"].tolist(), record["basis"].tolist(), strict=True)
-    return tuple(
-        Lead(lead, None if math.isnan(chance) else round(chance, 4), BASES[bits])
-        for lead, chance, bits in rows
-    )
+def leads_in(records: np.ndarray) -> dict[int, list[Lead]]:
+    """By the aerodrome's primary key."""
+    chances = records["probability"].astype(float).round(4)
+    columns = records["aerodrome"], np.where(np.isnan(chances), np.array(None), chances), records["basis"]
+    return {
+        aerodrome: [
+            {"lead_minutes": lead, "thunderstorm_probability": chance, "basis": BASES[bits]}
+            for lead, chance, bits in zip(OUTLOOK_LEADS_MINUTES, *by_lead, strict=True)
+        ]
+        for aerodrome, *by_lead in zip(*(column.tolist() for column in columns), strict=True)
+    }

@@ -36,11 +36,12 @@ REGIONS_WITH_DATA = (
 
 def frame_at(slug: str, time: datetime | None) -> Frame:
     """The frame that speaks for this time, or without one the newest."""
-    frames = get_object_or_404(Region, slug=slug).frames.all()
+    frames = Frame.objects.filter(region=Subquery(Region.objects.filter(slug=slug).values("id")))
     if time:
         frames = frames.filter(time__range=(time - settings.CBWATCH_MAX_AGE, time))
     if frame := frames.first():
         return frame
+    get_object_or_404(Region, slug=slug)
     when = f"in the 30 minutes up to {iso_time(time)}" if time else "yet"
     raise NotFound(f"Region {slug} has no frame {when}, so its storms are unknown.")
 

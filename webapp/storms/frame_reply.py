@@ -7,7 +7,7 @@ from typing import Any
 
 import orjson
 from django.core.files.storage import default_storage
-from django.db.models import Max
+from django.db.models import Count, Max
 
 from processing.export.geojson import to_json
 from webapp.api.compression import pack
@@ -27,7 +27,8 @@ class FrameReply:
     def __init__(self, frame: Frame, *, compact: bool) -> None:
         self._frame, self._compact = frame, compact
         past = Frame.objects.filter(region=frame.region_id, time__range=(frame.time - PAST, frame.time))
-        self._changed = past.aggregate(last=Max("stored_at"))["last"] or frame.stored_at
+        # With no count to make, PostgreSQL would search back through every frame that was stored later.
+        self._changed = past.aggregate(Count("id"), last=Max("stored_at"))["last"] or frame.stored_at
         # Weak, since it stands for both encodings.
         self.etag = f'W/"{FORMAT_VERSION}-{frame.pk}-{self._changed.timestamp()}-{compact:d}"'
 

@@ -35,8 +35,12 @@ def test_outlooks_come_back_as_given_in_one_query(issue, django_assert_num_queri
     results = list(Result.objects.order_by("time", "aerodrome_id"))
     with django_assert_num_queries(1):
         found = outlooks_for(results)
-    assert found[results[2].pk].leads[4] == (60, 0.1234, "satellite+lightning")
-    assert found[results[3].pk].leads[0].thunderstorm_probability is None
+    assert found[results[2].pk].leads[4] == {
+        "lead_minutes": 60,
+        "thunderstorm_probability": 0.1234,
+        "basis": "satellite+lightning",
+    }
+    assert found[results[3].pk].leads[0]["thunderstorm_probability"] is None
 
 
 def test_each_lead_is_settled_by_the_flashes_around_its_own_time(issue):
