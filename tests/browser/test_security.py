@@ -45,6 +45,15 @@ def test_a_reader_logs_in_tries_the_api_and_logs_out(visit, url):
     expect(page.get_by_role("heading", name="Log in")).to_be_visible()
 
 
+def test_the_login_page_and_the_map_share_their_head(visit, url):
+    page = visit(url, prepare=lambda page: page.add_init_script("localStorage.theme = 'light'"))
+    expect(page).to_have_title("Log in · cbwatch")
+    expect(page.locator("body")).to_have_css("background-color", "rgb(238, 241, 245)")
+    log_in(page, "reader")
+    expect(page).to_have_title("Map · cbwatch")
+    expect(page.locator("body")).to_have_css("background-color", "rgb(238, 241, 245)")
+
+
 def test_the_map_asks_for_a_login_when_its_session_ends(visit, url):
     page = visit(url, expected="401")
     log_in(page, "reader")
