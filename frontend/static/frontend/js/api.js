@@ -23,9 +23,10 @@ import { config } from "./config.js";
  * @property {Record<string, string>} images URLs by layer.
  * @property {Record<string, string>} tiles For the images that are only overviews, URLs with {z}, {x} and {y}.
  *
- * @typedef {object} Cell A GeoJSON feature: one cell at one lead.
- * @property {{type: "Polygon" | "MultiPolygon", coordinates: Array}} geometry
- * @property {Record<string, any>} properties As the OpenAPI schema lists them.
+ * @typedef {object} Cell
+ * @property {Record<string, any>} properties As observed. The OpenAPI schema lists them.
+ * @property {string} outline A GeoJSON geometry. Most of a busy frame's are never drawn, so they come as text.
+ * @property {Record<string, any>[]} extrapolations By lead: its `outline`, and the properties that differ.
  *
  * @typedef {object} Aerodrome
  * @property {string} icao
@@ -89,25 +90,7 @@ export async function fetchFrameFrom(slug, start) {
 
 /** @returns {Promise<Cell[]>} */
 export async function fetchCells(slug, time) {
-  const { cells } = await get(`${regionPath(slug)}cells/`, { time, compact: true });
-  return cells.flatMap(({ properties, outline, extrapolations }) => [
-    new Feature(properties, outline),
-    ...extrapolations.map((later) => new Feature({ ...properties, ...later }, later.outline)),
-  ]);
-}
-
-/** Most outlines of a busy frame are never drawn, so each stays text until it is asked for. */
-class Feature {
-  #outline;
-
-  constructor(properties, outline) {
-    this.properties = properties;
-    this.#outline = outline;
-  }
-
-  get geometry() {
-    return JSON.parse(this.#outline);
-  }
+  return (await get(`${regionPath(slug)}cells/`, { time, compact: true })).cells;
 }
 
 /** @returns {Promise<Aerodrome[]>} */

@@ -4,13 +4,13 @@ import { cache } from "./cache.js";
 import { config } from "./config.js";
 import { asUnknown } from "./currency.js";
 import { loadPictures } from "./pictures.js";
-import { momentIndex, moments } from "./playback.js";
+import { momentIndex, moments, validTime } from "./playback.js";
 import { state, update, watch } from "./store.js";
 import { stormsOf } from "./storms.js";
 
 const AHEAD = [1, 2, -1, 3];
 
-const cellCache = cache(40_000, ({ cells }) => 100 + cells.length);
+const stormCache = cache(40_000, (storms) => 100 + storms.length);
 const aerodromeCache = cache(60_000, (aerodromes) => 100 + aerodromes.length);
 let latestRequest = 0;
 let direction = 1;
@@ -26,15 +26,20 @@ async function show() {
   const request = ++latestRequest;
   const { region, frame, lead, shown: before } = state;
   const [stops, index] = [moments(state), momentIndex(state)];
-  const shown = frame && (await load(region, { frame, lead }));
+  if (!frame) return update({ shown: null });
+  if (before) direction = !state.playing && validTime(state) < validTime(before) ? -1 : 1;
+  const [next, ...further] = AHEAD.map((step) => index + step * direction)
+    .map((at) => stops[state.playing ? at % stops.length : at])
+    .filter(Boolean);
+  const loading = load(region, { frame, lead });
+  // The next one travels while this one is parsed and drawn.
+  const following = before && next && load(region, next);
+  const shown = await loading;
   if (request !== latestRequest) return;
   update({ shown });
-  if (!frame) return;
-  if (before) direction = !state.playing && frame.time < before.frame.time ? -1 : 1;
+  await following;
   // One at a time, so that a frame which the user jumps to does not queue behind them.
-  for (const step of AHEAD) {
-    const next = index + step * direction;
-    const moment = stops[state.playing ? next % stops.length : next];
+  for (const moment of [next, ...further]) {
     if (moment && request === latestRequest) await load(region, moment);
   }
 }
@@ -43,7 +48,7 @@ async function show() {
 async function load(region, { frame, lead }) {
   const key = `${region.slug} ${frame.time}`;
   const [found, aerodromes, ...pictures] = await Promise.all([
-    cellCache(key, () => loadCells(region, frame)),
+    stormCache(key, async () => stormsOf(await fetchCells(region.slug, frame.time), region)),
     aerodromeCache(key, () => fetchAerodromes(region.slug, frame.time)),
     ...loadPictures(region, { frame, lead }, state),
   ]);
@@ -52,20 +57,13 @@ async function load(region, { frame, lead }) {
     region,
     frame,
     lead,
-    ...(found ?? { cells: [], extrapolations: [], storms: [] }),
+    observed: found ?? [],
     // Beyond their last extrapolation, outlines would stand in the wrong place.
-    ...(lead > config.leads.at(-1) && { storms: [] }),
+    storms: found && lead <= config.leads.at(-1) ? found : [],
     pictures: pictures.filter(Boolean),
     aerodromes: aerodromes ?? asUnknown(listed, "the state could not be loaded"),
     aerodromesFailed: !aerodromes,
     cellsFailed: !found,
     imageFailed: pictures.includes(null),
   };
-}
-
-async function loadCells(region, frame) {
-  const features = await fetchCells(region.slug, frame.time);
-  const cells = features.filter(({ properties }) => properties.lead_minutes === 0);
-  const extrapolations = features.filter(({ properties }) => properties.lead_minutes > 0);
-  return { cells, extrapolations, storms: stormsOf(cells, extrapolations, region) };
 }

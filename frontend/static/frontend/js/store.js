@@ -9,15 +9,18 @@
  * @property {import("./api.js").Region} region
  * @property {import("./api.js").Frame} frame
  * @property {number} lead Minutes into the nowcast. Cells and aerodromes stay those of the frame.
- * @property {import("./api.js").Cell[]} cells As observed.
- * @property {import("./api.js").Cell[]} extrapolations
- * @property {import("./storms.js").Storm[]} storms Both by track, the strongest first.
+ * @property {import("./storms.js").Storm[]} observed The frame's storms, the strongest first.
+ * @property {import("./storms.js").Storm[]} storms Those on the map: the same, but none beyond their last lead.
  * @property {import("./pictures.js").Picture[]} pictures From the bottom up.
  * @property {import("./api.js").Aerodrome[]} aerodromes Read them through `shownAerodromes` in currency.js.
  * @property {boolean} aerodromesFailed
  * @property {boolean} cellsFailed
  * @property {boolean} imageFailed
  */
+
+/** The lengths that the timeline's window can have. */
+export const HOURS = [1, 3, 6, 12, 24];
+export const USUAL_HOURS = 6;
 
 export const state = {
   /** @type {?import("./api.js").Region[]} Null until the server has answered. */
@@ -39,7 +42,7 @@ export const state = {
   /** Whether the region has been current while the page was open. If it stops, it is then stale and no archive. */
   wasCurrent: false,
   /** The length of the timeline's window. */
-  hours: 6,
+  hours: USUAL_HOURS,
   /** @type {?Shown} */
   shown: null,
   theme: document.documentElement.dataset.theme,

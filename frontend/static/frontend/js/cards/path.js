@@ -5,25 +5,26 @@ const LAST_MINUTE = 60;
 
 /**
  * The present outline moves along the extrapolated centres, minute by minute, allowing for its image's age.
- * @param {import("../api.js").Cell} cell
- * @param {{latitude: number, longitude: number, lead_minutes: number}[]} centres By lead, without lead 0.
+ * @param {import("../storms.js").Storm} storm
  * @param {import("../api.js").Aerodrome[]} aerodromes
  * @returns {{aerodrome: import("../api.js").Aerodrome, arrival: number, clear: ?number}[]} Minutes from `time`.
  */
-export function inPath(cell, centres, aerodromes, time) {
-  const { properties: origin, geometry } = cell;
+export function inPath(storm, aerodromes, time) {
+  const origin = storm.cell;
   const toKm = (longitude, latitude) => [
     (((longitude - origin.longitude + 540) % 360) - 180) *
       KM_PER_DEGREE *
       Math.cos((latitude * Math.PI) / 180),
     (latitude - origin.latitude) * KM_PER_DEGREE,
   ];
-  const polygons = geometry.type === "Polygon" ? [geometry.coordinates] : geometry.coordinates;
-  const rings = polygons.flat().map((ring) => ring.map((corner) => toKm(...corner)));
+  const rings = storm.shapeAt(0).rings.map((ring) => ring.map((corner) => toKm(...corner)));
   const extentKm = rings.flat().reduce((most, corner) => Math.max(most, Math.hypot(...corner)), 0);
-  const course = [origin, ...centres].map((at) => [...toKm(at.longitude, at.latitude), at.lead_minutes]);
+  const course = storm.leads.map((lead) => {
+    const { longitude, latitude } = storm.placeAt(lead);
+    return [...toKm(longitude, latitude), lead];
+  });
   const age = (Date.parse(time) - Date.parse(origin.time)) / 60_000;
-  const shifts = centres.length
+  const shifts = course.length > 1
     ? Array.from({ length: LAST_MINUTE + 1 }, (_, at) => along(course, age + at))
     : [[0, 0]];
 

@@ -25,13 +25,13 @@ export function mountStormCard(root, store) {
     const { shown, selected: id, frames, now } = store.state;
     if (!shown || !id) return redraw(root, []);
     const { data: track, failed } = follow(id, frames.at(-1)?.time, now, () => fetchLife(id));
-    const feature = shown.cells.find(({ properties }) => properties.track_id === id);
-    const cell = feature?.properties;
+    const storm = shown.observed.find((each) => each.id === id);
+    const cell = storm?.cell;
     redraw(root, [
       heading(id, cell, shown),
       cell ? facts(describe(HEADLINES, cell), "card-figures") : absence(track, shown, store),
       cell && details(cell, track),
-      cell && path(feature, store),
+      cell && path(storm, store),
       track
         ? life(track, cell?.time ?? shown.frame.time, store)
         : note(failed ? "Its history could not be loaded." : "Loading its history…"),
@@ -100,15 +100,14 @@ function growth(cell, track) {
   return `${change > 0 ? "growing" : "shrinking"} ${size} in ${minutesBefore(before)} min`;
 }
 
-function path(feature, store) {
+function path(storm, store) {
   const { shown } = store.state;
   const aerodromes = shownAerodromes(store.state);
   const title = "Aerodromes in its path";
   if (shown.aerodromesFailed) return section(title, note("Unknown: the aerodromes could not be loaded."));
   if (!aerodromes.length) return null;
-  const centres = centresOf(shown, feature.properties.track_id);
   const at = (minutes) => clockAfter(shown.frame.time, minutes);
-  const reached = inPath(feature, centres, aerodromes, shown.frame.time);
+  const reached = inPath(storm, aerodromes, shown.frame.time);
   const link = (icao, ...content) =>
     element(
       "li",
@@ -128,15 +127,10 @@ function path(feature, store) {
     title,
     brief.length && element("ul", { className: "card-beneath" }, element("li", {}, "Overhead"), ...brief),
     items.length && element("ul", { className: "card-path" }, ...items),
-    centres.length
+    storm.leads.length > 1
       ? !reached.length && note("None within the hour.")
       : note("This cell has no forecast, so its path is unknown."),
   );
-}
-
-function centresOf({ storms }, id) {
-  const shapes = Object.values(storms.find((storm) => storm.id === id).shapes);
-  return shapes.map(({ feature }) => feature.properties).filter((at) => at.lead_minutes > 0);
 }
 
 function life(track, markedTime, store) {

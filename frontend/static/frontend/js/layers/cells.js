@@ -2,7 +2,7 @@
 import { config } from "../config.js";
 import { clock, threeDigits } from "../format.js";
 import { state, watch } from "../store.js";
-import { project, shapeAt } from "../storms.js";
+import { project } from "../storms.js";
 import { Pen } from "./pen.js";
 import { addSheet, haloText, labelRoom } from "./sheet.js";
 
@@ -28,26 +28,33 @@ export function addCells(map) {
 
 function draw(pen, { shown: { storms, lead, region }, visible, selected }) {
   const { scale, toPixel, holds } = pen.sheet;
-  const radius = (storm) => shapeAt(storm, lead).radius * scale;
-  // A squall line reaches far beyond the radius of its area.
-  const inView = storms.filter((storm) => holds(toPixel(shapeAt(storm, lead).centre), 8 * radius(storm)));
-  const chosen = storms.find(({ id }) => id === selected);
+  const inView = storms.filter((storm) => {
+    const { centre, radius } = storm.shapeAt(lead);
+    // A squall line reaches far beyond the radius of its area.
+    return holds(toPixel(centre), 8 * radius * scale);
+  });
+  const chosen = selected && storms.find(({ id }) => id === selected);
   const active = inView.filter(({ cell }) => cell.stage !== "monitored");
-  const some = (among, most, minRadius = 0) => [
-    ...among.filter((storm) => storm !== chosen && radius(storm) >= minRadius).slice(0, most).reverse(),
-    ...(chosen ? [chosen] : []),
-  ];
+  /** The strongest few that are large enough, the weakest of them first. */
+  function some(among, most, minRadius = 0) {
+    const few = chosen ? [chosen] : [];
+    for (const storm of among) {
+      if (storm !== chosen && storm.shapeAt(lead).radius * scale >= minRadius) few.push(storm);
+      if (few.length === most + Boolean(chosen)) break;
+    }
+    return few.reverse();
+  }
   const [past, future] = ["tracks", "extrapolations"].map((name) => visible.includes(name));
 
   if (future) for (const storm of some(active, MOST.futures, MIN_FUTURE_PX)) drawFuture(pen, storm, lead);
   if (past) for (const storm of some(active, MOST.trails)) drawTrail(pen, trailOf(storm, region));
-  if (chosen) pen.trace(shapeAt(chosen, lead).lines).fill("accent", 0.12).stroke("accent", 8, 0.6);
+  if (chosen) pen.trace(chosen.shapeAt(lead).lines).fill("accent", 0.12).stroke("accent", 8, 0.6);
   // Any cell that a glyph would belittle keeps its outline.
   const outlined = new Set([...some(inView, MOST.outlines, MIN_OUTLINE_PX), ...some(inView, Infinity, MIN_LABEL_PX)]);
   for (const storm of inView.toReversed()) drawCell(pen, storm, lead, outlined.has(storm));
   if (future) for (const storm of some(active, MOST.arrows)) drawArrow(pen, courseOf(storm));
   for (const storm of outlined) {
-    if (storm.cell.overshooting_top && !lead) pen.stamp("overshoot", storm.shapes[0].centre);
+    if (storm.cell.overshooting_top && !lead) pen.stamp("overshoot", storm.shapeAt(0).centre);
   }
 
   const write = labeller(pen);
@@ -55,24 +62,24 @@ function draw(pen, { shown: { storms, lead, region }, visible, selected }) {
     const [trail, course] = [trailOf(storm, region), courseOf(storm)];
     const long = (line) => length(pen, line) >= (storm === chosen ? MIN_LINE_PX : LABELLED_LINE_PX);
     const level = storm.cell.top_flight_level;
-    if (level != null && !lead) write(`FL${threeDigits(level)}`, storm.shapes[0].centre, 17, 600);
+    if (level != null && !lead) write(`FL${threeDigits(level)}`, storm.shapeAt(0).centre, 17, 600);
     if (past && long(trail)) write(clock(storm.cell.first_seen), trail[0], -7, 400);
     if (future && storm === chosen && long(course)) write(`+${config.leads.at(-1)}`, course.at(-1), -8, 400);
   }
 }
 
 const trailOf = ({ cell }, region) => (cell.trail ?? []).map((point) => project(point, region));
-const courseOf = ({ shapes }) => Object.values(shapes).map(({ centre }) => centre);
+const courseOf = (storm) => storm.leads.map((lead) => storm.shapeAt(lead).centre);
 
 function length({ sheet }, line) {
   return line.length && Math.hypot(line[0][0] - line.at(-1)[0], line[0][1] - line.at(-1)[1]) * sheet.scale;
 }
 
 /** Under the nowcast, where the storm was last seen. */
-function drawFuture(pen, { shapes }, lead) {
-  if (lead) return void pen.trace(shapes[0].lines).stroke("extrapolation", 1, FADING[1]);
+function drawFuture(pen, storm, lead) {
+  if (lead) return void pen.trace(storm.shapeAt(0).lines).stroke("extrapolation", 1, FADING[1]);
   config.leads.forEach((each, order) => {
-    if (shapes[each]) pen.trace(shapes[each].lines).stroke("extrapolation", 1, FADING[order]);
+    if (storm.leads.includes(each)) pen.trace(storm.shapeAt(each).lines).stroke("extrapolation", 1, FADING[order]);
   });
 }
 
@@ -83,7 +90,8 @@ function drawTrail(pen, trail) {
 }
 
 function drawCell(pen, storm, lead, outlined) {
-  const [{ stage }, shape] = [storm.cell, shapeAt(storm, lead)];
+  const { stage } = storm.cell;
+  const shape = storm.shapeAt(lead);
   if (!outlined) return pen.stamp(stage, shape.centre);
   pen.trace(shape.lines);
   if (stage === "monitored") return void pen.stroke(stage, 1.2, 0.85, true);

@@ -55,7 +55,7 @@ function thinned(map, points) {
   const [symbolRoom, textRoom] = [labelRoom(), labelRoom()];
   const storms = state.shown.storms
     .slice(0, MOST_STORMS)
-    .map(({ shapes }) => map.latLngToContainerPoint(unproject(shapes[0].centre)));
+    .map((storm) => map.latLngToContainerPoint(unproject(storm.shapeAt(0).centre)));
   let labels = 0;
   return inView.flatMap((point) => {
     const { x, y } = map.latLngToContainerPoint(point.place);

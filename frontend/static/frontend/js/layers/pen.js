@@ -34,9 +34,10 @@ export class Pen {
   }
 
   stamp(name, point) {
-    const [x, y] = this.sheet.toPixel(point).map((place) => Math.round(place - GLYPH_PX / 2));
-    this.sheet.context.globalAlpha = 1;
-    this.sheet.context.drawImage(this.glyphs[name], x, y, GLYPH_PX, GLYPH_PX);
+    const { context, toPixel } = this.sheet;
+    const at = toPixel(point);
+    if (context.globalAlpha !== 1) context.globalAlpha = 1;
+    context.drawImage(this.glyphs[name], Math.round(at[0] - GLYPH_PX / 2), Math.round(at[1] - GLYPH_PX / 2), GLYPH_PX, GLYPH_PX);
   }
 
   /** Begins a path, without the points that are too close to tell apart. */
@@ -44,12 +45,13 @@ export class Pen {
     const { context, toPixel } = this.sheet;
     context.beginPath();
     for (const line of lines) {
-      let [lastX, lastY] = toPixel(line[0]);
-      context.moveTo(lastX, lastY);
+      let last = toPixel(line[0]);
+      context.moveTo(last[0], last[1]);
       for (let at = 1; at < line.length; at++) {
-        const [x, y] = toPixel(line[at]);
-        if (Math.abs(x - lastX) + Math.abs(y - lastY) > 2.5 || at === line.length - 1)
-          context.lineTo((lastX = x), (lastY = y));
+        const next = toPixel(line[at]);
+        if (Math.abs(next[0] - last[0]) + Math.abs(next[1] - last[1]) <= 2.5 && at < line.length - 1) continue;
+        context.lineTo(next[0], next[1]);
+        last = next;
       }
     }
     return this;
@@ -69,8 +71,12 @@ export class Pen {
 
   stroke(colour, lineWidth, globalAlpha = 1, dashed = false) {
     const { context } = this.sheet;
-    Object.assign(context, { strokeStyle: this.colours[colour], lineWidth, globalAlpha });
-    Object.assign(context, { lineCap: dashed ? "round" : "butt", lineJoin: "bevel" });
+    context.strokeStyle = this.colours[colour];
+    context.lineWidth = lineWidth;
+    context.globalAlpha = globalAlpha;
+    // At these widths a round cap looks the same, and is slower.
+    context.lineCap = dashed ? "square" : "butt";
+    context.lineJoin = "bevel";
     if (dashed) context.setLineDash(DASHES[colour]);
     context.stroke();
     if (dashed) context.setLineDash([]);

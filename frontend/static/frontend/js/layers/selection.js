@@ -3,7 +3,7 @@ import { setText } from "../dom.js";
 import { STAGES, known, motion, position } from "../format.js";
 import { onMap } from "../map.js";
 import { state, update, watch } from "../store.js";
-import { shapeAt, unproject } from "../storms.js";
+import { unproject } from "../storms.js";
 
 const REACH_PX = 14;
 
@@ -26,7 +26,7 @@ export function addSelection(map) {
 
 function selectedPlace({ shown: { storms, aerodromes, lead, region }, selected, selectedAerodrome }) {
   const storm = storms.find(({ id }) => id === selected);
-  if (storm) return unproject(shapeAt(storm, lead).centre);
+  if (storm) return unproject(storm.shapeAt(lead).centre);
   const aerodrome = aerodromes.find(({ icao }) => icao === selectedAerodrome);
   return aerodrome && onMap([aerodrome.longitude, aerodrome.latitude], region);
 }
@@ -38,7 +38,7 @@ export function stormAt(map, latlng) {
   const reach = REACH_PX / (256 * 2 ** map.getZoom());
   let [nearest, least] = [undefined, Infinity];
   for (const storm of state.shown.storms) {
-    const shape = shapeAt(storm, state.shown.lead);
+    const shape = storm.shapeAt(state.shown.lead);
     const distance = Math.hypot(shape.centre[0] - x, shape.centre[1] - y);
     if (distance < least && (distance < reach || (distance < 8 * shape.radius && shape.contains([x, y]))))
       [nearest, least] = [storm, distance];
@@ -50,7 +50,7 @@ export function stormAt(map, latlng) {
 function selectNext(map, direction) {
   const { storms, lead } = state.shown;
   const view = map.getBounds();
-  const inView = storms.filter((storm) => view.contains(unproject(shapeAt(storm, lead).centre)));
+  const inView = storms.filter((storm) => view.contains(unproject(storm.shapeAt(lead).centre)));
   if (!inView.length) return setText("announcement", "No storm in view.");
   const from = inView.findIndex(({ id }) => id === state.selected);
   const index = (Math.max(from, direction > 0 ? -1 : 0) + direction + inView.length) % inView.length;

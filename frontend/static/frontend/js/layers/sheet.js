@@ -36,8 +36,9 @@ export function addSheet(map, pane, draw) {
       context,
       scale,
       density,
-      toPixel: ([x, y]) => [x * scale - low.x, y * scale - top],
-      holds: ([x, y], reach) => x > -reach && y > -reach && x < size.x + reach && y < height + reach,
+      // Without destructuring, which is slow for what runs tens of thousands of times a drawing.
+      toPixel: (point) => [point[0] * scale - low.x, point[1] * scale - top],
+      holds: (at, reach) => at[0] > -reach && at[1] > -reach && at[0] < size.x + reach && at[1] < height + reach,
     };
     redraw();
   }

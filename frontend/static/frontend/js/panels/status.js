@@ -47,12 +47,12 @@ function showFrame({ shown }) {
   );
 }
 
-function summary({ frame, lead, cells, cellsFailed }) {
+function summary({ frame, lead, storms, cellsFailed }) {
   if (lead > config.leads.at(-1)) return `Storms unknown beyond +${config.leads.at(-1)} min`;
   if (cellsFailed || frame.coverage === 0) return "Storms unknown";
-  if (!cells.length) return frame.coverage < 0.99 ? "No cells where there are data" : "No cells detected";
-  const mature = cells.filter(({ properties }) => properties.stage === "mature").length;
-  return `${cells.length} ${cells.length === 1 ? "cell" : "cells"}, ${mature} mature`;
+  if (!storms.length) return frame.coverage < 0.99 ? "No cells where there are data" : "No cells detected";
+  const mature = storms.filter(({ cell }) => cell.stage === "mature").length;
+  return `${storms.length} ${storms.length === 1 ? "cell" : "cells"}, ${mature} mature`;
 }
 
 function warnings({ shown, layer: chosen, visible, frames, regions }) {
@@ -65,7 +65,8 @@ function warnings({ shown, layer: chosen, visible, frames, regions }) {
       (layer.leads.some(Boolean) || !layer.switched_on) &&
       isWanted(layer, lead, visible) &&
       !pictures.some((picture) => picture.layer === layer) &&
-      frames.some((each) => hasImage(each, layer)),
+      // What the user switched on is missed even if no frame has it: a blank map would pass for a dry one.
+      (!layer.switched_on || frames.some((each) => hasImage(each, layer))),
   );
   const usual = regions.find(({ slug }) => slug === region.slug)?.usual_coverage ?? 1;
   return [
