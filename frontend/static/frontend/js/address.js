@@ -2,10 +2,9 @@
 import { config } from "./config.js";
 import { isCurrent } from "./currency.js";
 import { isoTime } from "./format.js";
-import { state, update, watch } from "./store.js";
+import { HOURS, state, update, watch } from "./store.js";
 import { SWITCHES } from "./switches.js";
 
-const HOURS = [1, 3, 6, 12, 24];
 // Browsers limit how often the address may change.
 const PAUSE_MS = 350;
 const DEFAULTS = { layer: state.layer, hours: state.hours, flightLevel: state.flightLevel, theta: state.theta };

@@ -2,7 +2,7 @@
 import { fetchFrameFrom, fetchFrameUpTo, fetchFrames, fetchRegions } from "./api.js";
 import { currency, isCurrent } from "./currency.js";
 import { isoTime } from "./format.js";
-import { state, update, watch } from "./store.js";
+import { HOURS, USUAL_HOURS, state, update, watch } from "./store.js";
 
 /**
  * @typedef {object} Wanted With neither time, the newest frame.
@@ -10,13 +10,13 @@ import { state, update, watch } from "./store.js";
  * @property {string} [end] The window's end, if it can hold the frame. By default the window stays.
  * @property {string} [after] Across a gap, the frame must at least be later than this.
  * @property {number} [lead]
+ * @property {number} [hours] The window's length, if it must change.
  */
 
 const USUAL_MS = 15_000;
 // While the first frames are awaited, frames are pouring in, or the server is away.
 const EAGER_MS = 2_000;
 const HOUR_MS = 3_600_000;
-const OPENING_SEARCH_HOURS = 24;
 
 let timer;
 let latestPoll = 0;
@@ -43,7 +43,7 @@ async function poll() {
   const changes = news?.changes() ?? {};
   const eager = !news?.region || news.region.simulated || "frames" in changes;
   timer = setTimeout(poll, eager ? EAGER_MS : USUAL_MS);
-  if (news?.region) answered = { slug: news.region.slug, wanted: state.wanted, hours: state.hours };
+  if (news?.region) answered = { slug: news.region.slug, wanted: state.wanted, hours: changes.hours ?? state.hours };
   update({ ...changes, connected: Boolean(news), now: Date.now() });
 }
 
@@ -85,22 +85,26 @@ async function newWindow(region, same) {
   const here = resized && { time: state.frame.time, end: state.frames.at(-1).time, lead: state.lead };
   const wanted = here || state.wanted || (await opening(region));
   const time = await frameTime(region, wanted);
+  const hours = wanted.hours ?? state.hours;
   const asked = wanted.end ?? (same ? state.frames.at(-1).time : time);
-  const end = asked > time && hoursBefore(asked, state.hours) <= time ? asked : time;
-  const frames = await fetchFrames(region.slug, hoursBefore(end, state.hours), end);
+  const end = asked > time && hoursBefore(asked, hours) <= time ? asked : time;
+  const frames = await fetchFrames(region.slug, hoursBefore(end, hours), end);
   if (!frames.length) throw new Error("The frames have just been removed.");
   const frame = wanted.playing ? frames[0] : (frames.find((each) => each.time === time) ?? frames.at(-1));
   const lead = (frame === frames.at(-1) && wanted.lead) || 0;
-  return () => ({ frames, frame, lead, playing: wanted.playing ?? (resized && state.playing) });
+  return () => ({ frames, frame, lead, hours, playing: wanted.playing ?? (resized && state.playing) });
 }
 
-/** A simulation plays, and an archive opens on its last day's busiest frame. */
+/** A simulation plays, and an archive opens on its last day's busiest frame, in a window that runs on to its newest. */
 async function opening(region) {
   const latest = region.latest_time;
   const kind = currency({ region, latest, now: Date.now() });
   if (kind !== "archive") return { playing: kind === "simulated" };
-  const frames = await fetchFrames(region.slug, hoursBefore(latest, OPENING_SEARCH_HOURS), latest);
-  return { time: frames.reduce((best, frame) => (frame.cell_count >= best.cell_count ? frame : best)).time };
+  // A length that the user chose is kept.
+  const lengths = state.hours === USUAL_HOURS ? HOURS.filter((hours) => hours >= USUAL_HOURS) : [state.hours];
+  const frames = await fetchFrames(region.slug, hoursBefore(latest, lengths.at(-1)), latest);
+  const { time } = frames.reduce((best, frame) => (frame.cell_count >= best.cell_count ? frame : best));
+  return { time, end: latest, hours: lengths.find((hours) => hoursBefore(latest, hours) <= time) };
 }
 
 async function frameTime({ slug, first_time: first, latest_time: latest }, { time, after }) {
