@@ -12,9 +12,9 @@ export function addImages(map) {
   noteView(map);
   config.layers.forEach((layer, order) => {
     const [whole, close] = ["layer", "tiles"].map((kind) => {
-      const canvas = element("canvas", { className: layer.base ? "base-image" : "" });
+      const canvas = element("canvas", {});
       canvas.dataset[kind] = layer.name;
-      return L.svgOverlay(canvas, map.getBounds(), { pane: "images", zIndex: layer.base ? 0 : 1 + order });
+      return L.svgOverlay(canvas, map.getBounds(), { pane: "images" });
     });
     const drawn = {};
 
@@ -23,7 +23,8 @@ export function addImages(map) {
       const picture = shown?.pictures.find((each) => each.layer === layer);
       const tiling = picture?.tiles ? tilingOf(shown.region) : null;
       // Frames of one source carry on the other's image.
-      if (picture !== drawn.picture) drawWhole(map, whole, picture, shown?.region);
+      if (picture !== drawn.picture || map.getZoom() !== drawn.zoom) drawWhole(map, whole, picture, shown?.region);
+      drawn.zoom = map.getZoom();
       if (picture !== drawn.picture || JSON.stringify(tiling) !== JSON.stringify(drawn.tiling)) {
         Object.assign(drawn, { picture, tiling });
         if (tiling) drawTiles(map, close, picture, tiling, shown.region, () => drawn.tiling === tiling);
@@ -32,19 +33,30 @@ export function addImages(map) {
         if (picture) whole.getElement().style.clipPath = tiling ? hole(overviewShare(tiling, shown.region)) : "";
       }
       const outdated = Boolean(picture) && picture.lead < shown.lead;
-      for (const overlay of [whole, close]) overlay.getElement()?.classList.toggle("outdated", outdated);
+      const base = Boolean(picture) && isBase(picture, shown.pictures);
+      for (const overlay of [whole, close]) {
+        const classes = overlay.setZIndex(base ? 0 : 1 + order).getElement()?.classList;
+        classes?.toggle("outdated", outdated);
+        classes?.toggle("base-image", base);
+      }
     }
     watch(["shown"], draw);
     map.on("moveend", draw);
   });
 }
 
+/** Without a satellite image the radar's is opaque, and would hide the rain products if it lay over them. */
+const isBase = ({ layer }, pictures) => layer.base || (layer.name === "radar" && !pictures.some((each) => each.layer.base));
+
 function drawWhole(map, overlay, picture, region) {
   if (!picture) return void overlay.remove();
   const canvas = overlay.setBounds(regionBounds(region)).addTo(map).getElement();
-  const { width, height } = picture.bitmap;
+  // No finer than the screen, or each step would copy and then shrink millions of pixels that nobody sees.
+  const [width, height] = ["width", "height"].map((side) =>
+    Math.min(picture.bitmap[side], Math.ceil(parseFloat(canvas.style[side]) * devicePixelRatio) || 1),
+  );
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-  Object.assign(canvas.getContext("2d"), { globalCompositeOperation: "copy" }).drawImage(picture.bitmap, 0, 0);
+  Object.assign(canvas.getContext("2d"), { globalCompositeOperation: "copy" }).drawImage(picture.bitmap, 0, 0, width, height);
 }
 
 /** The overview stands in for each tile until it comes, and for good if it fails. */

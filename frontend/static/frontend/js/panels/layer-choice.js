@@ -1,4 +1,4 @@
-/** The menu of layers, made from the server's description. It lists what the timeline's frames have. */
+/** The menu of layers, made from the server's description. It lists what the timeline's frames have, and what the user switched on. */
 import { config } from "../config.js";
 import { byId, element } from "../dom.js";
 import { hasImage } from "../pictures.js";
@@ -14,7 +14,7 @@ export function startLayerChoice() {
   const groups = new Map([...names].map((name) => [name, element("fieldset", {}, element("legend", {}, name))]));
   for (const layer of layers) groups.get(layer.group).append(choice(layer));
   byId("layer-choice").append(...groups.values());
-  watch(["frames"], ({ frames }) => {
+  watch(["frames", "visible"], ({ frames }) => {
     byId("controls").hidden = !frames.length;
     for (const group of groups.values()) group.hidden = !group.querySelector("label:not([hidden])");
   });
@@ -32,7 +32,12 @@ function choice(layer) {
     update(base ? { layer: name } : { visible: input.checked ? [...others, name] : others });
   });
   watch(["layer", "visible"], () => (input.checked = base ? state.layer === name : state.visible.includes(name)));
-  if (layer.leads) watch(["frames"], ({ frames }) => (label.hidden = !frames.some((frame) => hasImage(frame, layer))));
+  if (layer.leads) {
+    watch(["frames", "visible"], ({ frames, visible }) => {
+      const chosen = !layer.switched_on && visible.includes(name);
+      label.hidden = !chosen && !frames.some((frame) => hasImage(frame, layer));
+    });
+  }
   if (layer.product) watch(["frames"], ({ frames }) => (label.hidden = !anyHas(frames, layer.product)));
   return label;
 }
