@@ -15,6 +15,12 @@ from processing.simulation.storms import Storm
 NOW = datetime(2026, 1, 10, 12, tzinfo=UTC)
 STORM = Storm("Fiji", 179.7, -16, NOW - timedelta(minutes=90), timedelta(hours=4), 6, 90)
 SKY = Sky(Grid("EPSG:4326", 178, -14.5, 0.03, 0.03, 100, 130), [STORM])
+# Two frames on, the map has answered the panel's new size.
+UNCOVERED = """async (marks) => {
+  await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+  const boxes = marks.map((mark) => mark.getBoundingClientRect());
+  return boxes.map(({ x, y }) => Boolean(document.elementFromPoint(x, y)?.closest("#map")));
+}"""
 
 pytestmark = pytest.mark.slow
 
@@ -60,10 +66,20 @@ def test_a_route_is_typed_drawn_and_kept_in_the_address(url, visit, serious_find
     page.locator("#map").click(position={"x": 500, "y": 60})
     page.get_by_label("Flight level").fill("390")
     page.get_by_label("Flight level").press("Enter")
-    expect(page).to_have_url(re.compile(r"route=16S177E\+S1600\+W17900\+-14.*fl=390"))
+    expect(page).to_have_url(re.compile(r"route=16S177E\+S1600\+W17900\+-1[45].*fl=390"))
     page.reload()
     expect(panel).to_contain_text("FL390: convection on")
     assert serious_findings(page) == []
+
+
+def test_a_route_is_fitted_between_the_panels_unless_a_link_has_its_own_view(url, visit):
+    def uncovered(page):
+        expect(page.locator(".route-chart")).to_be_visible()
+        return page.locator(".waypoint").evaluate_all(UNCOVERED)
+
+    path = "?time=2026-01-10T12:00Z&route=15S178E+1730S17830W"
+    assert uncovered(visit(url, path=path)) == [True, True]
+    assert uncovered(visit(url, path=f"{path}&view=-16,180,8")) != [True, True]
 
 
 def test_a_route_is_read_on_a_phone(url, visit):

@@ -4,6 +4,7 @@ import { byId, element } from "../dom.js";
 import { onMap } from "../map.js";
 import { state, update, watch } from "../store.js";
 import { addTool } from "../tools.js";
+import { frameLine } from "./framing.js";
 
 /**
  * @typedef {object} Line
@@ -26,14 +27,19 @@ export function addLine(map) {
   watch(["line", "region"], ({ line, region }) => {
     drawn.clearLayers();
     if (!line?.path.length || !region) return;
-    const middle = line.path[line.path.length >> 1];
-    const turn = onMap(middle, region).lng - middle[0];
-    const places = line.path.map(([longitude, latitude]) => [latitude, longitude + turn]);
+    const places = placesOf(line);
     for (const className of ["line-casing", "ruler"]) drawn.addLayer(L.polyline(places, { className, interactive: false }));
     for (const { longitude, latitude } of line.waypoints) {
       drawn.addLayer(L.circleMarker(onMap([longitude, latitude], region), { radius: 4, className: "waypoint", interactive: false }));
     }
   });
+}
+
+/** @param {Line} line @returns {L.LatLng[]} The copy of its path that lies nearest the region. */
+function placesOf({ path }) {
+  const middle = path[path.length >> 1];
+  const turn = onMap(middle, state.region).lng - middle[0];
+  return path.map(([longitude, latitude]) => L.latLng(latitude, longitude + turn));
 }
 
 async function understood(text) {
@@ -79,6 +85,7 @@ export function addLineTool(map, { name, title, icon, controls = [] }) {
     message.className = line?.error ? "line-error" : "quiet";
     message.textContent = line?.error ?? (line?.waypoints.length > 1 ? "" : HINT);
   });
+  frameLine(map, panel, placesOf);
   function click(place) {
     const { lat, lng } = place.wrap();
     update({ route: `${state.route} ${lat.toFixed(2)},${lng.toFixed(2)}`.trim() });
