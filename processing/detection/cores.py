@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from processing.detection.cbtram import cumulus_growth, excess_roughness
+from processing.detection.cbtram import cumulus_growth, excess_roughness, reference_k
 from processing.detection.evidence import Evidence
 from processing.detection.patterns import StageMasks
 from processing.detection.signs import SURROUND_KM, depth_k
@@ -14,7 +14,9 @@ from processing.units import Field, Mask
 def detect(evidence: Evidence, core: Field, flashing: Mask, settings: Settings) -> StageMasks:
     """`core` is the probability that a top is flashing, and `flashing` where one is seen to."""
     active = (evidence.ir_k <= settings.rapid.warmest_top_k) & (flashing | _likely(evidence, core, settings))
-    mature = active & (depth_k(evidence, settings.mature) >= -settings.cores.mature_margin_k)
+    mature_k = reference_k(evidence, settings.mature, settings.mature.coldest_reference_k)[active]
+    mature = active.copy()
+    mature[active] = depth_k(mature_k, evidence.ir_k[active]) >= -settings.cores.mature_margin_k
     return StageMasks(initiation=young_towers(evidence, settings), rapid=active, mature=mature)
 
 

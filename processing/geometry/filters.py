@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.geometry.strips import by_tiles
+from processing.geometry.tiling import by_tiles
 from processing.units import Field, Mask
 
 Spacing = tuple[float, float]  # km between rows, and between columns

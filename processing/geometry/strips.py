@@ -1,15 +1,11 @@
-"""Large arrays are worked on in strips or tiles, which stay in the cache and share out the cores."""
+"""Large arrays are worked on in strips, which stay in the cache and share out the cores."""
 
-import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import product
 from typing import TypeVar
 
 import cv2
 import numpy as np
-
-from processing.units import Field
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -41,24 +37,4 @@ def by_strips(work: Callable[..., np.ndarray], *arrays: np.ndarray, rows: int | 
     whole = np.empty((count, *start.shape[1:]), start.dtype)
     whole[:1] = start
     on_all_cores(fill, range(1, count, rows))
-    return whole
-
-
-def by_tiles(work: Callable[[Field], np.ndarray], image: Field, margin: int) -> np.ndarray:
-    """The same as `work(image)`, if no pixel of that depends on pixels further off than the margin.
-
-    Every row of a disk has space at its ends, but most tiles have no gap, and some have nothing else.
-    """
-    side = max(math.isqrt(STRIP_PIXELS), 12 * margin)
-    if image.shape[0] * image.shape[1] <= 2 * side**2:
-        return work(image)
-
-    def fill(corner: tuple[int, int]) -> None:
-        top, left = corner
-        above, before = min(top, margin), min(left, margin)
-        found = work(image[top - above : top + side + margin, left - before : left + side + margin])
-        whole[top : top + side, left : left + side] = found[above : above + side, before : before + side]
-
-    whole = np.empty(image.shape, work(image[:2, :2]).dtype)
-    on_all_cores(fill, list(product(range(0, image.shape[0], side), range(0, image.shape[1], side))))
     return whole

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.geometry.grid import Grid, wrap_longitude
+from processing.geometry.strips import by_strips
 from processing.units import Field, Floats, Mask
 
 MAX_LATITUDE = math.degrees(math.atan(math.sinh(math.pi)))
@@ -14,6 +15,7 @@ MAX_SIDE = 2048
 # Small grids are enlarged before they are coloured: a browser would blur the colours instead.
 MAX_ENLARGEMENT = 2
 ENLARGED_SIDE = 768
+ROWS_PER_TASK = 128
 
 
 class Lookup(NamedTuple):
@@ -80,7 +82,11 @@ class Canvas(NamedTuple):
 def lookup(grid: Grid, bounds: tuple[float, float, float, float]) -> Lookup:
     longest = max(grid.shape)
     side = min(MAX_SIDE, max(longest, min(longest * MAX_ENLARGEMENT, ENLARGED_SIDE)))
-    return Lookup.within(grid, *grid.to_pixel(*Canvas.of(bounds, side).centres()))
+    longitude, latitude = Canvas.of(bounds, side).centres()
+    pixels = by_strips(
+        lambda north: np.stack(grid.to_pixel(longitude, north), 1), latitude, rows=ROWS_PER_TASK
+    )
+    return Lookup.within(grid, pixels[:, 0], pixels[:, 1])
 
 
 def _inside(grid: Grid, rows: Field | Floats, columns: Field | Floats) -> Mask:

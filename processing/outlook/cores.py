@@ -7,10 +7,11 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from processing.detection.evidence import Evidence
-from processing.detection.signs import HIGH_K, SIGNS, STANDING_SIGNS, signs_in
+from processing.detection.signs import HIGH_K, REACH_KM, SIGNS, STANDING_SIGNS, Tops, signs_in
 from processing.geometry.coarse import block_shape
 from processing.geometry.filters import filled, resize
-from processing.geometry.strips import by_strips
+from processing.geometry.strips import on_all_cores
+from processing.geometry.tiling import Tile, tiles
 from processing.outlook.network import Network
 from processing.records.state import Convection
 from processing.settings import MatureSettings
@@ -29,24 +30,26 @@ def find_cores(
     before: Convection | None,
 ) -> tuple[Field, Convection]:
     """The probability at each pixel, and what is remembered of the image."""
-    high, shape = evidence.ir_k <= HIGH_K, block_shape(evidence.grid, BLOCK_KM)
-    values, blocks = np.empty((len(SIGNS), np.count_nonzero(high)), np.float32), {}
-    signs = signs_in(evidence, settings)
-    for name, row in zip(SIGNS, values, strict=True):
-        sign = next(signs)
-        row[:] = sign[high]
-        if name in Convection.__annotations__:
-            blocks[name] = resize(np.maximum(sign, 0) if name == "rise_k" else sign, shape)
-        del sign  # before the next is made
+    tops, shape = Tops.of(evidence, settings), block_shape(evidence.grid, BLOCK_KM)
+    probability = np.zeros(evidence.grid.shape, np.float32)
+    blocks = {name: np.empty(shape, np.float32) for name in SIGNS if name in Convection.__annotations__}
 
-    def chance_of(cases: Field) -> Field:
-        chance = core.probability(cases.T)
+    def fill(tile: Tile) -> None:
+        signs = [
+            sign[tile.inner] for sign in signs_in(Tops(*(each[tile.widened] for each in tops)), evidence)
+        ]
+        high = evidence.ir_k[tile.own] <= HIGH_K
+        cases = np.stack([sign[high] for sign in signs])
+        chance = core.probability(cases)
         first = np.isnan(chance)
-        chance[first] = first_core.probability(cases[first, : len(STANDING_SIGNS)].T)
-        return chance
+        chance[first] = first_core.probability(cases[: len(STANDING_SIGNS), first])
+        probability[tile.own][high] = chance
+        for name, sign in zip(SIGNS, signs, strict=True):
+            if name in blocks:
+                means = blocks[name][tile.blocks]
+                means[:] = resize(np.maximum(sign, 0) if name == "rise_k" else sign, means.shape)
 
-    probability = np.zeros(high.shape, np.float32)
-    probability[high] = by_strips(chance_of, values.T)
+    on_all_cores(fill, tiles(probability.shape, math.ceil(REACH_KM / min(evidence.spacing)), shape))
     return probability, _summarise(evidence.image.time, resize(probability, shape), blocks, before)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from processing.aerodrome.site import Aerodrome
 from processing.atmosphere.climatology import climatology
-from processing.detection.signs import HIGH_K, SIGNS, STANDING_SIGNS, signs_in
+from processing.detection.signs import HIGH_K, SIGNS, STANDING_SIGNS, Tops, signs_in
 from processing.errors import InputError
 from processing.geometry.grid import Grid
 from processing.geometry.parallax import FLASHING_TOP_M, true_position
@@ -100,7 +100,9 @@ def _tops(scenes: Iterable[Scene], settings: Settings, random: np.random.Generat
         ground = scene.grid.to_lonlat(*pixels.T)
         if satellite := scene.image.satellite:
             ground = true_position(*ground, FLASHING_TOP_M, satellite)
-        values = np.stack([sign[tuple(pixels.T)] for sign in signs_in(evidence, settings.mature)])
+        values = np.stack(
+            [sign[tuple(pixels.T)] for sign in signs_in(Tops.of(evidence, settings.mature), evidence)]
+        )
         yield scene, [_Forecast(0, scene.image.time, (*ground, np.full(len(pixels), CORE_RADIUS_KM)), values)]
 
 

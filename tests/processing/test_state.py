@@ -1,7 +1,11 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from processing import InputError, Settings, State, analyse
 from processing.geometry.grid import Grid
+from processing.records.state import stored_parts
 from processing.simulation.sky import Sky
 from tests.processing.weather import DAY, GOES, GRID, clear_sky, cones, ir_scene, minutes, run, storm
 
@@ -47,3 +51,13 @@ def test_frames_must_come_in_order_on_one_grid():
         analyse(ir_scene(15, clear_sky()), state)
     with pytest.raises(InputError, match="another grid"):
         analyse(ir_scene(30, clear_sky(other), other), state)
+
+
+def test_large_arrays_are_written_from_where_they_are():
+    state = analyse(ir_scene(0, clear_sky()))[1]
+    large, small = np.arange(300_000, dtype=np.float32), np.array([True, False])
+    state = replace(
+        state, products={"any": {"before": small, "large": large, "empty": large[:0], "after": ~small}}
+    )
+    assert sum(np.shares_memory(np.frombuffer(part, np.uint8), large) for part in stored_parts(state)) == 1
+    np.testing.assert_equal(State.from_bytes(state.to_bytes()).products, state.products)

@@ -11,7 +11,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from processing.geometry.strips import by_tiles
+from processing.geometry.tiling import by_tiles
 from processing.units import Field, Mask
 
 JUMP_K = 10.0
