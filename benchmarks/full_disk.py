@@ -1,7 +1,7 @@
 """Times a 5424² disk with 1,000 aerodromes, from ABI files to the database and the map's images.
 
 The files hold IR and water vapour, tiled from the real GOES scenes, with space beyond the limb.
-Run from the checkout, on Linux: python -m benchmarks.full_disk DATA [--keep FOLDER]
+Run from the checkout, on Linux: python -m benchmarks.full_disk DATA [--frames 3] [--keep FOLDER]
 """
 
 import argparse
@@ -21,11 +21,10 @@ from webapp.startup import migrated
 
 TARGET_S, TARGET_MB = 20, 4000
 AERODROMES = 1000
-FRAMES = 3
 
 
-def write_files(data: Path, folder: Path, size: int) -> None:
-    for number, scene in enumerate(islice(mosaic(read_tiles(data), size), FRAMES)):
+def write_files(data: Path, folder: Path, size: int, frames: int) -> None:
+    for number, scene in enumerate(islice(mosaic(read_tiles(data), size), frames)):
         write_abi(scene, folder / str(number))
 
 
@@ -37,7 +36,7 @@ def read_pixels(folder: Path) -> None:
             file["CMI"][:]
 
 
-def measure(files: Path, size: int) -> None:
+def measure(files: Path, size: int, frames: int) -> None:
     from webapp.aerodromes.models import Aerodrome
     from webapp.ingestion.files import Ingestion
     from webapp.ingestion.store import Target
@@ -46,13 +45,14 @@ def measure(files: Path, size: int) -> None:
         Aerodrome(icao=f"X{number:03}", latitude=site.latitude, longitude=site.longitude)
         for number, site in enumerate(scattered_aerodromes(centred_grid(size), AERODROMES))
     )
-    for number in range(FRAMES):
+    for number in range(frames):
         folder = files / str(number)
         (frame,), cost = timed(lambda path: list(Ingestion(Target("disk"), [path], print).run()), folder)
         note = "" if number else ", with no predecessor and nothing cached"
-        print(f"frame {number + 1}: {cost}, {frame.cell_count} cells{note}", flush=True)
+        peak_mb = megabytes(os.getpid(), "VmHWM")
+        print(f"frame {number + 1}: {cost}, {peak_mb} MB so far, {frame.cell_count} cells{note}", flush=True)
 
-    peak_mb, floor = megabytes(os.getpid(), "VmHWM"), timed(read_pixels, folder)[1]
+    floor = timed(read_pixels, folder)[1]
     print(f"\njust reading the pixels {floor}")
     for step, seconds in frame.step_seconds.items():
         print(f"{step:23} {seconds:7.3f} s {seconds / floor.elapsed_s:6.1f} times that")
@@ -65,13 +65,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds goes-scenes")
     parser.add_argument("--size", type=int, default=DISK)
+    parser.add_argument("--frames", type=int, default=3)
     parser.add_argument("--keep", type=Path, help="a new folder, to be served as CBWATCH_DATA_DIR afterwards")
     options = parser.parse_args()
     with TemporaryDirectory() as scratch:
         folder = options.keep or Path(scratch)
         # Apart, so that making the files does not count towards the peak memory.
         writer = get_context("spawn").Process(
-            target=write_files, args=(options.data, folder / "abi", options.size)
+            target=write_files, args=(options.data, folder / "abi", options.size, options.frames)
         )
         writer.start()
         writer.join()
@@ -79,7 +80,7 @@ def main() -> None:
             raise SystemExit(1)
         os.environ.update(CBWATCH_DATA_DIR=str(folder), DATABASE_URL="", REDIS_URL="")
         with migrated():
-            measure(folder / "abi", options.size)
+            measure(folder / "abi", options.size, options.frames)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@
 Run from the checkout, with Chromium installed: python -m benchmarks.map_stepping
 """
 
-import os
 import statistics
 import subprocess
 from dataclasses import replace
@@ -15,6 +14,7 @@ import numpy as np
 import shapely
 from playwright.sync_api import CDPSession, Page, sync_playwright
 
+from benchmarks.timing import conditions
 from processing.geometry.grid import Grid
 from processing.pipeline.analysis import Analysis, Input
 from processing.records.cells import LEADS_MINUTES, Cell, Footprint, Source, Stage
@@ -118,7 +118,7 @@ def main() -> None:
                 spent_ms = 1000 * (processor_seconds(session) - before_s) / (2 * len(there))
                 print(f"{name}, loaded ahead: {spent_ms:.0f} ms of processor time a step", flush=True)
                 page.close()
-    print(f"load average {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
+    print(conditions())
 
 
 if __name__ == "__main__":
