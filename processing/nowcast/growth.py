@@ -38,7 +38,8 @@ def developed(projections: Projections, outlook: Outlook, settings: CoreSettings
 
 
 def _widened(shapes: Shapes, distances: Floats) -> Shapes:
-    return shapely.simplify(shapely.buffer(shapes, distances, quad_segs=3), 0.4)
+    # The result is valid all the same, and to keep its topology would take five times as long.
+    return shapely.simplify(shapely.buffer(shapes, distances, quad_segs=3), 0.4, preserve_topology=False)
 
 
 def _scaled(shapes: Shapes, centres: Floats, factor: float) -> Shapes:

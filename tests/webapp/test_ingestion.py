@@ -161,6 +161,16 @@ def test_a_process_does_not_read_back_its_own_state(paths, monkeypatch):
     assert history("kept") == history("reread")
 
 
+def test_a_state_is_stored_whole_in_many_chunks_and_can_be_read_as_one(paths, monkeypatch):
+    monkeypatch.setattr(states, "CHUNK_BYTES", 10_000)
+    run_task("a", paths[:2])
+    frame = Frame.objects.first()
+    state = states.read(frame)
+    with default_storage.open(frame.state) as file:
+        assert file.read() == state.to_bytes() == states._StateFile(state, "").read()
+    assert len(state.to_bytes()) > 3 * states.CHUNK_BYTES
+
+
 def test_a_frame_has_its_step_times_and_its_files_are_flushed_before_its_row(paths, files, monkeypatch):
     flushed = {}
     monkeypatch.setattr(storage, "flush_to_disk", lambda path: flushed.update({path: Frame.objects.count()}))

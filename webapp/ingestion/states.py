@@ -13,9 +13,11 @@ from django.core.files.storage import default_storage
 from processing.errors import InputError
 from processing.records.state import State, stored_parts
 from webapp.regions.models import Frame
+from webapp.regions.storage import write_through
 
 logger = logging.getLogger(__name__)
 
+CHUNK_BYTES = 16_000_000
 REMEMBERED_REGIONS = 4  # a state holds several images of the whole grid
 
 # By region. A file's name is never used for other content, so a copy with the right name is current.
@@ -25,12 +27,16 @@ _remembered: dict[int, tuple[str, State]] = {}
 class _StateFile(File):
     """Written straight from the state's arrays. Only a storage that asks to read it costs a copy."""
 
-    def __init__(self, state: State) -> None:
-        self.name, self._parts = None, stored_parts(state)
+    def __init__(self, state: State, name: str) -> None:
+        self.name, self._parts = name, stored_parts(state)
         self.size = sum(map(len, self._parts))
 
     def chunks(self, chunk_size: int | None = None) -> Iterator[Any]:
-        return iter(self._parts)
+        for part in self._parts:  # the first is bytes, by which Django tells a binary file
+            for start in range(0, len(part), CHUNK_BYTES):
+                if start:  # or a disk's state would claim most of a gigabyte of cache, seldom to be read
+                    write_through(str(self.name))
+                yield part[start : start + CHUNK_BYTES]
 
     @cached_property
     def file(self) -> BytesIO:  # type: ignore[override]
@@ -40,7 +46,7 @@ class _StateFile(File):
 def write(frame: Frame, slug: str, state: State) -> None:
     # The name is noted before the write, so that a half-written file is cleared away too.
     frame.state = frame.new_file_name("state", slug, ".bin")
-    frame.state = default_storage.save(frame.state, _StateFile(state))
+    frame.state = default_storage.save(frame.state, _StateFile(state, frame.state))
 
 
 def remember(frame: Frame, state: State) -> None:

@@ -29,6 +29,15 @@ def flush_to_disk(path: Path) -> None:
         os.close(descriptor)
 
 
+def write_through(name: str) -> None:
+    """Puts what a growing file has so far on the disk, and frees the kernel's copy of it."""
+    if not (hasattr(os, "posix_fadvise") and isinstance(default_storage, DurableStorage)):
+        return
+    with Path(default_storage.path(name)).open("rb") as file:
+        os.fdatasync(file)
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
 class DurableStorage(FileSystemStorage):
     """A saved file is on the disk, so a row that is committed afterwards never outlives it."""
 
