@@ -125,8 +125,8 @@ def weigh_downloads(cells: int) -> None:
             Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
             query = {"format": extension, "region": "west", "end": frame_time(size // CELLS_PER_FRAME)}
             began, chunks = time.perf_counter(), iter(client.get(TRACKS, query))
-            sent, first_s = len(next(chunks)) + len(next(chunks)), time.perf_counter() - began
-            sent += sum(map(len, chunks))  # the first was only gzip's header
+            sent, first_s = len(next(chunks)), time.perf_counter() - began
+            sent += sum(map(len, chunks))
             total_s, peak = time.perf_counter() - began, megabytes(os.getpid(), "VmHWM")
             print(
                 f"{extension:8} {size:12} {first_s:13.2f} {total_s:8.1f} {sent / 1e6:8.1f} {peak:17}",

@@ -1,11 +1,13 @@
 """The `cbwatch` command. Each subcommand's module is imported only when it runs, to keep --help quick."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NoReturn
 
 from cbwatch import __version__
@@ -185,6 +187,14 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _load(command: str) -> ModuleType:
+    gc.disable()  # the libraries make much, and no garbage
+    try:
+        return import_module(f"cbwatch.commands.{command.replace('-', '_')}")
+    finally:
+        gc.enable()
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if words[:1] == ["manage"]:
@@ -192,7 +202,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     else:
         arguments = _parser().parse_args(words)
     try:
-        import_module(f"cbwatch.commands.{arguments.command.replace('-', '_')}").run(arguments)
+        _load(arguments.command).run(arguments)
     except InputError as error:
         print(f"cbwatch: {error}", file=sys.stderr)
         return 1

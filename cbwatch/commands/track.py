@@ -4,6 +4,8 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
+import cv2
+
 from cbwatch.console import with_progress
 from cbwatch.summary import Summary
 from processing.aerodrome.model import CbModel
@@ -11,6 +13,7 @@ from processing.aerodrome.site import Aerodrome
 from processing.errors import InputError
 from processing.export.folder import results_in
 from processing.geometry.grid import Box
+from processing.geometry.strips import STRIP_PIXELS
 from processing.outlook.model import OutlookModel
 from processing.pipeline.allocation import tune_allocation
 from processing.pipeline.frame import analyse
@@ -38,6 +41,8 @@ def run(arguments: Namespace) -> None:
     grid = catalogue.default_grid(Box(*arguments.bbox) if arguments.bbox else None)
     state = None
     tune_allocation()
+    if grid.rows * grid.columns < STRIP_PIXELS:
+        cv2.setNumThreads(1)  # to wake the others takes longer than the work
     with results_in(arguments.output) as results:
         for scene in with_progress(catalogue.scenes(grid), len(catalogue.times), "Tracking"):
             analysis, state = analyse(scene, state, settings, aerodromes=aerodromes, outlook_model=model)

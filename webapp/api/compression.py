@@ -14,6 +14,7 @@ from django.utils.cache import patch_vary_headers
 from isal import igzip, isal_zlib
 
 MIN_BYTES = 1000
+FLUSH_BYTES = 64_000
 ACCEPTS_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
 
 View = Callable[..., HttpResponseBase]
@@ -61,5 +62,11 @@ def _compress(response: HttpResponseBase) -> None:
 
 def _packed(chunks: Iterable[bytes]) -> Iterator[bytes]:
     packer = isal_zlib.compressobj(level=1, wbits=16 + isal_zlib.MAX_WBITS)
-    yield from filter(None, map(packer.compress, chunks))
+    held = 0
+    for chunk in chunks:
+        packed, held = packer.compress(chunk), held + len(chunk)
+        if held >= FLUSH_BYTES:  # left to itself it holds back megabytes, and a download seems to hang
+            packed, held = packed + packer.flush(isal_zlib.Z_SYNC_FLUSH), 0
+        if packed:
+            yield packed
     yield packer.flush()
