@@ -6,15 +6,12 @@ import platform
 from functools import cache
 
 M_TRIM_THRESHOLD, M_MMAP_MAX = -1, -4  # from glibc's malloc.h
-YOUNG_OBJECTS = 50_000
 
 
 @cache
 def tune_allocation() -> None:
     """Call it after the imports."""
-    # A frame makes records by the hundred thousand, and hardly any cycles.
-    gc.freeze()
-    gc.set_threshold(YOUNG_OBJECTS)
+    gc.freeze()  # or every full collection would walk through all that the libraries have loaded
     if platform.libc_ver()[0] == "glibc":
         # It would hand each large array back to the kernel, which then has to clear new pages for the next.
         libc = ctypes.CDLL(None)
