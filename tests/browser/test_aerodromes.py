@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 PASSWORD = "anvil-over-eelde"
 
 
+@pytest.mark.slow
 def test_an_administrator_adds_aerodromes_by_code_and_on_the_map(visit, install):
     installation = install()
     subprocess.run(

@@ -4,6 +4,8 @@ import socket
 import time
 from urllib.parse import urlsplit
 
+import pytest
+
 from webapp.server import allowed_hosts
 
 
@@ -76,6 +78,7 @@ def test_a_mistaken_environment_is_one_line_with_no_password(cbwatch, paths):
         assert status == 1 and errors.count("\n") == 1 and name in errors and "hunter2" not in errors
 
 
+@pytest.mark.slow
 def test_the_demo_keeps_apart_from_real_data_and_resumes(cbwatch, tmp_path):
     real_database = f"sqlite:///{tmp_path}/real.sqlite3"
     with cbwatch.serving("demo", "--no-browser", DATABASE_URL=real_database) as server:
