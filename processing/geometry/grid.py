@@ -87,7 +87,10 @@ class Grid:
 
     def contains(self, pixels: Floats) -> Mask:
         """Whether each point (n, 2), as row and column, lies within the grid's edges."""
-        rows, columns = pixels.T
+        return self.covers(*pixels.T)
+
+    def covers(self, rows: Field | Floats, columns: Field | Floats) -> Mask:
+        """Likewise, for rows and columns that broadcast together."""
         return (
             (rows >= -0.5) & (rows <= self.rows - 0.5) & (columns >= -0.5) & (columns <= self.columns - 0.5)
         )

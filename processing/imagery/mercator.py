@@ -25,13 +25,13 @@ class Lookup(NamedTuple):
 
     @classmethod
     def within(cls, grid: Grid, rows: Floats, columns: Floats) -> "Lookup":
-        inside = _inside(grid, rows, columns)
+        inside = grid.covers(rows, columns)
         down, across = (np.where(inside, part, 0).astype(np.float32) for part in (rows, columns))
         return cls(down, across, ~inside)
 
     def moved(self, down: Field, across: Field, grid: Grid) -> "Lookup":
         rows, columns = self.rows + down, self.columns + across
-        return Lookup(rows, columns, self.outside | ~_inside(grid, rows, columns))
+        return Lookup(rows, columns, self.outside | ~grid.covers(rows, columns))
 
 
 def map_bounds(grid: Grid) -> tuple[float, float, float, float]:
@@ -87,7 +87,3 @@ def lookup(grid: Grid, bounds: tuple[float, float, float, float]) -> Lookup:
         lambda north: np.stack(grid.to_pixel(longitude, north), 1), latitude, rows=ROWS_PER_TASK
     )
     return Lookup.within(grid, pixels[:, 0], pixels[:, 1])
-
-
-def _inside(grid: Grid, rows: Field | Floats, columns: Field | Floats) -> Mask:
-    return (rows >= -0.5) & (rows <= grid.rows - 0.5) & (columns >= -0.5) & (columns <= grid.columns - 0.5)

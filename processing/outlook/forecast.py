@@ -94,10 +94,8 @@ class Outlook:
         if not len(pixels):
             return np.empty(0, np.float32)
         leads = np.broadcast_to(lead_minutes, len(pixels))
-        table, chance = (
-            self.surroundings.predictors(self._usual(pixels), leads),
-            np.empty(len(pixels), np.float32),
-        )
+        table = self.surroundings.predictors(self._usual(pixels), leads)
+        chance = np.empty(len(pixels), np.float32)
         for lead in np.unique(leads).tolist():
             cases = leads == lead
             chance[cases] = apply_model(self.model, lead, table.compress(cases, axis=1))[0]
