@@ -9,6 +9,8 @@ from django.conf import settings
 from django.db import connections
 from django.utils.module_loading import import_string
 
+from webapp.celery import app
+
 logger = logging.getLogger(__name__)
 
 
@@ -20,6 +22,7 @@ def start() -> Event:
         tasks = [
             (import_string(str(entry["task"])), entry) for entry in settings.CELERY_BEAT_SCHEDULE.values()
         ]
+        app.finalize()  # or the first call would bind the tasks, under the feet of the other threads
         # A thread each, so that alerts never wait for a frame. Work that is cut off at exit is redone.
         for task, entry in tasks:
             Thread(target=_repeat, args=[task, entry["task"], entry["schedule"], stop], daemon=True).start()

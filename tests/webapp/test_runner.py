@@ -1,5 +1,6 @@
 from threading import Event, current_thread
 
+from celery import Celery
 from django.utils.module_loading import import_string
 
 from processing.feeds.clients import PUBLIC_ENDPOINTS
@@ -41,6 +42,22 @@ def test_the_tasks_are_imported_by_one_thread(settings, monkeypatch):
     monkeypatch.setattr(runner, "import_string", importing)
     runner.start().set()
     assert importers == [current_thread()] * len(settings.CELERY_BEAT_SCHEDULE)
+
+
+def test_the_tasks_are_bound_before_any_thread_calls_one(settings, monkeypatch):
+    app, ready, seen = Celery(set_as_current=False), Event(), []
+
+    def task():
+        seen.append(app.finalized)
+        ready.set()
+
+    settings.CELERY_BEAT_SCHEDULE = {"task": {"task": "task", "schedule": 60}}
+    monkeypatch.setattr(runner, "app", app)
+    monkeypatch.setattr(runner, "import_string", lambda name: task)
+    stop = runner.start()
+    assert ready.wait(30)
+    stop.set()
+    assert seen == [True]
 
 
 def test_no_test_can_reach_a_provider(settings):
