@@ -76,7 +76,7 @@ class Feed:
         route.fulfill(json=page)
 
     def twin(self, route):
-        route.fulfill(json={"cells": [], "results": []})
+        route.fulfill(json={"count": 0, "properties": {}, "trails": [], "footprints": [], "results": []})
 
 
 def storm_cell(page, url):

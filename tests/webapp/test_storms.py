@@ -247,30 +247,3 @@ def test_a_track_s_offspring_are_found(client, record):
     record("day", [analysis(0, cell(0, 1, 10, 50)), analysis(15, parent, child, cell(15, 3, 10, 50))])
     for id, offspring in {"day-1": ["day-2"], "day-2": [], "nowhere-1": []}.items():
         assert [one["id"] for one in client.get(TRACKS, {"split_from": id}).json()["results"]] == offspring
-
-
-def as_features(compact):
-    for one in compact["cells"]:
-        yield one["properties"], json.loads(one["outline"])
-        for later in one["extrapolations"]:
-            outline, properties = later.pop("outline"), one["properties"] | later
-            del properties["trail"], properties["first_seen"]
-            yield properties, json.loads(outline)
-
-
-@pytest.mark.parametrize("busy_cells", [1, 300])
-@pytest.mark.parametrize("mishap", [None, "reprocessed", "file lost"])
-def test_the_map_s_form_holds_what_the_geojson_does(client, record, monkeypatch, files, busy_cells, mishap):
-    monkeypatch.setattr("webapp.storms.recording.BUSY_CELLS", busy_cells)
-    region = record("day", storm_day()[:2])
-    written = list(files.rglob("*.bin"))
-    assert len(written) == (2 if busy_cells == 1 else 0)
-    if mishap == "reprocessed":
-        Cell.objects.filter(time="2024-07-18T18:00Z").update(latitude=49)
-        region.frames.filter(time="2024-07-18T18:00Z").update(stored_at=timezone.now())
-    elif mishap:
-        for path in written:
-            path.unlink()
-    features = [(one["properties"], one["geometry"]) for one in client.get(CELLS).json()["features"]]
-    assert list(as_features(client.get(CELLS, {"compact": "true"}).json())) == features != []
-    assert client.get("/api/v1/regions/day/frames/").json()["results"][0]["images"] == {}

@@ -23,10 +23,18 @@ import { config } from "./config.js";
  * @property {Record<string, string>} images URLs by layer.
  * @property {Record<string, string>} tiles For the images that are only overviews, URLs with {z}, {x} and {y}.
  *
- * @typedef {object} Cell
- * @property {Record<string, any>} properties As observed. The OpenAPI schema lists them.
- * @property {string} outline A GeoJSON geometry. Most of a busy frame's are never drawn, so they come as text.
- * @property {Record<string, any>[]} extrapolations By lead: its `outline`, and the properties that differ.
+ * @typedef {object} Cells A frame's, as columns with a row for each cell. Lines come as polyline.js reads them.
+ * @property {number} count
+ * @property {Record<string, any[]>} properties As observed. The OpenAPI schema lists them.
+ * @property {string[]} trails
+ * @property {Footprints[]} footprints By lead, from 0.
+ *
+ * @typedef {object} Footprints
+ * @property {number} lead_minutes
+ * @property {?number[]} longitude Null for a cell that lacks this lead.
+ * @property {?number[]} latitude
+ * @property {?number[]} area_km2
+ * @property {string[]} outline Its rings, with spaces between them.
  *
  * @typedef {object} Aerodrome
  * @property {string} icao
@@ -88,9 +96,9 @@ export async function fetchFrameFrom(slug, start) {
   return count > 1 ? (await get(path, { ...query, page: count })).results[0] : results[0];
 }
 
-/** @returns {Promise<Cell[]>} */
-export async function fetchCells(slug, time) {
-  return (await get(`${regionPath(slug)}cells/`, { time, compact: true })).cells;
+/** @returns {Promise<Cells>} */
+export function fetchCells(slug, time) {
+  return get(`${regionPath(slug)}cells/`, { time, compact: true });
 }
 
 /** @returns {Promise<Aerodrome[]>} */

@@ -1,4 +1,5 @@
 /** A frame's cells by track, in Web Mercator, where the world runs from 0 to 1. */
+import { decodeLine } from "./polyline.js";
 
 const STRENGTH = { mature: 3, rapid: 2, initiation: 1, monitored: 0 };
 
@@ -25,8 +26,7 @@ class Shape {
 
   /** @returns {[longitude: number, latitude: number][][]} */
   get rings() {
-    const { type, coordinates } = JSON.parse(this.#outline);
-    return type === "Polygon" ? coordinates : coordinates.flat();
+    return this.#outline.split(" ").map(decodeLine);
   }
 
   /** The edge, without the seam where GeoJSON cuts it at the antimeridian. @returns {[number, number][][]} */
@@ -54,46 +54,64 @@ class Shape {
   }
 }
 
-/** A track in one frame. A busy frame has thousands, so a shape is made only when it is asked for. */
+/** A track in one frame. A busy frame has thousands, so its properties and shapes are made only when asked for. */
 export class Storm {
-  #record;
+  #cells;
+  #row;
   #region;
-  #shapes = {};
+  #cell;
+  #shapes = [];
 
-  /** @param {import("./api.js").Cell} record */
-  constructor(record, region) {
-    this.#record = record;
+  /** @param {import("./api.js").Cells} cells */
+  constructor(cells, row, region) {
+    this.#cells = cells;
+    this.#row = row;
     this.#region = region;
-    this.id = record.properties.track_id;
-    /** The properties as observed. */
-    this.cell = record.properties;
+    this.id = cells.properties.track_id[row];
+    this.stage = cells.properties.stage[row];
+  }
+
+  /** The properties as observed. */
+  get cell() {
+    if (this.#cell) return this.#cell;
+    const { properties } = this.#cells;
+    this.#cell = {};
+    for (const name in properties) this.#cell[name] = properties[name][this.#row];
+    return this.#cell;
+  }
+
+  /** @returns {[number, number][]} Where its centre has been, oldest first. */
+  get trail() {
+    return decodeLine(this.#cells.trails[this.#row]).map((point) => project(point, this.#region));
   }
 
   /** @returns {number[]} From 0. One without motion has no other. */
   get leads() {
-    return [0, ...this.#record.extrapolations.map((later) => later.lead_minutes)];
+    return this.#cells.footprints.filter(({ longitude }) => longitude[this.#row] !== null).map((each) => each.lead_minutes);
   }
 
   /** @returns {{longitude: number, latitude: number, area_km2: number}} */
   placeAt(lead) {
-    const { cell } = this;
-    const { longitude = cell.longitude, latitude = cell.latitude, area_km2 = cell.area_km2 } = this.#later(lead) ?? cell;
-    return { longitude, latitude, area_km2 };
+    const { longitude, latitude, area_km2: areaKm2 } = this.#cells.footprints[this.#order(lead)];
+    return { longitude: longitude[this.#row], latitude: latitude[this.#row], area_km2: areaKm2[this.#row] };
   }
 
   /** @returns {Shape} As observed, at a lead that it lacks. */
   shapeAt(lead) {
-    return (this.#shapes[lead] ??= new Shape(this.placeAt(lead), (this.#later(lead) ?? this.#record).outline, this.#region));
+    const order = this.#order(lead);
+    return (this.#shapes[order] ??= new Shape(this.placeAt(lead), this.#cells.footprints[order].outline[this.#row], this.#region));
   }
 
-  #later(lead) {
-    return this.#record.extrapolations.find((later) => later.lead_minutes === lead);
+  #order(lead) {
+    return Math.max(0, lead && this.#cells.footprints.findIndex((each) => each.lead_minutes === lead && each.longitude[this.#row] !== null));
   }
 }
 
-/** @param {import("./api.js").Cell[]} cells @returns {Storm[]} The strongest first. */
+/** @param {import("./api.js").Cells} cells @returns {Storm[]} The strongest first. */
 export function stormsOf(cells, region) {
-  return cells
-    .map((cell) => new Storm(cell, region))
-    .sort(({ cell: a }, { cell: b }) => STRENGTH[b.stage] - STRENGTH[a.stage] || b.area_km2 - a.area_km2);
+  const { stage, area_km2: areaKm2 } = cells.properties;
+  const strengths = Array.from({ length: cells.count }, (_, row) => STRENGTH[stage[row]]);
+  return [...strengths.keys()]
+    .sort((a, b) => strengths[b] - strengths[a] || areaKm2[b] - areaKm2[a])
+    .map((row) => new Storm(cells, row, region));
 }

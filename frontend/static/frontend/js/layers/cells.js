@@ -2,7 +2,6 @@
 import { config } from "../config.js";
 import { clock, threeDigits } from "../format.js";
 import { state, watch } from "../store.js";
-import { project } from "../storms.js";
 import { Pen } from "./pen.js";
 import { addSheet, haloText, labelRoom } from "./sheet.js";
 
@@ -26,7 +25,7 @@ export function addCells(map) {
   watch(["shown", "selected"], redraw);
 }
 
-function draw(pen, { shown: { storms, lead, region }, visible, selected }) {
+function draw(pen, { shown: { storms, lead }, visible, selected }) {
   const { scale, toPixel, holds } = pen.sheet;
   const inView = storms.filter((storm) => {
     const { centre, radius } = storm.shapeAt(lead);
@@ -34,7 +33,7 @@ function draw(pen, { shown: { storms, lead, region }, visible, selected }) {
     return holds(toPixel(centre), 8 * radius * scale);
   });
   const chosen = selected && storms.find(({ id }) => id === selected);
-  const active = inView.filter(({ cell }) => cell.stage !== "monitored");
+  const active = inView.filter(({ stage }) => stage !== "monitored");
   /** The strongest few that are large enough, the weakest of them first. */
   function some(among, most, minRadius = 0) {
     const few = chosen ? [chosen] : [];
@@ -47,7 +46,7 @@ function draw(pen, { shown: { storms, lead, region }, visible, selected }) {
   const [past, future] = ["tracks", "extrapolations"].map((name) => visible.includes(name));
 
   if (future) for (const storm of some(active, MOST.futures, MIN_FUTURE_PX)) drawFuture(pen, storm, lead);
-  if (past) for (const storm of some(active, MOST.trails)) drawTrail(pen, trailOf(storm, region));
+  if (past) for (const storm of some(active, MOST.trails)) drawTrail(pen, storm.trail);
   if (chosen) pen.trace(chosen.shapeAt(lead).lines).fill("accent", 0.12).stroke("accent", 8, 0.6);
   // Any cell that a glyph would belittle keeps its outline.
   const outlined = new Set([...some(inView, MOST.outlines, MIN_OUTLINE_PX), ...some(inView, Infinity, MIN_LABEL_PX)]);
@@ -59,7 +58,7 @@ function draw(pen, { shown: { storms, lead, region }, visible, selected }) {
 
   const write = labeller(pen);
   for (const storm of some(active, MOST.labels, MIN_LABEL_PX).reverse()) {
-    const [trail, course] = [trailOf(storm, region), courseOf(storm)];
+    const [trail, course] = [storm.trail, courseOf(storm)];
     const long = (line) => length(pen, line) >= (storm === chosen ? MIN_LINE_PX : LABELLED_LINE_PX);
     const level = storm.cell.top_flight_level;
     if (level != null && !lead) write(`FL${threeDigits(level)}`, storm.shapeAt(0).centre, 17, 600);
@@ -68,7 +67,6 @@ function draw(pen, { shown: { storms, lead, region }, visible, selected }) {
   }
 }
 
-const trailOf = ({ cell }, region) => (cell.trail ?? []).map((point) => project(point, region));
 const courseOf = (storm) => storm.leads.map((lead) => storm.shapeAt(lead).centre);
 
 function length({ sheet }, line) {
@@ -90,7 +88,7 @@ function drawTrail(pen, trail) {
 }
 
 function drawCell(pen, storm, lead, outlined) {
-  const { stage } = storm.cell;
+  const { stage } = storm;
   const shape = storm.shapeAt(lead);
   if (!outlined) return pen.stamp(stage, shape.centre);
   pen.trace(shape.lines);

@@ -51,7 +51,7 @@ function summary({ frame, lead, storms, cellsFailed }) {
   if (lead > config.leads.at(-1)) return `Storms unknown beyond +${config.leads.at(-1)} min`;
   if (cellsFailed || frame.coverage === 0) return "Storms unknown";
   if (!storms.length) return frame.coverage < 0.99 ? "No cells where there are data" : "No cells detected";
-  const mature = storms.filter(({ cell }) => cell.stage === "mature").length;
+  const mature = storms.filter(({ stage }) => stage === "mature").length;
   return `${storms.length} ${storms.length === 1 ? "cell" : "cells"}, ${mature} mature`;
 }
 

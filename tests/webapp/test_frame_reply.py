@@ -1,0 +1,102 @@
+import gzip
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+from django.utils import timezone
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.processing.export.samples import analysis, cell, storm_day
+from webapp.regions import models
+from webapp.storms.frame_reply import polylines
+from webapp.storms.models import Cell
+
+CELLS = "/api/v1/regions/day/cells/"
+POINTS = st.tuples(st.integers(-1_800_000, 1_800_000), st.integers(-900_000, 900_000))
+
+
+def decoded(text):
+    moves, bits, shift = [], 0, 0
+    for code in text.encode():
+        bits, shift = bits | ((code - 63) & 31) << shift, shift + 5
+        if code - 63 < 32:
+            moves.append(~(bits >> 1) if bits & 1 else bits >> 1)
+            bits = shift = 0
+    return (np.reshape(moves, (-1, 2)).cumsum(axis=0) / 10_000).tolist()
+
+
+def from_compact(reply):
+    for row in range(reply["count"]):
+        properties = {name: column[row] for name, column in reply["properties"].items()}
+        past = {"trail": decoded(reply["trails"][row]), "first_seen": properties.pop("first_seen")}
+        for footprints in reply["footprints"]:
+            lead = footprints["lead_minutes"]
+            place = {name: footprints[name][row] for name in ("longitude", "latitude", "area_km2")}
+            if place["longitude"] is not None:
+                rings = [decoded(ring) for ring in footprints["outline"][row].split()]
+                yield properties | place | {"lead_minutes": lead} | ({} if lead else past), rings
+
+
+def from_geojson(reply):
+    for feature in reply["features"]:
+        rings = shapely.get_rings(shapely.get_parts(shapely.geometry.shape(feature["geometry"])))
+        yield feature["properties"], [np.round(ring.coords, 4).tolist() for ring in rings]
+
+
+def both_forms(client):
+    compact, geojson = client.get(CELLS, {"compact": "true"}).json(), client.get(CELLS).json()
+    return list(from_compact(compact)), list(from_geojson(geojson))
+
+
+def test_polylines_match_the_example_of_google_s_format():
+    line = np.array([(38.5, -120.2), (40.7, -120.95), (43.252, -126.453)]) * 10  # it has a decimal more
+    assert polylines([[line.tolist()]]) == ["_p~iF~ps|U_ulLnnqC_mqNvxq`@"]
+
+
+@given(st.lists(st.lists(st.lists(POINTS, min_size=1))))
+def test_polylines_lose_nothing(shapes):
+    degrees = [[(np.array(line) / 10_000).tolist() for line in lines] for lines in shapes]
+    assert [[decoded(line) for line in text.split()] for text in polylines(degrees)] == degrees
+
+
+@pytest.mark.parametrize("busy_cells", [1, 300])
+@pytest.mark.parametrize("mishap", [None, "reprocessed", "file lost"])
+def test_the_map_s_form_holds_what_the_geojson_does(client, record, monkeypatch, files, busy_cells, mishap):
+    monkeypatch.setattr("webapp.storms.recording.BUSY_CELLS", busy_cells)
+    region = record("day", storm_day()[:2])
+    written = list(files.rglob("*.bin"))
+    assert len(written) == (2 if busy_cells == 1 else 0)
+    if mishap == "reprocessed":
+        Cell.objects.filter(time="2024-07-18T18:00Z").update(latitude=49)
+        region.frames.filter(time="2024-07-18T18:00Z").update(stored_at=timezone.now())
+    elif mishap:
+        for path in written:
+            path.unlink()
+    compact, geojson = both_forms(client)
+    assert compact == geojson != []
+    assert client.get("/api/v1/regions/day/frames/").json()["results"][0]["images"] == {}
+
+
+def test_the_map_s_form_keeps_holes_and_both_sides_of_the_antimeridian(client, record):
+    ring = cell(0, 1, 10, 50)
+    outline = ring.footprint.outline - shapely.box(9.95, 49.95, 10.05, 50.05)
+    ring = replace(ring, footprint=replace(ring.footprint, outline=outline))
+    record("day", [analysis(0, ring, cell(0, 2, 179.95, -16, speed_m_s=12, heading_deg=90))])
+    compact, geojson = both_forms(client)
+    assert compact == geojson
+    assert [len(rings) for _, rings in compact] == [2, 2, 1, 1, 1, 1]
+
+
+def test_the_map_s_form_of_a_frame_without_cells_is_empty(client, record):
+    record("day", [analysis(0)])
+    assert both_forms(client) == ([], [])
+
+
+def test_a_reply_stored_in_an_older_form_is_made_again(client, record):
+    frame = record("day", storm_day()[:1]).frames.get()
+    frame.add_image("day", models.CELLS, "-cells-1.bin", gzip.compress(b'{"cells": []}'))
+    frame.save(update_fields=["images"])
+    compact, geojson = both_forms(client)
+    assert compact == geojson != []
