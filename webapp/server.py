@@ -12,6 +12,7 @@ from django.urls import get_resolver
 from waitress import create_server
 
 from processing.errors import InputError
+from webapp.imports import load_in_turn
 from webapp.operation.limits import MAX_HEADER_BYTES, MAX_UPLOAD_BYTES, only_utf8
 
 THREADS = 8
@@ -51,6 +52,7 @@ def listen(host: str, port: int) -> Server:
         cleanup_interval=1,
     )
     freeze_start_up()
+    load_in_turn()
     return Server(f"http://{EVERY_ADDRESS.get(host, name)}:{listener.getsockname()[1]}/", server.run)
 
 

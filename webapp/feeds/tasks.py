@@ -19,7 +19,6 @@ from webapp.regions.models import Region
 
 EXPIRES_S = 600  # a later round sends it again
 
-_IMPORTING = Lock()  # heavy libraries with circular imports can deadlock when two threads load them
 _READING = Lock()  # the netCDF library must not be in two threads at once
 
 logger = logging.getLogger(__name__)
@@ -37,8 +36,7 @@ def poll_feeds() -> None:
 
 @app.task
 def poll_feed(pk: int) -> None:
-    with _IMPORTING:
-        from webapp.feeds.polling import poll
+    from webapp.feeds.polling import poll
 
     due = Feed.objects.filter(pk=pk, enabled=True, next_poll__lte=timezone.now()).select_related("region")
     with lease(f"feed-{pk}") as ours:
@@ -55,8 +53,8 @@ def process_region(pk: int) -> None:
         if not ours or (region := Region.objects.filter(pk=pk).first()) is None:
             return
         try:
-            with _IMPORTING:
-                from webapp.feeds.intake import work_through
+            from webapp.feeds.intake import work_through
+
             with _READING:
                 work_through(region)
         except Exception as error:
