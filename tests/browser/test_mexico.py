@@ -1,10 +1,17 @@
 """Real storms, as archives: a Mexican evening by satellite, and a Dutch afternoon by radar."""
 
+from urllib.parse import unquote
+
 import pytest
 import xarray as xr
 from playwright.sync_api import expect
 
 from tests.browser.reading import STORMS, drawing, expect_time, image, on_screen, shown_time
+
+HOLD_LEFT = """(count) => {
+  const press = () => new KeyboardEvent("keydown", { key: "ArrowLeft", bubbles: true });
+  while (count--) document.body.dispatchEvent(press());
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -60,6 +67,20 @@ def test_a_step_changes_image_and_storms_and_a_late_answer_does_not_undo_it(url,
         held[0].continue_()
     page.wait_for_timeout(200)
     assert shown_time(page) == times[1]
+
+
+def test_frames_that_a_held_key_passes_are_not_asked_for(url, visit):
+    page = visit(url)
+    times = [frame["time"] for frame in frames(page, url)]
+    page.goto(f"{url}?time={times[-1]}")
+    expect_time(page, times[-1])
+    asked = []
+    page.on("request", lambda request: asked.append(unquote(request.url)))
+    page.evaluate(HOLD_LEFT, len(times) - 1)
+    expect_time(page, times[0])
+    in_order = [next(time for time in times if time in each) for each in asked if "/cells/" in each]
+    # The first press loads two frames ahead. After that, nothing comes before the last press's frame.
+    assert set(in_order[: in_order.index(times[0])]) <= set(times[-4:]) < set(times[1:])
 
 
 def test_the_storm_over_groningen_shows_on_the_map(url, visit):

@@ -9,11 +9,18 @@ import { state, update, watch } from "./store.js";
 import { stormsOf } from "./storms.js";
 
 const AHEAD = [1, 2, -1, 3];
+// After a step, so many of them travel while the chosen one is drawn. A jump has the line to itself.
+const AT_ONCE = 2;
+// The wait for a frame that the user has already left. Longer than a held key takes to repeat.
+const PATIENCE_MS = 80;
 
 const stormCache = cache(40_000, (storms) => 100 + storms.length);
 const aerodromeCache = cache(60_000, (aerodromes) => 100 + aerodromes.length);
 let latestRequest = 0;
+let latestIndex = 0;
 let direction = 1;
+/** @type {?Promise} The chosen moment, while it loads. */
+let underWay = null;
 
 export function startLoading() {
   watch(["frame", "lead", "layer", "visible", "theme"], show);
@@ -28,19 +35,23 @@ async function show() {
   const [stops, index] = [moments(state), momentIndex(state)];
   if (!frame) return update({ shown: null });
   if (before) direction = !state.playing && validTime(state) < validTime(before) ? -1 : 1;
-  const [next, ...further] = AHEAD.map((step) => index + step * direction)
+  const stepped = before && Math.abs(index - latestIndex) <= 1;
+  latestIndex = index;
+  const neighbours = AHEAD.map((step) => index + step * direction)
     .map((at) => stops[state.playing ? at % stops.length : at])
     .filter(Boolean);
-  const loading = load(region, { frame, lead });
-  // The next one travels while this one is parsed and drawn.
-  const following = before && next && load(region, next);
-  const shown = await loading;
+  // Or a held key or a dragged slider would load every frame on the way, and the last behind them all.
+  if (underWay) await Promise.race([underWay, new Promise((done) => setTimeout(done, PATIENCE_MS))]);
+  if (request !== latestRequest) return;
+  const loading = (underWay = load(region, { frame, lead }));
+  const following = stepped ? neighbours.slice(0, AT_ONCE).map((moment) => load(region, moment)) : [];
+  const shown = await loading.finally(() => underWay === loading && (underWay = null));
   if (request !== latestRequest) return;
   update({ shown });
-  await following;
+  await Promise.all(following);
   // One at a time, so that a frame which the user jumps to does not queue behind them.
-  for (const moment of [next, ...further]) {
-    if (moment && request === latestRequest) await load(region, moment);
+  for (const moment of neighbours.slice(following.length)) {
+    if (request === latestRequest) await load(region, moment);
   }
 }
 
