@@ -20,6 +20,13 @@ MIDDLE = """(canvas, [more, less, by]) => {
   const middle = (places, size) => (Math.min(...places) + Math.max(...places) + 1) / 2 / size;
   return [box.x + box.width * middle(xs, width), box.y + box.height * middle(ys, height)];
 }"""
+# Two frames on, the map has answered the panel's new size.
+UNCOVERED = """async (marks) => {
+  await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+  const boxes = marks.map((mark) => mark.getBoundingClientRect());
+  return boxes.map(({ x, y }) => Boolean(document.elementFromPoint(x, y)?.closest("#map")));
+}"""
+PHONE_SIZES = [{"width": width, "height": height} for width, height in ((390, 844), (375, 667), (844, 390))]
 
 
 def image(layer):
@@ -55,6 +62,10 @@ def middle_of_cold_cloud(page):
 
 def middle_of_mature_outline(page):
     return page.locator(STORMS).evaluate(MIDDLE, [0, 1, 150])
+
+
+def uncovered_waypoints(page):
+    return page.locator(".waypoint").evaluate_all(UNCOVERED)
 
 
 def address(page, holding="view="):

@@ -11,16 +11,11 @@ from processing.records.scene import Channel
 from processing.simulation.files import write_cf
 from processing.simulation.sky import Sky
 from processing.simulation.storms import Storm
+from tests.browser.reading import PHONE_SIZES, uncovered_waypoints
 
 NOW = datetime(2026, 1, 10, 12, tzinfo=UTC)
 STORM = Storm("Fiji", 179.7, -16, NOW - timedelta(minutes=90), timedelta(hours=4), 6, 90)
 SKY = Sky(Grid("EPSG:4326", 178, -14.5, 0.03, 0.03, 100, 130), [STORM])
-# Two frames on, the map has answered the panel's new size.
-UNCOVERED = """async (marks) => {
-  await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
-  const boxes = marks.map((mark) => mark.getBoundingClientRect());
-  return boxes.map(({ x, y }) => Boolean(document.elementFromPoint(x, y)?.closest("#map")));
-}"""
 
 pytestmark = pytest.mark.slow
 
@@ -75,18 +70,25 @@ def test_a_route_is_typed_drawn_and_kept_in_the_address(url, visit, serious_find
 def test_a_route_is_fitted_between_the_panels_unless_a_link_has_its_own_view(url, visit):
     def uncovered(page):
         expect(page.locator(".route-chart")).to_be_visible()
-        return page.locator(".waypoint").evaluate_all(UNCOVERED)
+        return uncovered_waypoints(page)
 
     path = "?time=2026-01-10T12:00Z&route=15S178E+1730S17830W"
     assert uncovered(visit(url, path=path)) == [True, True]
     assert uncovered(visit(url, path=f"{path}&view=-16,180,8")) != [True, True]
 
 
-def test_a_route_is_read_on_a_phone(url, visit):
-    page = visit(url, viewport={"width": 375, "height": 700})
+def test_a_phone_shows_the_route_and_its_panel_together(url, visit):
+    page = visit(url, viewport=PHONE_SIZES[0])
+    page.locator("#side-toggle").click()
     page.get_by_role("button", name="Route", exact=True).click()
     panel = page.locator("#route-panel")
-    panel.get_by_label("Waypoints").fill("16S177E 16S179W")
+    panel.get_by_label("Waypoints").fill("15S178E 1730S17830W")
     panel.get_by_label("Waypoints").press("Enter")
     expect(panel.locator(".route-chart")).to_be_in_viewport(ratio=0.9)
-    assert panel.evaluate("panel => panel.scrollWidth <= panel.clientWidth")
+    assert uncovered_waypoints(page) == [True, True]
+    assert page.locator("path.ruler").bounding_box()["height"] > 150
+    for size in PHONE_SIZES:
+        page.set_viewport_size(size)
+        expect(panel.locator(".route-tops")).to_be_in_viewport(ratio=0.9)
+        assert uncovered_waypoints(page) == [True, True]
+        assert panel.evaluate("panel => panel.scrollWidth <= panel.clientWidth")

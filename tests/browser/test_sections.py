@@ -12,6 +12,7 @@ from processing.records.scene import Channel
 from processing.simulation.files import write_cf
 from processing.simulation.model import Front, write_model
 from processing.simulation.sky import Sky
+from tests.browser.reading import uncovered_waypoints
 
 NOW = datetime(2026, 7, 1, 12, tzinfo=UTC)
 SKY = Sky(Grid("EPSG:4326", 8, 46.5, 0.04, 0.04, 80, 100), [])
@@ -63,12 +64,13 @@ def test_streams_follow_the_chosen_surface(url, visit, serious_findings):
     expect(page).to_have_url(re.compile("theta=260"))
 
 
-def test_a_section_is_drawn_on_a_phone(url, visit):
+def test_a_phone_shows_the_section_and_its_line_together(url, visit):
     page = visit(url, expected="404", viewport={"width": 375, "height": 700})
     page.get_by_role("button", name="Section", exact=True).click()
     panel = page.locator("#section-panel")
     panel.get_by_label("Waypoints").fill("47.0,8.0 43.0,12.0")
     panel.get_by_label("Waypoints").press("Enter")
     expect(panel.get_by_alt_text(re.compile(r"over \d+ km"))).to_be_in_viewport(ratio=0.9)
+    assert uncovered_waypoints(page) == [True, True]
     assert panel.evaluate("panel => panel.scrollWidth <= panel.clientWidth")
     page.wait_for_timeout(1500)

@@ -10,6 +10,7 @@ from processing.geometry.grid import Grid
 from processing.records.scene import Channel
 from processing.simulation.files import write_cf
 from processing.simulation.sky import Sky
+from tests.browser.reading import PHONE_SIZES, uncovered_waypoints
 from tests.processing.soundings.samples import NOON, sounding, wyoming_page
 
 SKY = Sky(Grid("EPSG:4326", 3, 53.5, 0.05, 0.05, 60, 80), [])
@@ -49,9 +50,10 @@ def test_a_point_is_chosen_by_keyboard_or_click_and_kept_in_the_address(url, vis
     expect(panel.locator(".skew-t")).to_have_count(0)
 
 
-def test_a_link_opens_the_sounding_on_a_phone(url, visit):
-    page = visit(url, path="?sounding=52,5", viewport={"width": 375, "height": 700})
+def test_a_link_opens_the_sounding_and_shows_its_point_on_a_phone(url, visit):
+    page = visit(url, path="?sounding=52,5", viewport=PHONE_SIZES[0])
     expect(page.get_by_role("img", name="Skew-T diagram")).to_be_in_viewport(ratio=0.5)
+    assert uncovered_waypoints(page) == [True]
     assert page.locator("#sounding-panel").evaluate("panel => panel.scrollWidth <= panel.clientWidth")
     page.get_by_role("button", name="Close", exact=True).click()
     expect(page.get_by_role("button", name="Sounding")).to_be_focused()

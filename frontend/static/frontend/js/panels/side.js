@@ -1,8 +1,11 @@
 /** The side panel, which on a phone is a sheet: the board, or the card of what is selected. */
 import { byId } from "../dom.js";
-import { update, watch } from "../store.js";
+import { state, update, watch } from "../store.js";
 
 const phone = matchMedia("(max-width: 760px)");
+const cramped = matchMedia("(max-width: 760px), (max-height: 500px)");
+// A small screen has no room for the map, a tool's panel and this one.
+const yields = () => Boolean(state.tool) && cramped.matches;
 
 export function startSide() {
   const toggle = byId("side-toggle");
@@ -11,7 +14,7 @@ export function startSide() {
     byId("side-body").hidden = !isOpen;
   };
   open(!phone.matches);
-  phone.addEventListener("change", () => open(!phone.matches));
+  phone.addEventListener("change", () => open(!phone.matches && !yields()));
   toggle.addEventListener("click", () => open(byId("side-body").hidden));
   byId("side-back").addEventListener("click", () => update({ selected: null, selectedAerodrome: null }));
 
@@ -31,4 +34,5 @@ export function startSide() {
     // What had the focus has just been hidden.
     if (focused) (!card && opener?.isConnected ? opener : byId("side-body")).focus();
   });
+  watch(["tool"], () => yields() && open(false));
 }

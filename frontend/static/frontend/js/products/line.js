@@ -74,7 +74,7 @@ export function addLineTool(map, { name, title, icon, controls = [] }) {
   const close = action("×", () => update({ tool: null }), { ariaLabel: "Close" });
   const bar = element("div", { className: "line-bar" }, input, ...controls, undo, action("Clear", () => update({ route: "" })), close);
   const [message, body] = [element("p", { role: "status" }), element("div", {})];
-  const panel = element("section", { id: `${name}-panel`, className: "panel line-panel", ariaLabel: title }, bar, message, body);
+  const panel = element("section", { id: `${name}-panel`, className: "panel tool-panel line-panel", ariaLabel: title }, bar, message, body);
   byId("stage").append(panel);
 
   watch(["tool"], ({ tool }) => (panel.hidden = tool !== name));

@@ -33,7 +33,8 @@ export function addSections(map) {
     body.ariaBusy = true;
     try {
       const section = await get(path, quantity.value ? { ...query, quantity: quantity.value } : query);
-      const [width, height] = [clamp(body.clientWidth, 300, 1600), clamp(byId("stage").clientHeight * 0.44, 240, 420)];
+      const width = clamp(body.clientWidth, 300, 1600);
+      const height = clamp(Math.min(byId("stage").clientHeight * 0.44, width * 0.66), 240, 420);
       const src = apiUrl(path, { ...query, quantity: section.quantity, format: "png", theme, width, height });
       const picture = element("img", { src, alt: section.summary, width, height });
       await picture.decode();

@@ -2,6 +2,7 @@
 import { apiUrl, get, regionPath } from "../api.js";
 import { byId, element } from "../dom.js";
 import { onMap } from "../map.js";
+import { uncover } from "../products/framing.js";
 import { state, update, watch } from "../store.js";
 import { addTool } from "../tools.js";
 import { facts, originText } from "./facts.js";
@@ -10,7 +11,6 @@ import { skewT } from "./skew-t.js";
 
 const SOURCES = { "": "Any source", model: "Model", sounding: "Radiosonde" };
 const ICON = "M8 0a5 5 0 0 1 .7 10v3H10v3H6v-3h1.3v-3A5 5 0 0 1 8 0";
-const PIN_ROOM = 50;
 const HINT = "Click on the map, or type a position or an airport. With the map in focus, Enter takes its centre.";
 
 export function addSounding(map) {
@@ -25,7 +25,7 @@ export function addSounding(map) {
   const source = element("select", { ariaLabel: "Source of the sounding" }, ...Object.entries(SOURCES).map(([value, name]) => new Option(name, value)));
   const close = element("button", { type: "button", ariaLabel: "Close", onclick: () => (update({ tool: null }), button.focus()) }, "×");
   const [message, body] = [element("p", { role: "status" }), element("div", { className: "air-body" })];
-  const panel = element("section", { id: "sounding-panel", className: "panel", ariaLabel: "Sounding" }, element("div", { className: "line-bar" }, input, source, close), message, body);
+  const panel = element("section", { id: "sounding-panel", className: "panel tool-panel", ariaLabel: "Sounding" }, element("div", { className: "line-bar" }, input, source, close), message, body);
   byId("stage").append(panel);
 
   function tell(text, className = "line-error") {
@@ -59,10 +59,9 @@ export function addSounding(map) {
   // Once for each point, so that the map can still be dragged while it plays.
   let uncovered;
   function uncoverPin() {
-    if (uncovered === state.sounding || panel.hidden || panel.offsetLeft < 2 * PIN_ROOM) return;
+    if (uncovered === state.sounding || panel.hidden) return;
     uncovered = state.sounding;
-    const paddingBottomRight = [map.getSize().x - panel.offsetLeft + PIN_ROOM, 0];
-    if (map.hasLayer(pin)) map.panInside(pin.getLatLng(), { paddingBottomRight, animate: false });
+    if (map.hasLayer(pin)) uncover(map, panel, pin.getLatLng());
   }
 
   // One request at a time, so that playing does not queue work on the server.
