@@ -5,10 +5,13 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from threading import RLock
 
 from processing.errors import InputError
 
 OnProblem = Callable[[InputError], None]
+
+_one_at_a_time = RLock()  # the netCDF library crashes in two threads at once, even on different files
 
 for _library in ("satpy", "pyresample", "pyorbital", "rasterio"):
     # With no handler at all, their complaints about a file would go to standard error.
@@ -20,7 +23,7 @@ for _library in ("satpy", "pyresample", "pyorbital", "rasterio"):
 def reading(path: Path, on_problem: OnProblem) -> Iterator[None]:
     """Reports a failure in the block, with the file's name put in front, and carries on after it."""
     try:
-        with warnings.catch_warnings():
+        with _one_at_a_time, warnings.catch_warnings():
             warnings.simplefilter("ignore")
             yield
     except InputError as error:

@@ -19,7 +19,7 @@ from webapp.regions.models import Region
 
 EXPIRES_S = 600  # a later round sends it again
 
-_READING = Lock()  # the netCDF library must not be in two threads at once
+_WORKING = Lock()  # one region's frames at a time, which bounds the memory of a single process
 
 logger = logging.getLogger(__name__)
 
@@ -55,7 +55,7 @@ def process_region(pk: int) -> None:
         try:
             from webapp.feeds.intake import work_through
 
-            with _READING:
+            with _WORKING:
                 work_through(region)
         except Exception as error:
             if not is_passing(error):
