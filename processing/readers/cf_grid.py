@@ -1,6 +1,7 @@
 """Finds where the pixels of a CF netCDF variable lie."""
 
 import hashlib
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
@@ -40,6 +41,8 @@ RADIANS = {"rad": 1.0, "radian": 1.0, "radians": 1.0, "microradian": 1e-6, "micr
 PIXEL_SIZES_M = (100.0, 100_000.0)  # Under a thousandfold apart, so m cannot pass for km.
 CRS_TEXTS = ("crs_wkt", "spatial_ref", "proj4", "proj4_params", "proj4_string", "proj4text", "epsg_code")
 
+Index = tuple[int | slice, ...]
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -52,11 +55,21 @@ class Layout:
 
     def read(self, variable: Variable, at: dict[str, int], rows: slice, columns: slice) -> Field:
         """A north-up window, at the given index (by default 0) of each other dimension."""
-        names = variable.dimensions
+        return self.cut(variable.dimensions, partial(unpack, variable, dtype=np.float32), at, rows, columns)
+
+    def cut(
+        self,
+        names: Sequence[str],
+        load: Callable[[Index], Field],
+        at: dict[str, int],
+        rows: slice,
+        columns: slice,
+    ) -> Field:
+        """Likewise, from a function that loads part of a variable with these dimensions."""
 
         def stored(rows: slice, columns: slice) -> Field:
-            index = {**at, self.row_dimension: rows, self.column_dimension: columns}
-            values = unpack(variable, tuple(index.get(name, 0) for name in names), np.float32)
+            index: dict[str, int | slice] = {**at, self.row_dimension: rows, self.column_dimension: columns}
+            values = load(tuple(index.get(name, 0) for name in names))
             transposed = names.index(self.row_dimension) > names.index(self.column_dimension)
             return np.ascontiguousarray(values.T) if transposed else values
 

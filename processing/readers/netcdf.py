@@ -48,7 +48,7 @@ def is_numeric(variable: Variable) -> bool:
 
 
 def unpack(variable: Variable, index: Any = ..., dtype: DTypeLike = np.float64) -> NDArray[Any]:
-    """Scaled values, NaN where filled. valid_range is ignored: files disagree on whether it is packed."""
+    """Scaled values, NaN where filled or not valid."""
     given = attributes(variable)
     packed = np.asarray(variable[index])
     default_fill: Any = netCDF4.default_fillvals[packed.dtype.str[1:]] if packed.itemsize > 1 else []
@@ -58,6 +58,9 @@ def unpack(variable: Variable, index: Any = ..., dtype: DTypeLike = np.float64) 
             missing |= packed == np.asarray(fill).astype(packed.dtype)
     if str(given.get("_unsigned")).lower() == "true":
         packed = packed.view(packed.dtype.str.replace("i", "u"))
+    if packed.dtype.kind in "iu":  # of floats, Py-ART's files give only the range that is worth plotting
+        lowest, highest = _valid_counts(given, packed.dtype)
+        missing |= (packed < lowest) | (packed > highest)
     values = packed.astype(dtype)
     # Through text, so that a float32 5.6e-05 means 5.6e-05 in float64 too.
     if "scale_factor" in given:
@@ -66,6 +69,25 @@ def unpack(variable: Variable, index: Any = ..., dtype: DTypeLike = np.float64) 
         values += float(str(given["add_offset"]))
     values[missing] = np.nan
     return values
+
+
+def _valid_counts(given: Attributes, stored: np.dtype) -> tuple[int, int]:
+    """CF has the valid range in packed units. Some files mean unpacked ones, so one in doubt is ignored."""
+    whole = np.iinfo(stored)
+    stated = dict(zip(("valid_min", "valid_max"), np.ravel(given.get("valid_range", [])), strict=False))
+    stated = stated or {name: given[name] for name in ("valid_min", "valid_max") if name in given}
+    limits = np.array(list(stated.values()))
+    if limits.dtype.kind not in "iu" or limits.ndim != 1:
+        return whole.min, whole.max
+    if limits.itemsize == stored.itemsize:
+        limits = limits.astype(stored)  # for _Unsigned
+    elif "scale_factor" in given or "add_offset" in given:
+        counts = (limits - float(given.get("add_offset", 0))) / float(given.get("scale_factor", 1))
+        if ((counts >= whole.min - 1) & (counts <= whole.max + 1)).all():
+            return whole.min, whole.max
+    stated = dict(zip(stated, limits.tolist(), strict=True))
+    lowest, highest = stated.get("valid_min", whole.min), stated.get("valid_max", whole.max)
+    return (lowest, highest) if lowest < highest else (whole.min, whole.max)
 
 
 def texts(variable: Variable) -> list[str]:

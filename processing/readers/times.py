@@ -104,6 +104,7 @@ def _decode(clock: Variable, bounds: Variable = None) -> list[datetime | None]:
     if not is_numeric(clock):
         return [time_in_text(text) for text in texts(clock)]
     given, values = attributes(clock), unpack(clock if bounds is None else bounds).ravel()
+    values[values == np.iinfo(np.int64).min] = np.nan  # xarray's NaT
     unit, epoch = re.split(" since ", str(given["units"]).strip(), maxsplit=1, flags=re.IGNORECASE)
     if unit.lower() == "nanoseconds":  # xarray writes them, and cftime does not read them.
         unit, values = "seconds", values / 1e9

@@ -5,15 +5,13 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from processing.errors import InputError
-from processing.readers.cf_grid import Layout, find_layout, is_image
+from processing.readers.cf_grid import find_layout, is_image
+from processing.readers.cf_images import StoredImages
 from processing.readers.netcdf import Dataset, Variable, attributes, first_of, is_simulated, open_netcdf
 from processing.readers.radar.layer import Quantity, RadarLayer
 from processing.readers.radar.naming import identify
 from processing.readers.times import find_spans, find_times
-from processing.units import Field
 
 MAX_LEVELS = 100
 LEVEL_NAMES = ("z", "height", "altitude", "level")
@@ -53,25 +51,14 @@ def _layers(path: Path, dataset: Dataset, variable: Variable) -> Iterator[RadarL
                 )
             levels = [{name: level} for level in range(size)]
     simulated = is_simulated(attributes(dataset) | given)
+    images = StoredImages.of(path, variable, layout, axis.dimension)
     for index, stated in enumerate(axis.times):
         time: datetime | None = stated
         if meaning.quantity is Quantity.ACCUMULATION and len(spans) == len(axis.times):
             start, time = spans[index]  # A sum is known only at its end.
             meaning = identify(names, unit, time - start) or meaning
         if time is not None:
-            read = partial(
-                _read, path, variable.name, layout, [{**at, axis.dimension or "": index} for at in levels]
-            )
+            read = partial(images.read, [{**at, axis.dimension or "": index} for at in levels])
             yield RadarLayer(
                 path, time, meaning.quantity, layout.georeference, read, meaning.factor, simulated
             )
-
-
-def _read(
-    path: Path, name: str, layout: Layout, levels: list[dict[str, int]], rows: slice, columns: slice
-) -> Field:
-    with open_netcdf(path) as dataset:
-        highest = layout.read(dataset[name], levels[0], rows, columns)
-        for at in levels[1:]:
-            np.fmax(highest, layout.read(dataset[name], at, rows, columns), out=highest)
-    return highest

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from processing.errors import InputError
 from processing.readers.cf_grid import Layout, find_layout, is_image
+from processing.readers.cf_images import StoredImages
 from processing.readers.netcdf import (
     Dataset,
     Variable,
@@ -22,7 +23,6 @@ from processing.readers.probe import Probe
 from processing.readers.satellite.bands import Band, band_in_text, identify_band
 from processing.readers.satellite.layer import Layer
 from processing.readers.times import find_times
-from processing.units import Field
 
 WAVELENGTH_NAMES = (
     *("wavelength", "wavelength_um", "central_wavelength", "center_wavelength", "band_wavelength"),
@@ -116,12 +116,13 @@ def _layers(
             )
     platform = platform_name(first_of(given, *NAME_ATTRIBUTES), path.name)
     unit = str(first_of(attributes(variable), "units", "unit") or "")
+    images = StoredImages.of(path, variable, layout, axis.dimension)
     for index, time in enumerate(axis.times):
         if time is None:
             continue
         satellite = viewpoint(platform, time, layout.georeference)
         for band, at in bands:
-            read = partial(_read, path, variable.name, layout, {**at, axis.dimension or "": index})
+            read = partial(images.read, [{**at, axis.dimension or "": index}])
             yield Layer(
                 path,
                 time,
@@ -134,8 +135,3 @@ def _layers(
                 satellite,
                 is_simulated(given),
             )
-
-
-def _read(path: Path, name: str, layout: Layout, at: dict[str, int], rows: slice, columns: slice) -> Field:
-    with open_netcdf(path) as dataset:
-        return layout.read(dataset[name], at, rows, columns)

@@ -1,4 +1,5 @@
 from datetime import timedelta
+from unittest.mock import Mock
 
 import numpy as np
 import pyproj
@@ -7,6 +8,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 from processing.geometry.grid import Box
+from processing.readers import cf_images
 from processing.records.scene import Channel
 from tests.processing.readers.samples import (
     GOES_EAST,
@@ -237,3 +239,50 @@ def test_packed_values_ignore_a_valid_range_in_kelvin(tmp_path):
     )
     assert_allclose(infrared(scene), storm(), atol=0.006)
     assert scene.grid.north == pytest.approx(LATITUDE[0] + 0.02)
+
+
+@pytest.mark.parametrize(
+    ("kind", "attributes", "honoured"),
+    [
+        ("u1", {"valid_range": np.array([0, 250], "u1")}, True),
+        ("u1", {"valid_range": [0, 250]}, True),
+        ("u1", {"valid_max": 0, "valid_range": [0, 250]}, True),
+        ("u1", {"valid_min": 0, "valid_max": 250}, True),
+        ("i1", {"valid_range": np.array([0, -6], "i1"), "_Unsigned": "true"}, True),
+        ("i2", {"valid_max": np.int16(250)}, True),
+        ("i2", {"valid_range": [150, 250]}, False),  # which may be in K
+        ("u1", {"valid_range": [150.0, 250.0]}, False),
+    ],
+)
+def test_counts_outside_the_valid_range_are_missing(tmp_path, kind, attributes, honoured):
+    counts = np.rint(2 * (storm() - 180)).astype("u1")
+    counts[30:] = 255
+    dataset = lonlat_dataset(counts.astype(kind))
+    dataset.IR_108.attrs |= {"scale_factor": 0.5, "add_offset": 180.0, **attributes}
+    ir_k = infrared(only_scene(save(dataset, tmp_path / "image.nc")))
+    assert_allclose(ir_k[:30], storm()[:30], atol=0.26)
+    assert_allclose(ir_k[30:], np.nan if honoured else 307.5)
+
+
+def test_a_record_without_a_time_costs_only_itself(tmp_path):
+    dataset = lonlat_dataset(minutes=(0, 10, 20))
+    times = np.where([True, False, True], dataset.time, np.datetime64("NaT"))
+    scenes, problems = read(save(dataset.assign_coords(time=times), tmp_path / "image.nc"))
+    assert ([scene.time for scene in scenes], problems) == ([NOON, NOON + timedelta(minutes=20)], [])
+
+
+@pytest.mark.parametrize("order", [("time", "lat", "lon"), ("lon", "time", "lat")])
+@pytest.mark.parametrize(("times_per_run", "reads"), [(100, 2), (4, 3), (1, 11)])
+def test_a_chunk_of_many_times_is_not_inflated_for_each(tmp_path, monkeypatch, order, times_per_run, reads):
+    dataset = lonlat_dataset(minutes=range(0, 110, 10))
+    dataset.IR_108.values += np.arange(11, dtype="f4")[:, None, None]
+    chunks = [7 if name == "time" else 20 for name in order]
+    encoding = {"IR_108": {"zlib": True, "chunksizes": chunks}}
+    path = save(dataset.transpose(*order), tmp_path / "image.nc", encoding=encoding)
+    monkeypatch.setattr(cf_images, "RUN_PIXELS", times_per_run * storm().size)
+    monkeypatch.setattr(cf_images, "unpack", unpacking := Mock(wraps=cf_images.unpack))
+    assert_allclose([infrared(scene) for scene in read(path)[0]], dataset.IR_108)
+    assert unpacking.call_count == reads
+
+    save((dataset + 1).transpose(*order), tmp_path / "new.nc", encoding=encoding).replace(path)
+    assert_allclose([infrared(scene) for scene in read(path)[0]], dataset.IR_108 + 1)

@@ -1,0 +1,60 @@
+"""Reads windows of a CF netCDF variable's images, and leaves no file open."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from pathlib import Path
+
+import numpy as np
+
+from processing.readers.cf_grid import Index, Layout
+from processing.readers.netcdf import Variable, open_netcdf, unpack
+from processing.units import Field
+
+RUN_PIXELS = 8_000_000  # of one variable, read ahead in time
+
+
+@dataclass(frozen=True)
+class StoredImages:
+    path: Path
+    name: str
+    layout: Layout
+    dimensions: tuple[str, ...]
+    time_axis: int
+    times_per_chunk: int
+
+    @classmethod
+    def of(cls, path: Path, variable: Variable, layout: Layout, time_dimension: str | None) -> "StoredImages":
+        names, chunks = variable.dimensions, variable.chunking()
+        if time_dimension not in names or not isinstance(chunks, list):
+            return cls(path, variable.name, layout, names, 0, 1)
+        axis = names.index(time_dimension)
+        return cls(path, variable.name, layout, names, axis, chunks[axis])
+
+    def read(self, levels: Sequence[dict[str, int]], rows: slice, columns: slice) -> Field:
+        """The highest values of the images at these indices."""
+        if self.times_per_chunk > 1 and len(levels) == 1:
+            return self.layout.cut(self.dimensions, self._from_run, levels[0], rows, columns)
+        with open_netcdf(self.path) as dataset:
+            variable = dataset[self.name]
+            return reduce(np.fmax, (self.layout.read(variable, at, rows, columns) for at in levels))
+
+    def _from_run(self, index: Index) -> Field:
+        """A chunk is inflated whole, so its later times are kept for the frames to come."""
+        spans = [(at.start, at.stop) if isinstance(at, slice) else (at, at + 1) for at in index]
+        shape = [at.stop - at.start for at in index if isinstance(at, slice)]
+        time, length = spans[self.time_axis][0], max(1, RUN_PIXELS // math.prod(shape))
+        chunk = time - time % self.times_per_chunk
+        start = time - (time - chunk) % length
+        spans[self.time_axis] = start, min(start + length, chunk + self.times_per_chunk)
+        stat = self.path.stat()
+        load = _run if length > 1 else _run.__wrapped__
+        run = load(self.path.absolute(), (stat.st_mtime_ns, stat.st_size), self.name, tuple(spans))
+        return run.take(time - start, self.time_axis).reshape(shape)
+
+
+@lru_cache(maxsize=8)  # more than an imager has channels with a role
+def _run(path: Path, version: tuple[int, int], name: str, spans: tuple[tuple[int, int], ...]) -> Field:
+    with open_netcdf(path) as dataset:
+        return unpack(dataset[name], tuple(slice(*span) for span in spans), np.float32)
