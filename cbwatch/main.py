@@ -187,6 +187,17 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _parsed(words: list[str]) -> argparse.Namespace:
+    """Paths may stand between the options, which argparse cannot allow beside subcommands."""
+    parser = _parser()
+    arguments, rest = parser.parse_known_args(words)
+    if rest and ("paths" not in arguments or any(word.startswith("-") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:
+        arguments.paths += map(Path, rest)
+    return arguments
+
+
 def _load(command: str) -> ModuleType:
     gc.disable()  # the libraries make much, and no garbage
     try:
@@ -200,7 +211,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if words[:1] == ["manage"]:
         arguments = argparse.Namespace(command="manage", words=words[1:])
     else:
-        arguments = _parser().parse_args(words)
+        arguments = _parsed(words)
     try:
         _load(arguments.command).run(arguments)
     except InputError as error:

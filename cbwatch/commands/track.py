@@ -1,5 +1,7 @@
 """`cbwatch track`: the analysis into files, with no database."""
 
+import signal
+import sys
 from argparse import Namespace
 from dataclasses import replace
 from typing import Any
@@ -11,7 +13,7 @@ from cbwatch.summary import Summary
 from processing.aerodrome.model import CbModel
 from processing.aerodrome.site import Aerodrome
 from processing.errors import InputError
-from processing.export.folder import results_in
+from processing.export.folder import AERODROMES, results_in
 from processing.geometry.grid import Box
 from processing.geometry.strips import STRIP_PIXELS
 from processing.outlook.model import OutlookModel
@@ -43,6 +45,8 @@ def run(arguments: Namespace) -> None:
     tune_allocation()
     if grid.rows * grid.columns < STRIP_PIXELS:
         cv2.setNumThreads(1)  # to wake the others takes longer than the work
+    # As Ctrl-C does, a batch system's time limit then takes the partial results away.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     with results_in(arguments.output) as results:
         for scene in with_progress(catalogue.scenes(grid), len(catalogue.times), "Tracking"):
             analysis, state = analyse(scene, state, settings, aerodromes=aerodromes, outlook_model=model)
@@ -75,5 +79,9 @@ def _aerodromes(arguments: Namespace) -> list[Aerodrome]:
         if arguments.cb_model:
             raise InputError(f"{arguments.cb_model}: a model is of use only with --aerodromes")
         return []
+    if arguments.aerodromes.resolve() == (arguments.output / AERODROMES).resolve():
+        raise InputError(
+            f"{arguments.aerodromes}: the results would replace this list; give another --output"
+        )
     model = CbModel.read(arguments.cb_model) if arguments.cb_model else None
     return [replace(site, model=model) for site in read_aerodromes(arguments.aerodromes)]

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import xarray
 
 FIELDS, REPORTS, HAZARDS = "fields", "reports", "hazards"
+AERODROMES, OUTLOOK = "aerodromes.csv", "outlook.csv"
 FRAME_NAME = f"{'[0-9]' * 8}T{'[0-9]' * 6}Z"
 # Rows wait for news of a merge: always for the next frame, and this long in case other sources come between.
 HOLD_BACK = timedelta(hours=2)
@@ -66,8 +67,8 @@ class Results:
 
     def _add_aerodromes(self, analysis: Analysis) -> None:
         simulated = analysis.simulated
-        self._append("aerodromes.csv", HEADER, report_lines(analysis.aerodromes, simulated))
-        self._append("outlook.csv", OUTLOOK_HEADER, outlook_lines(analysis.outlooks, simulated))
+        self._append(AERODROMES, HEADER, report_lines(analysis.aerodromes, simulated))
+        self._append(OUTLOOK, OUTLOOK_HEADER, outlook_lines(analysis.outlooks, simulated))
         report = slot_xml(analysis.time, analysis.aerodromes, analysis.inputs, analysis.simulated)
         self._frame_file(REPORTS, analysis.time, "xml").write_bytes(report)
 
@@ -119,10 +120,26 @@ def results_in(folder: Path) -> Iterator[Results]:
 
 
 def _publish(partial: Path, folder: Path) -> None:
-    for kind, suffix in ((FIELDS, "nc"), (REPORTS, "xml"), (HAZARDS, "geojson"), (HAZARDS, "txt")):
-        if (partial / kind).exists():
-            (folder / kind).mkdir(exist_ok=True)
-            for older in (folder / kind).glob(f"{FRAME_NAME}.{suffix}"):
-                older.unlink()
+    for older in _results_in(folder):
+        if not (partial / older.relative_to(folder)).exists():
+            older.unlink()
+    for kind in filter(Path.is_dir, partial.iterdir()):
+        (folder / kind.name).mkdir(exist_ok=True)
     for path in sorted(partial.rglob("*.*")):
         path.replace(folder / path.relative_to(partial))
+
+
+def _results_in(folder: Path) -> Iterator[Path]:
+    """Those that not every run writes. Left behind, they would pass for part of a later run."""
+    for kind, suffix in ((FIELDS, "nc"), (REPORTS, "xml"), (HAZARDS, "geojson"), (HAZARDS, "txt")):
+        yield from sorted((folder / kind).glob(f"{FRAME_NAME}.{suffix}"))
+    for name, header in ((AERODROMES, HEADER), (OUTLOOK, OUTLOOK_HEADER)):
+        # By its header, since the user's own list of aerodromes may have the name.
+        beginning = csv.lines([header[:4]]).rstrip()
+        if (folder / name).is_file() and _head(folder / name, len(beginning)) == beginning:
+            yield folder / name
+
+
+def _head(path: Path, size: int) -> bytes:
+    with path.open("rb") as file:
+        return file.read(size)

@@ -59,6 +59,29 @@ def test_with_no_file_the_run_fails_and_older_results_stay(track, paths, tmp_pat
     assert (tmp_path / "out/tracks.csv").read_bytes() == before
 
 
+def test_paths_may_stand_between_the_options(track, paths, tmp_path):
+    _, out, _ = track(paths[0], "--products", "none", *paths[1:])
+    assert "4 simulated frames" in out
+    with pytest.raises(SystemExit, match="2"):
+        track(paths[0], "--products", "none", paths[1], "--feilds")
+
+
+def test_the_list_of_aerodromes_is_never_replaced_by_the_results(track, paths, tmp_path):
+    (tmp_path / "out").mkdir()
+    (listed := tmp_path / "out/aerodromes.csv").write_text("icao\nKTPA\n")
+    status, _, (problem,) = track(*paths, "--aerodromes", listed)
+    assert (status, listed.read_text()) == (1, "icao\nKTPA\n") and "another --output" in problem
+
+
+def test_a_terminated_run_leaves_nothing(paths, tmp_path):
+    program = (
+        "import signal, cbwatch.main, cbwatch.commands.track as track;"
+        "track.analyse = lambda *_, **__: signal.raise_signal(signal.SIGTERM); cbwatch.main.main()"
+    )
+    run = subprocess.run([sys.executable, "-c", program, "track", paths[0], "--output", tmp_path])
+    assert (run.returncode, list(tmp_path.iterdir())) == (143, [])
+
+
 def test_track_imports_no_django():
     program = "import sys, cbwatch.main, cbwatch.commands.track; sys.exit('django' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0

@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 
 from processing.errors import InputError
+from processing.export.aerodromes import OUTLOOK_HEADER
 from processing.export.folder import results_in
 from tests.processing.export.samples import analysis, at, cell, storm_day
 
@@ -99,6 +100,15 @@ def test_new_fields_replace_older_ones_but_not_the_users_files(tmp_path):
     (tmp_path / "fields/mine.nc").touch()
     write(tmp_path, [analysis(90)], fields=True)
     assert sorted(path.name for path in (tmp_path / "fields").iterdir()) == ["20240718T193000Z.nc", "mine.nc"]
+
+
+def test_no_result_of_an_older_run_is_left_among_the_new(tmp_path):
+    write(tmp_path, storm_day(), fields=True)
+    (tmp_path / "outlook.csv").write_text(",".join(OUTLOOK_HEADER))
+    (tmp_path / "aerodromes.csv").write_text("icao\nKTPA\n")  # the user's list
+    write(tmp_path, [analysis(90)])
+    names = {path.name for path in tmp_path.rglob("*.*")}
+    assert names == {"cells.geojson", "tracks.csv", "frames.csv", "aerodromes.csv"}
 
 
 def test_a_file_is_refused_as_the_folder(tmp_path):
