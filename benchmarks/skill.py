@@ -18,10 +18,11 @@ import shapely
 
 from processing import Analysis, Settings, analyse, read_scenes
 from processing.aerodrome.site import Aerodrome
+from processing.detection.resolution import refined
 from processing.outlook.events import struck
 from processing.outlook.model import OutlookModel
 from processing.readers.catalogue import Catalogue
-from processing.records.scene import Scene
+from processing.records.scene import Channel, Scene
 from processing.tables.aerodromes import read_aerodromes
 from processing.verification.scores import Tally
 
@@ -43,6 +44,19 @@ def replay(
         analysis, state = analyse(scene, state, settings, aerodromes=sites, outlook_model=model)
         analyses.append(replace(analysis, outlook=None))
     return analyses
+
+
+def coarsened(scene: Scene, factor: int) -> Scene:
+    """As if read from a file with pixels this many times as wide."""
+    assert scene.image
+    fine = scene.grid
+    rows, columns = fine.rows // factor, fine.columns // factor
+    steps = {"step_x": fine.step_x * factor, "step_y": fine.step_y * factor}
+    grid = refined(replace(fine, rows=rows, columns=columns, **steps))
+    ir_k = scene.image.channels[Channel.IR_WINDOW][: rows * factor, : columns * factor]
+    means = ir_k.reshape(rows, factor, columns, factor).mean(axis=(1, 3))
+    split = means.repeat(grid.rows // rows, axis=0).repeat(grid.columns // columns, axis=1)
+    return replace(scene, grid=grid, image=replace(scene.image, channels={Channel.IR_WINDOW: split}))
 
 
 def near_outlines(analyses: Sequence[Analysis], sites: Sequence[Aerodrome], lead: int) -> np.ndarray:
@@ -110,6 +124,11 @@ def main(mexico: Path, model: OutlookModel) -> None:
     report("Outlook, IR and past flashes", [outlook(both, lead) for lead in LEADS], events, brier=True)
     classes = np.array([[each.cb_class == "CB" for each in analysis.aerodromes] for analysis in alone], float)
     report("Class CB, satellite fall-back", [classes], events)
+    for factor in (2, 4, 9):
+        coarse = replay([coarsened(scene, factor) for scene in dark], Settings(), sites, model)
+        size = "{:.0f} by {:.0f} km".format(*(factor * step for step in scenes[0].grid.spacing_km))
+        report(f"Outlines, IR at {size}", [near_outlines(coarse, sites, lead) for lead in LEADS], events)
+        report(f"Outlook, IR at {size}", [outlook(coarse, lead) for lead in LEADS], events, brier=True)
 
 
 if __name__ == "__main__":

@@ -65,6 +65,10 @@ class Grid:
     def bounds(self) -> Box:
         return _bounds(self)
 
+    @property
+    def circles_the_earth(self) -> bool:
+        return _is_geographic(self.crs) and self.columns * self.step_x > 360 - self.step_x / 2
+
     def to_lonlat(self, rows: ArrayLike, columns: ArrayLike) -> tuple[Floats, Floats]:
         """Longitude from -180 to 180, and latitude. NaN beyond the limb."""
         x, y = np.broadcast_arrays(

@@ -53,7 +53,8 @@ class Surroundings:
 
     def __init__(self, situation: Situation, state: State) -> None:
         self.time, self.grid, self._state = situation.time, situation.grid, state
-        self._convection = state.satellite.convection if situation.image else None
+        self._has_image = situation.image is not None
+        self._convection = state.satellite.convection if self._has_image else None
         self._radar, flashes = situation.radar, situation.lightning
         self._lightning = flashes if flashes and flashes.rates_per_min(QUARTER_HOUR) is not None else None
         self._blocks = block_shape(self.grid, BLOCK_KM)
@@ -123,7 +124,7 @@ class Surroundings:
 
     @property
     def _steering(self) -> Steering:
-        return self._cloud_steering if self._convection else self._echo_steering
+        return self._cloud_steering if self._has_image else self._echo_steering
 
     def _sampled(self, origins: Origins, wanted: Mapping[str, Smoothed]) -> dict[str, np.ndarray]:
         found = {}

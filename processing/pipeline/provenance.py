@@ -5,6 +5,8 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from processing.detection.resolution import shows_cores
+from processing.geometry.grid import wrap_longitude
 from processing.pipeline.analysis import Input
 from processing.records.scene import Channel, SatelliteImage
 from processing.records.situation import Situation
@@ -43,6 +45,10 @@ def notes_on(situation: Situation, state: State) -> Iterator[str]:
     elif situation.radar and state.radar.motion is None:
         yield "No earlier radar image: the motion of echoes is unknown."
 
+    if situation.grid.circles_the_earth:
+        seam = float(wrap_longitude(situation.grid.west))
+        yield f"The grid circles the Earth: a storm across its edge at {seam:.0f}° is cut in two."
+
     if state.lightning and situation.lightning is None:
         yield "There are no recent lightning data: flashes are unknown."
 
@@ -50,6 +56,11 @@ def notes_on(situation: Situation, state: State) -> Iterator[str]:
 def _satellite_notes(image: SatelliteImage, situation: Situation, state: State) -> Iterator[str]:
     if not image.seen.any():
         yield "The satellite image has no data: storms are unknown."
+    if not shows_cores(situation.grid):
+        yield (
+            f"Pixels of {max(situation.grid.spacing_km):.0f} km are too coarse to show active cores: "
+            "cells are cold or cooling cloud, and the outlook does not use the satellite."
+        )
     if len(image.channels) == 1:
         yield "IR alone: there is no water vapour or visible channel."
     elif Channel.WATER_VAPOUR not in image.channels:

@@ -9,6 +9,7 @@ from processing.detection import cbtram, cores
 from processing.detection.evidence import Evidence
 from processing.detection.flashing import flashing_tops
 from processing.detection.patterns import find_patterns
+from processing.detection.resolution import shows_cores
 from processing.detection.tops import measure_tops
 from processing.geometry.grid import Grid
 from processing.motion.flow import Flow
@@ -40,8 +41,12 @@ def follow_clouds(
     evidence, memory = examine(image, atmosphere, memory, settings)
     watch.lap("motion")
 
-    core, convection = find_cores(evidence, settings.mature, model.core, model.first_core, memory.convection)
-    if settings.method == "cbtram":
+    core = convection = None
+    if shows_cores(grid):
+        core, convection = find_cores(
+            evidence, settings.mature, model.core, model.first_core, memory.convection
+        )
+    if settings.method == "cbtram" or core is None:
         masks = cbtram.detect(evidence, settings)
     else:
         flashing = flashing_tops(

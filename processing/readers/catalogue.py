@@ -6,6 +6,7 @@ from datetime import datetime
 from itertools import groupby
 from pathlib import Path
 
+from processing.detection.resolution import refined
 from processing.errors import InputError
 from processing.geometry.grid import Box, Grid
 from processing.readers.crop import check_box, crop, describe_box, enclose
@@ -67,7 +68,8 @@ class Catalogue:
         for whole, path in self._source_grids():
             if grid := whole if box is None else crop(whole, box):
                 _check_size(grid, f"{path}: ")
-                return grid
+                finer = refined(grid) if self._scans else grid
+                return finer if finer.rows * finer.columns <= MAX_GRID_PIXELS else grid
         assert box is not None
         cause = f"{describe_box(box)} (W S E N) misses the data or is under two pixels across"
         raise InputError(f"{next(self._source_grids())[1]}: {cause}")
@@ -114,7 +116,7 @@ class Catalogue:
     def _suits(self, scan: Scan, grid: Grid) -> bool:
         with reading(scan.lead.path, self._report):
             if not touches(scan, grid):
-                raise InputError("the image does not reach the region")
+                raise InputError("the image does not reach the region's grid")
             if (rival := preferred_rival(scan, self._scans, grid)) is None:
                 return True
             if scan.label not in self._passed_over:

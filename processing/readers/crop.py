@@ -7,7 +7,6 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.geometry.grid import Box, Grid, wrap_longitude
-from processing.readers.georeference import parsed_crs
 from processing.units import Floats
 
 
@@ -24,7 +23,7 @@ def check_box(box: Box) -> None:
 
 def crop(grid: Grid, box: Box) -> Grid | None:
     """The smallest part of the grid that holds all it has of the box, if that is at least 2 x 2 pixels."""
-    if parsed_crs(grid.crs).is_geographic and grid.columns * grid.step_x > 360 - grid.step_x / 2:
+    if grid.circles_the_earth:
         # A grid around the whole Earth can start anywhere, so keep its seam out of the box.
         shift = math.floor((float(wrap_longitude(box.west)) - grid.west) / grid.step_x)
         grid = replace(grid, west=grid.west + shift * grid.step_x)

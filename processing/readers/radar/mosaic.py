@@ -54,7 +54,7 @@ def load_radar(mosaic: Mosaic, grid: Grid, on_problem: OnProblem) -> RadarImage 
         with reading(layer.path, on_problem):
             (reaching if peak_lookup(layer.georeference, grid) else outside).append(layer)
     if outside and not reaching:
-        on_problem(InputError(f"{outside[0].path}: the radar does not reach the region"))
+        on_problem(InputError(f"{outside[0].path}: the radar does not reach the region's grid"))
     fields: dict[Quantity, Field] = {}
     for layer in reaching:
         with reading(layer.path, on_problem):

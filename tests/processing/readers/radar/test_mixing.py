@@ -107,7 +107,7 @@ def test_a_radar_elsewhere_is_named_unless_the_box_chooses_it(tmp_path):
     save(lonlat_dataset(field(50), "Z", "dBZ", longitude=0.04 * np.arange(64)), tmp_path / "radar.nc")
     (scene,), (problem,) = read(tmp_path)
     assert scene.radar is None
-    assert problem.endswith("radar.nc: the radar does not reach the region")
+    assert problem.endswith("radar.nc: the radar does not reach the region's grid")
     (scene,), _ = read(tmp_path, box=Box(1, 19, 2, 19.8))
     assert (scene.image, scene.radar.reflectivity_dbz.max()) == (None, 50)
 

@@ -55,7 +55,7 @@ def test_fill_and_flagged_pixels_are_missing(tmp_path):
 
 def test_space_beyond_the_limb_lies_outside_the_bounds(tmp_path):
     scene = only_scene(write_abi(tmp_path, {13: storm()}, shift=(1000, -1540)), box=Box(-170, -5, -140, 5))
-    assert scene.grid.columns < 64
+    assert scene.grid.columns * scene.grid.step_x < 60 * 2004
     assert np.isfinite(scene.grid.bounds).all()
 
 
@@ -77,7 +77,7 @@ def test_a_sector_that_moves_lines_up_until_it_leaves(tmp_path):
     expected = infrared(first).copy()
     expected[:7] = expected[:, :11] = np.nan
     assert_allclose(infrared(moved), expected, atol=0.01)
-    assert problems == [f"{gone}: the image does not reach the region"]
+    assert problems == [f"{gone}: the image does not reach the region's grid"]
 
 
 @pytest.mark.parametrize(

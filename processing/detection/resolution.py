@@ -1,0 +1,30 @@
+"""The pixel size that the signs of a core need. Their windows are 3 to 9 km wide."""
+
+import math
+from dataclasses import replace
+
+from processing.detection.evidence import SUMMIT_KM
+from processing.geometry.grid import Grid
+
+FINE_KM = 6.0  # skill falls off beyond this, unless the pixels are split
+COARSEST_SPLIT_KM = 25.0  # skill is measured up to here
+
+
+def shows_cores(grid: Grid) -> bool:
+    """On a coarser grid each pixel is its own summit, and no top is ever taken for a core."""
+    return max(grid.spacing_km) <= SUMMIT_KM
+
+
+def refined(grid: Grid) -> Grid:
+    """With coarse pixels split into equal parts."""
+    fine = shows_cores(grid) and math.prod(grid.spacing_km) <= FINE_KM**2
+    if fine or max(grid.spacing_km) > COARSEST_SPLIT_KM:
+        return grid
+    down, across = (math.ceil(step_km / FINE_KM) for step_km in grid.spacing_km)
+    return replace(
+        grid,
+        step_x=grid.step_x / across,
+        step_y=grid.step_y / down,
+        rows=grid.rows * down,
+        columns=grid.columns * across,
+    )
