@@ -83,6 +83,7 @@ def fit_network(
     """The mean of fits from several starts. The cases hold only `quiet_share` of the non-events."""
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.neural_network import MLPClassifier
+    from threadpoolctl import threadpool_limits
 
     mean, deviation = values.mean(axis=1, dtype=float), values.std(axis=1, dtype=float)
     deviation[deviation < 1e-6] = np.inf
@@ -90,7 +91,11 @@ def fit_network(
     hidden, output, bias = [], [], np.log(quiet_share)
     for seed in range(members):
         fit = MLPClassifier((units,), solver="lbfgs", alpha=penalty, max_iter=100, random_state=seed)
-        with warnings.catch_warnings(category=ConvergenceWarning, action="ignore"):
+        # NumPy and SciPy each bring a BLAS, whose idle threads spin against the other's.
+        with (
+            threadpool_limits(1, "blas"),
+            warnings.catch_warnings(category=ConvergenceWarning, action="ignore"),
+        ):
             fit.fit(standard, events)
         weights = fit.coefs_[0].T / deviation
         hidden.append(np.column_stack([weights, fit.intercepts_[0] - weights @ mean]))
