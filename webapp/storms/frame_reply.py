@@ -98,7 +98,7 @@ def polylines(shapes: Iterable[Iterable[Line]]) -> list[str]:
             degrees += chain.from_iterable(line)
             line_edges.append(len(degrees))
         shape_edges.append(len(line_edges) - 1)
-    points = np.rint(np.array(degrees) * STEPS_PER_DEGREE).astype(np.int32).reshape(-1, 2)
+    points = np.rint(np.fromiter(degrees, float) * STEPS_PER_DEGREE).astype(np.int32).reshape(-1, 2)
     moves, firsts = np.diff(points, axis=0, prepend=points[:1]), np.array(line_edges[:-1], int) // 2
     moves[firsts] = points[firsts]
     text, starts = _characters(moves.ravel())
