@@ -24,13 +24,18 @@ const CLEAR_PX = 22;
 // With more than this in view, symbols shrink and calm points lose their names.
 const CROWD = 60;
 
+/** For each kind of marker, the boxes that the next kind's labels must avoid. */
+const labelBoxes = [];
+
 /** @param {string[]} keys What the points depend on. @param {(current: typeof state) => Point[]} pointsOf The most urgent first. */
 export function addMarkers(map, keys, pointsOf) {
   /** @type {Map<string, L.Marker>} Kept from frame to frame, so that playing spoils no click or focus. */
   const markers = new Map();
+  const kind = labelBoxes.push([]) - 1;
 
   function arrange() {
-    const kept = state.shown ? thinned(map, pointsOf(state)) : [];
+    labelBoxes[kind] = [...(labelBoxes[kind - 1] ?? [])];
+    const kept = state.shown ? thinned(map, pointsOf(state), labelRoom(labelBoxes[kind])) : [];
     const ids = new Set(kept.map(({ id }) => id));
     for (const [id, marker] of markers) {
       if (!ids.has(id) && markers.delete(id)) marker.remove();
@@ -45,14 +50,14 @@ export function addMarkers(map, keys, pointsOf) {
   watch(["shown", ...keys], arrange);
 }
 
-function thinned(map, points) {
+function thinned(map, points, textRoom) {
   const view = map.getBounds().pad(0.1);
   const inView = points
     .map((point) => ({ ...point, place: onMap(point.position, state.shown.region) }))
     .filter(({ place }) => view.contains(place));
   const crowded = inView.length > CROWD;
   const clear = crowded ? CLEAR_PX : 5;
-  const [symbolRoom, textRoom] = [labelRoom(), labelRoom()];
+  const symbolRoom = labelRoom();
   const storms = state.shown.storms
     .slice(0, MOST_STORMS)
     .map((storm) => map.latLngToContainerPoint(unproject(storm.shapeAt(0).centre)));

@@ -53,9 +53,8 @@ export function addSheet(map, pane, draw) {
   return redraw;
 }
 
-/** Hands out room for labels, first come, first served. @returns {(x, y, width, height) => boolean} */
-export function labelRoom() {
-  const taken = [];
+/** Hands out room for labels, first come, first served, and adds it to `taken`. @returns {(x, y, width, height) => boolean} */
+export function labelRoom(taken = []) {
   return (x, y, width, height) => {
     const free = taken.every(([l, t, r, b]) => x > r || x + width < l || y > b || y + height < t);
     if (free) taken.push([x, y, x + width, y + height]);
