@@ -7,16 +7,18 @@ import resource
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from itertools import islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from benchmarks.mosaic import DISK, TILE, Series, mosaic, read_tiles, scattered_aerodromes
 from benchmarks.timing import Cost, conditions, timed
-from processing import Analysis, analyse
+from processing import Analysis, analyse, read_scenes
 from processing.aerodrome.site import Aerodrome
 from processing.pipeline.allocation import tune_allocation
 from processing.records.scene import Scene
@@ -47,8 +49,17 @@ def cleared(series: Series) -> Series:
     return [replace(scene, image=replace(scene.image, channels=warm)) for scene in series]
 
 
-def compare(what: str, few: Run, many: Run) -> None:
-    print(f"{what:34}{few.cost} {many.cost} {many.cost.against(few.cost)}", flush=True)
+def from_one_file(day: Path, repeats: int) -> Cost:
+    """Reads and analyses a day over and over in one file, compressed with the netCDF library's own chunks."""
+    series = xr.concat([xr.load_dataset(day).drop_encoding()] * repeats, "time", data_vars="minimal")
+    series["time"] = series.time.values[0] + np.arange(series.time.size) * np.timedelta64(15, "m")
+    with TemporaryDirectory() as folder:
+        series.to_netcdf(f"{folder}/series.nc", encoding={name: {"zlib": True} for name in series})
+        return timed(reduce, lambda state, scene: analyse(scene, state)[1], read_scenes(folder), None)[1]
+
+
+def compare(what: str, few: Cost, many: Cost) -> None:
+    print(f"{what:34}{few} {many} {many.against(few)}", flush=True)
 
 
 def main(data: Path) -> None:
@@ -57,13 +68,16 @@ def main(data: Path) -> None:
     run(mosaic([stormy], TILE), 2, 10)  # compiles
 
     few, many = (run(mosaic([stormy], 2 * TILE), frames) for frames in (14, 140))
-    compare("14 and 140 frames of 512²", few, many)
+    compare("14 and 140 frames of 512²", few.cost, many.cost)
     print(f"  peak memory {few.peak_mb} and {many.peak_mb} MB")
-    compare("1,000 and 10,000 aerodromes", *(run(mosaic(tiles, 4 * TILE), 2, n) for n in (1000, 10_000)))
+    compare("1,000 and 10,000 aerodromes", *(run(mosaic(tiles, 4 * TILE), 2, n).cost for n in (1000, 10_000)))
     few, many = (run(mosaic([stormy] * n + [cleared(stormy)] * (36 - n), 6 * TILE), 2) for n in (3, 30))
-    compare(f"{len(few.last.cells)} and {len(many.last.cells)} cells on 1536²", few, many)
+    compare(f"{len(few.last.cells)} and {len(many.last.cells)} cells on 1536²", few.cost, many.cost)
     few, many = (run(mosaic([stormy], size), 2) for size in (3 * TILE, round(3 * TILE * 10**0.5)))
-    compare("768² and 2429² pixels", few, many)
+    compare("768² and 2429² pixels", few.cost, many.cost)
+
+    day = data / "mexico/ir/2026-08-07.nc"
+    compare("1 and 10 days in one file", from_one_file(day, 1), from_one_file(day, 10))
 
     disk = run(mosaic(tiles, DISK), 2, 1000)
     print(f"A frame of {DISK}², with {len(disk.last.cells)} cells and 1,000 aerodromes: {disk.cost.per(2)}")

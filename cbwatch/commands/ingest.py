@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from cbwatch.console import with_progress
+from cbwatch.console import while_opening, with_progress
 from cbwatch.summary import Summary, counted
 from processing.errors import InputError
 from processing.geometry.grid import Box
@@ -26,7 +26,10 @@ def run(arguments: Namespace) -> None:
             if overrides is None and (region := Region.objects.filter(slug=arguments.region).first()):
                 overrides = region.overrides
             overrides = with_cloud_model(overrides or {}, arguments.cloud_model)
-        ingestion = Ingestion(Target(arguments.region, box, overrides), arguments.paths, summary.add_problem)
+        with while_opening():
+            ingestion = Ingestion(
+                Target(arguments.region, box, overrides), arguments.paths, summary.add_problem
+            )
         if arguments.aerodromes:
             changed = import_list(arguments.aerodromes, command_line_user())
             print(f"Added or changed {counted(len(changed), 'aerodrome')}.")

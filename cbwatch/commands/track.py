@@ -8,7 +8,7 @@ from typing import Any
 
 import cv2
 
-from cbwatch.console import with_progress
+from cbwatch.console import while_opening, with_progress
 from cbwatch.summary import Summary
 from processing.aerodrome.model import CbModel
 from processing.aerodrome.site import Aerodrome
@@ -35,7 +35,8 @@ def run(arguments: Namespace) -> None:
     aerodromes = _aerodromes(arguments)
     model = OutlookModel.read(arguments.outlook_model) if arguments.outlook_model else None
     summary = Summary()
-    catalogue = Catalogue(arguments.paths, summary.add_problem)
+    with while_opening():
+        catalogue = Catalogue(arguments.paths, summary.add_problem)
     for path in catalogue.profile_files:
         summary.add_problem(
             InputError(f"{path}: holds radar profiles, which are for `cbwatch melting-layer`")

@@ -1,7 +1,7 @@
 """Reads windows of a CF netCDF variable's images, and leaves no file open."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 from pathlib import Path
@@ -44,17 +44,23 @@ class StoredImages:
         """A chunk is inflated whole, so its later times are kept for the frames to come."""
         spans = [(at.start, at.stop) if isinstance(at, slice) else (at, at + 1) for at in index]
         shape = [at.stop - at.start for at in index if isinstance(at, slice)]
-        time, length = spans[self.time_axis][0], max(1, RUN_PIXELS // math.prod(shape))
+        time, length = spans.pop(self.time_axis)[0], max(1, RUN_PIXELS // math.prod(shape))
+        load = _last_run(self.name, self.layout.georeference, *spans) if length > 1 else _run
         chunk = time - time % self.times_per_chunk
         start = time - (time - chunk) % length
-        spans[self.time_axis] = start, min(start + length, chunk + self.times_per_chunk)
+        spans.insert(self.time_axis, (start, min(start + length, chunk + self.times_per_chunk)))
         stat = self.path.stat()
-        load = _run if length > 1 else _run.__wrapped__
         run = load(self.path.absolute(), (stat.st_mtime_ns, stat.st_size), self.name, tuple(spans))
         return run.take(time - start, self.time_axis).reshape(shape)
 
 
 @lru_cache(maxsize=8)  # more than an imager has channels with a role
+def _last_run(*series: object) -> Callable[..., Field]:
+    """One is kept for each series, however many files and chunks it has."""
+    return lru_cache(maxsize=1)(_run)
+
+
 def _run(path: Path, version: tuple[int, int], name: str, spans: tuple[tuple[int, int], ...]) -> Field:
+    """The version only tells the cache when the file has changed."""
     with open_netcdf(path) as dataset:
         return unpack(dataset[name], tuple(slice(*span) for span in spans), np.float32)
