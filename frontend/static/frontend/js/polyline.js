@@ -1,4 +1,4 @@
-/** Encoded polylines, as webapp/storms/frame_reply.py writes them: longitude first, to four decimals. */
+/** Encoded polylines, as webapp/storms/columns.py writes them: longitude first, to four decimals. */
 
 const STEPS_PER_DEGREE = 10_000;
 

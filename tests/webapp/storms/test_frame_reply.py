@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from tests.processing.export.samples import analysis, cell, storm_day
 from webapp.regions import models
-from webapp.storms.frame_reply import polylines
+from webapp.storms.columns import polylines
 from webapp.storms.models import Cell
 
 CELLS = "/api/v1/regions/day/cells/"
