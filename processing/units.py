@@ -10,6 +10,7 @@ Mask = NDArray[np.bool_]
 Labels = NDArray[np.int32]
 Floats = NDArray[np.float64]
 
+CLOCK_ERROR = timedelta(minutes=10)  # an observation from further ahead is wrongly dated
 QUARTER_HOUR = timedelta(minutes=15)
 HOUR = timedelta(hours=1)
 ZERO_CELSIUS_K = 273.15

@@ -222,6 +222,9 @@ def test_a_lost_connection_and_ageing_data_are_unmistakable(fiji, visit):
     page.clock.fast_forward("08:00:00")
     expect(page.locator("#offline")).to_be_hidden()
     expect(page.locator("#stale")).to_be_visible()
+    page.clock.set_system_time("2026-01-09T12:00:00Z")
+    page.clock.fast_forward(15_000)
+    expect(page.locator("#currency")).to_contain_text("ARCHIVE Not current: the newest data are dated ahead")
 
 
 def test_a_missing_input_and_a_fall_in_coverage_are_told_and_notes_stay_text(fiji, visit):

@@ -11,7 +11,7 @@ from django.utils import timezone
 from processing.errors import InputError
 from processing.geometry.grid import Box
 from processing.settings import settings_from
-from processing.units import iso_time
+from processing.units import CLOCK_ERROR, iso_time
 from webapp.feeds import ledger
 from webapp.feeds.air import keep_next_fed
 from webapp.feeds.archive import background
@@ -32,7 +32,6 @@ from webapp.regions.models import Region
 from webapp.sites.recording import NO_PROFILE, take_file
 
 HISTORY = timedelta(hours=1)
-CLOCK_ERROR = timedelta(minutes=10)
 NAME_ERROR = timedelta(minutes=1)  # between the time of a file and that of its frame
 
 logger = logging.getLogger(__name__)

@@ -6,12 +6,13 @@ from pathlib import Path
 from time import perf_counter
 
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 
 from processing.errors import InputError
 from processing.geometry.grid import Box, Grid
 from processing.readers.catalogue import Catalogue
 from processing.readers.problems import once_each
-from processing.units import iso_time
+from processing.units import CLOCK_ERROR, iso_time
 from webapp.air.keeping import Kept, keep
 from webapp.ingestion.store import Target, store_scene
 from webapp.regions.models import SLUG_RULE, Frame, Region, validate_slug
@@ -40,6 +41,8 @@ class Ingestion:
             return
         asked = perf_counter()
         for scene in self._catalogue.scenes(self._grid, after=self._after):
+            if scene.time > timezone.now() + CLOCK_ERROR and not self._takes_the_future():
+                break
             if frame := store_scene(self._target, scene, reading_s=perf_counter() - asked):
                 yield frame
             else:
@@ -57,6 +60,14 @@ class Ingestion:
     def keep_profiles(self) -> list[Taken]:
         """What each file of a radar site added. Likewise after `run`."""
         return list(take_profiles(self._target.slug, self._catalogue, self._on_problem))
+
+    def _takes_the_future(self) -> bool:
+        """Not a region with feeds, since every true frame would then come too late."""
+        fed = Region.objects.filter(slug=self._target.slug, feeds__enabled=True).exists()
+        cause = f"frames up to {iso_time(self._catalogue.times[-1])} are dated in the future (times are UTC)"
+        outcome = "left out" if fed else "stored, so the region will refuse present ones"
+        self._on_problem(InputError(f"{cause}; they are {outcome}"))
+        return not fed
 
     def _account_for(self, times: set[datetime]) -> None:
         stored = self._frames.filter(time__range=(min(times), max(times))).values_list("time", flat=True)

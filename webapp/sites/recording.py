@@ -1,7 +1,7 @@
 """Stores a file's profiles with their layers: whole or not at all, once, and in any order."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,7 +16,7 @@ from processing.melting.profiles import Method, Profiles, Quantity
 from processing.readers.catalogue import Catalogue
 from processing.readers.problems import OnProblem
 from processing.readers.profiles.files import read_profiles
-from processing.units import Floats, iso_time
+from processing.units import CLOCK_ERROR, Floats, iso_time
 from webapp.regions.models import Region
 from webapp.sites import packing
 from webapp.sites.matching import named_site, site_for
@@ -25,7 +25,6 @@ from webapp.sites.models import Block, RadarSite
 if TYPE_CHECKING:  # The methods are imported where used, so that no frame waits for SciPy's trees.
     from processing.melting.model import Model
 
-CLOCK_ERROR = timedelta(minutes=10)
 NO_PROFILE = "no profile for"
 
 

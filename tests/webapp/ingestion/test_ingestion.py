@@ -7,6 +7,7 @@ import pytest
 from django.core.files.storage import default_storage
 from django.db import OperationalError, connection
 from django.test import Client
+from django.utils import timezone
 
 from processing.errors import InputError
 from processing.geometry.grid import Box
@@ -188,3 +189,13 @@ def test_a_region_keeps_its_settings_and_its_area(paths):
     assert frames[0].cell_count > 0
     with pytest.raises(InputError, match="already has another area"):
         ingest(Target("a", Box(-83, 27, -82, 28)), paths)
+
+
+@pytest.mark.parametrize(("fed", "stored", "words"), [(True, 2, "left out"), (False, 4, "stored, so")])
+def test_frames_from_the_future_are_named_and_never_block_a_feed(paths, monkeypatch, fed, stored, words):
+    region = Region.objects.create(slug="home", name="Home")
+    region.feeds.create(kind="folder", enabled=fed)
+    monkeypatch.setattr(timezone, "now", lambda: at(5))
+    frames, (problem,) = ingest(Target("home"), paths)
+    assert len(frames) == stored
+    assert "dated in the future" in problem and words in problem

@@ -1,7 +1,7 @@
 /** What the map shows: its time, how current it is, which aerodrome is next, and what is lacking. */
 import { byThreat, clockAfter } from "../board/threat.js";
 import { config } from "../config.js";
-import { currency, shownAerodromes } from "../currency.js";
+import { currency, isAhead, shownAerodromes } from "../currency.js";
 import { byId, element, setText } from "../dom.js";
 import { clock, date, duration } from "../format.js";
 import { hasImage, isWanted } from "../pictures.js";
@@ -93,7 +93,9 @@ function showCurrency({ shown, region, latest, now }) {
     live: `Data ${age(latest)} old.`,
     past: `This frame is ${age(shown.frame.time)} old.`,
     stale: `The newest data are ${age(latest)} old.`,
-    archive: `Not current: ${age(shown.frame.time)} old.`,
+    archive: isAhead(latest, now)
+      ? "Not current: the newest data are dated ahead of this computer's clock."
+      : `Not current: ${age(shown.frame.time)} old.`,
   };
   byId("currency-label").dataset.kind = kind;
   setText("currency-label", kind.toUpperCase());
