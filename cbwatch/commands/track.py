@@ -8,7 +8,7 @@ from typing import Any
 
 import cv2
 
-from cbwatch.console import while_opening, with_progress
+from cbwatch.console import warn, while_opening, with_progress
 from cbwatch.summary import Summary
 from processing.aerodrome.model import CbModel
 from processing.aerodrome.site import Aerodrome
@@ -32,6 +32,8 @@ def run(arguments: Namespace) -> None:
     if arguments.cloud_model:
         overrides = with_cloud_model(overrides, arguments.cloud_model)
     settings = settings_from(_with_products(overrides, arguments))
+    if arguments.products and named_products(arguments.products) and not arguments.fields:
+        warn("note: The products' fields are written only with --fields.")
     aerodromes = _aerodromes(arguments)
     model = OutlookModel.read(arguments.outlook_model) if arguments.outlook_model else None
     summary = Summary()

@@ -89,7 +89,9 @@ def _counts_and_cores(dbz: Field, circles: Circles, core_km2: float) -> tuple[Fl
     _join_up(owners, rows, columns, joined, parents, sizes)
 
     counts = np.bincount(owners[parents == np.arange(len(wet))], minlength=len(circles.pixel_km2))
-    core_dbz, filling = np.zeros(len(counts)), sizes * circles.pixel_km2[owners] >= core_km2
+    # Or a small circle could never hold a core.
+    least_pixels = np.minimum(core_km2 / np.maximum(circles.pixel_km2, 1e-9), np.diff(circles.bounds) / 2)
+    core_dbz, filling = np.zeros(len(counts)), sizes >= least_pixels[owners]
     np.maximum.at(core_dbz, owners[filling], dbz[wet[filling]].astype(float))
     return counts.astype(float), core_dbz
 

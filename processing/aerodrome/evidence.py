@@ -11,6 +11,7 @@ from processing.aerodrome.approach import Approach, approaches
 from processing.aerodrome.circles import Circle, circles_on
 from processing.aerodrome.clouds import measure_clouds, without_cold_cloud
 from processing.aerodrome.echoes import measure_echoes
+from processing.aerodrome.hidden import with_hidden_storms
 from processing.aerodrome.model import PREDICTORS
 from processing.aerodrome.report import Daylight, Season
 from processing.aerodrome.site import Aerodrome
@@ -18,11 +19,12 @@ from processing.geometry.places import in_space_km
 from processing.records.flashes import Flashes
 from processing.records.situation import Situation
 from processing.settings import AerodromeSettings
-from processing.units import Floats, Mask
+from processing.units import EARTH_RADIUS_KM, Floats, Mask
 
 TROPIC_DEG = 23.44
 SUMMER_MONTHS = range(5, 10)  # in the north; de Valk and van Westrhenen 2015, appendix 3
 LEAST_REACH_KM = -25.0
+RIM = np.array([[1, -1, 0, 0], [0, 0, 1, -1]])[..., None]  # a circle's ends, as east and north
 
 Predictors = dict[str, float | None]
 
@@ -50,7 +52,7 @@ def gather(sites: Sequence[Aerodrome], situation: Situation, settings: Aerodrome
     # The image's own time, since that decides what its channels show.
     sun_time = (image.time if image else situation.time).astimezone(UTC).replace(tzinfo=None)
     day = sun_zenith_angle(sun_time, longitude, latitude) < settings.night_zenith_deg
-    storms = approaches(circles, situation.cells, situation.time, settings)
+    storms = approaches(circles, with_hidden_storms(situation), situation.time, settings)
     ground = circles_on(grid, circles)
 
     measured: dict[str, Floats] = {}
@@ -108,5 +110,8 @@ def _lightning_near(
         in_space_km(longitude, latitude), distance_upper_bound=settings.lightning_radius_km
     )
     struck = np.isfinite(nearest_km)
-    known = struck | (in_region & flashes.sees(longitude, latitude))
+    north_deg = np.degrees(settings.lightning_radius_km / EARTH_RADIUS_KM)
+    east_deg = north_deg / np.cos(np.radians(latitude))
+    rim = longitude + RIM[0] * east_deg, latitude + RIM[1] * north_deg
+    known = struck | (in_region & flashes.sees(*rim).all(axis=0))
     return [near if sure else None for near, sure in zip(struck.tolist(), known.tolist(), strict=True)]

@@ -3,15 +3,16 @@
 import math
 from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.geometry.coarse import Coarse, Points, block_shape
+from processing.geometry.coarse import Coarse, Points, block_shape, reduced_grid
 from processing.geometry.filters import disc, filled, resize
+from processing.geometry.grid import Grid
 from processing.outlook.cores import BLOCK_KM
 from processing.outlook.predictors import (
     ALWAYS,
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 
 FAR_KM = 80.0
 REACH_KM = 14.0  # of the strongest core and the highest top
+WATCHED_KM = 15.0  # flashes count from further off than cloud tops do
 MIN_SEEN = 0.8  # of the ground near a place, to say anything of it
 ROWS = {name: row for row, name in enumerate(PREDICTORS)}
 
@@ -93,7 +95,9 @@ class Surroundings:
                 known = ground_seen & self._sees("echoes_seen", origins[Carrier.STORM])
                 enter(self._sampled(origins, RADAR), known)
             if to_flashes:
-                enter(self._near_flashes(to_flashes(lead_minutes)), places.watched)
+                origins = to_flashes(lead_minutes)
+                upstream = origins[Carrier.STORM].read(self._watched) >= MIN_SEEN
+                enter(self._near_flashes(origins), places.watched & upstream)
             return table
 
         return read
@@ -137,6 +141,13 @@ class Surroundings:
 
     def _sees(self, field: str, points: Points) -> Mask:
         return self.grid.contains(points.pixels) & (points.read(self._mean(field, 8)) >= MIN_SEEN)
+
+    @cached_property
+    def _watched(self) -> Coarse:
+        """The share of the ground around that the lightning network sees."""
+        assert self._lightning
+        seen = self._lightning.sees(*_coarse_positions(self.grid))
+        return Coarse(seen.astype(np.float32), self.grid).blurred(WATCHED_KM)
 
     def _near_flashes(self, origins: Origins) -> dict[str, np.ndarray]:
         assert self._lightning
@@ -220,3 +231,9 @@ class Surroundings:
 
 def _highest(values: Field, reach: NDArray[np.uint8], missing: float) -> Field:
     return np.asarray(cv2.dilate(filled(values, np.isnan(values), missing), reach), np.float32)
+
+
+@lru_cache(maxsize=16)
+def _coarse_positions(grid: Grid) -> tuple[Floats, Floats]:
+    blocks = reduced_grid(grid, 128)
+    return blocks.to_lonlat(*np.ogrid[: blocks.rows, : blocks.columns])

@@ -11,6 +11,7 @@ from processing.atmosphere.climatology import climatology
 from processing.atmosphere.profiles import Atmosphere
 from processing.errors import InputError
 from processing.nowcast.sources import current_cells
+from processing.outlook.doubts import without_doubtful
 from processing.outlook.forecast import Outlook
 from processing.outlook.model import OutlookModel, shipped_model
 from processing.outlook.surroundings import Surroundings
@@ -69,7 +70,7 @@ def analyse(
         notes=(*notes_on(situation, state), *products.notes),
         simulated=scene.simulated,
         aerodromes=reports,
-        outlooks=outlooks,
+        outlooks=tuple(map(without_doubtful, outlooks, reports)),
         outlook=outlook,
         fields=products.fields,
         hazards=hazards,

@@ -1,7 +1,7 @@
 """What a frame's analysis rests on, and what it lacks."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from processing.records.situation import Situation
 from processing.records.state import State
 from processing.soundings.stand_in import REACH_KM
 from processing.units import iso_time
+
+LONGEST_ECHO_STEP = timedelta(minutes=20)  # showers do not last much longer
 
 
 def inputs_of(situation: Situation) -> Iterator[Input]:
@@ -44,6 +46,8 @@ def notes_on(situation: Situation, state: State) -> Iterator[str]:
         yield "The radar image has no data: echoes are unknown."
     elif situation.radar and state.radar.motion is None:
         yield "No earlier radar image: the motion of echoes is unknown."
+    elif situation.radar and situation.radar.time - state.radar.images[0].time > LONGEST_ECHO_STEP:
+        yield "Radar images are over 20 minutes apart: fast echoes may be given too little speed."
 
     if situation.grid.circles_the_earth:
         seam = float(wrap_longitude(situation.grid.west))

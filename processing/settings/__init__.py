@@ -96,7 +96,7 @@ class CellSettings(SettingsGroup):
 
 class TrackingSettings(SettingsGroup):
     monitor_minutes: Minutes = 45.0  # Zinner et al. 2008, section 4.2
-    max_gap_minutes: Minutes = 60.0  # between frames; ours
+    max_gap_minutes: Minutes = 62.0  # between frames: hourly, with some jitter; ours
     centre_error_km: Distance = 1.0  # these three weigh the evidence on a cell's velocity; ours
     flow_error_m_s: Positive = 12.0
     velocity_change_m_s: Positive = 0.7  # in 15 minutes

@@ -1,11 +1,13 @@
 from dataclasses import replace
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from processing.records.cells import Stage
+from processing.records.flashes import Flashes
 from tests.processing.aerodrome.situations import NOON, SITE, echo, report, storm
 
 
@@ -59,3 +61,23 @@ def test_a_shower_is_no_storm_but_a_weakened_storm_still_is():
 def test_the_nearest_is_by_outline_and_beneath_it_the_distance_is_0():
     found = report(echo(), cells=(storm(0, 10, 0), storm(90, 30, 0, radius_km=40, track_id=2)))
     assert (found.nearest_track_id, found.nearest_distance_km, found.nearest_bearing_deg) == (2, 0, 90)
+
+
+def test_a_storm_that_is_lost_in_a_gap_still_approaches():
+    lost, dbz = replace(storm(270, 40.5, 60), stage=Stage.MONITORED), echo()
+    assert report(dbz, cells=(lost,)).storm_state == "clear"
+    dbz[:, :40] = np.nan
+    found = report(dbz, cells=(lost,))
+    assert (found.storm_state, found.arrival_minutes) == ("approaching", 21)
+
+
+@pytest.mark.parametrize("radius_km", [1, 2, 3, 15])
+def test_a_storm_over_a_circle_of_any_size_is_a_cb(radius_km):
+    assert report(echo(55), site=replace(SITE, radius_km=radius_km)).cb_class == "CB"
+
+
+@pytest.mark.parametrize(("west", "nearby"), [(4.0, False), (4.8, None)])
+def test_no_lightning_is_known_only_if_all_around_is_watched(west, nearby):
+    periods = np.array([[NOON.timestamp() - 3600, NOON.timestamp()]])
+    none = Flashes(*np.empty((5, 0)), periods, area=(west, 50, 7, 54))
+    assert report(echo(), lightning=none).lightning_nearby is nearby

@@ -15,7 +15,18 @@ from processing.simulation.echoes import flashes, radar_image
 from processing.simulation.sky import Sky
 from processing.tables.aerodromes import read_aerodromes
 from processing.training.outlook import train_outlook
-from tests.processing.weather import DAY, GOES, GRID, cell_of, clear_sky, cones, ir_scene, minutes, storm
+from tests.processing.weather import (
+    DAY,
+    GOES,
+    GRID,
+    cell_of,
+    clear_sky,
+    cones,
+    ir_scene,
+    minutes,
+    storm,
+    with_ir,
+)
 
 TRUTH = storm(15, 90)
 SKY = Sky(GRID, [TRUTH], GOES)
@@ -62,6 +73,32 @@ def test_a_wider_circle_is_more_likely_to_be_struck():
     outlooks = last(stormy(), [site("S001", *place, radius_km=km) for km in (5, 15, 50)]).outlooks
     narrow, usual, wide = np.array([each.probabilities for each in outlooks])
     assert (narrow < usual).all() and (usual < wide).all()
+
+
+def test_flashes_do_not_count_where_the_network_misses_the_ground_upstream():
+    longitude, latitude = TRUTH.position(NOW + minutes(45))
+    scenes = list(stormy(lightning=True))
+    area = (longitude - 0.2, 20, -70, 35)
+    blind = [replace(each, lightning=replace(each.lightning, area=area)) for each in scenes]
+    (outlook,) = last(blind, [site("S001", longitude, latitude)]).outlooks
+    assert (outlook.bases[0], outlook.bases[3]) == ("satellite+lightning", "satellite")
+
+
+def test_a_low_outlook_is_unknown_where_much_of_the_circle_is_unseen():
+    ir_k = clear_sky()
+    ir_k[:, 100:] = np.nan
+    sites = [site("S001", -81.9, 28, radius_km=km) for km in (15, 50)]
+    narrow, wide = last([ir_scene(0, ir_k)], sites).outlooks
+    assert max(narrow.probabilities) < 0.02
+    assert (wide.probabilities, wide.bases) == ((None,) * 5, ("",) * 5)
+
+
+def test_a_warm_top_is_no_all_clear_beneath_a_radar_storm():
+    scenes = [with_ir(each, clear_sky() - 35) for each in stormy()]
+    both = [replace(each, radar=radar_image(SKY, each.time)) for each in scenes]
+    beneath, far = last(both, [site("S001", *TRUTH.position(NOW)), site("S002", -81.5, 28.7)]).outlooks
+    assert beneath.probabilities[0] is None
+    assert max(far.probabilities) < 0.02
 
 
 def test_what_is_not_seen_is_unknown():

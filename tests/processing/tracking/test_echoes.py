@@ -35,6 +35,11 @@ def test_radar_alone_gives_a_track_with_its_motion():
     assert analyses[-1].notes == ("Radar alone: there is no satellite image.",)
 
 
+def test_hourly_images_with_jitter_are_matched_but_said_to_be_too_far_apart():
+    quarterly, hourly = (run([scene(0), scene(minute)])[-1].notes for minute in (15, 60.5))
+    assert len(quarterly) == 1 and hourly[1].startswith("Radar images are over 20 minutes apart")
+
+
 def test_widespread_rain_and_a_lone_spike_are_no_cells():
     eastwards = np.interp(np.arange(GRID.columns), [29, 30, 70], [NO_ECHO_DBZ, 10, 37])
     dbz = np.tile(eastwards, (GRID.rows, 1)).astype(np.float32)
