@@ -34,7 +34,7 @@ def url(browser, install):
 
 
 def test_one_point_gives_a_time_section_and_two_a_cross_section(url, visit, serious_findings):
-    page = visit(url, expected="404")
+    page = visit(url, expected="404", path="?time=2026-07-01T12:00Z")  # or it would be playing
     page.get_by_role("button", name="Section", exact=True).click()
     panel = page.locator("#section-panel")
     page.locator("#map").click(position={"x": 450, "y": 60})
