@@ -75,7 +75,7 @@ def address(page, holding="view="):
 
 def on_screen(page, url, longitude, latitude):
     """Finds the place by the satellite image, so a hit shows that the outlines are in register with it."""
-    slug = address(page)["region"]
+    slug = address(page, "region=")["region"]
     west, south, east, north = page.request.get(f"{url}api/v1/regions/{slug}/").json()["bounds"]
     (left, right, x), (bottom, top, y) = MERCATOR.transform(
         [west, east, west + (longitude - west) % 360], [south, north, latitude]
