@@ -18,11 +18,11 @@ def start() -> Event:
     """Runs Celery's own schedule, unless there is a broker. Setting the event ends it."""
     stop = Event()
     if settings.CELERY_TASK_ALWAYS_EAGER:
-        # All imports first: threads that import Celery at the same time can find it half made.
         tasks = [
             (import_string(str(entry["task"])), entry) for entry in settings.CELERY_BEAT_SCHEDULE.values()
         ]
-        app.finalize()  # or the first call would bind the tasks, under the feet of the other threads
+        # Once all are imported. Or the first call would bind them, under the feet of the other threads.
+        app.finalize()
         # A thread each, so that alerts never wait for a frame. Work that is cut off at exit is redone.
         for task, entry in tasks:
             Thread(target=_repeat, args=[task, entry["task"], entry["schedule"], stop], daemon=True).start()

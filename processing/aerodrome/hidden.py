@@ -12,14 +12,18 @@ from processing.records.tracks import on_grid
 
 def with_hidden_storms(situation: Situation) -> list[Cell]:
     """The cells. One that is only monitored counts as mature while its instrument cannot see its centre."""
-    cells, grid, image, radar = list(situation.cells), situation.grid, situation.image, situation.radar
+    cells, image, radar = list(situation.cells), situation.image, situation.radar
     fields = {
         Source.SATELLITE: image.channels[Channel.IR_WINDOW] if image else None,
         Source.RADAR: radar.reflectivity_dbz if radar else None,
     }
-    for index, cell in enumerate(cells):
-        if cell.stage == Stage.MONITORED and (field := fields[cell.source]) is not None:
-            centre = np.column_stack(grid.to_pixel(cell.footprint.longitude, cell.footprint.latitude))
-            if np.isnan(field[on_grid(np.nan_to_num(centre, nan=-1), grid)]).any():
-                cells[index] = replace(cell, stage=Stage.MATURE)
+    monitored = {index: cell for index, cell in enumerate(cells) if cell.stage == Stage.MONITORED}
+    places = np.reshape(
+        [(cell.footprint.longitude, cell.footprint.latitude) for cell in monitored.values()], (-1, 2)
+    )
+    centres = np.nan_to_num(np.column_stack(situation.grid.to_pixel(*places.T)), nan=-1)
+    for (index, cell), centre in zip(monitored.items(), centres, strict=True):
+        field = fields[cell.source]
+        if field is not None and np.isnan(field[on_grid(centre[None], situation.grid)]).any():
+            cells[index] = replace(cell, stage=Stage.MATURE)
     return cells

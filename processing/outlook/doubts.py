@@ -4,9 +4,8 @@ from dataclasses import replace
 
 from processing.aerodrome.report import AerodromeReport, CbClass
 from processing.outlook.forecast import AerodromeOutlook
-from processing.outlook.predictors import OUTLOOK_LEADS_MINUTES
+from processing.outlook.predictors import OUTLOOK_LEADS_MINUTES, WARN_FROM
 
-LIKELY = 1 / 3  # a circle that is seen in part is enough for a yes, never for a no
 BLIND = 0.05  # with less beneath a radar storm, its top is too warm for the satellite
 
 
@@ -17,7 +16,8 @@ def without_doubtful(outlook: AerodromeOutlook, report: AerodromeReport) -> Aero
     chances, bases = list(outlook.probabilities), list(outlook.bases)
     for index, (lead, chance) in enumerate(zip(OUTLOOK_LEADS_MINUTES, outlook.probabilities, strict=True)):
         stormy = arrival is not None and arrival <= lead <= (report.clear_minutes or lead)
-        least = LIKELY if report.cb_class == CbClass.UNKNOWN else BLIND * stormy
+        # A circle that is seen in part is enough for a yes, never for a no.
+        least = WARN_FROM if report.cb_class == CbClass.UNKNOWN else BLIND * stormy
         if chance is not None and chance < least and bases[index] == "satellite":
             chances[index], bases[index] = None, ""
     return replace(outlook, probabilities=tuple(chances), bases=tuple(bases))

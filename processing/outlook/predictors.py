@@ -6,6 +6,7 @@ from processing.outlook.steering import Carrier
 from processing.records.cells import LEADS_MINUTES
 
 OUTLOOK_LEADS_MINUTES = (0, *LEADS_MINUTES)
+WARN_FROM = 1 / 3  # counts as a yes: the CSI of a calibrated probability peaks well below 0.5
 
 
 class Smoothed(NamedTuple):

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.outlook.events import SETTLED, struck
+from processing.outlook.predictors import WARN_FROM
 from processing.records.flashes import MEMORY, Flashes
 from processing.settings import AgeSettings
 from processing.units import QUARTER_HOUR, Floats
 from processing.verification.scores import Tally
 
-WARN_FROM = 1 / 3  # for hits and false alarms: the CSI of a calibrated probability peaks well below 0.5
 REMEMBERED = MEMORY - QUARTER_HOUR / 2  # after this, an hour of flashes has lost the event's start
 
 
