@@ -15,7 +15,7 @@ from processing.outlook.model import OutlookModel
 from processing.settings.cloud_model import CloudModel
 from tests.commands.conftest import Installation
 
-STORES = sorted(Path(__file__).parent.glob("release-*"))
+STORES = [Path(__file__).parent / "ingested"]
 FIRST, LAST, NEXT = (f"2024-07-01T12:{minute}:00Z" for minute in ("00", "20", "30"))
 FOREVER = {f"CBWATCH_KEEP_{name}_DAYS": "forever" for name in ("IMAGES", "PREDICTORS", "RAW")}
 LINE = "45.0,9.1 45.0,10.8"

@@ -1,4 +1,4 @@
-"""Made the store beside this file, from simulated data: `python tests/stores/release-1/make.py`.
+"""Made the store beside this file, from simulated data: `python tests/stores/ingested/make.py`.
 
 It is a record, and need not run on later releases. Never remake a released store: give a new format a new
 folder. The models show their formats and have no skill.
