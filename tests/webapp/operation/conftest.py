@@ -1,5 +1,6 @@
 import pytest
-from django.contrib.auth.models import User
+from django.contrib.auth.models import Permission, User
+from django.test import Client
 from rest_framework.authtoken.models import Token
 
 
@@ -16,3 +17,16 @@ def token_of(db):
 @pytest.fixture
 def private(settings):
     settings.CBWATCH_LOGIN_REQUIRED = True
+
+
+@pytest.fixture
+def staff_client(db):
+    """Logs in a member of staff whose permissions are those that start with the given text."""
+
+    def logged_in(permission):
+        user, client = User.objects.create_user("staff", is_staff=True), Client()
+        user.user_permissions.set(Permission.objects.filter(codename__startswith=permission))
+        client.force_login(user)
+        return client
+
+    return logged_in
