@@ -9,6 +9,7 @@ from rest_framework.negotiation import DefaultContentNegotiation
 from webapp.api.sharing import shared
 from webapp.board import views as aerodromes
 from webapp.operation import refusals
+from webapp.operation.accounts import PasswordPage
 from webapp.operation.health import health
 from webapp.operation.metrics import metrics
 from webapp.outlook.views import RegionSkill
@@ -52,6 +53,7 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     path("login/", LoginView.as_view(template_name="frontend/login.html"), name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
+    path("password/", PasswordPage.as_view(), name="password"),
     path("favicon.ico", RedirectView.as_view(url=static("frontend/icon.svg"))),
     path("healthz", health),
     path("metrics", metrics),

@@ -9,6 +9,7 @@ USERS = """
 from django.contrib.auth.models import User
 User.objects.create_user("reader", password="anvil-over-eelde")
 User.objects.create_superuser("duty", password="anvil-over-eelde")
+User.objects.create_user("pilot", password="anvil-over-eelde")
 """
 
 pytestmark = pytest.mark.slow
@@ -43,6 +44,22 @@ def test_a_reader_logs_in_tries_the_api_and_logs_out(visit, url):
     expect(page.locator("#empty")).to_be_visible()
     page.get_by_role("button", name="Log out reader").click()
     expect(page.get_by_role("heading", name="Log in")).to_be_visible()
+
+
+def test_a_reader_logs_in_from_two_tabs_and_changes_their_password(visit, url, serious_findings):
+    page = visit(url)
+    second = page.context.new_page()
+    second.goto(url)
+    log_in(page, "pilot")
+    log_in(second, "pilot")
+    page.get_by_role("link", name="Change password").click()
+    expect(page).to_have_title("Change password · cbwatch")
+    page.get_by_label("Old password").fill("anvil-over-eelde")
+    for field in page.get_by_label("New password").all():
+        field.fill("hail-over-twente")
+    page.get_by_role("button", name="Change password").click()
+    expect(page.get_by_role("status")).to_contain_text("Your password is changed")
+    assert serious_findings(page) == []
 
 
 def test_the_login_page_and_the_map_share_their_head(visit, url):

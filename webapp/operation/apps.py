@@ -7,4 +7,6 @@ class OperationConfig(AppConfig):
     name = "webapp.operation"
 
     def ready(self) -> None:
+        from webapp.operation import accounts  # noqa: F401  # connects its signal
+
         redact_logs()

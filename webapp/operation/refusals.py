@@ -27,10 +27,6 @@ def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
     return refusal(request, 403, "Your account may not do this.")
 
 
-def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
-    return refusal(request, 403, "The form has expired, or cookies are off. Load it again.")
-
-
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     return refusal(request, 404, "There is nothing at this address.")
 

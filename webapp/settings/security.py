@@ -27,7 +27,7 @@ def _tile_hosts(url: str | None) -> list[str]:
 CBWATCH_LOGIN_REQUIRED = _switch("CBWATCH_LOGIN_REQUIRED")
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "map"
-CSRF_FAILURE_VIEW = "webapp.operation.refusals.stale_form"
+CSRF_FAILURE_VIEW = "webapp.operation.accounts.stale_form"
 
 _https = _switch("CBWATCH_HTTPS")
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _https

@@ -45,7 +45,7 @@ def test_every_route_is_behind_the_login(client, db, private, paths, headers):
 def test_no_route_lets_anyone_but_staff_write(client, reader, token_of, paths):
     logged_in = Client()
     logged_in.force_login(reader)
-    for path in set(paths) - OPEN - {"/admin/login/", "/admin/logout/"}:
+    for path in set(paths) - OPEN - {"/admin/login/", "/admin/logout/", "/password/"}:
         for visitor, headers in ((client, {}), (client, token_of(reader)), (logged_in, {})):
             for method in ("POST",) if path.startswith("/admin/") else ("POST", "PUT", "PATCH", "DELETE"):
                 response = visitor.generic(method, path, headers=headers)
