@@ -1,4 +1,7 @@
-"""The application for `celery --app webapp.celery worker`. With no broker, tasks run in the caller."""
+"""The application for `celery --app webapp.celery worker`. With no broker, tasks run in the caller.
+
+Each task states its name, which never changes: messages in the broker, routes and the schedule go by it.
+"""
 
 import os
 from typing import Any

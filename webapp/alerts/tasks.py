@@ -3,7 +3,7 @@ from django.utils import timezone
 from webapp.celery import app
 
 
-@app.task(ignore_result=True)
+@app.task(name="webapp.alerts.tasks.watch_and_send")
 def watch_and_send() -> None:
     """Notes where frames have stopped, and sends what is due. It may run twice at once."""
     from webapp.alerts.recording import record_silence

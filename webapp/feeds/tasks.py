@@ -24,7 +24,7 @@ _WORKING = Lock()  # one region's frames at a time, which bounds the memory of a
 logger = logging.getLogger(__name__)
 
 
-@app.task
+@app.task(name="webapp.feeds.tasks.poll_feeds")
 def poll_feeds() -> None:
     """Starts a poll of each feed that is due, and the work of each region that has some."""
     due = Feed.objects.filter(enabled=True, next_poll__lte=timezone.now())
@@ -34,7 +34,7 @@ def poll_feeds() -> None:
         _start(process_region, pk)
 
 
-@app.task
+@app.task(name="webapp.feeds.tasks.poll_feed")
 def poll_feed(pk: int) -> None:
     from webapp.feeds.polling import poll
 
@@ -47,7 +47,7 @@ def poll_feed(pk: int) -> None:
         _start(process_region, feed.region_id)
 
 
-@app.task
+@app.task(name="webapp.feeds.tasks.process_region")
 def process_region(pk: int) -> None:
     with lease(f"region-{pk}") as ours:
         if not ours or (region := Region.objects.filter(pk=pk).first()) is None:

@@ -6,7 +6,7 @@ from webapp.celery import app
 logger = logging.getLogger(__name__)
 
 
-@app.task
+@app.task(name="webapp.ingestion.tasks.ingest_files")
 def ingest_files(slug: str, paths: list[str]) -> int:
     """Stores the files' new frames, and counts them. It may be repeated, or run twice at once."""
     from webapp.ingestion.files import Ingestion

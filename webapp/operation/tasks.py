@@ -1,10 +1,10 @@
-from celery import shared_task
 from django.utils import timezone
 
+from webapp.celery import app
 from webapp.operation.models import Heartbeat
 
 
-@shared_task
+@app.task(name="webapp.operation.tasks.heartbeat")
 def heartbeat() -> None:
     """It runs only while the scheduler, the broker, a worker and the database all do."""
     Heartbeat.objects.update_or_create(id=1, defaults={"time": timezone.now()})

@@ -1,7 +1,7 @@
 from webapp.celery import app
 
 
-@app.task
+@app.task(name="webapp.outlook.tasks.score_metars")
 def score_metars() -> None:
     """Scores the Cb results of every region against the METARs that have come in."""
     from webapp.outlook.metars import score_cb
@@ -13,7 +13,7 @@ def score_metars() -> None:
             score_cb(region)
 
 
-@app.task
+@app.task(name="webapp.outlook.tasks.learn")
 def learn() -> None:
     """Runs the refits that are due or were asked for, one at a time."""
     from webapp.outlook.learning.attempts import request_due, run_waiting

@@ -4,7 +4,7 @@ from django.utils import timezone
 from webapp.celery import app
 
 
-@app.task
+@app.task(name="webapp.upkeep.tasks.prune")
 def prune() -> None:
     """Deletes the images, predictors and raw files that are past their time, and what crashes left behind."""
     from webapp.feeds.archive import prune_raw_files
