@@ -20,7 +20,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.memory import megabytes
 from benchmarks.timing import conditions
-from processing.units import iso_time
+from processing.core.units import iso_time
 from tests.servers import Postgres
 from webapp.startup import migrated
 
@@ -49,8 +49,8 @@ SEARCHES = (
 def routes() -> dict[str, Callable[[], str]]:
     """Each gives another address at each call."""
     from benchmarks.simulated_store import MEASURED_EVERY, RESULT_FRAMES, frame_time
-    from webapp.regions.models import Frame
-    from webapp.storms.models import Track
+    from webapp.weather.regions.models import Frame
+    from webapp.weather.storms.models import Track
 
     chance, steps = random.Random(2), Frame.objects.filter(region__slug="west").count()
     ids = list(Track.objects.values_list("id", flat=True))
@@ -116,7 +116,7 @@ def weigh_downloads(cells: int) -> None:
     from django.test import Client
 
     from benchmarks.simulated_store import CELLS_PER_FRAME, frame_time
-    from webapp.storms.downloads import FORMATS
+    from webapp.weather.storms.downloads import FORMATS
 
     client = Client(headers=GZIP)
     print("download  up to cells  first byte s  total s  MB sent  peak resident MB")
@@ -137,7 +137,7 @@ def weigh_downloads(cells: int) -> None:
 def fill(cells: int) -> None:
     with migrated():
         from benchmarks import simulated_store
-        from webapp.storms.models import Cell, Track
+        from webapp.weather.storms.models import Cell, Track
 
         simulated_store.fill(cells)
         print(f"{Cell.objects.count()} simulated cells in {Track.objects.count()} tracks", flush=True)

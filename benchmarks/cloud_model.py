@@ -12,18 +12,18 @@ from pathlib import Path
 import numpy as np
 
 from processing import Settings, read_scenes
-from processing.geometry.filters import blur, resize, widen
-from processing.geometry.grid import Grid
-from processing.products.cloud_classes.features import View
-from processing.records.flashes import Flashes
-from processing.records.scene import Channel, Scene
-from processing.settings.cloud_classes import NAMES, CloudClass
+from processing.core.geometry.filters import blur, resize, widen
+from processing.core.geometry.grid import Grid
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import Channel, Scene
+from processing.core.settings.cloud_classes import NAMES, CloudClass
+from processing.core.units import Mask
+from processing.learning.training.cloud_classes import GROUPS, Samples, fit, joined, sample, views_of
+from processing.pipeline.products.cloud_classes.features import View
 from processing.simulation.sky import Sky
 from processing.simulation.storms import Storm
-from processing.training.cloud_classes import GROUPS, Samples, fit, joined, sample, views_of
-from processing.units import Mask
 
-MODEL = Path("processing/products/cloud_classes/model.json")
+MODEL = Path("processing/pipeline/products/cloud_classes/model.json")
 DESCRIPTION = (
     "Model-labelled by rules, on GOES-16 and GOES-19 images with GLM flashes (NOAA), "
     "Meteosat-11 images (EUMETSAT) and simulated storms."

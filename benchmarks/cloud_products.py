@@ -14,15 +14,15 @@ import numpy as np
 from benchmarks.cloud_model import mexico
 from benchmarks.extrapolation import MARGIN, ir_rmse_k, ours, values_of
 from processing import analyse, read_scenes
-from processing.geometry.filters import widen
-from processing.products.cloud_classes.step import make
-from processing.products.records import Given
-from processing.records.scene import Scene
-from processing.records.situation import Situation
-from processing.records.state import State
-from processing.settings import settings_from
-from processing.settings.cloud_classes import CloudClass
-from processing.settings.cloud_model import USED
+from processing.core.geometry.filters import widen
+from processing.core.records.scene import Scene
+from processing.core.records.situation import Situation
+from processing.core.records.state import State
+from processing.core.settings import settings_from
+from processing.core.settings.cloud_classes import CloudClass
+from processing.core.settings.cloud_model import USED
+from processing.pipeline.products.cloud_classes.step import make
+from processing.pipeline.products.records import Given
 
 UNFITTED_DAYS = ("2026-08-10", "2026-08-11", "2026-08-12")
 NEAR_KM = 10

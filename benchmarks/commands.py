@@ -13,7 +13,7 @@ from time import perf_counter
 
 from benchmarks.timing import Cost, conditions, timed
 from processing import analyse, read_scenes
-from processing.tables.aerodromes import read_aerodromes
+from processing.inputs.tables.aerodromes import read_aerodromes
 
 DAY = "2026-08-07"
 

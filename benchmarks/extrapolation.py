@@ -11,12 +11,12 @@ import numpy as np
 
 from benchmarks.peers import dis_flow, pysteps_flow
 from processing import Settings, read_scenes
-from processing.motion.flow import Flow
-from processing.motion.images import extrapolate
-from processing.motion.pyramid import match
+from processing.core.motion.flow import Flow
+from processing.core.motion.images import extrapolate
+from processing.core.motion.pyramid import match
+from processing.core.records.scene import Channel, Scene
+from processing.core.units import QUARTER_HOUR, Field
 from processing.pipeline.radar import echo_motion
-from processing.records.scene import Channel, Scene
-from processing.units import QUARTER_HOUR, Field
 
 MARGIN, STORM_DBZ, STARTS = 24, 35, (2, 6, 10, 14)
 Motion = Callable[[Scene, Scene], Flow]  # per 15 minutes

@@ -16,10 +16,10 @@ from benchmarks.mosaic import STEP, TILE, mosaic, read_tiles
 from benchmarks.peers import dis_flow, pysteps_flow, tobac_tracks
 from benchmarks.timing import Cost, best_of, conditions, timed
 from processing import Settings, analyse
-from processing.motion.pyramid import match
+from processing.core.motion.pyramid import match
+from processing.core.records.scene import Channel, Scene
+from processing.core.settings import MotionSettings
 from processing.pipeline.allocation import tune_allocation
-from processing.records.scene import Channel, Scene
-from processing.settings import MotionSettings
 
 SIZE, FRAMES = 2048, 5
 MATCHERS = {

@@ -37,9 +37,9 @@ def read_pixels(folder: Path) -> None:
 
 
 def measure(files: Path, size: int, frames: int) -> None:
-    from webapp.aerodromes.models import Aerodrome
-    from webapp.ingestion.files import Ingestion
-    from webapp.ingestion.store import Target
+    from webapp.aviation.aerodromes.models import Aerodrome
+    from webapp.intake.ingestion.files import Ingestion
+    from webapp.intake.ingestion.store import Target
 
     Aerodrome.objects.bulk_create(
         Aerodrome(icao=f"X{number:03}", latitude=site.latitude, longitude=site.longitude)

@@ -15,9 +15,9 @@ import shapely
 from playwright.sync_api import CDPSession, Page, sync_playwright
 
 from benchmarks.timing import conditions
-from processing.geometry.grid import Grid
+from processing.core.geometry.grid import Grid
+from processing.core.records.cells import LEADS_MINUTES, Cell, Footprint, Source, Stage
 from processing.pipeline.analysis import Analysis, Input
-from processing.records.cells import LEADS_MINUTES, Cell, Footprint, Source, Stage
 from tests.browser.conftest import Installation
 from tests.needs import program
 
@@ -57,11 +57,11 @@ def cells_at(minutes: int) -> tuple[Cell, ...]:
 
 def fill() -> None:
     """Runs within Django."""
-    from processing.imagery.layers import map_bounds, render_layers
-    from processing.records.scene import Channel, SatelliteImage, Scene
-    from webapp.ingestion import images
-    from webapp.regions.models import Region
-    from webapp.storms.recording import save_cells, unsaved_cells, unsaved_frame
+    from processing.core.records.scene import Channel, SatelliteImage, Scene
+    from processing.outputs.images.layers import map_bounds, render_layers
+    from webapp.intake.ingestion import images
+    from webapp.weather.regions.models import Region
+    from webapp.weather.storms.recording import save_cells, unsaved_cells, unsaved_frame
 
     region = Region.objects.create(slug="busy", name="Busy", grid={}, bounds=map_bounds(GRID))
     rows, columns = np.indices(GRID.shape)

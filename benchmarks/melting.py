@@ -10,15 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.melting.labels import Truth
-from processing.melting.layers import find_layers
-from processing.melting.profiles import Method, Quantity
-from processing.melting.reference import NEEDS
-from processing.readers.gpm import RainType, read_granule
-from processing.readers.profiles.files import read_profiles
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Method, Quantity
+from processing.diagnostics.melting_layer.labels import Truth
+from processing.diagnostics.melting_layer.layers import find_layers
+from processing.diagnostics.melting_layer.reference import NEEDS
+from processing.inputs.readers.gpm import RainType, read_granule
+from processing.inputs.readers.profiles.files import read_profiles
+from processing.learning.verification.melting import height_error, score
 from processing.simulation.melting_cases import random_case
-from processing.verification.melting import height_error, score
 
 UNSEEN_SEEDS = range(100_000, 100_400)
 # Above the radar: the RHI's minimum of rho_hv and peak of Z, the peak of LDR, and the bright band.

@@ -16,8 +16,8 @@ from tests.servers import Postgres, Redis, wait_for
 
 AERODROMES = """
 from pathlib import Path
-from webapp.aerodromes.changes import command_line_user
-from webapp.aerodromes.lists import import_list
+from webapp.aviation.aerodromes.changes import command_line_user
+from webapp.aviation.aerodromes.lists import import_list
 import_list(Path({!r}), command_line_user())
 """
 

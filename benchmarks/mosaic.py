@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from processing import read_scenes
-from processing.aerodrome.site import Aerodrome
-from processing.geometry.grid import Grid
-from processing.geometry.viewpoint import Satellite
-from processing.records.scene import Channel, SatelliteImage, Scene
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.scene import Channel, SatelliteImage, Scene
 
 TILE, DISK = 256, 5424
 STEP = timedelta(minutes=10)

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from processing.motion.flow import Flow
-from processing.units import Field
+from processing.core.motion.flow import Flow
+from processing.core.units import Field
 
 
 def dis_flow(before: Field, now: Field) -> Flow:

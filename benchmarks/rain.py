@@ -13,18 +13,18 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from processing import Settings, analyse, read_scenes
-from processing.atmosphere.climatology import climatology
-from processing.geometry.filters import resize, widen
+from processing.core.atmosphere.climatology import climatology
+from processing.core.geometry.filters import resize, widen
+from processing.core.records.scene import NO_ECHO_DBZ, RadarImage, Scene
+from processing.core.records.situation import Situation
+from processing.core.records.state import SatelliteMemory, State
+from processing.core.units import Field, Mask
+from processing.pipeline.products.rain_probability.step import make
+from processing.pipeline.products.rain_totals.fall import rain_rate_mm_h
+from processing.pipeline.products.records import Given
 from processing.pipeline.satellite import examine
-from processing.products.rain_probability.step import make
-from processing.products.rain_totals.fall import rain_rate_mm_h
-from processing.products.records import Given
-from processing.records.scene import NO_ECHO_DBZ, RadarImage, Scene
-from processing.records.situation import Situation
-from processing.records.state import SatelliteMemory, State
 from processing.simulation.demo import DEMO_TIMES, RADAR_SITES, demo_sky
 from processing.simulation.echoes import radar_image
-from processing.units import Field, Mask
 
 LEADS_MINUTES = (0, 60, 120)
 FLASH_KM, FLASH_MINUTES = 10, 15

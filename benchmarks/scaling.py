@@ -19,9 +19,9 @@ import xarray as xr
 from benchmarks.mosaic import DISK, TILE, Series, mosaic, read_tiles, scattered_aerodromes
 from benchmarks.timing import Cost, conditions, timed
 from processing import Analysis, analyse, read_scenes
-from processing.aerodrome.site import Aerodrome
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.scene import Scene
 from processing.pipeline.allocation import tune_allocation
-from processing.records.scene import Scene
 
 CLEAR_K = 290.0
 

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from django.db import connection, models, transaction
 
-from processing.records.cells import LEADS_MINUTES
-from webapp.aerodromes.models import Aerodrome, Result
-from webapp.outlook.models import RECORD, Forecast
-from webapp.regions.models import Frame, Region
-from webapp.storms.models import Cell, Track
+from processing.core.records.cells import LEADS_MINUTES
+from webapp.aviation.aerodromes.models import Aerodrome, Result
+from webapp.aviation.outlook.models import RECORD, Forecast
+from webapp.weather.regions.models import Frame, Region
+from webapp.weather.storms.models import Cell, Track
 
 START = datetime(2024, 7, 1, tzinfo=UTC)
 STEP_MINUTES = 5

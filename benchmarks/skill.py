@@ -17,14 +17,14 @@ import pyproj
 import shapely
 
 from processing import Analysis, Settings, analyse, read_scenes
-from processing.aerodrome.site import Aerodrome
-from processing.detection.resolution import refined
-from processing.outlook.events import struck
-from processing.outlook.model import OutlookModel
-from processing.readers.catalogue import Catalogue
-from processing.records.scene import Channel, Scene
-from processing.tables.aerodromes import read_aerodromes
-from processing.verification.scores import Tally
+from processing.core.geometry.resolution import refined
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.scene import Channel, Scene
+from processing.inputs.readers.catalogue import Catalogue
+from processing.inputs.tables.aerodromes import read_aerodromes
+from processing.learning.verification.scores import Tally
+from processing.pipeline.outlook.events import struck
+from processing.pipeline.outlook.model import OutlookModel
 
 FITTED, SCORED = range(6, 13), range(13, 16)
 LEADS = (0, 30, 60)

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.atmosphere.profiles import GRAVITY_M_S2
-from processing.readers.soundings.files import read_soundings
-from processing.units import Floats
+from processing.core.atmosphere.profiles import GRAVITY_M_S2
+from processing.core.units import Floats
+from processing.inputs.readers.soundings.files import read_soundings
 
 STANDARD_HPA = (925, 850, 700, 500, 400, 300, 250, 200, 150, 100)
 HEAT_CAPACITY_J_KG_K, KAPPA = 1004.67, 2 / 7

@@ -13,8 +13,8 @@ import pandas as pd
 from benchmarks.peers import tobac_tracks
 from benchmarks.skill import SCORED, replay
 from processing import Settings, read_scenes
-from processing.outlook.model import shipped_model
-from processing.records.scene import Channel, Scene
+from processing.core.records.scene import Channel, Scene
+from processing.pipeline.outlook.model import shipped_model
 
 
 def lifetimes(name: str, cells: pd.DataFrame) -> None:

@@ -39,8 +39,8 @@ def store_frames(folder: Path, ready: Event) -> None:
     from webapp.startup import configured
 
     with configured():
-        from webapp.aerodromes.models import Aerodrome
-        from webapp.ingestion.tasks import ingest_files
+        from webapp.aviation.aerodromes.models import Aerodrome
+        from webapp.intake.ingestion.tasks import ingest_files
 
         Aerodrome.objects.bulk_create(
             Aerodrome(icao=f"X{n:03}", longitude=-85 + n % 20 * 0.3, latitude=25.5 + n // 20 * 0.3)

@@ -5,10 +5,10 @@ from datetime import UTC, datetime
 import numpy as np
 
 from processing import Aerodrome, Scene, analyse
-from processing.atmosphere.climatology import climatology
-from processing.geometry.grid import Grid
-from processing.records.scene import Channel, SatelliteImage
-from processing.units import QUARTER_HOUR
+from processing.core.atmosphere.climatology import climatology
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import Channel, SatelliteImage
+from processing.core.units import QUARTER_HOUR
 
 if __name__ == "__main__":
     now, grid, state = datetime.now(UTC), Grid("EPSG:4326", 0, 1, 0.02, 0.02, 50, 50), None

@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import Any, NoReturn
 
 from cbwatch import __version__
-from processing.errors import InputError
+from processing.core.errors import InputError
 
 
 class _Parser(argparse.ArgumentParser):

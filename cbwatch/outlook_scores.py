@@ -6,13 +6,13 @@ from pathlib import Path
 from cbwatch.console import warn, with_progress
 from cbwatch.scores import BIN_FIELDS, Row, bin_rows, score_rows, shown
 from cbwatch.summary import Summary, counted
-from processing.errors import InputError
-from processing.export.csv import lines
-from processing.readers.catalogue import Catalogue
-from processing.tables.aerodromes import read_aerodromes
-from processing.verification.bootstrap import MIN_BLOCKS
-from processing.verification.diagrams import draw_outlook
-from processing.verification.outlook_files import LeadVerdict, read_forecasts, verify_outlook
+from processing.core.errors import InputError
+from processing.inputs.readers.catalogue import Catalogue
+from processing.inputs.tables.aerodromes import read_aerodromes
+from processing.learning.verification.bootstrap import MIN_BLOCKS
+from processing.learning.verification.diagrams import draw_outlook
+from processing.learning.verification.outlook_files import LeadVerdict, read_forecasts, verify_outlook
+from processing.outputs.files.csv import lines
 
 
 def score_outlook(arguments: Namespace) -> None:

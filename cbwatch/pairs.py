@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from cbwatch.console import warn
-from processing.aerodrome.report import CbClass
-from processing.errors import InputError
-from processing.training.labels import Label, read_labels
-from processing.training.pairs import Pairs, match
-from processing.training.results import read_results
+from processing.core.errors import InputError
+from processing.core.records.aerodrome_report import CbClass
+from processing.learning.training.labels import Label, read_labels
+from processing.learning.training.pairs import Pairs, match
+from processing.learning.training.results import read_results
 
 
 def read_pairs(arguments: Namespace) -> Pairs:

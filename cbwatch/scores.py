@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.verification.aerodromes import Verdict
-from processing.verification.bootstrap import interval
-from processing.verification.scores import Reliability
+from processing.learning.verification.aerodromes import Verdict
+from processing.learning.verification.bootstrap import interval
+from processing.learning.verification.scores import Reliability
 
 BIN_FIELDS = ("bin_from", *Reliability._fields)
 

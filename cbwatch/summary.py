@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from cbwatch.console import warn
-from processing.aerodrome.report import AerodromeReport, CbClass
-from processing.errors import InputError
-from processing.units import iso_time
+from processing.core.errors import InputError
+from processing.core.records.aerodrome_report import AerodromeReport, CbClass
+from processing.core.units import iso_time
 
 
 def counted(number: int, noun: str) -> str:

@@ -1,1 +1,1 @@
-"""The map: a Django app of one page and its static files."""
+"""The pages' templates and static files. Their views are in `webapp.pages`."""

@@ -4,15 +4,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from processing.aerodrome.site import Aerodrome
-    from processing.errors import InputError
+    from processing.core.errors import InputError
+    from processing.core.records.aerodrome import Aerodrome
+    from processing.core.records.cells import Cell
+    from processing.core.records.scene import Scene
+    from processing.core.records.state import State
+    from processing.core.settings import Settings
+    from processing.inputs.readers.catalogue import read_scenes
     from processing.pipeline.analysis import Analysis
     from processing.pipeline.frame import analyse
-    from processing.readers.catalogue import read_scenes
-    from processing.records.cells import Cell
-    from processing.records.scene import Scene
-    from processing.records.state import State
-    from processing.settings import Settings
 
 __all__ = [
     "Aerodrome",
@@ -27,15 +27,15 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Aerodrome": "aerodrome.site",
+    "Aerodrome": "core.records.aerodrome",
     "Analysis": "pipeline.analysis",
-    "Cell": "records.cells",
-    "InputError": "errors",
-    "Scene": "records.scene",
-    "Settings": "settings",
-    "State": "records.state",
+    "Cell": "core.records.cells",
+    "InputError": "core.errors",
+    "Scene": "core.records.scene",
+    "Settings": "core.settings",
+    "State": "core.records.state",
     "analyse": "pipeline.frame",
-    "read_scenes": "readers.catalogue",
+    "read_scenes": "inputs.readers.catalogue",
 }
 
 

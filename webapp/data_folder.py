@@ -7,7 +7,7 @@ from pathlib import Path
 from filelock import FileLock
 from platformdirs import user_data_path
 
-from processing.errors import InputError
+from processing.core.errors import InputError
 
 
 def data_folder() -> Path:

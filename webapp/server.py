@@ -11,9 +11,9 @@ from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 from waitress import create_server
 
-from processing.errors import InputError
+from processing.core.errors import InputError
 from webapp.imports import load_in_turn
-from webapp.operation.limits import MAX_HEADER_BYTES, MAX_UPLOAD_BYTES, only_utf8
+from webapp.system.access.limits import MAX_HEADER_BYTES, MAX_UPLOAD_BYTES, only_utf8
 
 THREADS = 8
 MAX_CONNECTIONS = 800  # browsers keep theirs open; a process usually gets 1024 files
@@ -47,7 +47,7 @@ def listen(host: str, port: int) -> Server:
         asyncore_use_poll=True,  # select() fails beyond 1024 open files
         max_request_header_size=MAX_HEADER_BYTES,
         max_request_body_size=MAX_UPLOAD_BYTES,
-        clear_untrusted_proxy_headers=False,  # webapp.operation.proxies judges them
+        clear_untrusted_proxy_headers=False,  # webapp.system.access.proxies judges them
         channel_timeout=IDLE_S,
         cleanup_interval=1,
     )

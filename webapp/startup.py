@@ -10,7 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import DatabaseError
 
-from processing.errors import InputError
+from processing.core.errors import InputError
 from webapp.data_folder import set_up_lock
 
 

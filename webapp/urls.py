@@ -7,15 +7,15 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.negotiation import DefaultContentNegotiation
 
 from webapp.api.sharing import shared
-from webapp.board import views as aerodromes
-from webapp.operation import refusals
-from webapp.operation.accounts import PasswordPage
-from webapp.operation.health import health
-from webapp.operation.metrics import metrics
-from webapp.outlook.views import RegionSkill
-from webapp.regions import views as regions
-from webapp.soundings.views import PointSounding
-from webapp.storms import views as storms
+from webapp.aviation.board import views as aerodromes
+from webapp.aviation.outlook.views import RegionSkill
+from webapp.system.access import error_pages as refusals
+from webapp.system.access.accounts import PasswordPage
+from webapp.system.monitoring.health import health
+from webapp.system.monitoring.metrics import metrics
+from webapp.weather.regions import views as regions
+from webapp.weather.soundings.views import PointSounding
+from webapp.weather.storms import views as storms
 
 schema = SpectacularAPIView.as_view(content_negotiation_class=DefaultContentNegotiation)
 docs = SpectacularSwaggerSplitView.as_view(
@@ -34,10 +34,10 @@ api: list[URLPattern | URLResolver] = [
     path("aerodromes/<slug:icao>/", aerodromes.AerodromeDetail.as_view()),
     path("tracks/", storms.TrackList.as_view()),
     path("tracks/<slug:id>/", storms.TrackDetail.as_view()),
-    path("", include("webapp.alerts.urls")),
-    path("", include("webapp.products.urls")),
-    path("", include("webapp.air.urls")),
-    path("", include("webapp.sites.urls")),
+    path("", include("webapp.aviation.alerts.urls")),
+    path("", include("webapp.weather.products.urls")),
+    path("", include("webapp.weather.upper_air.urls")),
+    path("", include("webapp.weather.radar_sites.urls")),
     path("schema/", schema, name="schema"),
     path("docs/", docs),
 ]
@@ -57,7 +57,7 @@ urlpatterns = [
     path("favicon.ico", RedirectView.as_view(url=static("frontend/icon.svg"))),
     path("healthz", health),
     path("metrics", metrics),
-    path("", include("frontend.urls")),
+    path("", include("webapp.pages.urls")),
 ]
 
 handler400 = refusals.bad_request

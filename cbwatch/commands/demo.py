@@ -41,14 +41,14 @@ def _compile_ahead() -> None:
 
 
 def _simulate() -> None:
-    from processing.settings.switches import TITLES, switched
+    from processing.core.settings.switches import TITLES, switched
+    from processing.inputs.tables.aerodromes import known_airport
+    from processing.inputs.tables.source import Upload
     from processing.simulation.demo import DEMO_AERODROMES, DEMO_TIMES, write_demo_air, write_demo_frame
-    from processing.tables.aerodromes import known_airport
-    from processing.tables.source import Upload
-    from webapp.aerodromes.changes import command_line_user
-    from webapp.aerodromes.lists import import_list
-    from webapp.ingestion.tasks import ingest_files
-    from webapp.regions.models import Frame, Region
+    from webapp.aviation.aerodromes.changes import command_line_user
+    from webapp.aviation.aerodromes.lists import import_list
+    from webapp.intake.ingestion.tasks import ingest_files
+    from webapp.weather.regions.models import Frame, Region
 
     Region.objects.get_or_create(slug=SLUG, defaults={"name": "Simulated storm day", "simulated": True})
     frames = Frame.objects.filter(region__slug=SLUG)
@@ -71,8 +71,8 @@ def _simulate() -> None:
 
 def _add_profiles(time: datetime, folder: Path) -> None:
     from processing.simulation.demo_site import write_demo_profiles
-    from webapp.ingestion.tasks import ingest_files
-    from webapp.sites.models import Block
+    from webapp.intake.ingestion.tasks import ingest_files
+    from webapp.weather.radar_sites.models import Block
 
     after = Block.objects.filter(site__region__slug=SLUG).order_by("end").values_list("end", flat=True).last()
     ingest_files.delay(SLUG, [str(write_demo_profiles(after, time, folder))])

@@ -4,10 +4,10 @@ from argparse import Namespace
 
 from cbwatch.console import while_opening, with_progress
 from cbwatch.summary import Summary, counted
-from processing.errors import InputError
-from processing.geometry.grid import Box
-from processing.settings import read_overrides
-from processing.settings.switches import with_cloud_model
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box
+from processing.core.settings import read_overrides
+from processing.core.settings.switches import with_cloud_model
 from webapp.startup import migrated
 
 
@@ -16,11 +16,11 @@ def run(arguments: Namespace) -> None:
     overrides = read_overrides(arguments.config) if arguments.config else None
     summary = Summary()
     with migrated():
-        from webapp.aerodromes.changes import command_line_user
-        from webapp.aerodromes.lists import import_list
-        from webapp.ingestion.files import Ingestion
-        from webapp.ingestion.store import Target
-        from webapp.regions.models import Region
+        from webapp.aviation.aerodromes.changes import command_line_user
+        from webapp.aviation.aerodromes.lists import import_list
+        from webapp.intake.ingestion.files import Ingestion
+        from webapp.intake.ingestion.store import Target
+        from webapp.weather.regions.models import Region
 
         if arguments.cloud_model:
             if overrides is None and (region := Region.objects.filter(slug=arguments.region).first()):

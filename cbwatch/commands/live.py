@@ -7,9 +7,9 @@ from django.conf import settings
 from django.utils import timezone
 
 from cbwatch.summary import counted
-from processing.errors import InputError
-from processing.feeds.presets import PRESETS, Preset, preset_for_box
-from processing.geometry.grid import Box
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box
+from processing.inputs.feeds.presets import PRESETS, Preset, preset_for_box
 from webapp import runner
 from webapp.server import listen
 from webapp.startup import migrated
@@ -18,7 +18,7 @@ from webapp.startup import migrated
 def run(arguments: Namespace) -> None:
     preset = _preset(arguments)
     with migrated():
-        from webapp.feeds.presets import set_up
+        from webapp.intake.feeds.presets import set_up
 
         if preset.feeds[0].kind == "knmi":  # the only source of images
             _check_key(preset)
@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> None:
             print(f"Fetching {past} first. Frames follow in time order once it is in.", flush=True)
         else:
             print("REDIS_URL is set, so the scheduler and the workers fetch and analyse.", flush=True)
-        logging.getLogger("webapp.feeds").setLevel(logging.INFO)
+        logging.getLogger("webapp.intake.feeds").setLevel(logging.INFO)
         runner.start()
         server.run()
 
@@ -51,7 +51,7 @@ def _preset(arguments: Namespace) -> Preset:
 
 
 def _check_key(preset: Preset) -> None:
-    from webapp.feeds.models import Feed
+    from webapp.intake.feeds.models import Feed
 
     own = Feed.objects.filter(region__slug=preset.slug, kind="knmi").exclude(key="")
     if not settings.CBWATCH_KNMI_KEY and not own.exists():

@@ -9,16 +9,16 @@ import numpy as np
 
 from cbwatch.console import warn
 from cbwatch.summary import counted
-from processing.errors import InputError
-from processing.export.csv import lines
-from processing.melting import table
-from processing.melting.labels import read_periods
-from processing.melting.layers import find_layers
-from processing.melting.model import Model
-from processing.melting.picture import draw
-from processing.melting.profiles import Layers, Method, Profiles
-from processing.readers.profiles.files import read_series
-from processing.verification.melting import score
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Layers, Method, Profiles
+from processing.diagnostics.melting_layer import table
+from processing.diagnostics.melting_layer.labels import read_periods
+from processing.diagnostics.melting_layer.layers import find_layers
+from processing.diagnostics.melting_layer.model import Model
+from processing.diagnostics.melting_layer.picture import draw
+from processing.inputs.readers.profiles.files import read_series
+from processing.learning.verification.melting import score
+from processing.outputs.files.csv import lines
 
 _PICTURE = re.compile(r"melting-layer(-\d+)?\.png")
 

@@ -10,19 +10,19 @@ import cv2
 
 from cbwatch.console import warn, while_opening, with_progress
 from cbwatch.summary import Summary
-from processing.aerodrome.model import CbModel
-from processing.aerodrome.site import Aerodrome
-from processing.errors import InputError
-from processing.export.folder import AERODROMES, results_in
-from processing.geometry.grid import Box
-from processing.geometry.strips import STRIP_PIXELS
-from processing.outlook.model import OutlookModel
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box
+from processing.core.geometry.strips import STRIP_PIXELS
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.cb_model import CbModel
+from processing.core.settings import read_overrides, settings_from
+from processing.core.settings.switches import TITLES, named_products, switched, with_cloud_model
+from processing.inputs.readers.catalogue import Catalogue
+from processing.inputs.tables.aerodromes import read_aerodromes
+from processing.outputs.files.folder import AERODROMES, results_in
 from processing.pipeline.allocation import tune_allocation
 from processing.pipeline.frame import analyse
-from processing.readers.catalogue import Catalogue
-from processing.settings import read_overrides, settings_from
-from processing.settings.switches import TITLES, named_products, switched, with_cloud_model
-from processing.tables.aerodromes import read_aerodromes
+from processing.pipeline.outlook.model import OutlookModel
 
 WITH_FIELDS = ("cloud_top", "cloud_classes", "oceanic", "rain_probability")
 
@@ -55,7 +55,7 @@ def run(arguments: Namespace) -> None:
             analysis, state = analyse(scene, state, settings, aerodromes=aerodromes, outlook_model=model)
             results.add(analysis)
             if arguments.fields:
-                from processing.export.fields import frame_fields  # xarray takes half a second to load
+                from processing.outputs.files.fields import frame_fields  # xarray takes half a second to load
 
                 results.add_fields(analysis.time, frame_fields(analysis, state))
             summary.add_frame(analysis.time, len(analysis.cells), analysis.notes, analysis.simulated)

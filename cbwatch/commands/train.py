@@ -5,9 +5,9 @@ from pathlib import Path
 
 from cbwatch.console import with_progress
 from cbwatch.pairs import read_pairs
-from processing.aerodrome.model import Equation
-from processing.errors import InputError
-from processing.training.fitting import fit_model
+from processing.core.errors import InputError
+from processing.core.records.cb_model import Equation
+from processing.learning.training.fitting import fit_model
 
 
 def run(arguments: Namespace) -> None:

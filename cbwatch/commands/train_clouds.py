@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 from cbwatch.console import with_progress
 from cbwatch.summary import Summary
-from processing.errors import InputError
-from processing.geometry.grid import Box
-from processing.readers.catalogue import Catalogue
-from processing.records.scene import Scene
-from processing.settings import read_overrides, settings_from
-from processing.settings.cloud_classes import NAMES
-from processing.training.cloud_classes import fit, joined, sample_labels, views_of
-from processing.training.cloud_labels import read_boxes
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box
+from processing.core.records.scene import Scene
+from processing.core.settings import read_overrides, settings_from
+from processing.core.settings.cloud_classes import NAMES
+from processing.inputs.readers.catalogue import Catalogue
+from processing.learning.training.cloud_classes import fit, joined, sample_labels, views_of
+from processing.learning.training.cloud_labels import read_boxes
 
 
 def run(arguments: Namespace) -> None:

@@ -3,11 +3,11 @@
 from argparse import Namespace
 
 from cbwatch.console import warn, with_progress
-from processing.errors import InputError
-from processing.melting.labels import read_periods
-from processing.melting.model import Model
-from processing.readers.profiles.files import read_series
-from processing.training.melting import SIMULATED_CASES, fit, sample, simulated_samples
+from processing.core.errors import InputError
+from processing.diagnostics.melting_layer.labels import read_periods
+from processing.diagnostics.melting_layer.model import Model
+from processing.inputs.readers.profiles.files import read_series
+from processing.learning.training.melting import SIMULATED_CASES, fit, sample, simulated_samples
 
 
 def run(arguments: Namespace) -> None:

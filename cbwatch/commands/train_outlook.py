@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 from cbwatch.console import with_progress
 from cbwatch.summary import Summary, counted
-from processing.geometry.grid import Box
-from processing.readers.catalogue import Catalogue
-from processing.records.scene import Scene
-from processing.settings import read_overrides, settings_from
-from processing.training.outlook import train_outlook
-from processing.units import iso_time
+from processing.core.geometry.grid import Box
+from processing.core.records.scene import Scene
+from processing.core.settings import read_overrides, settings_from
+from processing.core.units import iso_time
+from processing.inputs.readers.catalogue import Catalogue
+from processing.learning.training.outlook import train_outlook
 
 
 def run(arguments: Namespace) -> None:

@@ -8,11 +8,11 @@ import numpy as np
 from cbwatch.console import warn
 from cbwatch.pairs import read_pairs
 from cbwatch.scores import BIN_FIELDS, Row, bin_rows, score_rows, shown
-from processing.errors import InputError
-from processing.export.csv import lines
-from processing.training.pairs import Pairs
-from processing.verification.aerodromes import Verdict, radar_rule, subsets, verify
-from processing.verification.bootstrap import MIN_BLOCKS
+from processing.core.errors import InputError
+from processing.learning.training.pairs import Pairs
+from processing.learning.verification.aerodromes import Verdict, radar_rule, subsets, verify
+from processing.learning.verification.bootstrap import MIN_BLOCKS
+from processing.outputs.files.csv import lines
 
 
 def run(arguments: Namespace) -> None:
@@ -71,7 +71,7 @@ def _write(folder: Path, pairs: Pairs, cb: Verdict, convective: Verdict) -> None
     if not bins.cases.any():
         warn("no diagrams: no result has a probability")
     else:
-        from processing.verification.diagrams import draw
+        from processing.learning.verification.diagrams import draw
 
         title = f"Cb at aerodromes{' (simulated)' if simulated else ''}: {bins.cases.sum():.0f} cases"
         draw(cb, radar_rule(pairs), f"{title}; intervals from {cb.blocks}" if cb.blocks else title, picture)

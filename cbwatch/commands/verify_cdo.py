@@ -10,19 +10,19 @@ import numpy as np
 
 from cbwatch.console import warn, with_progress
 from cbwatch.summary import Summary, counted
-from processing.errors import InputError
-from processing.export.csv import lines
-from processing.geometry.grid import Box
-from processing.readers.catalogue import Catalogue
-from processing.readers.gpm import is_granule
-from processing.readers.probe import find_files
-from processing.settings import Settings, read_overrides, settings_from
-from processing.verification.oceanic import tables
-from processing.verification.oceanic.cells import Case
-from processing.verification.oceanic.diagrams import draw
-from processing.verification.oceanic.frames import verify_frame
-from processing.verification.oceanic.overpasses import Footprints, pair_with_images
-from processing.verification.scores import Contingency
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box
+from processing.core.settings import Settings, read_overrides, settings_from
+from processing.inputs.readers.catalogue import Catalogue
+from processing.inputs.readers.gpm import is_granule
+from processing.inputs.readers.probe import find_files
+from processing.learning.verification.oceanic import tables
+from processing.learning.verification.oceanic.cells import Case
+from processing.learning.verification.oceanic.diagrams import draw
+from processing.learning.verification.oceanic.frames import verify_frame
+from processing.learning.verification.oceanic.overpasses import Footprints, pair_with_images
+from processing.learning.verification.scores import Contingency
+from processing.outputs.files.csv import lines
 
 HEADINGS = ("hits", "misses", "false", "quiet", "POD", "FAR", "POFD", "Acc", "Bias", "CSI")
 

@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
-from processing.errors import InputError
+from processing.core.errors import InputError
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 10_000_000

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from processing.aerodrome.report import AerodromeReport
-from processing.records.cells import Cell
+from processing.core.records.aerodrome_report import AerodromeReport
+from processing.core.records.cells import Cell
 
 if TYPE_CHECKING:
-    from processing.hazards.records import HazardArea
-    from processing.outlook.forecast import AerodromeOutlook, Outlook
-    from processing.products.records import Gridded
+    from processing.pipeline.hazards.records import HazardArea
+    from processing.pipeline.outlook.forecast import AerodromeOutlook, Outlook
+    from processing.pipeline.products.records import Gridded
 
 
 @dataclass(frozen=True)

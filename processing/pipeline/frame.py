@@ -5,29 +5,29 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import count
 
-from processing.aerodrome.assessment import assess
-from processing.aerodrome.site import Aerodrome
-from processing.atmosphere.climatology import climatology
-from processing.atmosphere.profiles import Atmosphere
-from processing.errors import InputError
-from processing.nowcast.sources import current_cells
-from processing.outlook.doubts import without_doubtful
-from processing.outlook.forecast import Outlook
-from processing.outlook.model import OutlookModel, shipped_model
-from processing.outlook.surroundings import Surroundings
+from processing.core.atmosphere.climatology import climatology
+from processing.core.atmosphere.profiles import Atmosphere
+from processing.core.errors import InputError
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import Scene
+from processing.core.records.situation import Situation
+from processing.core.records.state import State
+from processing.core.settings import AgeSettings, Settings
+from processing.core.units import iso_time
+from processing.pipeline.aerodromes.assessment import assess
 from processing.pipeline.analysis import Analysis
+from processing.pipeline.extrapolation.sources import current_cells
+from processing.pipeline.outlook.doubts import without_doubtful
+from processing.pipeline.outlook.forecast import Outlook
+from processing.pipeline.outlook.model import OutlookModel, shipped_model
+from processing.pipeline.outlook.surroundings import Surroundings
 from processing.pipeline.pairing import Image
-from processing.pipeline.products import make_products
+from processing.pipeline.products.run import make_products
 from processing.pipeline.provenance import coverage_of, inputs_of, notes_on
 from processing.pipeline.radar import follow_echoes
 from processing.pipeline.satellite import follow_clouds
 from processing.pipeline.stopwatch import Stopwatch
-from processing.records.flashes import Flashes
-from processing.records.scene import Scene
-from processing.records.situation import Situation
-from processing.records.state import State
-from processing.settings import AgeSettings, Settings
-from processing.units import iso_time
 
 
 def analyse(
@@ -57,7 +57,7 @@ def analyse(
     products, state = make_products(situation, state, settings, watch)
     hazards = None
     if "cdo_convection" in products.fields:
-        from processing.hazards.areas import hazard_areas
+        from processing.pipeline.hazards.areas import hazard_areas
 
         hazards = hazard_areas(products.fields, situation, state)
         watch.lap("hazards")

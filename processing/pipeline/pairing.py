@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from processing.records.scene import RadarImage, SatelliteImage
-from processing.settings import MotionSettings
+from processing.core.records.scene import RadarImage, SatelliteImage
+from processing.core.settings import MotionSettings
 
 Image = TypeVar("Image", SatelliteImage, RadarImage)
 

@@ -5,14 +5,14 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from processing.detection.resolution import shows_cores
-from processing.geometry.grid import wrap_longitude
+from processing.core.atmosphere.from_soundings import REACH_KM
+from processing.core.geometry.grid import wrap_longitude
+from processing.core.geometry.resolution import shows_cores
+from processing.core.records.scene import Channel, SatelliteImage
+from processing.core.records.situation import Situation
+from processing.core.records.state import State
+from processing.core.units import iso_time
 from processing.pipeline.analysis import Input
-from processing.records.scene import Channel, SatelliteImage
-from processing.records.situation import Situation
-from processing.records.state import State
-from processing.soundings.stand_in import REACH_KM
-from processing.units import iso_time
 
 LONGEST_ECHO_STEP = timedelta(minutes=20)  # showers do not last much longer
 

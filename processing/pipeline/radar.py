@@ -5,20 +5,20 @@ from datetime import timedelta
 
 import numpy as np
 
-from processing.detection.echoes import detect, measure_echoes
-from processing.detection.patterns import find_patterns
-from processing.geometry.filters import blur
-from processing.geometry.grid import Grid
-from processing.motion.flow import Flow
-from processing.motion.pyramid import match
+from processing.core.geometry.filters import blur
+from processing.core.geometry.grid import Grid
+from processing.core.motion.flow import Flow
+from processing.core.motion.pyramid import match
+from processing.core.records.scene import RadarImage
+from processing.core.records.state import RadarMemory
+from processing.core.settings import MotionSettings, Settings
+from processing.core.units import QUARTER_HOUR
+from processing.pipeline.detection.echoes import detect, measure_echoes
+from processing.pipeline.detection.patterns import find_patterns
 from processing.pipeline.pairing import recent_images
 from processing.pipeline.stopwatch import Stopwatch
-from processing.records.scene import RadarImage
-from processing.records.state import RadarMemory
-from processing.settings import MotionSettings, Settings
-from processing.tracking.monitoring import monitor
-from processing.tracking.overlap import advance
-from processing.units import QUARTER_HOUR
+from processing.pipeline.tracking.monitoring import monitor
+from processing.pipeline.tracking.overlap import advance
 
 FAINT_DBZ = 0.0  # or the step down to no echo would outweigh the cores
 RAIN_AREA_KM = 6.0

@@ -4,27 +4,27 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import timedelta
 
-from processing.atmosphere.profiles import Atmosphere
-from processing.detection import cbtram, cores
-from processing.detection.evidence import Evidence
-from processing.detection.flashing import flashing_tops
-from processing.detection.patterns import find_patterns
-from processing.detection.resolution import shows_cores
-from processing.detection.tops import measure_tops
-from processing.geometry.grid import Grid
-from processing.motion.flow import Flow
-from processing.motion.pyramid import match
-from processing.outlook.cores import find_cores
-from processing.outlook.model import OutlookModel
+from processing.core.atmosphere.profiles import Atmosphere
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.resolution import shows_cores
+from processing.core.motion.flow import Flow
+from processing.core.motion.pyramid import match
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import Channel, SatelliteImage
+from processing.core.records.state import SatelliteMemory
+from processing.core.settings import Settings
+from processing.core.units import QUARTER_HOUR
+from processing.pipeline.detection import cbtram, cores
+from processing.pipeline.detection.evidence import Evidence
+from processing.pipeline.detection.flashing import flashing_tops
+from processing.pipeline.detection.patterns import find_patterns
+from processing.pipeline.detection.tops import measure_tops
+from processing.pipeline.outlook.cores import find_cores
+from processing.pipeline.outlook.model import OutlookModel
 from processing.pipeline.pairing import recent_images
 from processing.pipeline.stopwatch import Stopwatch
-from processing.records.flashes import Flashes
-from processing.records.scene import Channel, SatelliteImage
-from processing.records.state import SatelliteMemory
-from processing.settings import Settings
-from processing.tracking.monitoring import expected_cores, monitor
-from processing.tracking.overlap import advance
-from processing.units import QUARTER_HOUR
+from processing.pipeline.tracking.monitoring import expected_cores, monitor
+from processing.pipeline.tracking.overlap import advance
 
 
 def follow_clouds(

@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from pyorbital.astronomy import cos_zen
 
-from processing.atmosphere.profiles import Atmosphere
-from processing.geometry.grid import Grid
+from processing.core.atmosphere.profiles import Atmosphere
+from processing.core.geometry.grid import Grid
 from processing.simulation.canvas import Canvas, View, ramp
 from processing.simulation.texture import Pattern, Texture, Values
 

@@ -8,13 +8,13 @@ import cv2
 import numpy as np
 from pyorbital.astronomy import cos_zen
 
-from processing.atmosphere.profiles import Atmosphere
-from processing.geometry.grid import Grid, wrap_longitude
-from processing.geometry.parallax import true_position
-from processing.geometry.viewpoint import Satellite
+from processing.core.atmosphere.profiles import Atmosphere
+from processing.core.geometry.grid import Grid, wrap_longitude
+from processing.core.geometry.parallax import true_position
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.units import Mask
 from processing.simulation.storms import km_per_degree
 from processing.simulation.texture import Values
-from processing.units import Mask
 
 Window = tuple[slice, slice]
 EVERYWHERE: Window = (slice(None), slice(None))

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import shapely
 
-from processing.atmosphere.volume import Mesh
-from processing.geometry.viewpoint import Satellite
+from processing.core.atmosphere.volume import Mesh
+from processing.core.geometry.viewpoint import Satellite
 from processing.simulation.background import Wind
 from processing.simulation.echoes import flashes, radar_image
 from processing.simulation.files import ABI_HEIGHT_M, abi_sector, write_abi, write_flashes, write_radar

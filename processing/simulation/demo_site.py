@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.geometry.grid import WGS84
-from processing.melting.profiles import Profiles, Site
+from processing.core.geometry.grid import WGS84
+from processing.core.records.radar_profiles import Profiles, Site
 from processing.simulation.demo import DEMO_TIMES, demo_sky
 from processing.simulation.melting import Weather, simulate_profiles, write_profiles
 

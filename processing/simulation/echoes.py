@@ -4,9 +4,9 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from processing.geometry.grid import WGS84, wrap_longitude
-from processing.records.flashes import Flashes
-from processing.records.scene import NO_ECHO_DBZ, RadarImage
+from processing.core.geometry.grid import WGS84, wrap_longitude
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import NO_ECHO_DBZ, RadarImage
 from processing.simulation.sky import Sky
 from processing.simulation.storms import Storm, km_per_degree
 from processing.simulation.texture import Texture

@@ -9,11 +9,11 @@ import netCDF4
 import numpy as np
 import pyproj
 
-from processing.geometry.grid import Grid
-from processing.geometry.viewpoint import Satellite
-from processing.records.flashes import Flashes
-from processing.records.scene import Channel, RadarImage, SatelliteImage, Scene
-from processing.units import Field, Floats
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import Channel, RadarImage, SatelliteImage, Scene
+from processing.core.units import Field, Floats
 
 ABI_HEIGHT_M = 35_786_023.0
 ABI_STEP_RAD = 56e-6

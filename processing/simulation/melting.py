@@ -13,8 +13,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter, gaussian_filter1d
 from scipy.special import expit
 
-from processing.melting.profiles import Profiles, Quantity, Site
-from processing.units import Floats, Mask
+from processing.core.records.radar_profiles import Profiles, Quantity, Site
+from processing.core.units import Floats, Mask
 
 _STEP_M = 25.0
 _VISIBLE_DB = 3.0  # twice the power of the rain

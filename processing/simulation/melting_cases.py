@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.melting.profiles import Quantity, Site
+from processing.core.records.radar_profiles import Quantity, Site
 from processing.simulation.melting import Radar, Simulated, Weather, simulate_profiles
 
 

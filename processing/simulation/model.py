@@ -9,10 +9,10 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from processing.atmosphere.profiles import GRAVITY_M_S2, SCALE_HEIGHT_M_PER_K
-from processing.atmosphere.volume import Mesh, Name, Volume
+from processing.core.atmosphere.profiles import GRAVITY_M_S2, SCALE_HEIGHT_M_PER_K
+from processing.core.atmosphere.volume import Mesh, Name, Volume
+from processing.core.units import Floats, iso_time
 from processing.simulation.files import LABEL
-from processing.units import Floats, iso_time
 
 LEVELS_HPA = np.r_[1000:850:-25, 850:250:-50, 250:99:-25, 70, 50].astype(float)
 _GROUND_HPA = 1013.0

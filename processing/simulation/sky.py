@@ -8,10 +8,10 @@ import cv2
 import numpy as np
 import shapely
 
-from processing.atmosphere.climatology import climatology
-from processing.geometry.grid import Grid
-from processing.geometry.viewpoint import Satellite
-from processing.records.scene import Channel, SatelliteImage, Scene
+from processing.core.atmosphere.climatology import climatology
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.records.scene import Channel, SatelliteImage, Scene
 from processing.simulation import background
 from processing.simulation.background import Patterns, Wind
 from processing.simulation.canvas import Canvas, view_of

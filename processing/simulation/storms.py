@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from processing.geometry.grid import WGS84, wrap_longitude
+from processing.core.geometry.grid import WGS84, wrap_longitude
 
 
 @dataclass(frozen=True)

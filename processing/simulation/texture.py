@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from processing.units import Floats
+from processing.core.units import Floats
 
 Values = NDArray[np.floating]  # single precision in fact, which the type stubs lose in arithmetic
 _TEXELS = 384

@@ -7,10 +7,10 @@ from datetime import timedelta
 
 import numpy as np
 
+from processing.core.units import Floats
 from processing.simulation.background import Patterns, Wind
 from processing.simulation.canvas import Canvas, Window, ramp
 from processing.simulation.storms import Storm, travel_km
-from processing.units import Floats
 
 _ANVIL_WARMER_K = 12.0  # than the coldest top
 _OVERSHOOT_K = 5.0

@@ -23,12 +23,12 @@ def address(minutes, query=""):
 def fill():
     import numpy as np
 
-    from tests.processing.export.samples import at, storm_day
-    from webapp.aerodromes.models import Aerodrome, MetarReport, Result
-    from webapp.outlook.models import RECORD, Forecast
-    from webapp.regions.models import Region
-    from webapp.storms.models import Cell
-    from webapp.storms.recording import save_cells, unsaved_cells, unsaved_frame
+    from tests.processing.outputs.files.samples import at, storm_day
+    from webapp.aviation.aerodromes.models import Aerodrome, MetarReport, Result
+    from webapp.aviation.outlook.models import RECORD, Forecast
+    from webapp.weather.regions.models import Region
+    from webapp.weather.storms.models import Cell
+    from webapp.weather.storms.recording import save_cells, unsaved_cells, unsaved_frame
 
     quiet = {"cb_class": "NONE", "storm_state": "clear", "cb_probability": 0.04, "simulated": True}
     quiet["basis"] = "satellite 2024-07-18T18:05:00Z; test model (uncalibrated)"

@@ -8,9 +8,9 @@ from playwright.sync_api import expect
 
 # "day" has a split, a merge and a storm across 180 degrees. "crowd" fills more than a page, an hour earlier.
 FILL = """
-from tests.processing.export.samples import analysis, cell, storm_day
-from webapp.regions.models import Region
-from webapp.storms.recording import save_cells, unsaved_cells, unsaved_frame
+from tests.processing.outputs.files.samples import analysis, cell, storm_day
+from webapp.weather.regions.models import Region
+from webapp.weather.storms.recording import save_cells, unsaved_cells, unsaved_frame
 crowd = [analysis(-60, *(cell(-60, number, number / 4, 45) for number in range(1, 61)))]
 for slug, name, analyses in (("day", "Day", storm_day()), ("crowd", "<b>Crowd</b>", crowd)):
     region = Region.objects.create(slug=slug, name=name, grid={}, bounds=[0, -20, 190, 60], simulated=True)

@@ -6,8 +6,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.sync_api import expect
 
-from processing.geometry.grid import Grid
-from processing.records.scene import Channel
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import Channel
 from processing.simulation.files import write_cf
 from processing.simulation.sky import Sky
 from processing.simulation.storms import Storm

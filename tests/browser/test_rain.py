@@ -9,8 +9,8 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from processing.geometry.grid import Grid
-from processing.records.scene import RadarImage
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import RadarImage
 from processing.simulation.files import write_radar
 from tests.browser.reading import address, expect_time, image
 

@@ -6,9 +6,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.sync_api import expect
 
-from processing.atmosphere.volume import Mesh
-from processing.geometry.grid import Grid
-from processing.records.scene import Channel
+from processing.core.atmosphere.volume import Mesh
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import Channel
 from processing.simulation.files import write_cf
 from processing.simulation.model import Front, write_model
 from processing.simulation.sky import Sky

@@ -1,10 +1,10 @@
 import pytest
 from playwright.sync_api import expect
 
-from processing.melting.profiles import Site
+from processing.core.records.radar_profiles import Site
 from tests.commands.storm_files import storm_files
-from tests.processing.export.samples import at
-from tests.webapp.sites.files import START, rain
+from tests.processing.outputs.files.samples import at
+from tests.webapp.weather.radar_sites.files import START, rain
 
 pytestmark = pytest.mark.slow
 

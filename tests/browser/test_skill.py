@@ -1,9 +1,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from processing.units import iso_time
+from processing.core.units import iso_time
 from tests.commands.storm_files import storm_files
-from tests.processing.export.samples import at
+from tests.processing.outputs.files.samples import at
 
 pytestmark = pytest.mark.slow
 

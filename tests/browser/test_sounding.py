@@ -6,12 +6,12 @@ from datetime import timedelta
 import pytest
 from playwright.sync_api import expect
 
-from processing.geometry.grid import Grid
-from processing.records.scene import Channel
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import Channel
 from processing.simulation.files import write_cf
 from processing.simulation.sky import Sky
 from tests.browser.reading import PHONE_SIZES, uncovered_waypoints
-from tests.processing.soundings.samples import NOON, sounding, wyoming_page
+from tests.processing.diagnostics.soundings.samples import NOON, sounding, wyoming_page
 
 SKY = Sky(Grid("EPSG:4326", 3, 53.5, 0.05, 0.05, 60, 80), [])
 

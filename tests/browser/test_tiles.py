@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from processing.geometry.grid import Grid
-from processing.records.scene import Channel, SatelliteImage, Scene
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import Channel, SatelliteImage, Scene
 from processing.simulation.files import write_cf
 from tests.browser.reading import MIDDLE, on_screen
 

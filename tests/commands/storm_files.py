@@ -3,12 +3,12 @@
 from datetime import timedelta
 from functools import cache
 
-from processing.geometry.viewpoint import Satellite
-from processing.records.scene import Channel
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.records.scene import Channel
 from processing.simulation.files import ABI_HEIGHT_M, abi_sector, write_abi
 from processing.simulation.sky import Sky
 from processing.simulation.storms import Storm
-from tests.processing.export.samples import at
+from tests.processing.outputs.files.samples import at
 
 MINUTES = (0, 10, 20, 30)
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from cbwatch.main import main
-from processing.melting.profiles import Quantity, Site
+from processing.core.records.radar_profiles import Quantity, Site
 from processing.simulation.melting import Radar, Weather, simulate_profiles, write_profiles
 
 NOON_S = 1_717_243_200  # 2024-06-01

@@ -9,7 +9,7 @@ import shapely
 import xarray as xr
 
 from cbwatch.main import main
-from processing.aerodrome.model import CbModel, Equation
+from processing.core.records.cb_model import CbModel, Equation
 
 
 @pytest.fixture

@@ -8,10 +8,10 @@ import pytest
 from scipy.special import expit
 
 from cbwatch.main import main
-from processing.aerodrome.model import CbModel
-from processing.aerodrome.report import AerodromeReport, CbClass
-from processing.export.aerodromes import HEADER, aerodrome_row
-from processing.export.csv import lines
+from processing.core.records.aerodrome_report import AerodromeReport, CbClass
+from processing.core.records.cb_model import CbModel
+from processing.outputs.files.aerodromes import HEADER, aerodrome_row
+from processing.outputs.files.csv import lines
 
 
 @pytest.fixture(scope="module")

@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 from cbwatch.main import main
-from processing.settings.cloud_classes import CloudClass
-from processing.settings.cloud_model import CloudModel
+from processing.core.settings.cloud_classes import CloudClass
+from processing.core.settings.cloud_model import CloudModel
 from processing.simulation.files import write_cf
 from tests.processing.weather import cones, ir_scene
 

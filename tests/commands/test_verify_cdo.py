@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from cbwatch.main import main
-from processing.geometry.grid import Grid
-from processing.geometry.viewpoint import Satellite
-from processing.readers.gpm import read_granule
-from processing.records.scene import Channel, SatelliteImage, Scene
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.core.units import iso_time
+from processing.inputs.readers.gpm import read_granule
 from processing.simulation.files import write_cf
-from processing.units import iso_time
 from tests.processing.granules import CONVECTIVE, NO_RAIN, STRATIFORM, real_granule, write_granule
 from tests.processing.weather import DAY, GRID, cones, minutes
 

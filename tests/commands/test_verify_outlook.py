@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from cbwatch.main import main
-from processing.units import iso_time
+from processing.core.units import iso_time
 
 
 def at(minute):

@@ -12,7 +12,7 @@ from processing.simulation.demo import DEMO_TIMES, write_demo_frame
 from tests.commands.conftest import Installation
 from tests.docs.manual import DOCS, blocks, first_column, shell_lines
 from tests.needs import program
-from webapp.alerts.webhook import signature
+from webapp.aviation.alerts.webhook import signature
 
 ADDRESS = "http://127.0.0.1:8000"
 START = DOCS / "getting-started.md"

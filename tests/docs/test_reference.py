@@ -13,7 +13,7 @@ from drf_spectacular.generators import SchemaGenerator
 
 import processing
 from cbwatch.main import _parser
-from processing.settings import settings_from
+from processing.core.settings import settings_from
 from tests.docs.manual import DOCS, PAGES, ROOT, blocks, first_column, name, shell_lines, table_rows, text
 
 FLAG = re.compile(r"--[a-z-]+")

@@ -14,8 +14,8 @@ from tests.servers import Postgres, Redis, postgres_programs, wait_for
 REGIONS = ["unbroken", "child", "worker", "redis", "postgres", "twice", "pair", "disk", "busy", "backup"]
 SET_UP = """
 from pathlib import Path
-from webapp.feeds.models import Feed
-from webapp.regions.models import Region
+from webapp.intake.feeds.models import Feed
+from webapp.weather.regions.models import Region
 for folder in Path("incoming").resolve().iterdir():
     region = Region.objects.create(slug=folder.name, name=folder.name)
     Feed.objects.create(region=region, kind="folder", options={"folder": str(folder)}, enabled=False)

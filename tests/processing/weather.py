@@ -6,9 +6,9 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from processing import analyse
-from processing.geometry.grid import WGS84, Grid
-from processing.geometry.viewpoint import Satellite
-from processing.records.scene import Channel, SatelliteImage, Scene
+from processing.core.geometry.grid import WGS84, Grid
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.records.scene import Channel, SatelliteImage, Scene
 from processing.simulation.storms import Storm
 
 DAY = datetime(2024, 7, 10, 18, tzinfo=UTC)

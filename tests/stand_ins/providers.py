@@ -13,9 +13,9 @@ from datetime import timedelta
 
 import netCDF4
 
-from processing.feeds.clients import Endpoints
-from processing.feeds.items import Patience
-from processing.records.scene import Channel
+from processing.core.records.scene import Channel
+from processing.inputs.feeds.clients import Endpoints
+from processing.inputs.feeds.items import Patience
 from processing.simulation.demo import DEMO_TIMES, demo_sky
 from processing.simulation.files import write_abi
 from tests.stand_ins.apis import Knmi, Metars

@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 import requests
 
-from processing.aerodrome.model import CbModel
-from processing.melting.model import Model
-from processing.outlook.model import OutlookModel
-from processing.settings.cloud_model import CloudModel
+from processing.core.records.cb_model import CbModel
+from processing.core.settings.cloud_model import CloudModel
+from processing.diagnostics.melting_layer.model import Model
+from processing.pipeline.outlook.model import OutlookModel
 from tests.commands.conftest import Installation
 
 STORES = [Path(__file__).parent / "ingested"]

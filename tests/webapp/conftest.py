@@ -3,10 +3,10 @@ import os
 import pytest
 from django.db import connection
 
-from tests.processing.export.samples import storm_day
+from tests.processing.outputs.files.samples import storm_day
 from tests.servers import Postgres
-from webapp.regions.models import Frame, Region
-from webapp.storms.recording import save_cells, unsaved_cells
+from webapp.weather.regions.models import Frame, Region
+from webapp.weather.storms.recording import save_cells, unsaved_cells
 
 
 @pytest.fixture(scope="session")

@@ -3,10 +3,10 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from processing.records.cells import Source
+from processing.core.records.cells import Source
 from webapp.bulk import insert
-from webapp.regions.models import Region
-from webapp.storms.models import Track
+from webapp.weather.regions.models import Region
+from webapp.weather.storms.models import Track
 
 pytestmark = pytest.mark.django_db
 NOON = datetime(2024, 7, 1, 12, tzinfo=UTC)

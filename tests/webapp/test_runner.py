@@ -4,7 +4,7 @@ import pytest
 from celery import Celery
 from django.utils.module_loading import autodiscover_modules
 
-from processing.feeds.clients import PUBLIC_ENDPOINTS
+from processing.inputs.feeds.clients import PUBLIC_ENDPOINTS
 from webapp import runner
 from webapp.celery import app
 

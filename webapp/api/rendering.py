@@ -5,7 +5,7 @@ from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
-from processing.export.geojson import to_json
+from processing.outputs.files.geojson import to_json
 
 
 class JsonRenderer(BaseRenderer):

@@ -4,8 +4,8 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from frontend.views import base_map_config
-from webapp.regions.views import REGIONS_WITH_DATA
+from webapp.weather.regions.base_map import base_map_config
+from webapp.weather.regions.views import REGIONS_WITH_DATA
 
 
 @require_safe

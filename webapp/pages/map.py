@@ -6,13 +6,9 @@ from django.shortcuts import render
 from django.templatetags.static import static
 from django.views.decorators.http import require_safe
 
-from processing.imagery.catalogue import LAYERS, Layer
-from processing.records.cells import LEADS_MINUTES
-
-
-def base_map_config() -> dict[str, object]:
-    """What layers/base-map.js needs, on any page."""
-    return {"baseMapUrl": static("frontend/natural-earth.json"), "tileUrl": settings.CBWATCH_TILE_URL}
+from processing.core.records.cells import LEADS_MINUTES
+from processing.outputs.images.catalogue import LAYERS, Layer
+from webapp.weather.regions.base_map import base_map_config
 
 
 def _described(layer: Layer) -> dict[str, object]:

@@ -3,8 +3,8 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from webapp.sites.models import METHODS
-from webapp.sites.views import listed_sites
+from webapp.weather.radar_sites.models import METHODS
+from webapp.weather.radar_sites.views import listed_sites
 
 
 @require_safe

@@ -3,7 +3,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from webapp.regions.models import Region
+from webapp.weather.regions.models import Region
 
 
 @require_safe

@@ -1,9 +1,9 @@
 from django.urls import path
 
-from frontend.history import history_page
-from frontend.sites import site_page, sites_page
-from frontend.skill import skill_page
-from frontend.views import map_page
+from webapp.pages.history import history_page
+from webapp.pages.map import map_page
+from webapp.pages.radar_sites import site_page, sites_page
+from webapp.pages.skill import skill_page
 
 urlpatterns = [
     path("", map_page, name="map"),

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from processing.errors import InputError
+from processing.core.errors import InputError
 from webapp.settings.site import env
 
 # Airports commonly resume work outdoors half an hour after the last sign of a storm.

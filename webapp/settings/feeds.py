@@ -3,7 +3,7 @@
 import re
 from datetime import timedelta
 
-from processing.errors import InputError
+from processing.core.errors import InputError
 from webapp.settings.site import env
 
 

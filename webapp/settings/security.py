@@ -5,7 +5,7 @@ from datetime import timedelta
 from ipaddress import ip_network
 from urllib.parse import urlsplit
 
-from processing.errors import InputError
+from processing.core.errors import InputError
 from webapp.settings.site import CBWATCH_TILE_URL, env
 
 
@@ -27,7 +27,7 @@ def _tile_hosts(url: str | None) -> list[str]:
 CBWATCH_LOGIN_REQUIRED = _switch("CBWATCH_LOGIN_REQUIRED")
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "map"
-CSRF_FAILURE_VIEW = "webapp.operation.accounts.stale_form"
+CSRF_FAILURE_VIEW = "webapp.system.access.accounts.stale_form"
 
 _https = _switch("CBWATCH_HTTPS")
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _https
@@ -55,7 +55,7 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_RESET_ON_SUCCESS = True
 AXES_DISABLE_ACCESS_LOG = True
-AXES_LOCKOUT_CALLABLE = "webapp.operation.refusals.locked_out"
+AXES_LOCKOUT_CALLABLE = "webapp.system.access.error_pages.locked_out"
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
 
-from processing.errors import InputError
+from processing.core.errors import InputError
 from webapp.settings.site import DATA_DIR, env
 
 
@@ -42,7 +42,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 # Map images and the tracker's state. No URL maps onto this folder.
 MEDIA_ROOT = DATA_DIR / "files"
 STORAGES = {
-    "default": {"BACKEND": "webapp.regions.storage.DurableStorage"},
+    "default": {"BACKEND": "webapp.weather.regions.storage.DurableStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 

@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from processing.atmosphere.profiles import LEVELS_HPA, SCALE_HEIGHT_M_PER_K, Atmosphere
-from processing.geometry.grid import Grid
-from processing.units import Field, Floats
+from processing.core.atmosphere.profiles import LEVELS_HPA, SCALE_HEIGHT_M_PER_K, Atmosphere
+from processing.core.geometry.grid import Grid
+from processing.core.units import Field, Floats
 
 # Latitude: points of (km, K) from sea level to the tropopause. The AFGL reference atmospheres
 # (tropical, mid-latitude, subarctic); at 30 and 75 degrees, the US Standard Atmosphere Supplements, 1966.

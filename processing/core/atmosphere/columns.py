@@ -5,11 +5,11 @@ from datetime import datetime
 import numba
 import numpy as np
 
-from processing.atmosphere.climatology import climatology
-from processing.atmosphere.profiles import LEVELS_HPA, Atmosphere
-from processing.atmosphere.tropopause import HIGHEST_HPA, LOWEST_HPA, heights_m, tropopause
-from processing.geometry.grid import Grid
-from processing.units import Field, Floats
+from processing.core.atmosphere.climatology import climatology
+from processing.core.atmosphere.profiles import LEVELS_HPA, Atmosphere
+from processing.core.atmosphere.tropopause import HIGHEST_HPA, LOWEST_HPA, heights_m, tropopause
+from processing.core.geometry.grid import Grid
+from processing.core.units import Field, Floats
 
 FEWEST_LEVELS = 5
 LEAST_BASE_HPA = 500.0

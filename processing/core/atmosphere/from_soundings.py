@@ -7,13 +7,13 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.atmosphere.climatology import climatology
-from processing.atmosphere.columns import on_standard_levels
-from processing.atmosphere.profiles import Atmosphere
-from processing.geometry.grid import Grid
-from processing.soundings.records import Sounding
-from processing.soundings.tropopause import tropopause_hpa
-from processing.units import EARTH_RADIUS_KM, Floats
+from processing.core.atmosphere.climatology import climatology
+from processing.core.atmosphere.columns import on_standard_levels
+from processing.core.atmosphere.profiles import Atmosphere
+from processing.core.atmosphere.sounding_tropopause import tropopause_hpa
+from processing.core.atmosphere.soundings import Sounding
+from processing.core.geometry.grid import Grid
+from processing.core.units import EARTH_RADIUS_KM, Floats
 
 REACH_KM = 300.0  # about the spacing of a dense network
 MAX_AGE = timedelta(hours=12)  # most stations launch twice a day

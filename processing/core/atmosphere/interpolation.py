@@ -5,10 +5,10 @@ from datetime import datetime
 
 import numpy as np
 
-from processing.atmosphere.profiles import Atmosphere
-from processing.motion.flow import morph
-from processing.motion.pyramid import match
-from processing.units import Field
+from processing.core.atmosphere.profiles import Atmosphere
+from processing.core.motion.flow import morph
+from processing.core.motion.pyramid import match
+from processing.core.units import Field
 
 
 class Interval:

@@ -6,8 +6,8 @@ between its levels: see atmosphere/tropopause.py.
 
 import numpy as np
 
-from processing.atmosphere.tropopause import CRITICAL_K_PER_M, DEPTH_M, HIGHEST_HPA
-from processing.soundings.records import Profile
+from processing.core.atmosphere.soundings import Profile
+from processing.core.atmosphere.tropopause import CRITICAL_K_PER_M, DEPTH_M, HIGHEST_HPA
 
 LOWEST_HPA = 500.0
 LEAST_SEEN_M = 1000.0  # of the 2 km above, which many reports cut short at 100 hPa

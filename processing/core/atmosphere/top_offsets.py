@@ -5,13 +5,13 @@ from functools import lru_cache
 import cv2
 import numpy as np
 
-from processing.atmosphere.profiles import Atmosphere
-from processing.geometry.coarse import reduced
-from processing.geometry.grid import Grid
-from processing.geometry.parallax import true_position
-from processing.geometry.strips import by_strips
-from processing.geometry.viewpoint import Satellite
-from processing.units import Field, Floats
+from processing.core.atmosphere.profiles import Atmosphere
+from processing.core.geometry.coarse import reduced
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.parallax import true_position
+from processing.core.geometry.strips import by_strips
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.units import Field, Floats
 
 TEMPERATURES_K = np.arange(180.0, 311.0, 10.0)
 TYPICAL_TOP_M = 12_000.0

@@ -3,8 +3,8 @@
 import numba
 import numpy as np
 
-from processing.atmosphere.profiles import SCALE_HEIGHT_M_PER_K
-from processing.units import Floats
+from processing.core.atmosphere.profiles import SCALE_HEIGHT_M_PER_K
+from processing.core.units import Floats
 
 CRITICAL_K_PER_M = 0.002
 DEPTH_M = 2000.0

@@ -8,8 +8,8 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.geometry.grid import WGS84, Lattice, wrap_longitude
-from processing.units import Field, Floats
+from processing.core.geometry.grid import WGS84, Lattice, wrap_longitude
+from processing.core.units import Field, Floats
 
 SITE_REACH_KM = 150.0  # how far a single profile is trusted
 MARGIN_KM = 1000.0  # kept around a region, since fronts and jets are larger than most

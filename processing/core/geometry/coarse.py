@@ -7,9 +7,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from processing.geometry.filters import Spacing, blur, resize
-from processing.geometry.grid import Grid
-from processing.units import Field, Floats
+from processing.core.geometry.filters import Spacing, blur, resize
+from processing.core.geometry.grid import Grid
+from processing.core.units import Field, Floats
 
 ROW = 4096  # OpenCV takes points as an image, and none wider than 32,767
 

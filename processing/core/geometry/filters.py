@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.geometry.tiling import by_tiles
-from processing.units import Field, Mask
+from processing.core.geometry.tiling import by_tiles
+from processing.core.units import Field, Mask
 
 Spacing = tuple[float, float]  # km between rows, and between columns
 

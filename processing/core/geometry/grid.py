@@ -10,7 +10,7 @@ import numpy as np
 import pyproj
 from numpy.typing import ArrayLike
 
-from processing.units import Field, Floats, Mask
+from processing.core.units import Field, Floats, Mask
 
 WGS84 = pyproj.Geod(ellps="WGS84")
 LATTICE_STEP_KM = 40.0

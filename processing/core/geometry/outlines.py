@@ -9,9 +9,9 @@ import shapely
 from numpy.typing import NDArray
 from shapely import affinity
 
-from processing.geometry.grid import Grid, wrap_longitude
-from processing.geometry.strips import by_strips
-from processing.units import Floats
+from processing.core.geometry.grid import Grid, wrap_longitude
+from processing.core.geometry.strips import by_strips
+from processing.core.units import Floats
 
 Shape = shapely.Polygon | shapely.MultiPolygon
 Shapes = NDArray[np.object_]

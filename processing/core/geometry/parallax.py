@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.geometry.coarse import Coarse, Points
-from processing.geometry.grid import WGS84, Grid, wrap_longitude
-from processing.geometry.viewpoint import Satellite
-from processing.units import Floats
+from processing.core.geometry.coarse import Coarse, Points
+from processing.core.geometry.grid import WGS84, Grid, wrap_longitude
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.units import Floats
 
 FLASHING_TOP_M = 10_000.0  # the height at which tops and flashes over Mexico line up best
 _AXES_M = np.array([WGS84.a, WGS84.a, WGS84.b])

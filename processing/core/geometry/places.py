@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from processing.geometry.grid import WGS84
-from processing.units import Floats
+from processing.core.geometry.grid import WGS84
+from processing.core.units import Floats
 
 
 def in_space_km(longitude: Floats, latitude: Floats) -> Floats:

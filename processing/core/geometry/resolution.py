@@ -3,9 +3,9 @@
 import math
 from dataclasses import replace
 
-from processing.detection.evidence import SUMMIT_KM
-from processing.geometry.grid import Grid
+from processing.core.geometry.grid import Grid
 
+SUMMIT_KM = 8.0  # a summit is the coldest top within this distance
 FINE_KM = 6.0  # skill falls off beyond this, unless the pixels are split
 COARSEST_SPLIT_KM = 25.0  # skill is measured up to here
 

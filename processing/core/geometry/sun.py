@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 
 from pyorbital.astronomy import cos_zen
 
-from processing.geometry.grid import Grid
-from processing.units import Field
+from processing.core.geometry.grid import Grid
+from processing.core.units import Field
 
 
 def cos_solar_zenith(grid: Grid, time: datetime) -> Field:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.geometry.strips import on_all_cores
-from processing.units import Field
+from processing.core.geometry.strips import on_all_cores
+from processing.core.units import Field
 
 SIDE = 450
 

@@ -6,9 +6,9 @@ import cv2
 import numba
 import numpy as np
 
-from processing.geometry.filters import Spacing, enlarged_rows, gaussian
-from processing.geometry.strips import by_strips
-from processing.units import Field, Floats
+from processing.core.geometry.filters import Spacing, enlarged_rows, gaussian
+from processing.core.geometry.strips import by_strips
+from processing.core.units import Field, Floats
 
 
 @dataclass(frozen=True)

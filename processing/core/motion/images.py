@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import cv2
 import numpy as np
 
-from processing.motion.flow import Flow, warp
-from processing.units import Field
+from processing.core.motion.flow import Flow, warp
+from processing.core.units import Field
 
 STEP_MINUTES = 5
 

@@ -6,12 +6,12 @@ from datetime import timedelta
 import cv2
 import numpy as np
 
-from processing.geometry.filters import Spacing, filled, gaussian, resize
-from processing.geometry.strips import by_strips
-from processing.motion.flow import Flow, warp
-from processing.motion.search import KERNEL, MARGIN, REACH, best_shifts
-from processing.settings import MotionSettings
-from processing.units import QUARTER_HOUR, Field
+from processing.core.geometry.filters import Spacing, filled, gaussian, resize
+from processing.core.geometry.strips import by_strips
+from processing.core.motion.flow import Flow, warp
+from processing.core.motion.search import KERNEL, MARGIN, REACH, best_shifts
+from processing.core.settings import MotionSettings
+from processing.core.units import QUARTER_HOUR, Field
 
 SMALLEST_LEVEL = 8  # pixels a side
 NOISE = 0.3  # K or dBZ; texture weaker than this says nothing about motion

@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 from numba import njit
 
-from processing.geometry.strips import on_all_cores
-from processing.units import Field, Labels
+from processing.core.geometry.strips import on_all_cores
+from processing.core.units import Field, Labels
 
 REACH = 2
 HALF_KERNEL = 3

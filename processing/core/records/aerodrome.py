@@ -2,7 +2,7 @@
 
 from dataclasses import KW_ONLY, dataclass
 
-from processing.aerodrome.model import CbModel
+from processing.core.records.cb_model import CbModel
 
 
 @dataclass(frozen=True)

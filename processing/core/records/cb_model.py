@@ -7,8 +7,8 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-from processing.aerodrome.report import Daylight, Season
-from processing.documents import Document
+from processing.core.model_files import Document
+from processing.core.records.aerodrome_report import Daylight, Season
 
 Instrument = Literal["radar", "satellite"]
 Probability = Annotated[float, Field(ge=0, le=1)]

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from processing.geometry.grid import Box
-from processing.units import Floats, Mask
+from processing.core.geometry.grid import Box
+from processing.core.units import Floats, Mask
 
 MEMORY = timedelta(hours=1)
 TICK_S = 0.001  # a period excludes its start, so it opens this long before its first flash

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from processing.units import Field, Floats, Mask
+from processing.core.units import Field, Floats, Mask
 
 
 class Quantity(StrEnum):

@@ -7,11 +7,11 @@ from enum import StrEnum
 
 import numpy as np
 
-from processing.atmosphere.profiles import Atmosphere
-from processing.geometry.grid import Grid
-from processing.geometry.viewpoint import Satellite
-from processing.records.flashes import Flashes
-from processing.units import Field, Mask
+from processing.core.atmosphere.profiles import Atmosphere
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.records.flashes import Flashes
+from processing.core.units import Field, Mask
 
 NO_ECHO_DBZ = -32.0
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from processing.atmosphere.profiles import Atmosphere
-from processing.geometry.grid import Grid
-from processing.records.cells import Cell
-from processing.records.flashes import Flashes
-from processing.records.scene import RadarImage, SatelliteImage
+from processing.core.atmosphere.profiles import Atmosphere
+from processing.core.geometry.grid import Grid
+from processing.core.records.cells import Cell
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import RadarImage, SatelliteImage
 
 
 @dataclass(frozen=True)

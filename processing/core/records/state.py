@@ -13,13 +13,13 @@ import numpy as np
 from isal.isal_zlib import crc32
 from pydantic import ConfigDict, TypeAdapter
 
-from processing.errors import InputError
-from processing.geometry.grid import Grid
-from processing.motion.flow import Flow
-from processing.records.flashes import Flashes
-from processing.records.scene import Channel, RadarImage, SatelliteImage
-from processing.records.tracks import Track
-from processing.units import Field
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid
+from processing.core.motion.flow import Flow
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import Channel, RadarImage, SatelliteImage
+from processing.core.records.tracks import Track
+from processing.core.units import Field
 
 FORMAT_VERSION = 1
 # Magic, version, length of the JSON, and a checksum of the rest: the JSON, then the arrays it points into.

@@ -6,9 +6,9 @@ from datetime import datetime
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.geometry.grid import Grid
-from processing.records.cells import Stage
-from processing.units import QUARTER_HOUR, Floats
+from processing.core.geometry.grid import Grid
+from processing.core.records.cells import Stage
+from processing.core.units import QUARTER_HOUR, Floats
 
 Pixels = NDArray[np.int32]  # (n, 2) as row and column
 Vector = tuple[float, float]  # rows and columns

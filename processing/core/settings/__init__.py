@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationError
 
-from processing.errors import InputError
-from processing.settings.groups import (
+from processing.core.errors import InputError
+from processing.core.settings.groups import (
     Distance,
     Minutes,
     Positive,
@@ -18,7 +18,7 @@ from processing.settings.groups import (
     Share,
     Temperature,
 )
-from processing.settings.products import ProductSettings
+from processing.core.settings.products import ProductSettings
 
 MAX_FILE_BYTES = 100_000
 

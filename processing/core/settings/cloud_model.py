@@ -4,9 +4,9 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from processing.documents import Document
-from processing.settings.cloud_classes import NAMES
-from processing.settings.groups import SettingsGroup
+from processing.core.model_files import Document
+from processing.core.settings.cloud_classes import NAMES
+from processing.core.settings.groups import SettingsGroup
 
 Method = Literal["nearest_neighbour", "clustering", "trained_boxes", "etalon"]
 # What an image may have beyond the cold end of its IR window channel.

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from processing.settings.cloud_model import CloudModel, Method
-from processing.settings.groups import Distance, Positive, Reflectivity, SettingsGroup, Share
+from processing.core.settings.cloud_model import CloudModel, Method
+from processing.core.settings.groups import Distance, Positive, Reflectivity, SettingsGroup, Share
 
 FlightLevel = Annotated[float, Field(ge=0, le=650)]
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from processing.errors import InputError
-from processing.settings.cloud_model import CloudModel
+from processing.core.errors import InputError
+from processing.core.settings.cloud_model import CloudModel
 
 TITLES = {
     "cloud_top": "Cloud top height",

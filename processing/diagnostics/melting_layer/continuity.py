@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, uniform_filter
 
-from processing.melting.preparation import HEIGHTS_M, STEP_M, step_s
-from processing.melting.profiles import Profiles, Scan
-from processing.units import Floats, Mask
+from processing.core.records.radar_profiles import Profiles, Scan
+from processing.core.units import Floats, Mask
+from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, STEP_M, step_s
 
 SHORTEST_S = 90.0  # Berndsen 2019, section 4.4.2
 SHORTEST_M = 900.0  # the same, as it drifts past at 10 m/s

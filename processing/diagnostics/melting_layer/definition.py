@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from processing.melting.preparation import HEIGHTS_M, STEP_M, Clean, around, cells_in
-from processing.melting.profiles import Quantity
-from processing.melting.signature import MODEST
-from processing.units import Field, Floats
+from processing.core.records.radar_profiles import Quantity
+from processing.core.units import Field, Floats
+from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, STEP_M, Clean, around, cells_in
+from processing.diagnostics.melting_layer.signature import MODEST
 
 CHORD_M = 800.0
 _LEAST_BEND = 0.15  # of a modest layer's signature; a straighter profile has no knee

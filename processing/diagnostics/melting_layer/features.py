@@ -4,10 +4,10 @@ from itertools import combinations
 
 import numpy as np
 
-from processing.melting.preparation import STEP_M, Clean, around, cells_in
-from processing.melting.profiles import Quantity
-from processing.melting.signature import MODEST
-from processing.units import Field
+from processing.core.records.radar_profiles import Quantity
+from processing.core.units import Field
+from processing.diagnostics.melting_layer.preparation import STEP_M, Clean, around, cells_in
+from processing.diagnostics.melting_layer.signature import MODEST
 
 MISSING = np.float32(-9999)  # below every real value, so that a tree can split it off
 WINDOW = np.arange(-cells_in(900), cells_in(900) + 1)  # the cells around a candidate that are attributed

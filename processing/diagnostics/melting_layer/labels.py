@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.melting.profiles import Profiles
-from processing.tables.table import Source, read_table
-from processing.units import Floats, Mask
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Profiles
+from processing.core.units import Floats, Mask
+from processing.inputs.tables.table import Source, read_table
 
 MAX_BYTES = 8 * 2**20
 COLUMNS = {

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.melting import continuity, definition, reference, signature
-from processing.melting.learned import learned_layers
-from processing.melting.model import Model, shipped_model
-from processing.melting.preparation import HEIGHTS_M, Clean, prepare
-from processing.melting.profiles import Layers, Method, Profiles
-from processing.units import Floats
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Layers, Method, Profiles
+from processing.core.units import Floats
+from processing.diagnostics.melting_layer import continuity, definition, reference, signature
+from processing.diagnostics.melting_layer.learned import learned_layers
+from processing.diagnostics.melting_layer.model import Model, shipped_model
+from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, Clean, prepare
 
 _PLAIN_STRENGTH = 1.0  # times the root of the number of quantities, as their noise adds up
 

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import binary_opening
 
-from processing.melting import continuity, definition, features, signature
-from processing.melting.model import Model
-from processing.melting.preparation import HEIGHTS_M, STEP_M, Clean
-from processing.melting.profiles import Profiles
-from processing.units import Floats, Mask
+from processing.core.records.radar_profiles import Profiles
+from processing.core.units import Floats, Mask
+from processing.diagnostics.melting_layer import continuity, definition, features, signature
+from processing.diagnostics.melting_layer.model import Model
+from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, STEP_M, Clean
 
 MARGIN_M = 75.0  # between the core that is attributed and each boundary
 _THINNEST_CORE = 2  # cells: the thesis's 63 m, rounded up

@@ -9,10 +9,10 @@ from typing import Self
 import numpy as np
 from scipy.spatial import KDTree
 
-from processing.errors import InputError
-from processing.melting.features import CELL_FEATURES, DETECTOR_FEATURES
-from processing.melting.profiles import Quantity
-from processing.units import Field, Floats, Mask
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Quantity
+from processing.core.units import Field, Floats, Mask
+from processing.diagnostics.melting_layer.features import CELL_FEATURES, DETECTOR_FEATURES
 
 FORMAT_VERSION = 1
 MAX_BYTES = 20_000_000  # unpacked

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.melting.preparation import HEIGHTS_M, prepare
-from processing.melting.profiles import Layers, Profiles, Quantity, Scan
-from processing.units import Floats
+from processing.core.records.radar_profiles import Layers, Profiles, Quantity, Scan
+from processing.core.units import Floats
+from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, prepare
 
 _MOST_COLUMNS = 2000
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import binary_opening
 
-from processing.melting.profiles import Profiles, Quantity, Scan
-from processing.units import Field, Floats, Mask
+from processing.core.records.radar_profiles import Profiles, Quantity, Scan
+from processing.core.units import Field, Floats, Mask
 
 STEP_M = 50.0
 HEIGHTS_M = np.arange(STEP_M, 8001, STEP_M)

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from processing.melting.preparation import HEIGHTS_M, Clean, cells_in
-from processing.melting.profiles import Quantity
-from processing.melting.signature import HIGHEST_M
-from processing.units import Mask
+from processing.core.records.radar_profiles import Quantity
+from processing.core.units import Mask
+from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, Clean, cells_in
+from processing.diagnostics.melting_layer.signature import HIGHEST_M
 
 NEEDS = (Quantity.Z, Quantity.ZDR, Quantity.RHO_HV)
 RHO_HV = (0.85, 0.97)

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from processing.melting.preparation import HEIGHTS_M, Clean, around, cells_in
-from processing.melting.profiles import Quantity
-from processing.units import Field, Floats
+from processing.core.records.radar_profiles import Quantity
+from processing.core.units import Field, Floats
+from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, Clean, around, cells_in
 
 CANDIDATES = 3
 HIGHEST_M = 6000.0  # Giangrande et al. 2008

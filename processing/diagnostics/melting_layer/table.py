@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from processing.melting.preparation import step_s
-from processing.melting.profiles import Layers, Profiles
-from processing.units import iso_time
+from processing.core.records.radar_profiles import Layers, Profiles
+from processing.core.units import iso_time
+from processing.diagnostics.melting_layer.preparation import step_s
 
 COLUMNS = (
     *("time", "present", "bottom_m", "top_m", "method", "peak_m"),

@@ -4,9 +4,9 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from processing.errors import InputError
-from processing.tables.aerodromes import known_airport
-from processing.tables.numbers import degrees
+from processing.core.errors import InputError
+from processing.inputs.tables.aerodromes import known_airport
+from processing.inputs.tables.numbers import degrees
 
 MAX_CHARACTERS = 3000
 MAX_WAYPOINTS = 100

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.geometry.grid import WGS84
-from processing.routes.parsing import Waypoint
-from processing.units import Floats
+from processing.core.errors import InputError
+from processing.core.geometry.grid import WGS84
+from processing.core.units import Floats
+from processing.diagnostics.routes.parsing import Waypoint
 
 MAX_LENGTH_KM = 20_000
 

@@ -9,12 +9,12 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.geometry.grid import Grid
-from processing.geometry.viewpoint import Satellite
-from processing.hazards.ground import ground_pixels
-from processing.products.records import Gridded
-from processing.routes.path import Path
-from processing.units import Field
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.units import Field
+from processing.diagnostics.routes.path import Path
+from processing.pipeline.hazards.ground import ground_pixels
+from processing.pipeline.products.records import Gridded
 
 FIELDS = ("cdo_interest", "cdo_convection", "cloud_top_flight_level", "cloud_top_height")
 CORRIDOR_KM = 10.0  # to each side

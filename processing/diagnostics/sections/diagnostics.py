@@ -7,8 +7,8 @@ import metpy.calc as calc
 import numpy as np
 from metpy.units import units
 
-from processing.atmosphere.volume import Mesh, Name, Volume
-from processing.units import ZERO_CELSIUS_K, Field, Floats
+from processing.core.atmosphere.volume import Mesh, Name, Volume
+from processing.core.units import ZERO_CELSIUS_K, Field, Floats
 
 EARTH_RADIUS_M = 6_371_229.0
 DRIEST = 1e-4  # air with no vapour has no dew point

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from processing.cross_sections.quantities import DESCRIBED
-from processing.cross_sections.records import Section
-from processing.cross_sections.streams import Surface
-from processing.export import csv
-from processing.units import iso_time
+from processing.core.units import iso_time
+from processing.diagnostics.sections.quantities import DESCRIBED
+from processing.diagnostics.sections.records import Section
+from processing.diagnostics.sections.streams import Surface
+from processing.outputs.files import csv
 
 _EAST, _NORTH = {"units": "degrees_east"}, {"units": "degrees_north"}
 

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.atmosphere.volume import MARGIN_KM, Volume
-from processing.cross_sections import diagnostics
-from processing.cross_sections.diagnostics import Values
-from processing.cross_sections.interpolation import across, onto
-from processing.cross_sections.layout import along_line, hours_spanning, on_levels
-from processing.cross_sections.quantities import GRID, QUANTITIES, lacking
-from processing.cross_sections.records import LEVELS, Section, Vertical
-from processing.errors import InputError
-from processing.routes.parsing import Waypoint
-from processing.units import Floats, iso_time
+from processing.core.atmosphere.volume import MARGIN_KM, Volume
+from processing.core.errors import InputError
+from processing.core.units import Floats, iso_time
+from processing.diagnostics.routes.parsing import Waypoint
+from processing.diagnostics.sections import diagnostics
+from processing.diagnostics.sections.diagnostics import Values
+from processing.diagnostics.sections.interpolation import across, onto
+from processing.diagnostics.sections.layout import along_line, hours_spanning, on_levels
+from processing.diagnostics.sections.quantities import GRID, QUANTITIES, lacking
+from processing.diagnostics.sections.records import LEVELS, Section, Vertical
 
 WIDEST_GAP_H = 12.0
 

@@ -5,18 +5,18 @@ from datetime import datetime
 
 import numpy as np
 
-from processing.atmosphere.volume import Name
-from processing.cross_sections import diagnostics
-from processing.cross_sections.diagnostics import Values
-from processing.cross_sections.interpolation import across, onto
-from processing.cross_sections.layout import along_line, hours_spanning, on_levels
-from processing.cross_sections.quantities import lacking
-from processing.cross_sections.records import LEVELS, Section, Vertical
-from processing.errors import InputError
-from processing.routes.parsing import Waypoint
-from processing.soundings.records import Profile, Sounding
-from processing.soundings.stand_in import distance_km
-from processing.units import Floats
+from processing.core.atmosphere.from_soundings import distance_km
+from processing.core.atmosphere.soundings import Profile, Sounding
+from processing.core.atmosphere.volume import Name
+from processing.core.errors import InputError
+from processing.core.units import Floats
+from processing.diagnostics.routes.parsing import Waypoint
+from processing.diagnostics.sections import diagnostics
+from processing.diagnostics.sections.diagnostics import Values
+from processing.diagnostics.sections.interpolation import across, onto
+from processing.diagnostics.sections.layout import along_line, hours_spanning, on_levels
+from processing.diagnostics.sections.quantities import lacking
+from processing.diagnostics.sections.records import LEVELS, Section, Vertical
 
 CORRIDOR_KM = 200.0  # to each side of the line, and around a place
 CLOSEST_KM = 40.0  # of two stations nearer than this along the line, the one nearer to it counts

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from processing.units import Floats
+from processing.core.units import Floats
 
 _NUDGE = 1e-6
 

@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from processing.cross_sections.interpolation import onto
-from processing.cross_sections.records import LEVELS, Vertical
-from processing.routes.parsing import Waypoint
-from processing.routes.path import Path, path_along
-from processing.units import Floats
+from processing.core.units import Floats
+from processing.diagnostics.routes.parsing import Waypoint
+from processing.diagnostics.routes.path import Path, path_along
+from processing.diagnostics.sections.interpolation import onto
+from processing.diagnostics.sections.records import LEVELS, Vertical
 
 POINTS = 240
 

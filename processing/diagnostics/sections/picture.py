@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from processing.cross_sections.quantities import DESCRIBED, QUANTITIES
-from processing.cross_sections.records import Section
-from processing.cross_sections.words import origin
-from processing.units import KNOT_M_S, ZERO_CELSIUS_K, Floats
+from processing.core.units import KNOT_M_S, ZERO_CELSIUS_K, Floats
+from processing.diagnostics.sections.quantities import DESCRIBED, QUANTITIES
+from processing.diagnostics.sections.records import Section
+from processing.diagnostics.sections.words import origin
 
 FONT_PT = 8
 LEFT_PX, RIGHT_PX = 46, 74  # the map page follows the pointer by these

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from processing.units import Floats
+from processing.core.units import Floats
 
 Vertical = Literal["height", "potential_temperature"]
 LEVELS: dict[Vertical, Floats] = {

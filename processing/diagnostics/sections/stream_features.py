@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from processing.cross_sections.streams import Surface, streamlines
-from processing.geometry.grid import wrap_longitude
-from processing.units import Floats
+from processing.core.geometry.grid import wrap_longitude
+from processing.core.units import Floats
+from processing.diagnostics.sections.streams import Surface, streamlines
 
 LEVEL_PA_S = 0.02  # slower than this, about 2 mm/s, a stream counts as level
 

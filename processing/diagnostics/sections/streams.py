@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.atmosphere.volume import Mesh, Volume
-from processing.cross_sections import diagnostics
-from processing.cross_sections.interpolation import onto
-from processing.errors import InputError
-from processing.units import Floats
+from processing.core.atmosphere.volume import Mesh, Volume
+from processing.core.errors import InputError
+from processing.core.units import Floats
+from processing.diagnostics.sections import diagnostics
+from processing.diagnostics.sections.interpolation import onto
 
 CELLS = 22  # across the area; a streamline ends where it enters the cell of another
 STEPS_PER_CELL = 3

@@ -4,8 +4,8 @@ from datetime import timedelta
 
 import numpy as np
 
-from processing.cross_sections.quantities import QUANTITIES
-from processing.cross_sections.records import Section
+from processing.diagnostics.sections.quantities import QUANTITIES
+from processing.diagnostics.sections.records import Section
 
 
 def origin(section: Section) -> str:

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.atmosphere.profiles import flight_level, freezing_level_m
-from processing.atmosphere.tropopause import tropopause as tropopause_between_levels
-from processing.atmosphere.volume import Column
-from processing.soundings.layers import Layers, layers_of
-from processing.soundings.parcels import Parcel, most_unstable_parcel, surface_parcel
-from processing.soundings.records import Profile
-from processing.soundings.tropopause import tropopause_hpa
-from processing.units import ZERO_CELSIUS_K
+from processing.core.atmosphere.profiles import flight_level, freezing_level_m
+from processing.core.atmosphere.sounding_tropopause import tropopause_hpa
+from processing.core.atmosphere.soundings import Profile
+from processing.core.atmosphere.tropopause import tropopause as tropopause_between_levels
+from processing.core.atmosphere.volume import Column
+from processing.core.units import ZERO_CELSIUS_K
+from processing.diagnostics.soundings.layers import Layers, layers_of
+from processing.diagnostics.soundings.parcels import Parcel, most_unstable_parcel, surface_parcel
 
 _DRIEST = 0.001  # a humidity of 0 has no dew point
 _WIDE_GAP_M = 1000.0

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.soundings.records import Profile
-from processing.units import Floats
+from processing.core.atmosphere.soundings import Profile
+from processing.core.units import Floats
 
 SEARCHED_DEPTH_HPA = 300.0
 LEAST_START_HPA = 500.0

@@ -4,10 +4,10 @@ from dataclasses import fields
 
 import numpy as np
 
-from processing.soundings.layers import Layers
-from processing.soundings.parcels import Parcel
-from processing.soundings.records import Profile
-from processing.units import Floats
+from processing.core.atmosphere.soundings import Profile
+from processing.core.units import Floats
+from processing.diagnostics.soundings.layers import Layers
+from processing.diagnostics.soundings.parcels import Parcel
 
 Row = dict[str, float | None]
 LARGEST = 1e6  # stands for the infinite ratios, which JSON lacks

@@ -11,12 +11,12 @@ from typing import Any
 
 import pyproj
 
-from processing.feeds.bucket import Bucket
-from processing.feeds.coverage import window
-from processing.feeds.items import MAX_FILE_BYTES, FeedError, Item, arriving
-from processing.geometry.grid import Box, Grid
-from processing.readers.georeference import check_source_size
-from processing.readers.radar.hdf5 import Group, plain_attributes
+from processing.core.geometry.grid import Box, Grid
+from processing.inputs.feeds.bucket import Bucket
+from processing.inputs.feeds.coverage import window
+from processing.inputs.feeds.items import MAX_FILE_BYTES, FeedError, Item, arriving
+from processing.inputs.readers.georeference import check_source_size
+from processing.inputs.readers.radar.hdf5 import Group, plain_attributes
 
 WHOLE_BELOW_BYTES = 3_000_000
 WHOLE_ABOVE_SHARE = 0.4  # of the pixels

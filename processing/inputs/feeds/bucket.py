@@ -7,8 +7,8 @@ from datetime import timedelta
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from processing.feeds.items import MAX_FILE_BYTES, MAX_LISTED, FeedError, Patience, arriving
-from processing.feeds.web import USER_AGENT, check_address
+from processing.inputs.feeds.items import MAX_FILE_BYTES, MAX_LISTED, FeedError, Patience, arriving
+from processing.inputs.feeds.web import USER_AGENT, check_address
 
 _BATCH = 100  # A part of one page, so that a listing can stop before the next.
 _JOINED_GAP_BYTES = 4096  # Ranges this close are asked for as one.

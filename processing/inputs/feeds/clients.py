@@ -2,15 +2,23 @@
 
 from dataclasses import dataclass
 
-from processing.feeds.bucket import Bucket
-from processing.feeds.gfs import GfsClient
-from processing.feeds.goes import AbiClient, GlmClient
-from processing.feeds.himawari import HimawariClient
-from processing.feeds.items import Client, Patience
-from processing.feeds.knmi import KnmiClient
-from processing.feeds.mrms import MrmsClient
-from processing.feeds.specs import AbiSpec, FileSpec, GfsSpec, GlmSpec, HimawariSpec, KnmiSpec, MrmsSpec
-from processing.geometry.grid import Box
+from processing.core.geometry.grid import Box
+from processing.inputs.feeds.bucket import Bucket
+from processing.inputs.feeds.gfs import GfsClient
+from processing.inputs.feeds.goes import AbiClient, GlmClient
+from processing.inputs.feeds.himawari import HimawariClient
+from processing.inputs.feeds.items import Client, Patience
+from processing.inputs.feeds.knmi import KnmiClient
+from processing.inputs.feeds.mrms import MrmsClient
+from processing.inputs.feeds.specs import (
+    AbiSpec,
+    FileSpec,
+    GfsSpec,
+    GlmSpec,
+    HimawariSpec,
+    KnmiSpec,
+    MrmsSpec,
+)
 
 
 @dataclass(frozen=True)

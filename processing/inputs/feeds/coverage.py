@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from processing.geometry.grid import Box, Grid
-from processing.readers.crop import crop
-from processing.readers.lightning.area import widened
-from processing.records.scene import Channel
-from processing.units import Floats
+from processing.core.geometry.grid import Box, Grid
+from processing.core.records.scene import Channel
+from processing.core.units import Floats
+from processing.inputs.readers.crop import crop
+from processing.inputs.readers.lightning.area import widened
 
 MARGIN_KM = 50.0  # The region's grid may be in another projection, and reach past the box.
 

@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from functools import cache
 from pathlib import Path
 
-from processing.feeds.bucket import Bucket
-from processing.feeds.items import MAX_FILE_BYTES, FeedError, Item, arriving, periods
-from processing.feeds.specs import GfsSpec
+from processing.inputs.feeds.bucket import Bucket
+from processing.inputs.feeds.items import MAX_FILE_BYTES, FeedError, Item, arriving, periods
+from processing.inputs.feeds.specs import GfsSpec
 
 CYCLE = timedelta(hours=6)
 STEP = timedelta(hours=3)

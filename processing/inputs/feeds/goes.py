@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from processing.feeds.abi_chunks import fetch_chunks
-from processing.feeds.bucket import Bucket
-from processing.feeds.coverage import channels_at
-from processing.feeds.items import Item, in_order, periods, time_in_name
-from processing.feeds.specs import AbiSpec
-from processing.geometry.grid import Box
-from processing.readers.satellite.scans import SAME_SCAN
-from processing.records.scene import Channel
-from processing.units import HOUR
+from processing.core.geometry.grid import Box
+from processing.core.records.scene import Channel
+from processing.core.units import HOUR
+from processing.inputs.feeds.abi_chunks import fetch_chunks
+from processing.inputs.feeds.bucket import Bucket
+from processing.inputs.feeds.coverage import channels_at
+from processing.inputs.feeds.items import Item, in_order, periods, time_in_name
+from processing.inputs.feeds.specs import AbiSpec
+from processing.inputs.readers.satellite.scans import SAME_SCAN
 
 BANDS = {
     Channel.VISIBLE: 2,

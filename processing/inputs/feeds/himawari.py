@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from processing.feeds.bucket import Bucket
-from processing.feeds.coverage import channels_at, window
-from processing.feeds.items import FeedError, Item, in_order, periods
-from processing.feeds.specs import HimawariSpec
-from processing.geometry.grid import Box, Grid
-from processing.readers.crop import describe_box
-from processing.records.scene import Channel
+from processing.core.geometry.grid import Box, Grid
+from processing.core.records.scene import Channel
+from processing.inputs.feeds.bucket import Bucket
+from processing.inputs.feeds.coverage import channels_at, window
+from processing.inputs.feeds.items import FeedError, Item, in_order, periods
+from processing.inputs.feeds.specs import HimawariSpec
+from processing.inputs.readers.crop import describe_box
 
 BANDS = {
     Channel.VISIBLE: 3,

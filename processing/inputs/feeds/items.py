@@ -10,7 +10,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Protocol
 
-from processing.errors import InputError
+from processing.core.errors import InputError
 
 MAX_FILE_BYTES = 600_000_000  # ABI's 0.5 km full disk reaches some 450 MB.
 MAX_LISTED = 20_000  # under one prefix; a day of MRMS has 720 files

@@ -8,9 +8,17 @@ from urllib.parse import urlencode
 
 from pydantic import BaseModel, Field, SecretStr, ValidationError
 
-from processing.feeds import web
-from processing.feeds.items import MAX_LISTED, FeedError, Item, Patience, arriving, in_order, time_in_name
-from processing.feeds.specs import KnmiSpec
+from processing.inputs.feeds import web
+from processing.inputs.feeds.items import (
+    MAX_LISTED,
+    FeedError,
+    Item,
+    Patience,
+    arriving,
+    in_order,
+    time_in_name,
+)
+from processing.inputs.feeds.specs import KnmiSpec
 
 MAX_FILE_BYTES = 50_000_000  # A composite has under 1 MB.
 PAGE_SIZE = 500

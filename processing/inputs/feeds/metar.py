@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from urllib.parse import urlencode
 
-from processing.errors import InputError
-from processing.feeds import web
-from processing.feeds.items import FeedError, Patience
-from processing.metar.report import Metar, parse_metar
+from processing.core.errors import InputError
+from processing.inputs.feeds import web
+from processing.inputs.feeds.items import FeedError, Patience
+from processing.inputs.metar.report import Metar, parse_metar
 
 MAX_ENTRIES = 400  # The service cuts a reply off here, and does not say so.
 REQUEST_GAP_S = 0.7  # It allows 100 requests a minute.

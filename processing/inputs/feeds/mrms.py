@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from processing.feeds.bucket import Bucket
-from processing.feeds.items import Item, in_order, periods, time_in_name
-from processing.feeds.specs import MrmsSpec
+from processing.inputs.feeds.bucket import Bucket
+from processing.inputs.feeds.items import Item, in_order, periods, time_in_name
+from processing.inputs.feeds.specs import MrmsSpec
 
 _NAME = re.compile(r".*/MRMS_[\w.-]+_(\d{8}-\d{6})\.grib2\.gz")
 _STAMP = "%Y%m%d-%H%M%S"

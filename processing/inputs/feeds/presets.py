@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.feeds import himawari
-from processing.feeds.coverage import box_points
-from processing.feeds.specs import (
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box, Grid
+from processing.inputs.feeds import himawari
+from processing.inputs.feeds.coverage import box_points
+from processing.inputs.feeds.specs import (
     AbiSpec,
     GfsSpec,
     GlmSpec,
@@ -19,8 +20,7 @@ from processing.feeds.specs import (
     MrmsSpec,
     Spec,
 )
-from processing.geometry.grid import Box, Grid
-from processing.readers.crop import check_box, describe_box
+from processing.inputs.readers.crop import check_box, describe_box
 
 MAX_AIRPORTS = 30
 MAX_ARC_DEG = 65.0  # from the point under a satellite; it then stands some 17 degrees above the horizon

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
-from processing.errors import InputError
-from processing.records.scene import Channel
+from processing.core.errors import InputError
+from processing.core.records.scene import Channel
 
 
 def _with_window(channels: tuple[Channel, ...]) -> tuple[Channel, ...]:

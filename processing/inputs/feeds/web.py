@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 import urllib3
 
-from processing.feeds.items import FeedError, Patience
+from processing.inputs.feeds.items import FeedError, Patience
 
 USER_AGENT = "cbwatch (thunderstorm nowcasting)"
 MAX_JSON_BYTES = 5_000_000

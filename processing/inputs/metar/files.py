@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
-from processing.aerodrome.report import CbClass
-from processing.errors import InputError
-from processing.metar.report import NIL, START, Metar, parse_metar
-from processing.tables.table import Source, header_of, plain_lines, read_table
+from processing.core.errors import InputError
+from processing.core.records.aerodrome_report import CbClass
+from processing.inputs.metar.report import NIL, START, Metar, parse_metar
+from processing.inputs.tables.table import Source, header_of, plain_lines, read_table
 
 COLUMNS = {
     "metar": ("raw text", "raw", "rawob", "raw metar", "report", "message", "parte"),

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from processing.aerodrome.report import CbClass
-from processing.errors import InputError
+from processing.core.errors import InputError
+from processing.core.records.aerodrome_report import CbClass
 
 START = re.compile(
     r"\b(?P<before>(?:(?:METAR|SPECI|COR) +){0,3})(?P<icao>[A-Z][A-Z0-9]{3}) +(?P<between>COR +)?"

@@ -6,26 +6,26 @@ from datetime import datetime
 from itertools import groupby
 from pathlib import Path
 
-from processing.detection.resolution import refined
-from processing.errors import InputError
-from processing.geometry.grid import Box, Grid
-from processing.readers.crop import check_box, crop, describe_box, enclose
-from processing.readers.formats import ModelFile, read_headers
-from processing.readers.georeference import MAX_GRID_PIXELS, Georeference
-from processing.readers.lightning.series import LightningSeries
-from processing.readers.lightning.sources import LightningSource, LightningTable
-from processing.readers.model.series import ModelSeries
-from processing.readers.probe import find_files
-from processing.readers.problems import OnProblem, once_each, reading
-from processing.readers.profiles.recognition import ProfileFile
-from processing.readers.radar.layer import RadarLayer
-from processing.readers.radar.mosaic import join_mosaics, load_radar
-from processing.readers.satellite.layer import Layer
-from processing.readers.satellite.scans import Scan, join_scans, load_image, preferred_rival, touches
-from processing.records.scene import Channel, SatelliteImage, Scene
-from processing.soundings.records import Sounding
-from processing.soundings.stand_in import atmosphere_from
-from processing.tables.table import header_of
+from processing.core.atmosphere.from_soundings import atmosphere_from
+from processing.core.atmosphere.soundings import Sounding
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box, Grid
+from processing.core.geometry.resolution import refined
+from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.inputs.readers.crop import check_box, crop, describe_box, enclose
+from processing.inputs.readers.formats import ModelFile, read_headers
+from processing.inputs.readers.georeference import MAX_GRID_PIXELS, Georeference
+from processing.inputs.readers.lightning.series import LightningSeries
+from processing.inputs.readers.lightning.sources import LightningSource, LightningTable
+from processing.inputs.readers.model.series import ModelSeries
+from processing.inputs.readers.probe import find_files
+from processing.inputs.readers.problems import OnProblem, once_each, reading
+from processing.inputs.readers.profiles.recognition import ProfileFile
+from processing.inputs.readers.radar.layer import RadarLayer
+from processing.inputs.readers.radar.mosaic import join_mosaics, load_radar
+from processing.inputs.readers.satellite.layer import Layer
+from processing.inputs.readers.satellite.scans import Scan, join_scans, load_image, preferred_rival, touches
+from processing.inputs.tables.table import header_of
 
 
 class Catalogue:

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import pyproj
 
-from processing.errors import InputError
-from processing.geometry.grid import wrap_longitude
-from processing.readers.georeference import (
+from processing.core.errors import InputError
+from processing.core.geometry.grid import wrap_longitude
+from processing.core.units import Field, Floats
+from processing.inputs.readers.georeference import (
     LONLAT,
     MAX_GRID_PIXELS,
     Georeference,
@@ -22,9 +23,16 @@ from processing.readers.georeference import (
     from_axes,
     parsed_crs,
 )
-from processing.readers.netcdf import Dataset, Variable, attributes, first_of, is_numeric, open_netcdf, unpack
-from processing.readers.platforms import geostationary_view
-from processing.units import Field, Floats
+from processing.inputs.readers.netcdf import (
+    Dataset,
+    Variable,
+    attributes,
+    first_of,
+    is_numeric,
+    open_netcdf,
+    unpack,
+)
+from processing.inputs.readers.platforms import geostationary_view
 
 # A coordinate is known by its name, standard name, units or axis.
 AXIS_WORDS = {

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.readers.cf_grid import Index, Layout
-from processing.readers.netcdf import Variable, open_netcdf, unpack
-from processing.units import Field
+from processing.core.units import Field
+from processing.inputs.readers.cf_grid import Index, Layout
+from processing.inputs.readers.netcdf import Variable, open_netcdf, unpack
 
 RUN_PIXELS = 8_000_000  # of one variable, read ahead in time
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.geometry.grid import Box, Grid, wrap_longitude
-from processing.units import Floats
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box, Grid, wrap_longitude
+from processing.core.units import Floats
 
 
 def describe_box(box: Box) -> str:

@@ -5,21 +5,21 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from processing.errors import InputError
-from processing.readers.lightning import sources as lightning
-from processing.readers.model.series import is_model_file
-from processing.readers.probe import Probe, probe_file
-from processing.readers.problems import OnProblem, reading
-from processing.readers.profiles.recognition import ProfileFile, is_profile_file
-from processing.readers.radar import cf as radar_cf
-from processing.readers.radar import geotiff as radar_geotiff
-from processing.readers.radar import knmi, mrms, odim
-from processing.readers.radar.layer import Quantity, RadarLayer
-from processing.readers.satellite import abi, cf, geotiff, satpy_adapter
-from processing.readers.satellite.layer import Layer
-from processing.readers.soundings.files import is_sounding_file, read_soundings
-from processing.readers.tiff import is_tiff
-from processing.soundings.records import Sounding
+from processing.core.atmosphere.soundings import Sounding
+from processing.core.errors import InputError
+from processing.inputs.readers.lightning import sources as lightning
+from processing.inputs.readers.model.series import is_model_file
+from processing.inputs.readers.probe import Probe, probe_file
+from processing.inputs.readers.problems import OnProblem, reading
+from processing.inputs.readers.profiles.recognition import ProfileFile, is_profile_file
+from processing.inputs.readers.radar import cf as radar_cf
+from processing.inputs.readers.radar import geotiff as radar_geotiff
+from processing.inputs.readers.radar import knmi, mrms, odim
+from processing.inputs.readers.radar.layer import Quantity, RadarLayer
+from processing.inputs.readers.satellite import abi, cf, geotiff, satpy_adapter
+from processing.inputs.readers.satellite.layer import Layer
+from processing.inputs.readers.soundings.files import is_sounding_file, read_soundings
+from processing.inputs.readers.tiff import is_tiff
 
 
 @dataclass(frozen=True)

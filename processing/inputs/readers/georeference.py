@@ -10,9 +10,9 @@ import numpy as np
 import pyproj
 from numpy.typing import ArrayLike, NDArray
 
-from processing.errors import InputError
-from processing.geometry.grid import Grid, wrap_longitude
-from processing.units import Field, Floats
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid, wrap_longitude
+from processing.core.units import Field, Floats
 
 LONLAT = "EPSG:4326"
 MAX_GRID_PIXELS = 36_000_000  # The largest 2 km full disk is FCI's, 5568².

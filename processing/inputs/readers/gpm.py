@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.errors import InputError
-from processing.readers.radar.hdf5 import Group, open_hdf5
-from processing.records.scene import NO_ECHO_DBZ
-from processing.units import Field, Floats, Mask
+from processing.core.errors import InputError
+from processing.core.records.scene import NO_ECHO_DBZ
+from processing.core.units import Field, Floats, Mask
+from processing.inputs.readers.radar.hdf5 import Group, open_hdf5
 
 BINS, BIN_M = 176, 125.0
 # The swath and its reflectivity corrected for attenuation: from version 7 on, and before.

@@ -9,7 +9,7 @@ import netCDF4
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from processing.errors import InputError
+from processing.core.errors import InputError
 
 SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 

@@ -5,8 +5,8 @@ from datetime import datetime
 
 import pyproj
 
-from processing.geometry.viewpoint import Satellite
-from processing.readers.georeference import Georeference, parsed_crs
+from processing.core.geometry.viewpoint import Satellite
+from processing.inputs.readers.georeference import Georeference, parsed_crs
 
 # Nominal longitude from each date on. Dates are those of a change of service; a drift takes weeks.
 STATIONS: dict[str, tuple[tuple[str, float], ...]] = {

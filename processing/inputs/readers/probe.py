@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from processing.errors import InputError
-from processing.readers.netcdf import SIGNATURES, open_netcdf
-from processing.readers.problems import OnProblem
+from processing.core.errors import InputError
+from processing.inputs.readers.netcdf import SIGNATURES, open_netcdf
+from processing.inputs.readers.problems import OnProblem
 
 HEAD_BYTES = 512
 

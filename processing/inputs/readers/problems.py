@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from threading import RLock
 
-from processing.errors import InputError
+from processing.core.errors import InputError
 
 OnProblem = Callable[[InputError], None]
 

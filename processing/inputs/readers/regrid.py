@@ -6,9 +6,9 @@ from functools import lru_cache
 import cv2
 import numpy as np
 
-from processing.geometry.grid import Grid, wrap_longitude
-from processing.readers.georeference import Georeference, Indices, Mesh, ReadWindow, parsed_crs
-from processing.units import Field, Floats
+from processing.core.geometry.grid import Grid, wrap_longitude
+from processing.core.units import Field, Floats
+from processing.inputs.readers.georeference import Georeference, Indices, Mesh, ReadWindow, parsed_crs
 
 STRIP_PIXELS = 32_000_000  # Read at once: a whole 2 km disk, or a fifteenth of a 0.5 km one.
 PROJECTED_AT_ONCE = 1_000_000

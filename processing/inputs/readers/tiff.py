@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.readers.georeference import Georeference, Orientation, check_source_size, from_axes
-from processing.readers.netcdf import Attributes, first_of
-from processing.readers.probe import Probe
-from processing.readers.times import time_in_attributes, time_in_text
-from processing.units import Field
+from processing.core.errors import InputError
+from processing.core.units import Field
+from processing.inputs.readers.georeference import Georeference, Orientation, check_source_size, from_axes
+from processing.inputs.readers.netcdf import Attributes, first_of
+from processing.inputs.readers.probe import Probe
+from processing.inputs.readers.times import time_in_attributes, time_in_text
 
 SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 

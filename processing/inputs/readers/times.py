@@ -8,8 +8,16 @@ from typing import NamedTuple
 import netCDF4
 import numpy as np
 
-from processing.errors import InputError
-from processing.readers.netcdf import Attributes, Dataset, Variable, attributes, is_numeric, texts, unpack
+from processing.core.errors import InputError
+from processing.inputs.readers.netcdf import (
+    Attributes,
+    Dataset,
+    Variable,
+    attributes,
+    is_numeric,
+    texts,
+    unpack,
+)
 
 MAX_TIMES_IN_FILE = 100_000
 TIME_ATTRIBUTES = (

@@ -8,13 +8,13 @@ from functools import cache
 from itertools import dropwhile
 from typing import Any
 
-from processing.aerodrome.site import Aerodrome
-from processing.errors import InputError
-from processing.tables.body import Body
-from processing.tables.header import Header
-from processing.tables.source import Source, Upload, read_bytes
-from processing.tables.table import Table, header_of, plain_lines, read_table
-from processing.units import FOOT_M
+from processing.core.errors import InputError
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.units import FOOT_M
+from processing.inputs.tables.body import Body
+from processing.inputs.tables.header import Header
+from processing.inputs.tables.source import Source, Upload, read_bytes
+from processing.inputs.tables.table import Table, header_of, plain_lines, read_table
 
 MAX_BYTES = 8 * 2**20
 MAX_RADIUS_KM = 100

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import repeat
 
-from processing.errors import InputError
-from processing.tables.header import Header, split
-from processing.tables.source import Source
+from processing.core.errors import InputError
+from processing.inputs.tables.header import Header, split
+from processing.inputs.tables.source import Source
 
 MAX_CELLS = 30_000_000
 

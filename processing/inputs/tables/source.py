@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from processing.errors import InputError
+from processing.core.errors import InputError
 
 MAX_BYTES = 256 * 2**20
 _MARKS = (

@@ -7,11 +7,11 @@ from itertools import islice
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.tables import body, header, numbers, times, workbook
-from processing.tables.header import Columns
-from processing.tables.source import MAX_BYTES, Source, Upload, decode, first_bytes, read_bytes
-from processing.units import Floats
+from processing.core.errors import InputError
+from processing.core.units import Floats
+from processing.inputs.tables import body, header, numbers, times, workbook
+from processing.inputs.tables.header import Columns
+from processing.inputs.tables.source import MAX_BYTES, Source, Upload, decode, first_bytes, read_bytes
 
 __all__ = ["Source", "Table", "Upload", "header_of", "plain_lines", "read_table"]
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
-from processing.tables.numbers import tidy
+from processing.inputs.tables.numbers import tidy
 
 _MONTHS = (
     "jan ene",

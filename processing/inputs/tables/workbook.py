@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from itertools import islice
 
-from processing.errors import InputError
-from processing.tables.source import Source
+from processing.core.errors import InputError
+from processing.inputs.tables.source import Source
 
 MAX_COLUMNS = 256
 MAX_ROWS = 200_000

@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.cluster.vq import kmeans2
 
-from processing.atmosphere.climatology import climatology
-from processing.errors import InputError
+from processing.core.atmosphere.climatology import climatology
+from processing.core.errors import InputError
+from processing.core.records.scene import Scene
+from processing.core.records.state import SatelliteMemory
+from processing.core.settings import Settings
+from processing.core.settings.cloud_classes import NAMES, CloudClass
+from processing.core.settings.cloud_model import FEATURES, USED, CloudModel, Method, Signature, SignatureSet
+from processing.core.units import Field, Floats
+from processing.learning.training.cloud_labels import LabelledBoxes
+from processing.pipeline.products.cloud_classes.features import Features, View
+from processing.pipeline.products.cloud_classes.rules import scales
 from processing.pipeline.satellite import examine
-from processing.products.cloud_classes.features import Features, View
-from processing.products.cloud_classes.rules import scales
-from processing.records.scene import Scene
-from processing.records.state import SatelliteMemory
-from processing.settings import Settings
-from processing.settings.cloud_classes import NAMES, CloudClass
-from processing.settings.cloud_model import FEATURES, USED, CloudModel, Method, Signature, SignatureSet
-from processing.training.cloud_labels import LabelledBoxes
-from processing.units import Field, Floats
 
 # The most signatures for a class. With no more samples than this, each sample is one, as in the papers.
 GROUPS: Mapping[Method, int] = {"nearest_neighbour": 60, "clustering": 1, "trained_boxes": 3, "etalon": 6}

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.settings.cloud_classes import NAMES, CloudClass
-from processing.tables.table import Source, read_table
-from processing.units import Floats
+from processing.core.errors import InputError
+from processing.core.settings.cloud_classes import NAMES, CloudClass
+from processing.core.units import Floats
+from processing.inputs.tables.table import Source, read_table
 
 MAX_BYTES = 8 * 2**20
 COLUMNS = {

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from processing.units import Field, Floats
+from processing.core.units import Field, Floats
 
 MIN_FITTING_DAYS, MIN_TEST_DAYS = 3, 5
 CONFIDENCE = 0.99  # one-sided, and strict because there is a new attempt every day

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.aerodrome.model import PREDICTORS, CbModel, Equation, Instrument
-from processing.aerodrome.report import CbClass, Daylight, Season
-from processing.errors import InputError
-from processing.training.pairs import Pairs
-from processing.training.results import Results
-from processing.training.stepwise import best_threshold, stepwise
-from processing.units import Mask
+from processing.core.errors import InputError
+from processing.core.records.aerodrome_report import CbClass, Daylight, Season
+from processing.core.records.cb_model import PREDICTORS, CbModel, Equation, Instrument
+from processing.core.units import Mask
+from processing.learning.training.pairs import Pairs
+from processing.learning.training.results import Results
+from processing.learning.training.stepwise import best_threshold, stepwise
 
 MIN_POOLED_EVENTS = 10  # cases with Cb, and as many without
 MIN_GROUP_EVENTS = 50

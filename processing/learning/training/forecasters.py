@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.outlook.model import Forecaster
-from processing.outlook.network import fit_network
-from processing.outlook.predictors import ALWAYS, INPUTS, PREDICTORS
-from processing.units import Field, Mask
+from processing.core.units import Field, Mask
+from processing.pipeline.outlook.model import Forecaster
+from processing.pipeline.outlook.network import fit_network
+from processing.pipeline.outlook.predictors import ALWAYS, INPUTS, PREDICTORS
 
 QUIET_SHARE = 0.1  # lightning is rare, and one quiet case in ten says as much as all of them
 MIN_CASES = 200  # with lightning, and without

@@ -6,13 +6,13 @@ from datetime import datetime, timedelta
 from pathlib import PurePath
 from statistics import median
 
-from processing.errors import InputError
-from processing.metar.files import MetarFile, date_in, read_metars
-from processing.tables import workbook
-from processing.tables.source import Upload, read_bytes
-from processing.tables.table import Source, plain_lines
-from processing.training import sheets
-from processing.training.sheets import Label
+from processing.core.errors import InputError
+from processing.inputs.metar.files import MetarFile, date_in, read_metars
+from processing.inputs.tables import workbook
+from processing.inputs.tables.source import Upload, read_bytes
+from processing.inputs.tables.table import Source, plain_lines
+from processing.learning.training import sheets
+from processing.learning.training.sheets import Label
 
 __all__ = ["Label", "LabelFile", "read_labels"]
 

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.melting import definition, features, signature
-from processing.melting.labels import Truth
-from processing.melting.learned import MARGIN_M
-from processing.melting.model import Model
-from processing.melting.preparation import HEIGHTS_M, STEP_M, prepare
-from processing.melting.profiles import Profiles
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Profiles
+from processing.core.units import Field, Mask
+from processing.diagnostics.melting_layer import definition, features, signature
+from processing.diagnostics.melting_layer.labels import Truth
+from processing.diagnostics.melting_layer.learned import MARGIN_M
+from processing.diagnostics.melting_layer.model import Model
+from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, STEP_M, prepare
 from processing.simulation.melting_cases import random_case
-from processing.units import Field, Mask
 
 TREES, LEAVES = 40, 500
 STORED_CELLS = 48_000

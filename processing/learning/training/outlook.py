@@ -6,24 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.aerodrome.site import Aerodrome
-from processing.atmosphere.climatology import climatology
-from processing.detection.signs import HIGH_K, SIGNS, STANDING_SIGNS, Tops, signs_in
-from processing.errors import InputError
-from processing.geometry.grid import Grid
-from processing.geometry.parallax import FLASHING_TOP_M, true_position
-from processing.outlook.cores import CORE_RADIUS_KM
-from processing.outlook.events import SETTLED, struck
-from processing.outlook.model import OutlookModel
-from processing.outlook.network import fit_network
-from processing.outlook.predictors import OUTLOOK_LEADS_MINUTES
+from processing.core.atmosphere.climatology import climatology
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.parallax import FLASHING_TOP_M, true_position
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.scene import Scene
+from processing.core.records.state import SatelliteMemory
+from processing.core.settings import Settings
+from processing.core.units import Field, Floats
+from processing.learning.training.forecasters import MIN_CASES, Cases, fit_forecasters, thinned
+from processing.pipeline.detection.signs import HIGH_K, SIGNS, STANDING_SIGNS, Tops, signs_in
 from processing.pipeline.frame import analyse
+from processing.pipeline.outlook.cores import CORE_RADIUS_KM
+from processing.pipeline.outlook.events import SETTLED, struck
+from processing.pipeline.outlook.model import OutlookModel
+from processing.pipeline.outlook.network import fit_network
+from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
 from processing.pipeline.satellite import examine
-from processing.records.scene import Scene
-from processing.records.state import SatelliteMemory
-from processing.settings import Settings
-from processing.training.forecasters import MIN_CASES, Cases, fit_forecasters, thinned
-from processing.units import Field, Floats
 
 TOP_SHARE, MAX_TOPS = 0.04, 5000  # of a frame's cold pixels
 KM2_PER_PLACE, MAX_PLACES = 250, 5000

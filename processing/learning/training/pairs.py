@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.aerodrome.report import CbClass
-from processing.training.labels import Label
-from processing.training.results import Results, Texts
+from processing.core.records.aerodrome_report import CbClass
+from processing.learning.training.labels import Label
+from processing.learning.training.results import Results, Texts
 
 TOLERANCE_MINUTES = 10.0
 

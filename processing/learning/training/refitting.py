@@ -4,15 +4,15 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from processing.aerodrome.builtin import builtin_models
-from processing.aerodrome.model import CbModel
-from processing.outlook.model import Forecaster, OutlookModel
-from processing.outlook.predictors import INPUTS, OUTLOOK_LEADS_MINUTES, PREDICTORS
-from processing.training.fitting import fit_model
-from processing.training.forecasters import Cases, fit_forecasters, thinned
-from processing.training.pairs import Pairs
-from processing.training.results import Results
-from processing.units import Field, Floats
+from processing.core.records.cb_model import CbModel
+from processing.core.units import Field, Floats
+from processing.learning.training.fitting import fit_model
+from processing.learning.training.forecasters import Cases, fit_forecasters, thinned
+from processing.learning.training.pairs import Pairs
+from processing.learning.training.results import Results
+from processing.pipeline.aerodromes.builtin import builtin_models
+from processing.pipeline.outlook.model import Forecaster, OutlookModel
+from processing.pipeline.outlook.predictors import INPUTS, OUTLOOK_LEADS_MINUTES, PREDICTORS
 
 MAX_CASES = 30_000  # of one lead, after thinning
 

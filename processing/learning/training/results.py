@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.aerodrome.model import PREDICTORS
-from processing.aerodrome.report import AerodromeReport, CbClass, Daylight, Season
-from processing.errors import InputError
-from processing.tables.table import Source, Table, read_table
-from processing.units import Floats
+from processing.core.errors import InputError
+from processing.core.records.aerodrome_report import AerodromeReport, CbClass, Daylight, Season
+from processing.core.records.cb_model import PREDICTORS
+from processing.core.units import Floats
+from processing.inputs.tables.table import Source, Table, read_table
 
 Texts = NDArray[np.str_]
 _COLUMNS = ("time", "icao", "cb_class", "cb_probability", "season", "daylight", "simulated", *PREDICTORS)

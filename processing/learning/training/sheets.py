@@ -6,13 +6,13 @@ from contextlib import suppress
 from pathlib import PurePath
 from typing import NamedTuple
 
-from processing.aerodrome.report import CbClass
-from processing.errors import InputError
-from processing.metar.files import date_in
-from processing.metar.report import START
-from processing.tables import times
-from processing.tables.header import split
-from processing.tables.table import Source
+from processing.core.errors import InputError
+from processing.core.records.aerodrome_report import CbClass
+from processing.inputs.metar.files import date_in
+from processing.inputs.metar.report import START
+from processing.inputs.tables import times
+from processing.inputs.tables.header import split
+from processing.inputs.tables.table import Source
 
 DAY_S = 86400
 MARKS = {

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from processing.units import Floats, Mask
+from processing.core.units import Floats, Mask
 
 MAX_TERMS = 5
 EVENTS_PER_TERM = 10

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.aerodrome.report import CbClass
-from processing.training.pairs import Pairs
-from processing.verification.bootstrap import MIN_BLOCKS, resample
-from processing.verification.scores import Tally
+from processing.core.records.aerodrome_report import CbClass
+from processing.learning.training.pairs import Pairs
+from processing.learning.verification.bootstrap import MIN_BLOCKS, resample
+from processing.learning.verification.scores import Tally
 
 RADAR_RULE_DBZ = 33  # the approximation of the 2007 rule in de Valk and van Westrhenen (2015)
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from processing.units import Floats
-from processing.verification.scores import Tally
+from processing.core.units import Floats
+from processing.learning.verification.scores import Tally
 
 MIN_BLOCKS = 5
 RESAMPLES = 1000

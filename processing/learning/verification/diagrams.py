@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from processing.verification.aerodromes import Verdict
-from processing.verification.bootstrap import interval
-from processing.verification.outlook_files import LeadVerdict
-from processing.verification.scores import THRESHOLDS, Tally
+from processing.learning.verification.aerodromes import Verdict
+from processing.learning.verification.bootstrap import interval
+from processing.learning.verification.outlook_files import LeadVerdict
+from processing.learning.verification.scores import THRESHOLDS, Tally
 
 RED, BLUE = "#c0392b", "#1f5fa8"
 BANDS = ((95, "0.87"), (66, "0.7"))

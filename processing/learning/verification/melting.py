@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.melting.labels import Truth
-from processing.melting.profiles import Layers
-from processing.units import Floats
+from processing.core.records.radar_profiles import Layers
+from processing.core.units import Floats
+from processing.diagnostics.melting_layer.labels import Truth
 
 
 class HeightError(NamedTuple):

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.outlook.events import SETTLED, struck
-from processing.outlook.predictors import WARN_FROM
-from processing.records.flashes import MEMORY, Flashes
-from processing.settings import AgeSettings
-from processing.units import QUARTER_HOUR, Floats
-from processing.verification.scores import Tally
+from processing.core.records.flashes import MEMORY, Flashes
+from processing.core.settings import AgeSettings
+from processing.core.units import QUARTER_HOUR, Floats
+from processing.learning.verification.scores import Tally
+from processing.pipeline.outlook.events import SETTLED, struck
+from processing.pipeline.outlook.predictors import WARN_FROM
 
 REMEMBERED = MEMORY - QUARTER_HOUR / 2  # after this, an hour of flashes has lost the event's start
 

@@ -9,19 +9,19 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.aerodrome.site import Aerodrome
-from processing.errors import InputError
-from processing.geometry.grid import Grid, wrap_longitude
-from processing.outlook.events import SETTLED
-from processing.outlook.predictors import OUTLOOK_LEADS_MINUTES
-from processing.readers.lightning.series import LightningSeries
-from processing.tables.table import Source, read_table
-from processing.training.results import is_simulated, probabilities
-from processing.units import Floats
-from processing.verification.aerodromes import Verdict
-from processing.verification.bootstrap import MIN_BLOCKS, resample
-from processing.verification.outlook import Circles, outcome, persistence, tallies
-from processing.verification.scores import Tally
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid, wrap_longitude
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.units import Floats
+from processing.inputs.readers.lightning.series import LightningSeries
+from processing.inputs.tables.table import Source, read_table
+from processing.learning.training.results import is_simulated, probabilities
+from processing.learning.verification.aerodromes import Verdict
+from processing.learning.verification.bootstrap import MIN_BLOCKS, resample
+from processing.learning.verification.outlook import Circles, outcome, persistence, tallies
+from processing.learning.verification.scores import Tally
+from processing.pipeline.outlook.events import SETTLED
+from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
 
 _REQUIRED = ("time", "icao", "lead_minutes")
 _PROBABILITY = "thunderstorm_probability"

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.errors import InputError
-from processing.units import Floats
+from processing.core.errors import InputError
+from processing.core.units import Floats
 
 FORMAT_VERSION = 1
 STEPS = 20

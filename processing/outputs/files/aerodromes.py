@@ -7,15 +7,15 @@ from functools import lru_cache
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
-from processing.aerodrome.model import PREDICTORS
-from processing.aerodrome.report import AerodromeReport
-from processing.export.csv import as_text, lines
-from processing.export.rows import rounded
-from processing.outlook.predictors import OUTLOOK_LEADS_MINUTES
+from processing.core.records.aerodrome_report import AerodromeReport
+from processing.core.records.cb_model import PREDICTORS
+from processing.outputs.files.csv import as_text, lines
+from processing.outputs.files.rows import rounded
 from processing.pipeline.analysis import Input
+from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
 
 if TYPE_CHECKING:
-    from processing.outlook.forecast import AerodromeOutlook
+    from processing.pipeline.outlook.forecast import AerodromeOutlook
 
 XML_VERSION = "1"
 FIELDS = (

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime
 from functools import lru_cache
 
-from processing.export.rows import Feature, Row, by_track
-from processing.units import iso_time
+from processing.core.units import iso_time
+from processing.outputs.files.rows import Feature, Row, by_track
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _PLAIN = frozenset({int, float, type(None)})  # the csv module writes these as `as_text` would

@@ -8,14 +8,14 @@ import numpy as np
 import pyproj
 import xarray as xr
 
-from processing.geometry.filters import resize
-from processing.geometry.grid import Grid
-from processing.motion.flow import Flow
+from processing.core.geometry.filters import resize
+from processing.core.geometry.grid import Grid
+from processing.core.motion.flow import Flow
+from processing.core.records.scene import Channel
+from processing.core.records.state import State
+from processing.core.units import QUARTER_HOUR, Field, iso_time
 from processing.pipeline.analysis import Analysis
-from processing.products.records import Gridded
-from processing.records.scene import Channel
-from processing.records.state import State
-from processing.units import QUARTER_HOUR, Field, iso_time
+from processing.pipeline.products.records import Gridded
 
 COMPRESSED = {"zlib": True, "complevel": 1, "shuffle": True}
 AS_SEEN = "Lies as the satellite sees it: not corrected for parallax."

@@ -8,12 +8,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, BinaryIO
 
-from processing.errors import InputError
-from processing.export import csv, geojson
-from processing.export.aerodromes import HEADER, OUTLOOK_HEADER, outlook_lines, report_lines, slot_xml
-from processing.export.rows import Row, TrackId, cell_features
+from processing.core.errors import InputError
+from processing.core.units import iso_time
+from processing.outputs.files import csv, geojson
+from processing.outputs.files.aerodromes import HEADER, OUTLOOK_HEADER, outlook_lines, report_lines, slot_xml
+from processing.outputs.files.rows import Row, TrackId, cell_features
 from processing.pipeline.analysis import Analysis
-from processing.units import iso_time
 
 if TYPE_CHECKING:
     import xarray
@@ -73,7 +73,7 @@ class Results:
         self._frame_file(REPORTS, analysis.time, "xml").write_bytes(report)
 
     def _add_hazards(self, analysis: Analysis) -> None:
-        from processing.hazards.features import drafts_text, hazard_collection, hazard_feature
+        from processing.pipeline.hazards.features import drafts_text, hazard_collection, hazard_feature
 
         features = [hazard_feature(area, analysis.simulated) for area in analysis.hazards or ()]
         areas = hazard_collection(features, iso_time(analysis.time), analysis.coverage, analysis.simulated)

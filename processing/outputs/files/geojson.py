@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import orjson
 
-from processing.export.rows import HINDSIGHT, Feature, by_track
+from processing.outputs.files.rows import HINDSIGHT, Feature, by_track
 
 OPENING = b'{"type":"FeatureCollection","features":['
 CLOSING = b"\n]}\n"

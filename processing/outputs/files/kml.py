@@ -8,10 +8,10 @@ from xml.sax.saxutils import escape
 
 import orjson
 
-from processing.export.csv import as_text
-from processing.export.rows import COLUMNS, Feature, Row, by_track
-from processing.records.cells import Stage
-from processing.units import iso_time
+from processing.core.records.cells import Stage
+from processing.core.units import iso_time
+from processing.outputs.files.csv import as_text
+from processing.outputs.files.rows import COLUMNS, Feature, Row, by_track
 
 Position = Sequence[float]
 

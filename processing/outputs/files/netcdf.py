@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from processing.export.csv import as_text
-from processing.export.rows import COLUMNS, Column, Feature, by_track
+from processing.outputs.files.csv import as_text
+from processing.outputs.files.rows import COLUMNS, Column, Feature, by_track
 
 TRACKS_PER_BATCH = 1000
 BLOCK_BYTES = 1 << 20

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple, get_type_hints
 
 import shapely
 
-from processing.records.cells import Cell, Footprint, Source, Stage
+from processing.core.records.cells import Cell, Footprint, Source, Stage
 
 TrackId = int | str
 

@@ -1,11 +1,11 @@
 """The map's image layers. A new product needs one row here, with a `field`, and no JavaScript."""
 
-from processing.imagery.colours import Ramp
-from processing.imagery.description import INFRARED, Layer
-from processing.imagery.product_layers import classes, cloud, rain
-from processing.records.cells import LEADS_MINUTES
-from processing.records.scene import Channel
-from processing.units import ZERO_CELSIUS_K
+from processing.core.records.cells import LEADS_MINUTES
+from processing.core.records.scene import Channel
+from processing.core.units import ZERO_CELSIUS_K
+from processing.outputs.images.colours import Ramp
+from processing.outputs.images.description import INFRARED, Layer
+from processing.outputs.images.product_layers import classes, cloud, rain
 
 WEAKEST_DBZ = 7  # weaker echo is drizzle, insects or noise
 FLASH_MINUTES = 15

@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.units import Field
+from processing.core.units import Field
 
 Value = TypeVar("Value", float, Field)
 

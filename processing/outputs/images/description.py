@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from processing.imagery.colours import Classes, Ramp
+from processing.core.records.scene import Scene
+from processing.core.units import ZERO_CELSIUS_K, Field
+from processing.outputs.images.colours import Classes, Ramp
 from processing.pipeline.analysis import Analysis
-from processing.records.scene import Scene
-from processing.units import ZERO_CELSIUS_K, Field
 
 _INFRARED = (
     (305, "#151b24", "#fbfcfd"),

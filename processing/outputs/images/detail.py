@@ -15,11 +15,11 @@ from zipfile import ZipFile
 import cv2
 import numpy as np
 
-from processing.errors import InputError
-from processing.geometry.grid import Grid
-from processing.geometry.strips import on_all_cores
-from processing.imagery.png import Palette, Shades
-from processing.units import Floats
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.strips import on_all_cores
+from processing.core.units import Floats
+from processing.outputs.images.png import Palette, Shades
 
 FORMAT_VERSION = 1
 BLOCK = 512

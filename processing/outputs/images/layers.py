@@ -7,21 +7,21 @@ from functools import cache, partial
 import cv2
 import numpy as np
 
-from processing.geometry.coarse import in_blocks, reduced, reduced_grid
-from processing.geometry.grid import Grid
-from processing.geometry.strips import on_all_cores
-from processing.geometry.sun import cos_solar_zenith
-from processing.imagery.catalogue import CHANNEL_LAYERS, LAYERS, LIGHTNING, RADAR, WEAKEST_DBZ, Layer
-from processing.imagery.colours import MISSING, MISSING_STRIPE, NOTHING, OUTSIDE, Classes
-from processing.imagery.detail import Blend, pack_detail
-from processing.imagery.lightning import SIDE, draw_crosses, flash_marks, unwatched_shades
-from processing.imagery.mercator import MAX_SIDE, Canvas, Lookup, lookup, map_bounds
-from processing.imagery.png import Palette, Shades, png
-from processing.imagery.shift import Shift, parallax_shift, sample
+from processing.core.geometry.coarse import in_blocks, reduced, reduced_grid
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.strips import on_all_cores
+from processing.core.geometry.sun import cos_solar_zenith
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import Channel, RadarImage, SatelliteImage, Scene
+from processing.core.units import Field
+from processing.outputs.images.catalogue import CHANNEL_LAYERS, LAYERS, LIGHTNING, RADAR, WEAKEST_DBZ, Layer
+from processing.outputs.images.colours import MISSING, MISSING_STRIPE, NOTHING, OUTSIDE, Classes
+from processing.outputs.images.detail import Blend, pack_detail
+from processing.outputs.images.lightning import SIDE, draw_crosses, flash_marks, unwatched_shades
+from processing.outputs.images.mercator import MAX_SIDE, Canvas, Lookup, lookup, map_bounds
+from processing.outputs.images.png import Palette, Shades, png
+from processing.outputs.images.shift import Shift, parallax_shift, sample
 from processing.pipeline.analysis import Analysis
-from processing.records.flashes import Flashes
-from processing.records.scene import Channel, RadarImage, SatelliteImage, Scene
-from processing.units import Field
 
 __all__ = ["MapImage", "map_bounds", "render_layers", "render_products"]
 

@@ -5,12 +5,12 @@ from datetime import datetime
 import cv2
 import numpy as np
 
-from processing.imagery.catalogue import FLASH_MINUTES, LIGHTNING
-from processing.imagery.colours import CASING, MISSING, OUTSIDE
-from processing.imagery.mercator import Canvas
-from processing.imagery.png import Shades
-from processing.records.flashes import Flashes
-from processing.units import Floats
+from processing.core.records.flashes import Flashes
+from processing.core.units import Floats
+from processing.outputs.images.catalogue import FLASH_MINUTES, LIGHTNING
+from processing.outputs.images.colours import CASING, MISSING, OUTSIDE
+from processing.outputs.images.mercator import Canvas
+from processing.outputs.images.png import Shades
 
 SIDE = 1400
 RIM = np.ones((3, 3), np.uint8)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.geometry.grid import Grid, wrap_longitude
-from processing.geometry.strips import by_strips
-from processing.units import Field, Floats, Mask
+from processing.core.geometry.grid import Grid, wrap_longitude
+from processing.core.geometry.strips import by_strips
+from processing.core.units import Field, Floats, Mask
 
 MAX_LATITUDE = math.degrees(math.atan(math.sinh(math.pi)))
 MAX_SIDE = 2048

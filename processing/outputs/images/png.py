@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from processing.imagery.colours import MISSING, MISSING_STRIPE, Classes, Ramp
+from processing.outputs.images.colours import MISSING, MISSING_STRIPE, Classes, Ramp
 
 STRIPE_SPACING = 8  # divides a tile's side, so that hatching runs on across tiles
 

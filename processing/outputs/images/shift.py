@@ -5,13 +5,13 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from processing.atmosphere.climatology import climatology
-from processing.atmosphere.top_offsets import top_offsets
-from processing.geometry.coarse import reduced_grid
-from processing.geometry.grid import Grid
-from processing.imagery.mercator import MAX_SIDE, Lookup, lookup, map_bounds
-from processing.records.scene import Channel, SatelliteImage, Scene
-from processing.units import Field
+from processing.core.atmosphere.climatology import climatology
+from processing.core.atmosphere.top_offsets import top_offsets
+from processing.core.geometry.coarse import reduced_grid
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.core.units import Field
+from processing.outputs.images.mercator import MAX_SIDE, Lookup, lookup, map_bounds
 
 
 class Shift(NamedTuple):

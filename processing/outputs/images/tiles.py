@@ -6,13 +6,13 @@ from functools import lru_cache
 import cv2
 import numpy as np
 
-from processing.geometry.grid import Grid
-from processing.imagery.colours import OUTSIDE, SHADES
-from processing.imagery.detail import Blend, Detail
-from processing.imagery.lightning import draw_crosses
-from processing.imagery.mercator import MAX_SIDE, Canvas, Lookup, map_bounds
-from processing.imagery.png import Shades, png
-from processing.units import Field
+from processing.core.geometry.grid import Grid
+from processing.core.units import Field
+from processing.outputs.images.colours import OUTSIDE, SHADES
+from processing.outputs.images.detail import Blend, Detail
+from processing.outputs.images.lightning import draw_crosses
+from processing.outputs.images.mercator import MAX_SIDE, Canvas, Lookup, map_bounds
+from processing.outputs.images.png import Shades, png
 
 TILE = 512
 EQUATOR_KM = 40_075

@@ -10,11 +10,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from processing.aerodrome.circles import Circle
-from processing.geometry.places import east_and_north, in_space_km
-from processing.records.cells import LEADS_MINUTES, Cell, Source, Stage
-from processing.settings import AerodromeSettings
-from processing.units import Floats, Mask
+from processing.core.geometry.places import east_and_north, in_space_km
+from processing.core.records.cells import LEADS_MINUTES, Cell, Source, Stage
+from processing.core.settings import AerodromeSettings
+from processing.core.units import Floats, Mask
+from processing.pipeline.aerodromes.circles import Circle
 
 STORM_STAGES = (Stage.RAPID, Stage.MATURE)
 MINUTES = LEADS_MINUTES[-1] + 1

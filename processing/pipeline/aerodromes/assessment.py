@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 
-from processing.aerodrome.evidence import Evidence, gather
-from processing.aerodrome.report import AerodromeReport, CbClass, StormState
-from processing.aerodrome.site import Aerodrome
-from processing.aerodrome.verdict import Verdict, judge
-from processing.records.situation import Situation
-from processing.settings import Settings
-from processing.units import iso_time
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.aerodrome_report import AerodromeReport, CbClass, StormState
+from processing.core.records.situation import Situation
+from processing.core.settings import Settings
+from processing.core.units import iso_time
+from processing.pipeline.aerodromes.evidence import Evidence, gather
+from processing.pipeline.aerodromes.verdict import Verdict, judge
 
 # A Cb is reported only where its top can be seen, so it never makes an overcast sky.
 AMOUNTS = {None: "///", 1: "FEW", 2: "FEW", 3: "SCT", 4: "SCT", 5: "BKN", 6: "BKN", 7: "BKN"}

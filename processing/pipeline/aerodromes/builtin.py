@@ -4,7 +4,7 @@ import csv
 from functools import cache
 from importlib.resources import files
 
-from processing.aerodrome.model import CbModel, Equation
+from processing.core.records.cb_model import CbModel, Equation
 
 DEFAULT_STATION = "EHAM"  # KNMI's operational version lent these equations to stations without their own
 KNMI_THRESHOLD = 0.3  # ours: the stations' own are not published
@@ -37,7 +37,7 @@ SATELLITE_FALL_BACK = CbModel(
 @cache
 def knmi_2014() -> CbModel:
     """The 104 equations in appendix 6 of de Valk and van Westrhenen 2015."""
-    table = files("processing.aerodrome").joinpath("knmi-2014-coefficients.csv").read_text("utf-8")
+    table = files("processing.pipeline.aerodromes").joinpath("knmi-2014-coefficients.csv").read_text("utf-8")
     equations = []
     for row in csv.DictReader(table.splitlines()):
         head = {name: row.pop(name) for name in ("icao", "season", "daylight", "intercept")}

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.geometry.grid import Grid, wrap_longitude
-from processing.geometry.parallax import true_position
-from processing.geometry.viewpoint import Satellite
-from processing.units import Field, Floats, Mask
+from processing.core.geometry.grid import Grid, wrap_longitude
+from processing.core.geometry.parallax import true_position
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.units import Field, Floats, Mask
 
 Indices = NDArray[np.int32]
 

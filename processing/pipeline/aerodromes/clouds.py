@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.aerodrome.circles import Circles
-from processing.geometry.grid import Grid
-from processing.records.scene import Channel, SatelliteImage
-from processing.settings import AerodromeSettings
-from processing.units import Floats, Mask
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import Channel, SatelliteImage
+from processing.core.settings import AerodromeSettings
+from processing.core.units import Floats, Mask
+from processing.pipeline.aerodromes.circles import Circles
 
 CLOUD_K = 268.15  # de Valk and van Westrhenen 2015, chapter 4
 DRIFT_MARGIN_KM = 25.0  # for a storm's travel since the image, and its parallax

@@ -7,11 +7,11 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.aerodrome.circles import Circles
-from processing.geometry.grid import Grid
-from processing.records.scene import NO_ECHO_DBZ, RadarImage
-from processing.settings import AerodromeSettings
-from processing.units import Field, Floats, Mask
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import NO_ECHO_DBZ, RadarImage
+from processing.core.settings import AerodromeSettings
+from processing.core.units import Field, Floats, Mask
+from processing.pipeline.aerodromes.circles import Circles
 
 FIRST_CONTOUR_DBZ, CONTOUR_STEP_DB, CONTOURS = 14.0, 2.5, 17  # de Valk and van Westrhenen 2015, appendix 4
 NO_ECHO_CONTRAST = -999.0  # inferred from the size of the published coefficients

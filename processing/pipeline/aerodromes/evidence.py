@@ -7,19 +7,19 @@ from typing import NamedTuple
 import numpy as np
 from pyorbital.astronomy import sun_zenith_angle
 
-from processing.aerodrome.approach import Approach, approaches
-from processing.aerodrome.circles import Circle, circles_on
-from processing.aerodrome.clouds import measure_clouds, without_cold_cloud
-from processing.aerodrome.echoes import measure_echoes
-from processing.aerodrome.hidden import with_hidden_storms
-from processing.aerodrome.model import PREDICTORS
-from processing.aerodrome.report import Daylight, Season
-from processing.aerodrome.site import Aerodrome
-from processing.geometry.places import in_space_km
-from processing.records.flashes import Flashes
-from processing.records.situation import Situation
-from processing.settings import AerodromeSettings
-from processing.units import EARTH_RADIUS_KM, Floats, Mask
+from processing.core.geometry.places import in_space_km
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.aerodrome_report import Daylight, Season
+from processing.core.records.cb_model import PREDICTORS
+from processing.core.records.flashes import Flashes
+from processing.core.records.situation import Situation
+from processing.core.settings import AerodromeSettings
+from processing.core.units import EARTH_RADIUS_KM, Floats, Mask
+from processing.pipeline.aerodromes.approach import Approach, approaches
+from processing.pipeline.aerodromes.circles import Circle, circles_on
+from processing.pipeline.aerodromes.clouds import measure_clouds, without_cold_cloud
+from processing.pipeline.aerodromes.echoes import measure_echoes
+from processing.pipeline.aerodromes.hidden import with_hidden_storms
 
 TROPIC_DEG = 23.44
 SUMMER_MONTHS = range(5, 10)  # in the north; de Valk and van Westrhenen 2015, appendix 3

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.records.cells import Cell, Source, Stage
-from processing.records.scene import Channel
-from processing.records.situation import Situation
-from processing.records.tracks import on_grid
+from processing.core.records.cells import Cell, Source, Stage
+from processing.core.records.scene import Channel
+from processing.core.records.situation import Situation
+from processing.core.records.tracks import on_grid
 
 
 def with_hidden_storms(situation: Situation) -> list[Cell]:

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from processing.aerodrome.builtin import builtin_models
-from processing.aerodrome.evidence import Evidence, Predictors
-from processing.aerodrome.model import CbModel, Equation
-from processing.aerodrome.report import CbClass
-from processing.aerodrome.site import Aerodrome
-from processing.settings import AerodromeSettings
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.aerodrome_report import CbClass
+from processing.core.records.cb_model import CbModel, Equation
+from processing.core.settings import AerodromeSettings
+from processing.pipeline.aerodromes.builtin import builtin_models
+from processing.pipeline.aerodromes.evidence import Evidence, Predictors
 
 
 class Verdict(NamedTuple):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from processing.detection.evidence import Evidence
-from processing.detection.patterns import StageMasks
-from processing.geometry.strips import by_strips
-from processing.settings import InitiationSettings, MatureSettings, RapidSettings, Settings
-from processing.units import Field, Mask
+from processing.core.geometry.strips import by_strips
+from processing.core.settings import InitiationSettings, MatureSettings, RapidSettings, Settings
+from processing.core.units import Field, Mask
+from processing.pipeline.detection.evidence import Evidence
+from processing.pipeline.detection.patterns import StageMasks
 
 MAX_ROUGHNESS_GAIN = 2.0  # so that no rim is rough enough to make a low cloud mature
 

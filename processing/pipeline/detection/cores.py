@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from processing.detection.cbtram import cumulus_growth, excess_roughness, reference_k
-from processing.detection.evidence import Evidence
-from processing.detection.patterns import StageMasks
-from processing.detection.signs import SURROUND_KM, depth_k
-from processing.geometry.filters import blur
-from processing.settings import Settings
-from processing.units import Field, Mask
+from processing.core.geometry.filters import blur
+from processing.core.settings import Settings
+from processing.core.units import Field, Mask
+from processing.pipeline.detection.cbtram import cumulus_growth, excess_roughness, reference_k
+from processing.pipeline.detection.evidence import Evidence
+from processing.pipeline.detection.patterns import StageMasks
+from processing.pipeline.detection.signs import SURROUND_KM, depth_k
 
 
 def detect(evidence: Evidence, core: Field, flashing: Mask, settings: Settings) -> StageMasks:

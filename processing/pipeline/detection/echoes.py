@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from processing.detection.patterns import Pattern, StageMasks
-from processing.geometry.filters import Spacing, blur, lowest_within
-from processing.records.scene import RadarImage
-from processing.records.tracks import Sighting
-from processing.settings import RadarSettings
-from processing.units import Field
+from processing.core.geometry.filters import Spacing, blur, lowest_within
+from processing.core.records.scene import RadarImage
+from processing.core.records.tracks import Sighting
+from processing.core.settings import RadarSettings
+from processing.core.units import Field
+from processing.pipeline.detection.patterns import Pattern, StageMasks
 
 CORE_KM = 1.0  # a stage must hold this far around a pixel, so that no single spike sets it
 

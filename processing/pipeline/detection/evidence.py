@@ -7,17 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
-from processing.geometry.filters import Spacing, blur, lowest_within
-from processing.geometry.grid import Grid
-from processing.geometry.sun import cos_solar_zenith
-from processing.motion.flow import Flow
-from processing.records.scene import Channel, SatelliteImage
-from processing.settings import DaylightSettings
-from processing.units import QUARTER_HOUR, Field, Mask
+from processing.core.geometry.filters import Spacing, blur, lowest_within
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.resolution import SUMMIT_KM
+from processing.core.geometry.sun import cos_solar_zenith
+from processing.core.motion.flow import Flow
+from processing.core.records.scene import Channel, SatelliteImage
+from processing.core.settings import DaylightSettings
+from processing.core.units import QUARTER_HOUR, Field, Mask
 
 LOW_SUN = np.float32(0.1)  # cosine of the zenith angle, below which reflectance is not scaled further
 ROUGHNESS_KM = 4.0
-SUMMIT_KM = 8.0
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ from datetime import timedelta
 
 import numpy as np
 
-from processing.detection.evidence import Evidence
-from processing.geometry.filters import widen
-from processing.geometry.parallax import flashing_top_offsets
-from processing.motion.flow import Flow
-from processing.records.flashes import Flashes
-from processing.records.tracks import on_grid
-from processing.units import QUARTER_HOUR, Mask
+from processing.core.geometry.filters import widen
+from processing.core.geometry.parallax import flashing_top_offsets
+from processing.core.motion.flow import Flow
+from processing.core.records.flashes import Flashes
+from processing.core.records.tracks import on_grid
+from processing.core.units import QUARTER_HOUR, Mask
+from processing.pipeline.detection.evidence import Evidence
 
 RECENT = timedelta(minutes=10)
 MIN_FLASHES = 0.3  # of a row's, in that time: not the sliver of the window before

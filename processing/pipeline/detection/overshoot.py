@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from processing.geometry.filters import Spacing, lowest_within
-from processing.settings import OvershootSettings
-from processing.units import Field, Mask
+from processing.core.geometry.filters import Spacing, lowest_within
+from processing.core.settings import OvershootSettings
+from processing.core.units import Field, Mask
 
 RING_SAMPLES = 16
 MIN_ANVIL_SAMPLES = 5

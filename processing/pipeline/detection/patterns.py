@@ -6,12 +6,12 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from processing.geometry.filters import disc, widen
-from processing.geometry.grid import Grid
-from processing.records.cells import DEVELOPMENT, Stage
-from processing.records.tracks import Pixels
-from processing.settings import CellSettings
-from processing.units import Labels, Mask
+from processing.core.geometry.filters import disc, widen
+from processing.core.geometry.grid import Grid
+from processing.core.records.cells import DEVELOPMENT, Stage
+from processing.core.records.tracks import Pixels
+from processing.core.settings import CellSettings
+from processing.core.units import Labels, Mask
 
 
 class StageMasks(NamedTuple):

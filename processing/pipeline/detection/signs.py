@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.detection.cbtram import reference_k
-from processing.detection.evidence import Evidence
-from processing.geometry.filters import blur
-from processing.settings import MatureSettings
-from processing.units import Field
+from processing.core.geometry.filters import blur
+from processing.core.settings import MatureSettings
+from processing.core.units import Field
+from processing.pipeline.detection.cbtram import reference_k
+from processing.pipeline.detection.evidence import Evidence
 
 BACKGROUND_K = np.float32(250)  # anything warmer counts as this, or hot ground would make every cloud a core
 HIGH_K = 246.0  # no warmer pixel is a core

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from processing.atmosphere.profiles import Atmosphere
-from processing.detection.evidence import Evidence
-from processing.detection.overshoot import overshooting_tops
-from processing.detection.patterns import Pattern
-from processing.geometry.parallax import true_position
-from processing.records.tracks import Sighting
-from processing.settings import OvershootSettings
+from processing.core.atmosphere.profiles import Atmosphere
+from processing.core.geometry.parallax import true_position
+from processing.core.records.tracks import Sighting
+from processing.core.settings import OvershootSettings
+from processing.pipeline.detection.evidence import Evidence
+from processing.pipeline.detection.overshoot import overshooting_tops
+from processing.pipeline.detection.patterns import Pattern
 
 
 def measure_tops(

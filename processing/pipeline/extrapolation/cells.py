@@ -9,17 +9,17 @@ from functools import partial
 
 import numpy as np
 
-from processing.geometry.grid import Grid
-from processing.geometry.outlines import SHAPES_PER_TASK, on_earth
-from processing.geometry.strips import by_strips
-from processing.motion.flow import Flow
-from processing.nowcast.extrapolation import project
-from processing.nowcast.growth import developed
-from processing.outlook.forecast import Outlook
-from processing.records.cells import Cell, Footprint, Source, Stage
-from processing.records.tracks import Track
-from processing.settings import Settings
-from processing.units import QUARTER_HOUR, Floats
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.outlines import SHAPES_PER_TASK, on_earth
+from processing.core.geometry.strips import by_strips
+from processing.core.motion.flow import Flow
+from processing.core.records.cells import Cell, Footprint, Source, Stage
+from processing.core.records.tracks import Track
+from processing.core.settings import Settings
+from processing.core.units import QUARTER_HOUR, Floats
+from processing.pipeline.extrapolation.extrapolation import project
+from processing.pipeline.extrapolation.growth import developed
+from processing.pipeline.outlook.forecast import Outlook
 
 
 def describe(

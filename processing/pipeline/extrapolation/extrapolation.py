@@ -8,12 +8,12 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from processing.geometry.outlines import Shapes, mended, shifted, trace
-from processing.motion.flow import Flow
-from processing.records.cells import LEADS_MINUTES, Stage
-from processing.records.tracks import Track
-from processing.settings import Settings
-from processing.units import QUARTER_HOUR, Floats
+from processing.core.geometry.outlines import Shapes, mended, shifted, trace
+from processing.core.motion.flow import Flow
+from processing.core.records.cells import LEADS_MINUTES, Stage
+from processing.core.records.tracks import Track
+from processing.core.settings import Settings
+from processing.core.units import QUARTER_HOUR, Floats
 
 
 class Projections(NamedTuple):

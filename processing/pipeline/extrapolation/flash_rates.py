@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.geometry.grid import Grid
-from processing.motion.flow import Flow
-from processing.records.flashes import Flashes
-from processing.records.tracks import Track
-from processing.settings import LightningSettings
-from processing.units import QUARTER_HOUR, Floats
+from processing.core.geometry.grid import Grid
+from processing.core.motion.flow import Flow
+from processing.core.records.flashes import Flashes
+from processing.core.records.tracks import Track
+from processing.core.settings import LightningSettings
+from processing.core.units import QUARTER_HOUR, Floats
 
 # Schultz et al. 2009: the newest change of the 2-minute rate, against the five before it.
 JUMP_STEP = timedelta(minutes=2)

@@ -3,12 +3,12 @@
 import numpy as np
 import shapely
 
-from processing.geometry.outlines import SHAPES_PER_TASK, Shapes
-from processing.geometry.strips import by_strips
-from processing.nowcast.extrapolation import Projections
-from processing.outlook.forecast import Outlook
-from processing.settings import CoreSettings
-from processing.units import Floats
+from processing.core.geometry.outlines import SHAPES_PER_TASK, Shapes
+from processing.core.geometry.strips import by_strips
+from processing.core.settings import CoreSettings
+from processing.core.units import Floats
+from processing.pipeline.extrapolation.extrapolation import Projections
+from processing.pipeline.outlook.forecast import Outlook
 
 FULL_MINUTES = 30  # the change builds up over this time
 MIN_AREA_SHARE = 0.2  # a storm that is expected to decay stays on the map

@@ -6,16 +6,16 @@ from datetime import datetime
 
 import numpy as np
 
-from processing.motion.flow import Flow
-from processing.nowcast.cells import describe
-from processing.nowcast.flash_rates import flash_activity
-from processing.outlook.forecast import Outlook
-from processing.records.cells import Cell, Source
-from processing.records.scene import Channel
-from processing.records.situation import Situation
-from processing.records.state import State
-from processing.records.tracks import Track, on_grid
-from processing.settings import Settings
+from processing.core.motion.flow import Flow
+from processing.core.records.cells import Cell, Source
+from processing.core.records.scene import Channel
+from processing.core.records.situation import Situation
+from processing.core.records.state import State
+from processing.core.records.tracks import Track, on_grid
+from processing.core.settings import Settings
+from processing.pipeline.extrapolation.cells import describe
+from processing.pipeline.extrapolation.flash_rates import flash_activity
+from processing.pipeline.outlook.forecast import Outlook
 
 
 def current_cells(

@@ -8,16 +8,16 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from processing.geometry.grid import Grid
-from processing.geometry.outlines import MAX_EDGE_PIXELS, on_earth, trace
-from processing.hazards.ground import ground_pixels
-from processing.hazards.records import HazardArea
-from processing.motion.flow import Flow
-from processing.products.records import Gridded
-from processing.records.scene import Channel
-from processing.records.situation import Situation
-from processing.records.state import State
-from processing.units import QUARTER_HOUR
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.outlines import MAX_EDGE_PIXELS, on_earth, trace
+from processing.core.motion.flow import Flow
+from processing.core.records.scene import Channel
+from processing.core.records.situation import Situation
+from processing.core.records.state import State
+from processing.core.units import QUARTER_HOUR
+from processing.pipeline.hazards.ground import ground_pixels
+from processing.pipeline.hazards.records import HazardArea
+from processing.pipeline.products.records import Gridded
 
 JOIN_KM = 20.0  # a narrower gap is no way through
 SIMPLIFY_KM = 3.0

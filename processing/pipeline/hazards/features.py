@@ -5,9 +5,9 @@ from typing import Any
 import orjson
 import shapely
 
-from processing.hazards.records import HazardArea
-from processing.hazards.sigmet import draft_sigmet
-from processing.units import iso_time
+from processing.core.units import iso_time
+from processing.pipeline.hazards.records import HazardArea
+from processing.pipeline.hazards.sigmet import draft_sigmet
 
 
 def hazard_feature(area: HazardArea, simulated: bool) -> dict[str, Any]:

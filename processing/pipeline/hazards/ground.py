@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from processing.geometry.grid import Grid
-from processing.geometry.parallax import true_position
-from processing.geometry.viewpoint import Satellite
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.parallax import true_position
+from processing.core.geometry.viewpoint import Satellite
 
 
 def ground_pixels(

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import shapely
 
-from processing.geometry.grid import wrap_longitude
-from processing.hazards.records import HazardArea
-from processing.units import KNOT_M_S, Floats
+from processing.core.geometry.grid import wrap_longitude
+from processing.core.units import KNOT_M_S, Floats
+from processing.pipeline.hazards.records import HazardArea
 
 MAX_CORNERS = 6  # the first is repeated, which makes seven points
 COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")

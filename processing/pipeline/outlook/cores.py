@@ -6,16 +6,16 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from processing.detection.evidence import Evidence
-from processing.detection.signs import HIGH_K, REACH_KM, SIGNS, STANDING_SIGNS, Tops, signs_in
-from processing.geometry.coarse import block_shape
-from processing.geometry.filters import filled, resize
-from processing.geometry.strips import on_all_cores
-from processing.geometry.tiling import Tile, tiles
-from processing.outlook.network import Network
-from processing.records.state import Convection
-from processing.settings import MatureSettings
-from processing.units import QUARTER_HOUR, Field
+from processing.core.geometry.coarse import block_shape
+from processing.core.geometry.filters import filled, resize
+from processing.core.geometry.strips import on_all_cores
+from processing.core.geometry.tiling import Tile, tiles
+from processing.core.records.state import Convection
+from processing.core.settings import MatureSettings
+from processing.core.units import QUARTER_HOUR, Field
+from processing.pipeline.detection.evidence import Evidence
+from processing.pipeline.detection.signs import HIGH_K, REACH_KM, SIGNS, STANDING_SIGNS, Tops, signs_in
+from processing.pipeline.outlook.network import Network
 
 CORE_RADIUS_KM = 6.0  # a top counts as flashing with a flash this near the ground beneath it
 BLOCK_KM = 4.5

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from processing.aerodrome.report import AerodromeReport, CbClass
-from processing.outlook.forecast import AerodromeOutlook
-from processing.outlook.predictors import OUTLOOK_LEADS_MINUTES, WARN_FROM
+from processing.core.records.aerodrome_report import AerodromeReport, CbClass
+from processing.pipeline.outlook.forecast import AerodromeOutlook
+from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES, WARN_FROM
 
 BLIND = 0.05  # with less beneath a radar storm, its top is too warm for the satellite
 

@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 import numpy as np
 from scipy.spatial import KDTree
 
-from processing.geometry.places import in_space_km
-from processing.records.flashes import Flashes
-from processing.units import QUARTER_HOUR, Floats
+from processing.core.geometry.places import in_space_km
+from processing.core.records.flashes import Flashes
+from processing.core.units import QUARTER_HOUR, Floats
 
 MIN_WATCHED = 0.8  # of the 15 minutes
 SETTLED = timedelta(minutes=16)  # after the time: by then the last window that may count has closed

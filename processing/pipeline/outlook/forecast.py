@@ -8,18 +8,18 @@ from functools import cached_property, lru_cache
 import cv2
 import numpy as np
 
-from processing.aerodrome.site import Aerodrome
-from processing.geometry.coarse import block_shape
-from processing.geometry.filters import resize
-from processing.geometry.grid import Grid
-from processing.geometry.parallax import flashing_top_offsets
-from processing.geometry.strips import on_all_cores
-from processing.geometry.viewpoint import Satellite
-from processing.outlook.model import OutlookModel
-from processing.outlook.predictors import INPUTS, OUTLOOK_LEADS_MINUTES, PREDICTORS
-from processing.outlook.surroundings import Leads, Places, Surroundings
-from processing.records.flashes import Flashes
-from processing.units import Field, Floats
+from processing.core.geometry.coarse import block_shape
+from processing.core.geometry.filters import resize
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.parallax import flashing_top_offsets
+from processing.core.geometry.strips import on_all_cores
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.flashes import Flashes
+from processing.core.units import Field, Floats
+from processing.pipeline.outlook.model import OutlookModel
+from processing.pipeline.outlook.predictors import INPUTS, OUTLOOK_LEADS_MINUTES, PREDICTORS
+from processing.pipeline.outlook.surroundings import Leads, Places, Surroundings
 
 FIELD_KM = 6.0
 MAX_FIELD_SIDE = 1024  # blocks; a full disk gets 11 km, which is still finer than the radius

@@ -6,10 +6,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from processing.detection.signs import GROWTH_SIGNS, STANDING_SIGNS
-from processing.documents import Document
-from processing.outlook.network import Network
-from processing.outlook.predictors import PREDICTORS
+from processing.core.model_files import Document
+from processing.pipeline.detection.signs import GROWTH_SIGNS, STANDING_SIGNS
+from processing.pipeline.outlook.network import Network
+from processing.pipeline.outlook.predictors import PREDICTORS
 
 
 class Forecaster(BaseModel):
@@ -45,4 +45,4 @@ class OutlookModel(Document):
 
 @cache
 def shipped_model() -> OutlookModel:
-    return OutlookModel.from_json(files("processing.outlook").joinpath("model.json").read_bytes())
+    return OutlookModel.from_json(files("processing.pipeline.outlook").joinpath("model.json").read_bytes())

@@ -9,8 +9,8 @@ import numba
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from processing.units import Field as Values
-from processing.units import Floats, Mask
+from processing.core.units import Field as Values
+from processing.core.units import Floats, Mask
 
 Weight = Annotated[float, Field(ge=-1e9, le=1e9)]
 DIGITS = 5

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from processing.outlook.steering import Carrier
-from processing.records.cells import LEADS_MINUTES
+from processing.core.records.cells import LEADS_MINUTES
+from processing.pipeline.outlook.steering import Carrier
 
 OUTLOOK_LEADS_MINUTES = (0, *LEADS_MINUTES)
 WARN_FROM = 1 / 3  # counts as a yes: the CSI of a calibrated probability peaks well below 0.5

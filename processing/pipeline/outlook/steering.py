@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.geometry.coarse import Coarse, block_shape
-from processing.geometry.filters import gaussian, resize
-from processing.geometry.grid import Grid
-from processing.motion.flow import Flow
-from processing.records.tracks import Track
-from processing.units import QUARTER_HOUR, Floats
+from processing.core.geometry.coarse import Coarse, block_shape
+from processing.core.geometry.filters import gaussian, resize
+from processing.core.geometry.grid import Grid
+from processing.core.motion.flow import Flow
+from processing.core.records.tracks import Track
+from processing.core.units import QUARTER_HOUR, Floats
 
 FLOW_KM, BLOCK_KM = 12.0, 10.0
 NEIGHBOURS = ((25.0, 1.0), (100.0, 0.1))  # Gaussian widths in km, and their weights

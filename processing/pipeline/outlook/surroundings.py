@@ -10,11 +10,15 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.geometry.coarse import Coarse, Points, block_shape, reduced_grid
-from processing.geometry.filters import disc, filled, resize
-from processing.geometry.grid import Grid
-from processing.outlook.cores import BLOCK_KM
-from processing.outlook.predictors import (
+from processing.core.geometry.coarse import Coarse, Points, block_shape, reduced_grid
+from processing.core.geometry.filters import disc, filled, resize
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import Channel
+from processing.core.records.situation import Situation
+from processing.core.records.state import State
+from processing.core.units import QUARTER_HOUR, Field, Floats, Mask
+from processing.pipeline.outlook.cores import BLOCK_KM
+from processing.pipeline.outlook.predictors import (
     ALWAYS,
     FLASH_DISTANCES,
     FLASHES,
@@ -23,11 +27,7 @@ from processing.outlook.predictors import (
     SATELLITE,
     Smoothed,
 )
-from processing.outlook.steering import Carrier, Steering, steering_of
-from processing.records.scene import Channel
-from processing.records.situation import Situation
-from processing.records.state import State
-from processing.units import QUARTER_HOUR, Field, Floats, Mask
+from processing.pipeline.outlook.steering import Carrier, Steering, steering_of
 
 if TYPE_CHECKING:
     from scipy.spatial import KDTree

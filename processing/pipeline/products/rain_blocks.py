@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from processing.geometry.coarse import block_shape, in_blocks
-from processing.geometry.filters import resize
-from processing.geometry.grid import Grid
-from processing.motion.flow import Flow
+from processing.core.geometry.coarse import block_shape, in_blocks
+from processing.core.geometry.filters import resize
+from processing.core.geometry.grid import Grid
+from processing.core.motion.flow import Flow
 
 
 def block_grid(grid: Grid, block_km: float, most_across: int) -> Grid:

@@ -6,10 +6,10 @@ from datetime import datetime
 
 import numpy as np
 
-from processing.records.situation import Situation
-from processing.records.state import State
-from processing.settings import Settings
-from processing.units import Field
+from processing.core.records.situation import Situation
+from processing.core.records.state import State
+from processing.core.settings import Settings
+from processing.core.units import Field
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from datetime import datetime
 
 import numpy as np
 
-from processing.geometry.grid import Grid
-from processing.records.cells import Stage
-from processing.records.tracks import Track, on_grid
-from processing.units import Mask
+from processing.core.geometry.grid import Grid
+from processing.core.records.cells import Stage
+from processing.core.records.tracks import Track, on_grid
+from processing.core.units import Mask
 
 MIN_SIGHTINGS = 2  # section 5
 

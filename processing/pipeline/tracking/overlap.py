@@ -8,13 +8,13 @@ from datetime import datetime, timedelta
 import numpy as np
 import shapely
 
-from processing.geometry.grid import Grid
-from processing.motion.flow import Flow
-from processing.records.cells import DEVELOPMENT
-from processing.records.tracks import Sighting, Track, on_grid
-from processing.settings import Settings
-from processing.tracking.velocity import first_course, next_course
-from processing.units import QUARTER_HOUR, Floats, Labels
+from processing.core.geometry.grid import Grid
+from processing.core.motion.flow import Flow
+from processing.core.records.cells import DEVELOPMENT
+from processing.core.records.tracks import Sighting, Track, on_grid
+from processing.core.settings import Settings
+from processing.core.units import QUARTER_HOUR, Floats, Labels
+from processing.pipeline.tracking.velocity import first_course, next_course
 
 
 def advance(

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from processing.geometry.grid import Grid
-from processing.motion.flow import Flow
-from processing.records.tracks import Course, Sighting, Track
-from processing.settings import TrackingSettings
-from processing.units import QUARTER_HOUR, Floats
+from processing.core.geometry.grid import Grid
+from processing.core.motion.flow import Flow
+from processing.core.records.tracks import Course, Sighting, Track
+from processing.core.settings import TrackingSettings
+from processing.core.units import QUARTER_HOUR, Floats
 
 MAX_SAMPLES = 200
 JUMP_KM = 1000.0  # after a split or merge, the centre's displacement says nothing

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from processing.geometry.grid import Grid
-from processing.readers.catalogue import Catalogue
-from processing.records.scene import Channel
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import Channel
+from processing.inputs.readers.catalogue import Catalogue
 from processing.simulation.demo import DEMO_TIMES, demo_sky, write_demo_frame
 from processing.simulation.files import write_abi, write_cf
 from processing.simulation.sky import Sky

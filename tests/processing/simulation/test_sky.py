@@ -5,11 +5,11 @@ import cv2
 import numpy as np
 import pytest
 
-from processing.atmosphere.climatology import climatology
-from processing.geometry.grid import WGS84, Grid
-from processing.geometry.parallax import true_position
-from processing.geometry.viewpoint import Satellite
-from processing.records.scene import Channel
+from processing.core.atmosphere.climatology import climatology
+from processing.core.geometry.grid import WGS84, Grid
+from processing.core.geometry.parallax import true_position
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.records.scene import Channel
 from processing.simulation.background import Wind
 from processing.simulation.demo import DEMO_TIMES, demo_sky
 from processing.simulation.files import abi_sector

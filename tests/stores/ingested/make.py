@@ -13,8 +13,6 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
-
-from cbwatch.main import main
 from processing.aerodrome.report import AerodromeReport, CbClass
 from processing.atmosphere.volume import Mesh
 from processing.detection.signs import SIGNS, STANDING_SIGNS
@@ -26,6 +24,8 @@ from processing.outlook.model import Forecaster, OutlookModel
 from processing.outlook.network import fit_network
 from processing.outlook.predictors import ALWAYS, INPUTS, LEADS_MINUTES
 from processing.records.scene import Channel
+
+from cbwatch.main import main
 from processing.simulation.echoes import flashes, radar_image
 from processing.simulation.files import write_cf, write_flashes, write_radar
 from processing.simulation.melting import Radar, Weather, simulate_profiles, write_profiles

@@ -10,12 +10,12 @@ from django.shortcuts import redirect, render
 from django.urls import URLPattern, path
 from django.utils.http import content_disposition_header
 
-from frontend.views import base_map_config
-from processing.errors import InputError
-from processing.tables.aerodromes import known_airport
-from webapp.aerodromes import changes, lists
-from webapp.aerodromes.forms import AerodromeForm, ListForm, PreviewedForm, StoredModelForm
-from webapp.aerodromes.models import LISTED, Aerodrome, Result, StoredModel
+from processing.core.errors import InputError
+from processing.inputs.tables.aerodromes import known_airport
+from webapp.aviation.aerodromes import changes, lists
+from webapp.aviation.aerodromes.forms import AerodromeForm, ListForm, PreviewedForm, StoredModelForm
+from webapp.aviation.aerodromes.models import LISTED, Aerodrome, Result, StoredModel
+from webapp.weather.regions.base_map import base_map_config
 
 WAY = "in the admin"
 

@@ -6,7 +6,7 @@ from django.contrib.admin.models import ADDITION, CHANGE, DELETION, LogEntry
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
 
-from webapp.aerodromes.models import LISTED, Aerodrome
+from webapp.aviation.aerodromes.models import LISTED, Aerodrome
 
 EDITABLE = (*LISTED, "model", "enabled")
 

@@ -3,11 +3,11 @@ from typing import Any
 
 from django import forms
 
-from processing.aerodrome.model import CbModel
-from processing.documents import MAX_FILE_BYTES
-from processing.errors import InputError
-from processing.tables.source import Upload
-from webapp.aerodromes.models import StoredModel
+from processing.core.errors import InputError
+from processing.core.model_files import MAX_FILE_BYTES
+from processing.core.records.cb_model import CbModel
+from processing.inputs.tables.source import Upload
+from webapp.aviation.aerodromes.models import StoredModel
 
 MAX_LIST_BYTES = 2**20  # so that it fits the preview's form, within Django's limit on a request
 

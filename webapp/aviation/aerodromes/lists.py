@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from processing.errors import InputError
-from processing.export import csv
-from processing.tables.aerodromes import read_aerodrome_rows
-from processing.tables.source import Source
-from webapp.aerodromes.changes import differences, log_change
-from webapp.aerodromes.models import LISTED, Aerodrome
+from processing.core.errors import InputError
+from processing.inputs.tables.aerodromes import read_aerodrome_rows
+from processing.inputs.tables.source import Source
+from processing.outputs.files import csv
+from webapp.aviation.aerodromes.changes import differences, log_change
+from webapp.aviation.aerodromes.models import LISTED, Aerodrome
 
 
 class Step(NamedTuple):

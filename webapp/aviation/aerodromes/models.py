@@ -6,11 +6,11 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 
-from processing.aerodrome import site
-from processing.aerodrome.model import CbModel
-from processing.aerodrome.report import AerodromeReport, CbClass, Daylight, Season, StormState
-from processing.tables.aerodromes import MAX_RADIUS_KM, known_airport
-from webapp.regions.models import Frame
+from processing.core.records import aerodrome as site
+from processing.core.records.aerodrome_report import AerodromeReport, CbClass, Daylight, Season, StormState
+from processing.core.records.cb_model import CbModel
+from processing.inputs.tables.aerodromes import MAX_RADIUS_KM, known_airport
+from webapp.weather.regions.models import Frame
 
 # What a list of aerodromes can hold.
 LISTED = tuple(field.name for field in fields(site.Aerodrome) if field.name != "model")

@@ -5,10 +5,10 @@ from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from webapp.alerts.forms import ChannelForm
-from webapp.alerts.mail import NO_SERVER
-from webapp.alerts.models import Channel, Notice, new_secret
-from webapp.alerts.sending import send_test
+from webapp.aviation.alerts.forms import ChannelForm
+from webapp.aviation.alerts.mail import NO_SERVER
+from webapp.aviation.alerts.models import Channel, Notice, new_secret
+from webapp.aviation.alerts.sending import send_test
 
 OUTCOME = ["last_success", "last_error", "last_error_at"]
 

@@ -4,9 +4,9 @@ from typing import Any
 from django import forms
 from django.core.validators import validate_email
 
-from webapp.alerts.errors import DeliveryError
-from webapp.alerts.models import STATES, all_states
-from webapp.alerts.webhook import checked_url
+from webapp.aviation.alerts.errors import DeliveryError
+from webapp.aviation.alerts.models import STATES, all_states
+from webapp.aviation.alerts.webhook import checked_url
 
 
 class ChannelForm(forms.ModelForm):

@@ -6,9 +6,9 @@ from django.conf import settings
 from django.core.mail import EmailMessage
 from django.core.mail.backends.smtp import EmailBackend
 
-from webapp.alerts.errors import DeliveryError
-from webapp.alerts.models import Notice
-from webapp.alerts.rule import AlertState
+from webapp.aviation.alerts.errors import DeliveryError
+from webapp.aviation.alerts.models import Notice
+from webapp.aviation.alerts.rule import AlertState
 
 TIMEOUT_S = 10
 PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}

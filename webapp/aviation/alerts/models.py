@@ -4,9 +4,9 @@ from base64 import b64encode
 
 from django.db import models
 
-from webapp.aerodromes.models import Aerodrome
-from webapp.alerts.rule import AlertState
-from webapp.regions.models import Frame, Region
+from webapp.aviation.aerodromes.models import Aerodrome
+from webapp.aviation.alerts.rule import AlertState
+from webapp.weather.regions.models import Frame, Region
 
 STATES = [(state.value, state.replace("_", " ")) for state in AlertState]
 SECRET_PREFIX = "whsec_"

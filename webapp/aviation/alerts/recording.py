@@ -11,13 +11,13 @@ from django.db import transaction
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
-from processing.units import iso_time
-from webapp.aerodromes.models import Aerodrome, Result
-from webapp.alerts.models import Change, Channel, Notice, Watch
-from webapp.alerts.rule import PRECEDENCE, AlertState, Finding, Signs, held, judge, threshold_in
-from webapp.outlook.current import Lead, leads_in
-from webapp.outlook.models import Forecast
-from webapp.regions.models import Frame, Region
+from processing.core.units import iso_time
+from webapp.aviation.aerodromes.models import Aerodrome, Result
+from webapp.aviation.alerts.models import Change, Channel, Notice, Watch
+from webapp.aviation.alerts.rule import PRECEDENCE, AlertState, Finding, Signs, held, judge, threshold_in
+from webapp.aviation.outlook.current import Lead, leads_in
+from webapp.aviation.outlook.models import Forecast
+from webapp.weather.regions.models import Frame, Region
 
 
 def record_changes(frame: Frame, live: bool) -> bool:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
-from processing.aerodrome.report import CbClass, StormState
+from processing.core.records.aerodrome_report import CbClass, StormState
 
 
 class AlertState(StrEnum):

@@ -8,10 +8,10 @@ from datetime import timedelta
 from django.db import connection
 from django.utils import timezone
 
-from webapp.alerts import mail, webhook
-from webapp.alerts.errors import DeliveryError
-from webapp.alerts.models import Channel, Notice, Watch
-from webapp.alerts.rule import AlertState
+from webapp.aviation.alerts import mail, webhook
+from webapp.aviation.alerts.errors import DeliveryError
+from webapp.aviation.alerts.models import Channel, Notice, Watch
+from webapp.aviation.alerts.rule import AlertState
 
 logger = logging.getLogger(__name__)
 

@@ -1,5 +1,5 @@
 from django.urls import path
 
-from webapp.alerts.views import AlertList
+from webapp.aviation.alerts.views import AlertList
 
 urlpatterns = [path("alerts/", AlertList.as_view())]

@@ -3,11 +3,11 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.generics import ListAPIView
 
-from webapp.aerodromes.models import Aerodrome, validate_icao
-from webapp.alerts.models import STATES, Change
 from webapp.api.paging import PageParameters
 from webapp.api.parameters import Code, Period, checked
-from webapp.regions.parameters import RegionSlug
+from webapp.aviation.aerodromes.models import Aerodrome, validate_icao
+from webapp.aviation.alerts.models import STATES, Change
+from webapp.weather.regions.parameters import RegionSlug
 
 LOOKUPS = {"icao": "aerodrome__icao", "state": "state", "start": "time__gte", "end": "time__lte"}
 

@@ -15,9 +15,9 @@ from urllib.parse import SplitResult, urlsplit
 from django.conf import settings
 from django.utils.encoding import iri_to_uri
 
-from processing.units import iso_time
-from webapp.alerts.errors import DeliveryError
-from webapp.alerts.models import SECRET_PREFIX, Notice
+from processing.core.units import iso_time
+from webapp.aviation.alerts.errors import DeliveryError
+from webapp.aviation.alerts.models import SECRET_PREFIX, Notice
 
 TIMEOUT_S = 10.0
 PORTS = {"http": 80, "https": 443}

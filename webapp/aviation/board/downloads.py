@@ -7,12 +7,12 @@ from django.db.models import QuerySet
 from django.http import HttpResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
-from processing.aerodrome.report import AerodromeReport, CbClass
-from processing.export import csv
-from processing.export.aerodromes import HEADER, aerodrome_row, slot_xml
+from processing.core.records.aerodrome_report import AerodromeReport, CbClass
+from processing.outputs.files import csv
+from processing.outputs.files.aerodromes import HEADER, aerodrome_row, slot_xml
 from processing.pipeline.analysis import Input
-from webapp.aerodromes.models import Result
-from webapp.regions.models import Frame
+from webapp.aviation.aerodromes.models import Result
+from webapp.weather.regions.models import Frame
 
 XML = "application/xml"
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from webapp.aerodromes.models import LISTED, MetarReport
-from webapp.board.states import STATE_FIELDS, Brief, spanned_by
-from webapp.outlook.current import outlooks_for
+from webapp.aviation.aerodromes.models import LISTED, MetarReport
+from webapp.aviation.board.states import STATE_FIELDS, Brief, spanned_by
+from webapp.aviation.outlook.current import outlooks_for
 
 Reply = dict[str, Any]
 

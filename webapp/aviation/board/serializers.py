@@ -4,13 +4,13 @@ from typing import Any
 from rest_framework import serializers
 from rest_framework.validators import UniqueValidator
 
-from webapp.aerodromes.changes import EDITABLE
-from webapp.aerodromes.models import Aerodrome, MetarReport, Result, StoredModel, validate_icao
 from webapp.api.parameters import Code, Period, Time
-from webapp.board.replies import METAR_FIELDS
-from webapp.board.states import STATE_FIELDS
-from webapp.regions.parameters import RegionSlug
-from webapp.sites.serializers import NearbyLayerSerializer
+from webapp.aviation.aerodromes.changes import EDITABLE
+from webapp.aviation.aerodromes.models import Aerodrome, MetarReport, Result, StoredModel, validate_icao
+from webapp.aviation.board.replies import METAR_FIELDS
+from webapp.aviation.board.states import STATE_FIELDS
+from webapp.weather.radar_sites.serializers import NearbyLayerSerializer
+from webapp.weather.regions.parameters import RegionSlug
 
 
 class StateParameters(serializers.Serializer):

@@ -9,10 +9,10 @@ from typing import Any
 from django.conf import settings
 from django.db.models import F, QuerySet
 
-from processing.aerodrome.report import CbClass, StormState
-from webapp.aerodromes.models import LISTED, REPORTED, Aerodrome, Result
-from webapp.alerts.rule import PRECEDENCE, Signs, judge
-from webapp.regions.models import Frame, Region
+from processing.core.records.aerodrome_report import CbClass, StormState
+from webapp.aviation.aerodromes.models import LISTED, REPORTED, Aerodrome, Result
+from webapp.aviation.alerts.rule import PRECEDENCE, Signs, judge
+from webapp.weather.regions.models import Frame, Region
 
 MILDEST_FIRST = (CbClass.UNKNOWN, CbClass.NONE, CbClass.TCU, CbClass.CB)
 STATE_FIELDS = (*(name for name in REPORTED if name not in ("predictors", "season", "daylight")), "simulated")

@@ -17,23 +17,23 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from webapp.aerodromes.changes import log_change, log_deletion
-from webapp.aerodromes.models import Aerodrome, MetarReport, Result
 from webapp.api.compression import gzipped
 from webapp.api.paging import PageParameters
 from webapp.api.parameters import checked
-from webapp.board import downloads
-from webapp.board.replies import METAR_FIELDS, aerodrome_replies, result_replies
-from webapp.board.serializers import (
+from webapp.aviation.aerodromes.changes import log_change, log_deletion
+from webapp.aviation.aerodromes.models import Aerodrome, MetarReport, Result
+from webapp.aviation.board import downloads
+from webapp.aviation.board.replies import METAR_FIELDS, aerodrome_replies, result_replies
+from webapp.aviation.board.serializers import (
     AerodromeHistorySerializer,
     AerodromeSerializer,
     DetailParameters,
     ListParameters,
     ReportParameters,
 )
-from webapp.board.states import brief, listed, states
-from webapp.regions.views import frame_at
-from webapp.sites.nearby import melting_near
+from webapp.aviation.board.states import brief, listed, states
+from webapp.weather.radar_sites.nearby import melting_near
+from webapp.weather.regions.views import frame_at
 
 WAY = "through the API"
 HISTORY_LENGTH = 288  # a day of radar frames

@@ -5,12 +5,12 @@ from django.contrib import admin, messages
 from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest
 
-from processing.documents import MAX_FILE_BYTES
-from processing.errors import InputError
-from webapp.outlook.learning import attempts
-from webapp.outlook.models import Attempt, Subject
-from webapp.regions.admin import RegionAdmin
-from webapp.regions.models import Region
+from processing.core.errors import InputError
+from processing.core.model_files import MAX_FILE_BYTES
+from webapp.aviation.outlook.learning import attempts
+from webapp.aviation.outlook.models import Attempt, Subject
+from webapp.weather.regions.admin import RegionAdmin
+from webapp.weather.regions.models import Region
 
 ADOPTED = Attempt.Verdict.ADOPTED
 
@@ -23,8 +23,8 @@ class UploadForm(forms.ModelForm):
         fields = ["region"]
 
     def clean_file(self) -> Any:
-        from processing.outlook.model import OutlookModel
-        from processing.outlook.predictors import OUTLOOK_LEADS_MINUTES
+        from processing.pipeline.outlook.model import OutlookModel
+        from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
 
         file = self.cleaned_data["file"]
         if file.size > MAX_FILE_BYTES:

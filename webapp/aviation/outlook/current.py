@@ -5,9 +5,9 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from processing.outlook.predictors import INPUTS, OUTLOOK_LEADS_MINUTES
-from webapp.aerodromes.models import Result
-from webapp.outlook.models import Forecast
+from processing.pipeline.outlook.predictors import INPUTS, OUTLOOK_LEADS_MINUTES
+from webapp.aviation.aerodromes.models import Result
+from webapp.aviation.outlook.models import Forecast
 
 # By their bits in a stored record.
 BASES = [

@@ -8,11 +8,11 @@ from functools import lru_cache
 
 from django.db.models import QuerySet
 
-from processing.aerodrome.model import CbModel
-from processing.aerodrome.site import Aerodrome
-from processing.outlook.model import OutlookModel, shipped_model
-from webapp.outlook.models import Attempt, Subject
-from webapp.regions.models import Region
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.cb_model import CbModel
+from processing.pipeline.outlook.model import OutlookModel, shipped_model
+from webapp.aviation.outlook.models import Attempt, Subject
+from webapp.weather.regions.models import Region
 
 # As `cbwatch train-outlook` describes a model.
 _SAMPLE = re.compile(

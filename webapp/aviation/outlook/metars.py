@@ -8,15 +8,15 @@ from django.db import transaction
 from django.db.models import Max, QuerySet
 from django.utils import timezone
 
-from processing.aerodrome.model import PREDICTORS
-from processing.aerodrome.report import CbClass
-from processing.training.labels import Label
-from processing.training.pairs import match
-from processing.training.results import Results
-from processing.verification.scores import Tally
-from webapp.aerodromes.models import MetarReport, Result
-from webapp.outlook.models import Attempt, CbScoring, DailyTally, Subject
-from webapp.regions.models import Region
+from processing.core.records.aerodrome_report import CbClass
+from processing.core.records.cb_model import PREDICTORS
+from processing.learning.training.labels import Label
+from processing.learning.training.pairs import match
+from processing.learning.training.results import Results
+from processing.learning.verification.scores import Tally
+from webapp.aviation.aerodromes.models import MetarReport, Result
+from webapp.aviation.outlook.models import Attempt, CbScoring, DailyTally, Subject
+from webapp.weather.regions.models import Region
 
 SLACK = timedelta(hours=1)  # a frame is stamped before it is committed
 CORRECTED_WITHIN = timedelta(hours=6)  # a correction keeps its report's row, so it is not seen as new

@@ -3,10 +3,10 @@ import zlib
 import numpy as np
 from django.db import models
 
-from processing.errors import InputError
-from processing.outlook.predictors import OUTLOOK_LEADS_MINUTES, PREDICTORS
-from processing.units import Field
-from webapp.regions.models import Frame, Region
+from processing.core.errors import InputError
+from processing.core.units import Field
+from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES, PREDICTORS
+from webapp.weather.regions.models import Frame, Region
 
 FORMAT_VERSION = 1
 LEADS = len(OUTLOOK_LEADS_MINUTES)

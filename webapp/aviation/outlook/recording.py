@@ -5,18 +5,18 @@ from datetime import timedelta
 
 import numpy as np
 
-from processing.aerodrome import site
-from processing.outlook.events import SETTLED
-from processing.outlook.forecast import AerodromeOutlook
-from processing.outlook.predictors import OUTLOOK_LEADS_MINUTES
-from processing.records.flashes import Flashes
-from processing.verification.outlook import REMEMBERED, Circles, outcome, persistence
-from webapp.aerodromes.models import Aerodrome
-from webapp.outlook.current import BASES
-from webapp.outlook.in_use import Models
-from webapp.outlook.models import RECORD, Forecast, Predictors
-from webapp.outlook.tallies import Ledger
-from webapp.regions.models import Frame
+from processing.core.records import aerodrome as site
+from processing.core.records.flashes import Flashes
+from processing.learning.verification.outlook import REMEMBERED, Circles, outcome, persistence
+from processing.pipeline.outlook.events import SETTLED
+from processing.pipeline.outlook.forecast import AerodromeOutlook
+from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
+from webapp.aviation.aerodromes.models import Aerodrome
+from webapp.aviation.outlook.current import BASES
+from webapp.aviation.outlook.in_use import Models
+from webapp.aviation.outlook.models import RECORD, Forecast, Predictors
+from webapp.aviation.outlook.tallies import Ledger
+from webapp.weather.regions.models import Frame
 
 PLACE = ["aerodrome", *Circles._fields]
 

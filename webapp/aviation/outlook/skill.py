@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from processing.outlook.predictors import OUTLOOK_LEADS_MINUTES
-from processing.verification.bootstrap import MIN_BLOCKS, interval, resample
-from processing.verification.scores import Scores, Tally
-from webapp.outlook.in_use import adopted, models_for, only_simulated
-from webapp.outlook.models import DailyTally, Subject
-from webapp.regions.models import Region
+from processing.learning.verification.bootstrap import MIN_BLOCKS, interval, resample
+from processing.learning.verification.scores import Scores, Tally
+from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
+from webapp.aviation.outlook.in_use import adopted, models_for, only_simulated
+from webapp.aviation.outlook.models import DailyTally, Subject
+from webapp.weather.regions.models import Region
 
 ENOUGH_EVENTS = 100
 

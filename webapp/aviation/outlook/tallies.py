@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.outlook.predictors import OUTLOOK_LEADS_MINUTES
-from processing.units import Floats
-from processing.verification.outlook import tallies
-from processing.verification.scores import SIZE, Tally
-from webapp.outlook.models import DailyTally, Forecast, Subject
+from processing.core.units import Floats
+from processing.learning.verification.outlook import tallies
+from processing.learning.verification.scores import SIZE, Tally
+from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
+from webapp.aviation.outlook.models import DailyTally, Forecast, Subject
 
 KEY = ["region", "day", "subject", "lead_minutes", "model", "simulated"]
 

@@ -10,8 +10,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from webapp.api.parameters import Period, checked
-from webapp.outlook.skill import report
-from webapp.regions.models import Region
+from webapp.aviation.outlook.skill import report
+from webapp.weather.regions.models import Region
 
 
 class SkillParameters(Period):

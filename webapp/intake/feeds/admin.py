@@ -11,10 +11,10 @@ from django.utils.html import format_html
 from django.utils.timesince import timesince
 from django.views.decorators.debug import sensitive_post_parameters
 
-from webapp.aerodromes.models import MetarReport
-from webapp.feeds import ledger
-from webapp.feeds.forms import FeedForm, option_names
-from webapp.feeds.models import Feed, Kind, RawFile, Status
+from webapp.aviation.aerodromes.models import MetarReport
+from webapp.intake.feeds import ledger
+from webapp.intake.feeds.forms import FeedForm, option_names
+from webapp.intake.feeds.models import Feed, Kind, RawFile, Status
 
 STATE = ["state", "newest_data_time", "last_success", "last_error_time", "last_error", "set_aside"]
 

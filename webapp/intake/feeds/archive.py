@@ -5,10 +5,10 @@ from pathlib import Path
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from processing.soundings.stand_in import MAX_AGE
-from webapp.feeds.models import IMAGES, Kind, RawFile, Role, Status
-from webapp.feeds.storage import discard, local_path
-from webapp.regions.models import Region
+from processing.core.atmosphere.from_soundings import MAX_AGE
+from webapp.intake.feeds.models import IMAGES, Kind, RawFile, Role, Status
+from webapp.intake.feeds.storage import discard, local_path
+from webapp.weather.regions.models import Region
 
 LIGHTNING_MEMORY = timedelta(hours=1)
 MODEL_REACH = timedelta(hours=12)

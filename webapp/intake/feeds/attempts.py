@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from django.db import InterfaceError, OperationalError
 from django.db.models import F
 
-from processing.errors import InputError
-from processing.feeds.items import FeedError
-from webapp.feeds import ledger
-from webapp.feeds.models import RawFile
+from processing.core.errors import InputError
+from processing.inputs.feeds.items import FeedError
+from webapp.intake.feeds import ledger
+from webapp.intake.feeds.models import RawFile
 
 MAX_ATTEMPTS = 3
 KILLED = "the worker stopped while working on it"

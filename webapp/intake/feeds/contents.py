@@ -7,21 +7,21 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from processing.errors import InputError
-from processing.readers.formats import read_headers
-from processing.readers.lightning import glm, tables
-from processing.readers.lightning.sources import LightningTable, is_lightning_table
-from processing.readers.model.grib import grib_fields
-from processing.readers.model.netcdf import netcdf_fields
-from processing.readers.netcdf import SIGNATURES
-from processing.readers.probe import probe_file
-from processing.readers.problems import reading
-from processing.readers.profiles.files import read_profiles
-from processing.readers.profiles.recognition import ProfileFile
-from processing.readers.radar.layer import RadarLayer
-from processing.readers.satellite.layer import Layer
-from processing.soundings.records import Sounding
-from webapp.feeds.models import Role
+from processing.core.atmosphere.soundings import Sounding
+from processing.core.errors import InputError
+from processing.inputs.readers.formats import read_headers
+from processing.inputs.readers.lightning import glm, tables
+from processing.inputs.readers.lightning.sources import LightningTable, is_lightning_table
+from processing.inputs.readers.model.grib import grib_fields
+from processing.inputs.readers.model.netcdf import netcdf_fields
+from processing.inputs.readers.netcdf import SIGNATURES
+from processing.inputs.readers.probe import probe_file
+from processing.inputs.readers.problems import reading
+from processing.inputs.readers.profiles.files import read_profiles
+from processing.inputs.readers.profiles.recognition import ProfileFile
+from processing.inputs.readers.radar.layer import RadarLayer
+from processing.inputs.readers.satellite.layer import Layer
+from webapp.intake.feeds.models import Role
 
 # One segment of these cannot be opened alone, but the agency's name says enough.
 _HRIT = re.compile(r"H-000-(?P<before>MSG\d.*)-(?P<time>\d{12})-(?P<after>)[C_]_(\.bz2)?")

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from django.conf import settings
 
-from processing.errors import InputError
-from webapp.feeds import ledger
-from webapp.feeds.models import Feed, Status
+from processing.core.errors import InputError
+from webapp.intake.feeds import ledger
+from webapp.intake.feeds.models import Feed, Status
 
 MAX_FILE_BYTES = 2 * 2**30
 DORMANT_AFTER_S = 3600

@@ -5,13 +5,13 @@ from typing import Any, get_args
 
 from django import forms
 
-from processing.errors import InputError
-from processing.feeds.specs import SPECS, parse_spec
-from processing.geometry.grid import Box
-from processing.readers.crop import check_box
-from processing.records.scene import Channel
-from webapp.feeds.models import Feed, Kind
-from webapp.regions.models import Region, validate_slug
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box
+from processing.core.records.scene import Channel
+from processing.inputs.feeds.specs import SPECS, parse_spec
+from processing.inputs.readers.crop import check_box
+from webapp.intake.feeds.models import Feed, Kind
+from webapp.weather.regions.models import Region, validate_slug
 
 
 def _choice(kind: str, name: str, **more: Any) -> forms.ChoiceField:

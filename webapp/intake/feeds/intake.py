@@ -8,28 +8,28 @@ from django.db import transaction
 from django.db.models import Min, Q, QuerySet
 from django.utils import timezone
 
-from processing.errors import InputError
-from processing.geometry.grid import Box
-from processing.settings import settings_from
-from processing.units import CLOCK_ERROR, iso_time
-from webapp.feeds import ledger
-from webapp.feeds.air import keep_next_fed
-from webapp.feeds.archive import background
-from webapp.feeds.attempts import (
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box
+from processing.core.settings import settings_from
+from processing.core.units import CLOCK_ERROR, iso_time
+from webapp.intake.feeds import ledger
+from webapp.intake.feeds.air import keep_next_fed
+from webapp.intake.feeds.archive import background
+from webapp.intake.feeds.attempts import (
     MAX_ATTEMPTS,
     RegionFaultError,
     attempt,
     raise_if_passing,
     settle_owed,
 )
-from webapp.feeds.contents import contents_of, is_table
-from webapp.feeds.models import IMAGES, Feed, RawFile, Role, Status
-from webapp.feeds.storage import local_path
-from webapp.feeds.turns import Image, Turn, due_turns
-from webapp.ingestion.files import Ingestion
-from webapp.ingestion.store import Target
-from webapp.regions.models import Region
-from webapp.sites.recording import NO_PROFILE, take_file
+from webapp.intake.feeds.contents import contents_of, is_table
+from webapp.intake.feeds.models import IMAGES, Feed, RawFile, Role, Status
+from webapp.intake.feeds.storage import local_path
+from webapp.intake.feeds.turns import Image, Turn, due_turns
+from webapp.intake.ingestion.files import Ingestion
+from webapp.intake.ingestion.store import Target
+from webapp.weather.radar_sites.recording import NO_PROFILE, take_file
+from webapp.weather.regions.models import Region
 
 HISTORY = timedelta(hours=1)
 NAME_ERROR = timedelta(minutes=1)  # between the time of a file and that of its frame

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from django.db.models import QuerySet
 
-from webapp.feeds.models import Feed, RawFile, Status
-from webapp.feeds.storage import discard, keep
+from webapp.intake.feeds.models import Feed, RawFile, Status
+from webapp.intake.feeds.storage import discard, keep
 
 logger = logging.getLogger(__name__)
 

@@ -4,11 +4,11 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from processing.feeds.items import Patience
-from processing.feeds.metar import fetch_metars
-from processing.geometry.grid import Box
-from webapp.aerodromes.models import Aerodrome, MetarReport
-from webapp.feeds.models import Feed
+from processing.core.geometry.grid import Box
+from processing.inputs.feeds.items import Patience
+from processing.inputs.feeds.metar import fetch_metars
+from webapp.aviation.aerodromes.models import Aerodrome, MetarReport
+from webapp.intake.feeds.models import Feed
 
 
 def take_metars(feed: Feed, box: Box, endpoint: str, start: datetime, patience: Patience) -> None:

@@ -7,8 +7,8 @@ from django.db.models.signals import post_delete
 from django.dispatch import receiver
 from django.utils import timezone
 
-from webapp.feeds.storage import discard
-from webapp.regions.models import Region
+from webapp.intake.feeds.storage import discard
+from webapp.weather.regions.models import Region
 
 
 class Kind(models.TextChoices):

@@ -6,10 +6,10 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from webapp.feeds.attempts import describe
-from webapp.feeds.folders import take_from_folder
-from webapp.feeds.models import Feed, Kind
-from webapp.feeds.remote import take_from_provider
+from webapp.intake.feeds.attempts import describe
+from webapp.intake.feeds.folders import take_from_folder
+from webapp.intake.feeds.models import Feed, Kind
+from webapp.intake.feeds.remote import take_from_provider
 
 BUDGET_S = 60  # a backlog is taken in several polls, so that no worker is tied up for long
 PAUSE_S: dict[str, int] = {Kind.KNMI: 50, Kind.METAR: 110, Kind.GFS: 590}  # the others: every round

@@ -2,14 +2,14 @@
 
 from django.db import transaction
 
-from processing.errors import InputError
-from processing.feeds.presets import Preset
-from processing.tables.aerodromes import known_airport
-from processing.tables.source import Upload
-from webapp.aerodromes.changes import command_line_user
-from webapp.aerodromes.lists import import_list
-from webapp.aerodromes.models import Aerodrome
-from webapp.regions.models import Region
+from processing.core.errors import InputError
+from processing.inputs.feeds.presets import Preset
+from processing.inputs.tables.aerodromes import known_airport
+from processing.inputs.tables.source import Upload
+from webapp.aviation.aerodromes.changes import command_line_user
+from webapp.aviation.aerodromes.lists import import_list
+from webapp.aviation.aerodromes.models import Aerodrome
+from webapp.weather.regions.models import Region
 
 
 @transaction.atomic

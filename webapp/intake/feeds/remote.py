@@ -9,16 +9,16 @@ from tempfile import TemporaryDirectory
 from django.conf import settings
 from django.utils import timezone
 
-from processing.errors import InputError
-from processing.feeds.clients import PUBLIC_ENDPOINTS, connect
-from processing.feeds.items import Client, Item, Patience
-from processing.feeds.specs import MetarSpec, parse_spec
-from processing.geometry.grid import Box
-from webapp.feeds import ledger
-from webapp.feeds.attempts import MAX_ATTEMPTS, attempt
-from webapp.feeds.metars import take_metars
-from webapp.feeds.models import Feed, Status
-from webapp.feeds.storage import keep
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box
+from processing.inputs.feeds.clients import PUBLIC_ENDPOINTS, connect
+from processing.inputs.feeds.items import Client, Item, Patience
+from processing.inputs.feeds.specs import MetarSpec, parse_spec
+from webapp.intake.feeds import ledger
+from webapp.intake.feeds.attempts import MAX_ATTEMPTS, attempt
+from webapp.intake.feeds.metars import take_metars
+from webapp.intake.feeds.models import Feed, Status
+from webapp.intake.feeds.storage import keep
 
 BACK_FILL = timedelta(hours=1)
 LONGEST_GAP = timedelta(hours=6)  # that is filled after an outage

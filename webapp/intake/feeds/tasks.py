@@ -11,11 +11,11 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from webapp.celery import app
-from webapp.feeds.attempts import describe, is_passing
-from webapp.feeds.models import IMAGES, Feed, RawFile, Status
-from webapp.feeds.storage import trim_cache
-from webapp.regions.leases import lease
-from webapp.regions.models import Region
+from webapp.intake.feeds.attempts import describe, is_passing
+from webapp.intake.feeds.models import IMAGES, Feed, RawFile, Status
+from webapp.intake.feeds.storage import trim_cache
+from webapp.weather.regions.leases import lease
+from webapp.weather.regions.models import Region
 
 EXPIRES_S = 600  # a later round sends it again
 
@@ -36,7 +36,7 @@ def poll_feeds() -> None:
 
 @app.task(name="webapp.feeds.tasks.poll_feed")
 def poll_feed(pk: int) -> None:
-    from webapp.feeds.polling import poll
+    from webapp.intake.feeds.polling import poll
 
     due = Feed.objects.filter(pk=pk, enabled=True, next_poll__lte=timezone.now()).select_related("region")
     with lease(f"feed-{pk}") as ours:
@@ -53,7 +53,7 @@ def process_region(pk: int) -> None:
         if not ours or (region := Region.objects.filter(pk=pk).first()) is None:
             return
         try:
-            from webapp.feeds.intake import work_through
+            from webapp.intake.feeds.intake import work_through
 
             with _WORKING:
                 work_through(region)

@@ -7,7 +7,7 @@ from itertools import islice, pairwise, takewhile
 
 from django.conf import settings
 
-from webapp.feeds.models import IMAGES, Feed, Kind, Role
+from webapp.intake.feeds.models import IMAGES, Feed, Kind, Role
 
 # As the readers join them: the bands of a scan, and the radars of a network.
 TOGETHER = {Role.SATELLITE: timedelta(seconds=12), Role.RADAR: timedelta(seconds=60)}

@@ -8,15 +8,15 @@ from time import perf_counter
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from processing.errors import InputError
-from processing.geometry.grid import Box, Grid
-from processing.readers.catalogue import Catalogue
-from processing.readers.problems import once_each
-from processing.units import CLOCK_ERROR, iso_time
-from webapp.air.keeping import Kept, keep
-from webapp.ingestion.store import Target, store_scene
-from webapp.regions.models import SLUG_RULE, Frame, Region, validate_slug
-from webapp.sites.recording import Taken, take_profiles
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box, Grid
+from processing.core.units import CLOCK_ERROR, iso_time
+from processing.inputs.readers.catalogue import Catalogue
+from processing.inputs.readers.problems import once_each
+from webapp.intake.ingestion.store import Target, store_scene
+from webapp.weather.radar_sites.recording import Taken, take_profiles
+from webapp.weather.regions.models import SLUG_RULE, Frame, Region, validate_slug
+from webapp.weather.upper_air.keeping import Kept, keep
 
 
 class Ingestion:

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from processing.imagery.catalogue import LAYERS
-from processing.imagery.layers import MapImage, render_layers, render_products
+from processing.core.records.scene import Scene
+from processing.core.records.state import State
+from processing.outputs.images.catalogue import LAYERS
+from processing.outputs.images.layers import MapImage, render_layers, render_products
 from processing.pipeline.analysis import Analysis
-from processing.records.scene import Scene
-from processing.records.state import State
-from webapp.regions.models import DETAIL, Frame
+from webapp.weather.regions.models import DETAIL, Frame
 
 
 def render(frame: Frame, scene: Scene, state: State, analysis: Analysis) -> list[MapImage]:

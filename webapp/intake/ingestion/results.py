@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterable
 
-from processing.aerodrome import site
-from processing.aerodrome.report import AerodromeReport
-from webapp.aerodromes.models import REPORTED, Aerodrome, Result
-from webapp.alerts.recording import record_changes
+from processing.core.records import aerodrome as site
+from processing.core.records.aerodrome_report import AerodromeReport
+from webapp.aviation.aerodromes.models import REPORTED, Aerodrome, Result
+from webapp.aviation.alerts.recording import record_changes
 from webapp.bulk import insert
-from webapp.regions.models import Frame
+from webapp.weather.regions.models import Frame
 
 
 def watched_sites(bounds: tuple[float, float, float, float]) -> list[site.Aerodrome]:

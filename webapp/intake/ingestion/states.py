@@ -10,10 +10,10 @@ from typing import Any
 from django.core.files.base import File
 from django.core.files.storage import default_storage
 
-from processing.errors import InputError
-from processing.records.state import State, stored_parts
-from webapp.regions.models import Frame
-from webapp.regions.storage import write_through
+from processing.core.errors import InputError
+from processing.core.records.state import State, stored_parts
+from webapp.weather.regions.models import Frame
+from webapp.weather.regions.storage import write_through
 
 logger = logging.getLogger(__name__)
 

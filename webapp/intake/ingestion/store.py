@@ -13,24 +13,24 @@ from django.core.files.storage import default_storage
 from django.db import transaction
 from django.utils import timezone
 
-from processing.errors import InputError
-from processing.geometry.grid import Box, Grid
-from processing.imagery.layers import map_bounds
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box, Grid
+from processing.core.records.scene import Scene
+from processing.core.records.state import State
+from processing.core.settings import settings_from
+from processing.outputs.images.layers import map_bounds
 from processing.pipeline.allocation import tune_allocation
 from processing.pipeline.frame import analyse
 from processing.pipeline.stopwatch import Stopwatch
-from processing.records.scene import Scene
-from processing.records.state import State
-from processing.settings import settings_from
-from webapp.air.motion import save_motion
-from webapp.ingestion import images, states
-from webapp.ingestion.results import save_results, watched_sites
-from webapp.outlook.in_use import models_for
-from webapp.outlook.recording import save_forecast
-from webapp.products import storage as products
-from webapp.regions.models import Frame, Region
-from webapp.storms.models import Cell
-from webapp.storms.recording import save_cells, unsaved_cells, unsaved_frame
+from webapp.aviation.outlook.in_use import models_for
+from webapp.aviation.outlook.recording import save_forecast
+from webapp.intake.ingestion import images, states
+from webapp.intake.ingestion.results import save_results, watched_sites
+from webapp.weather.products import storage as products
+from webapp.weather.regions.models import Frame, Region
+from webapp.weather.storms.models import Cell
+from webapp.weather.storms.recording import save_cells, unsaved_cells, unsaved_frame
+from webapp.weather.upper_air.motion import save_motion
 
 FRESH_START = "The tracker's state was lost: all tracks start afresh, under new ids."
 

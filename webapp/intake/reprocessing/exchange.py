@@ -10,17 +10,17 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from processing.aerodrome.site import Aerodrome
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.flashes import Flashes
 from processing.pipeline.analysis import Analysis
-from processing.records.flashes import Flashes
-from webapp.alerts.recording import mend_changes_after
+from webapp.aviation.alerts.recording import mend_changes_after
+from webapp.aviation.outlook.in_use import Models
+from webapp.aviation.outlook.recording import save_forecast
 from webapp.bulk import insert
-from webapp.ingestion.results import save_results
-from webapp.outlook.in_use import Models
-from webapp.outlook.recording import save_forecast
-from webapp.regions.models import Frame, Region
-from webapp.storms.models import Cell, Track
-from webapp.storms.recording import summary_of, unsaved_cells
+from webapp.intake.ingestion.results import save_results
+from webapp.weather.regions.models import Frame, Region
+from webapp.weather.storms.models import Cell, Track
+from webapp.weather.storms.recording import summary_of, unsaved_cells
 
 REACH = timedelta(hours=6)  # longer than any gap that a track survives
 

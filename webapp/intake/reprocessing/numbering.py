@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 from django.db import transaction
 
+from processing.core.records.state import State
+from processing.core.records.tracks import Track
 from processing.pipeline.analysis import Analysis
-from processing.records.state import State
-from processing.records.tracks import Track
-from webapp.regions.models import Region
-from webapp.storms.bounds import Bounds
-from webapp.storms.models import Cell
+from webapp.weather.regions.models import Region
+from webapp.weather.storms.bounds import Bounds
+from webapp.weather.storms.models import Cell
 
 MIN_OVERLAP = 0.3  # of two cells' boxes, as intersection over union
 

@@ -10,22 +10,22 @@ from typing import IO, Any
 
 from django.conf import settings
 
-from processing.errors import InputError
-from processing.geometry.grid import Grid
-from processing.imagery.layers import map_bounds
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid
+from processing.core.records.state import State
+from processing.core.settings import settings_from
+from processing.core.units import iso_time
+from processing.inputs.readers.catalogue import Catalogue
+from processing.outputs.images.layers import map_bounds
 from processing.pipeline.frame import analyse
-from processing.readers.catalogue import Catalogue
-from processing.records.state import State
-from processing.settings import settings_from
-from processing.units import iso_time
-from webapp.ingestion import images, states
-from webapp.ingestion.results import watched_sites
-from webapp.outlook.in_use import models_for
-from webapp.products import storage as products
-from webapp.regions.models import Frame, Region
-from webapp.storms.recording import unsaved_frame
-from webapp.upkeep.reprocessing.exchange import Redone, exchange
-from webapp.upkeep.reprocessing.numbering import Matches, renumbered_analysis, renumbered_state
+from webapp.aviation.outlook.in_use import models_for
+from webapp.intake.ingestion import images, states
+from webapp.intake.ingestion.results import watched_sites
+from webapp.intake.reprocessing.exchange import Redone, exchange
+from webapp.intake.reprocessing.numbering import Matches, renumbered_analysis, renumbered_state
+from webapp.weather.products import storage as products
+from webapp.weather.regions.models import Frame, Region
+from webapp.weather.storms.recording import unsaved_frame
 
 # Analysed but not stored, so that the range begins with motion, stages and tracks under way.
 RUN_UP = timedelta(hours=2)

@@ -6,7 +6,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.http import HttpRequest, HttpResponseBase
 
-from webapp.operation.refusals import refusal
+from webapp.system.access.error_pages import refusal
 
 Respond = Callable[[HttpRequest], HttpResponseBase]
 

@@ -8,8 +8,8 @@ from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
-from webapp.operation.limits import Respond
-from webapp.operation.refusals import FOR_PROGRAMS, refusal
+from webapp.system.access.error_pages import FOR_PROGRAMS, refusal
+from webapp.system.access.limits import Respond
 
 OPEN_PATHS = ("/login/", "/logout/", "/healthz", "/favicon.ico")
 API_BROWSER = "/api/v1/docs/"

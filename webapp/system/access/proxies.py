@@ -5,7 +5,7 @@ from ipaddress import IPv4Address, IPv6Address, ip_address
 from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
 
-from webapp.operation.limits import Respond
+from webapp.system.access.limits import Respond
 
 
 def address_of(text: str) -> IPv4Address | IPv6Address | None:

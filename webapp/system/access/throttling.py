@@ -8,9 +8,9 @@ from time import monotonic
 from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
 
-from webapp.operation.limits import Respond
-from webapp.operation.proxies import address_of
-from webapp.operation.refusals import API, refusal
+from webapp.system.access.error_pages import API, refusal
+from webapp.system.access.limits import Respond
+from webapp.system.access.proxies import address_of
 
 MAX_CLIENTS = 10_000
 REQUESTS_PER_DOWNLOAD = 100

@@ -1,1 +1,1 @@
-"""Work on what is already stored: reprocessing, retention and backup."""
+"""Retention and backup."""

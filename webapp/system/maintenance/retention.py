@@ -6,12 +6,12 @@ from datetime import datetime, timedelta
 from django.core.files.storage import default_storage
 from django.utils import timezone
 
-from webapp.air.kept import REACH
-from webapp.feeds.models import RawFile
-from webapp.feeds.storage import discard
-from webapp.outlook.models import Predictors
-from webapp.regions.models import Frame, Region
-from webapp.sites.models import Block
+from webapp.aviation.outlook.models import Predictors
+from webapp.intake.feeds.models import RawFile
+from webapp.intake.feeds.storage import discard
+from webapp.weather.radar_sites.models import Block
+from webapp.weather.regions.models import Frame, Region
+from webapp.weather.upper_air.kept import REACH
 
 # Files are written just before their row. So a younger file may yet be claimed.
 UNCLAIMED_FOR = timedelta(hours=6)

@@ -7,8 +7,8 @@ from webapp.celery import app
 @app.task(name="webapp.upkeep.tasks.prune")
 def prune() -> None:
     """Deletes the images, predictors and raw files that are past their time, and what crashes left behind."""
-    from webapp.feeds.archive import prune_raw_files
-    from webapp.upkeep import retention
+    from webapp.intake.feeds.archive import prune_raw_files
+    from webapp.system.maintenance import retention
 
     if settings.CBWATCH_KEEP_IMAGES:
         retention.release_images(timezone.now() - settings.CBWATCH_KEEP_IMAGES)

@@ -1,1 +1,1 @@
-"""Health, metrics and access."""
+"""Health, metrics and logs."""

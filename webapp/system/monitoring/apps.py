@@ -1,12 +1,11 @@
 from django.apps import AppConfig
 
-from webapp.operation.redaction import redact_logs
+from webapp.system.monitoring.redaction import redact_logs
 
 
-class OperationConfig(AppConfig):
-    name = "webapp.operation"
+class MonitoringConfig(AppConfig):
+    name = "webapp.system.monitoring"
+    label = "operation"  # names the tables and permissions
 
     def ready(self) -> None:
-        from webapp.operation import accounts  # noqa: F401  # connects its signal
-
         redact_logs()

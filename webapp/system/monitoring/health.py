@@ -12,12 +12,12 @@ from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from processing.units import iso_time
-from webapp.feeds.models import IMAGES, Feed, RawFile
-from webapp.operation.access import may_read
-from webapp.operation.models import Heartbeat
-from webapp.operation.refusals import refusal
-from webapp.regions.models import Frame, Region
+from processing.core.units import iso_time
+from webapp.intake.feeds.models import IMAGES, Feed, RawFile
+from webapp.system.access.error_pages import refusal
+from webapp.system.access.login import may_read
+from webapp.system.monitoring.models import Heartbeat
+from webapp.weather.regions.models import Frame, Region
 
 MAX_SILENCE = timedelta(minutes=3)  # six heartbeats
 MAX_WAIT_FOR_FRAME = timedelta(minutes=20)  # more than the slowest imager's step

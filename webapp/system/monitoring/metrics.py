@@ -14,11 +14,11 @@ from prometheus_client.core import GaugeMetricFamily as Gauge
 from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from prometheus_client.registry import Collector
 
-from webapp.alerts.models import Channel, Notice
-from webapp.feeds.models import Feed, RawFile, Status
-from webapp.operation.health import problems
-from webapp.operation.models import Heartbeat
-from webapp.regions.models import Frame, Region
+from webapp.aviation.alerts.models import Channel, Notice
+from webapp.intake.feeds.models import Feed, RawFile, Status
+from webapp.system.monitoring.health import problems
+from webapp.system.monitoring.models import Heartbeat
+from webapp.weather.regions.models import Frame, Region
 
 STEP_PERIOD = timedelta(hours=1)
 MAX_STEP_FRAMES = 1000  # an archive is ingested far faster than frames come in

@@ -1,7 +1,7 @@
 from django.utils import timezone
 
 from webapp.celery import app
-from webapp.operation.models import Heartbeat
+from webapp.system.monitoring.models import Heartbeat
 
 
 @app.task(name="webapp.operation.tasks.heartbeat")

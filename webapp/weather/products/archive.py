@@ -11,12 +11,12 @@ from typing import IO, Any
 import numpy as np
 import orjson
 
-from processing.errors import InputError
-from processing.geometry.viewpoint import Satellite
-from processing.hazards.features import hazard_feature
+from processing.core.errors import InputError
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.units import Field
 from processing.pipeline.analysis import Analysis
-from processing.products.records import Gridded
-from processing.units import Field
+from processing.pipeline.hazards.features import hazard_feature
+from processing.pipeline.products.records import Gridded
 
 FORMAT_VERSION = 1
 STEPS = 4096  # at most, between zero and a field's largest value

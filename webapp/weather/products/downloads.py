@@ -3,10 +3,10 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from processing.export.fields import as_dataset, on_pixels
-from processing.geometry.grid import Grid
-from processing.products.records import Gridded
-from processing.units import iso_time
+from processing.core.geometry.grid import Grid
+from processing.core.units import iso_time
+from processing.outputs.files.fields import as_dataset, on_pixels
+from processing.pipeline.products.records import Gridded
 
 
 def netcdf(name: str, field: Gridded, grid: Grid, simulated: bool) -> bytes:

@@ -4,9 +4,9 @@ from typing import Any
 
 from rest_framework import serializers
 
-from processing.errors import InputError
-from processing.routes.parsing import FORMS, Waypoint, parse_route
-from processing.routes.path import path_along
+from processing.core.errors import InputError
+from processing.diagnostics.routes.parsing import FORMS, Waypoint, parse_route
+from processing.diagnostics.routes.path import path_along
 from webapp.api.parameters import Time
 
 DRAWING_STEP_KM = 50.0

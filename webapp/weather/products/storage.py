@@ -11,14 +11,14 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from rest_framework.exceptions import NotFound
 
-from processing.errors import InputError
+from processing.core.errors import InputError
+from processing.core.records.scene import Scene
+from processing.core.units import iso_time
 from processing.pipeline.analysis import Analysis
-from processing.records.scene import Scene
-from processing.units import iso_time
-from webapp.regions.models import Frame
+from webapp.weather.regions.models import Frame
 
 if TYPE_CHECKING:
-    from webapp.products.archive import Archive
+    from webapp.weather.products.archive import Archive
 
 HAZARDS = "hazard_areas"
 
@@ -31,7 +31,7 @@ class Packed(NamedTuple):
 def pack(scene: Scene, analysis: Analysis) -> Packed | None:
     if not analysis.fields:
         return None
-    from webapp.products import archive
+    from webapp.weather.products import archive
 
     times = {name: field.time for name, field in analysis.fields.items()}
     if analysis.hazards is not None:
@@ -59,7 +59,7 @@ def write(frame: Frame, slug: str, packed: Packed | None, previous: Frame | None
 @contextmanager
 def opened(frame: Frame, product: str) -> Iterator["Archive"]:
     """The file that holds this product of the frame, or a 404 that says why there is none."""
-    from webapp.products.archive import Archive
+    from webapp.weather.products.archive import Archive
 
     if product not in frame.products:
         has = (

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from webapp.products import views
+from webapp.weather.products import views
 
 urlpatterns = [
     path("regions/<slug:slug>/fields/<slug:field>/", views.FieldFile.as_view()),

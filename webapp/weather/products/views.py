@@ -14,18 +14,18 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from processing.export import csv
-from processing.export.geojson import to_json
-from processing.geometry.grid import Grid
-from processing.routes.parsing import Waypoint
-from processing.routes.path import Path, path_along
-from processing.settings import settings_from
+from processing.core.geometry.grid import Grid
+from processing.core.settings import settings_from
+from processing.diagnostics.routes.parsing import Waypoint
+from processing.diagnostics.routes.path import Path, path_along
+from processing.outputs.files import csv
+from processing.outputs.files.geojson import to_json
 from webapp.api.compression import gzipped
 from webapp.api.parameters import checked
-from webapp.products import serializers
-from webapp.products.storage import HAZARDS, opened
-from webapp.regions.models import Frame
-from webapp.regions.views import frame_at
+from webapp.weather.products import serializers
+from webapp.weather.products.storage import HAZARDS, opened
+from webapp.weather.regions.models import Frame
+from webapp.weather.regions.views import frame_at
 
 PROFILE_STEP_KM = 5.0
 MEDIA_TYPES = {
@@ -55,7 +55,7 @@ class FieldFile(APIView):
     @extend_schema(parameters=[serializers.FieldParameters], responses=_files("nc", "tif"))
     def get(self, request: Request, slug: str, field: str) -> HttpResponse:
         """One of the fields that a frame lists under `products`, with all its leads."""
-        from webapp.products.downloads import geotiff, netcdf
+        from webapp.weather.products.downloads import geotiff, netcdf
 
         asked = checked(serializers.FieldParameters, request)
         frame = frame_at(slug, asked.get("time"))
@@ -76,7 +76,7 @@ class HazardAreas(APIView):
     )
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """Areas of deep convection as GeoJSON, or as draft SIGMETs. Where they are unknown it is a 404."""
-        from processing.hazards.features import drafts_text, hazard_collection
+        from processing.pipeline.hazards.features import drafts_text, hazard_collection
 
         asked = checked(serializers.HazardParameters, request)
         frame = frame_at(slug, asked.get("time"))
@@ -110,7 +110,7 @@ class RouteProfile(APIView):
     )
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """CDO interest and cloud top along a route, against a flight level."""
-        from processing.hazards.profile import FIELDS, RoutePoint, profile
+        from processing.diagnostics.routes.profile import FIELDS, RoutePoint, profile
 
         asked = checked(serializers.ProfileParameters, request)
         frame, level = frame_at(slug, asked.get("time")), asked["flight_level"]

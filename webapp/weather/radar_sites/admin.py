@@ -4,8 +4,8 @@ from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
 
-from processing.errors import InputError
-from webapp.sites.models import Block, RadarSite
+from processing.core.errors import InputError
+from webapp.weather.radar_sites.models import Block, RadarSite
 
 MAX_MODEL_BYTES = 5_000_000
 
@@ -23,7 +23,7 @@ class RadarSiteForm(forms.ModelForm):
         fields = ["region", "name", "latitude", "longitude", "altitude_m", "file_names", "method"]
 
     def clean_upload(self) -> bytes | None:
-        from webapp.sites.recording import parsed_model
+        from webapp.weather.radar_sites.recording import parsed_model
 
         if not (upload := self.cleaned_data["upload"]):
             return None

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from processing.melting.profiles import Method, Quantity
-from processing.units import Floats
-from webapp.sites import packing
-from webapp.sites.history import blocks_between, compared, within
-from webapp.sites.models import Block, RadarSite
-from webapp.sites.packing import CELLS, SCALES, layers_in
+from processing.core.records.radar_profiles import Method, Quantity
+from processing.core.units import Floats
+from webapp.weather.radar_sites import packing
+from webapp.weather.radar_sites.history import blocks_between, compared, within
+from webapp.weather.radar_sites.models import Block, RadarSite
+from webapp.weather.radar_sites.packing import CELLS, SCALES, layers_in
 
 MOST_COLUMNS = 720
 _LONE_S, _WIDEST_S = 60.0, 900.0  # how long one profile is taken to last

@@ -10,12 +10,12 @@ import numpy as np
 from django.conf import settings
 from django.db.models import QuerySet
 
-from processing.errors import InputError
-from processing.export import csv
-from processing.melting.profiles import Layers, Method, Profiles, Scan, Site
-from processing.units import Floats
-from webapp.sites.models import Block, RadarSite
-from webapp.sites.packing import layers_in, records_of
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Layers, Method, Profiles, Scan, Site
+from processing.core.units import Floats
+from processing.outputs.files import csv
+from webapp.weather.radar_sites.models import Block, RadarSite
+from webapp.weather.radar_sites.packing import layers_in, records_of
 
 STEADY_S = 300  # One profile may miss a layer that its neighbours have.
 _LONGEST_BLOCK = timedelta(hours=1)
@@ -102,7 +102,7 @@ def table_lines(
     site: RadarSite, method: Method, start: datetime | None, end: datetime | None
 ) -> Iterator[bytes]:
     """melting-layer.csv, as the command writes it."""
-    from processing.melting import table  # with SciPy, which the web server can do without
+    from processing.diagnostics.melting_layer import table  # with SciPy, which the web server can do without
 
     yield csv.lines([table.COLUMNS])
     place = Site(*np.array([site.longitude, site.latitude, site.altitude_m], float).tolist())

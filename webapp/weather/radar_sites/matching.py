@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
-from processing.errors import InputError
-from processing.geometry.grid import WGS84
-from processing.melting.profiles import Profiles, Site
-from webapp.sites.models import RadarSite
+from processing.core.errors import InputError
+from processing.core.geometry.grid import WGS84
+from processing.core.records.radar_profiles import Profiles, Site
+from webapp.weather.radar_sites.models import RadarSite
 
 SAME_PLACE_KM = 0.5
 MOST_SITES = 200  # of a region; a radar on a ship would otherwise make one for each file, for ever

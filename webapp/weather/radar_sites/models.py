@@ -6,8 +6,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from processing.melting.profiles import Method
-from webapp.regions.models import Region
+from processing.core.records.radar_profiles import Method
+from webapp.weather.regions.models import Region
 
 METHODS = [(method.value, method.value.title()) for method in Method]
 

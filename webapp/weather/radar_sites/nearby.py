@@ -7,11 +7,11 @@ from typing import Any
 
 from rest_framework.exceptions import NotFound
 
-from webapp.air.kept import column_at
-from webapp.regions.models import Region
-from webapp.sites.history import observed
-from webapp.sites.matching import distance_km
-from webapp.sites.models import RadarSite
+from webapp.weather.radar_sites.history import observed
+from webapp.weather.radar_sites.matching import distance_km
+from webapp.weather.radar_sites.models import RadarSite
+from webapp.weather.regions.models import Region
+from webapp.weather.upper_air.kept import column_at
 
 NEARBY_KM = 50
 _MOST_ASKED = 5
@@ -43,7 +43,7 @@ def melting_near(
 
 
 def _modelled(region: Region, time: datetime, longitude: float, latitude: float) -> dict[str, Any] | None:
-    from processing.atmosphere.profiles import freezing_level_m  # with numba, which is slow to load
+    from processing.core.atmosphere.profiles import freezing_level_m  # with numba, which is slow to load
 
     try:
         column = column_at(region, time, longitude, latitude)

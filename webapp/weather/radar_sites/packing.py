@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.melting.profiles import Layers, Method, Profiles, Quantity
-from processing.units import Field
-from webapp.sites.models import Block
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Layers, Method, Profiles, Quantity
+from processing.core.units import Field
+from webapp.weather.radar_sites.models import Block
 
 FORMAT_VERSION = 1  # of all that follows
 STEP_M, CELLS = 50, 160  # the first cell is one step above the radar

@@ -11,19 +11,19 @@ import numpy as np
 from django.db import transaction
 from django.utils import timezone
 
-from processing.errors import InputError
-from processing.melting.profiles import Method, Profiles, Quantity
-from processing.readers.catalogue import Catalogue
-from processing.readers.problems import OnProblem
-from processing.readers.profiles.files import read_profiles
-from processing.units import CLOCK_ERROR, Floats, iso_time
-from webapp.regions.models import Region
-from webapp.sites import packing
-from webapp.sites.matching import named_site, site_for
-from webapp.sites.models import Block, RadarSite
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Method, Profiles, Quantity
+from processing.core.units import CLOCK_ERROR, Floats, iso_time
+from processing.inputs.readers.catalogue import Catalogue
+from processing.inputs.readers.problems import OnProblem
+from processing.inputs.readers.profiles.files import read_profiles
+from webapp.weather.radar_sites import packing
+from webapp.weather.radar_sites.matching import named_site, site_for
+from webapp.weather.radar_sites.models import Block, RadarSite
+from webapp.weather.regions.models import Region
 
 if TYPE_CHECKING:  # The methods are imported where used, so that no frame waits for SciPy's trees.
-    from processing.melting.model import Model
+    from processing.diagnostics.melting_layer.model import Model
 
 NO_PROFILE = "no profile for"
 
@@ -61,7 +61,7 @@ def take_file(slug: str, path: Path) -> Taken:
 
 @lru_cache(maxsize=4)
 def parsed_model(content: bytes) -> "Model":
-    from processing.melting.model import Model
+    from processing.diagnostics.melting_layer.model import Model
 
     with TemporaryDirectory() as folder:
         path = Path(folder, "model")
@@ -73,7 +73,7 @@ def parsed_model(content: bytes) -> "Model":
 
 
 def _store(slug: str, file_name: str, profiles: Profiles) -> Taken:
-    from processing.melting.preparation import prepare
+    from processing.diagnostics.melting_layer.preparation import prepare
 
     if (last := _time(profiles.time_s[-1])) > timezone.now() + CLOCK_ERROR:
         raise InputError(f"is dated in the future, {iso_time(last)}")
@@ -104,7 +104,7 @@ def _store(slug: str, file_name: str, profiles: Profiles) -> Taken:
 
 
 def _analysed(site: RadarSite, profiles: Profiles) -> tuple[np.ndarray, dict[str, str]]:
-    from processing.melting.layers import find_layers
+    from processing.diagnostics.melting_layer.layers import find_layers
 
     found, lacking = [], {}
     for method in Method:

@@ -7,8 +7,8 @@ from rest_framework import serializers
 from rest_framework.serializers import BooleanField, CharField, FloatField, IntegerField, ListField
 
 from webapp.api.parameters import Period, Time
-from webapp.regions.parameters import RegionSlug
-from webapp.sites.models import METHODS, RadarSite
+from webapp.weather.radar_sites.models import METHODS, RadarSite
+from webapp.weather.regions.parameters import RegionSlug
 
 LONGEST_HOURS = 168
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from webapp.sites import views
+from webapp.weather.radar_sites import views
 
 urlpatterns = [
     path("sites/", views.SiteList.as_view()),

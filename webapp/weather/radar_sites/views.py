@@ -16,16 +16,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from processing.errors import InputError
-from processing.melting.profiles import Method
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Method
 from webapp.api.compression import gzipped
 from webapp.api.paging import PageParameters
 from webapp.api.parameters import checked
-from webapp.sites import history, serializers
-from webapp.sites.chart import chart
-from webapp.sites.models import Block, RadarSite
-from webapp.sites.packing import FORMAT_VERSION
-from webapp.sites.serializers import RadarSiteSerializer
+from webapp.weather.radar_sites import history, serializers
+from webapp.weather.radar_sites.chart import chart
+from webapp.weather.radar_sites.models import Block, RadarSite
+from webapp.weather.radar_sites.packing import FORMAT_VERSION
+from webapp.weather.radar_sites.serializers import RadarSiteSerializer
 
 
 def listed_sites() -> QuerySet[Any]:

@@ -4,8 +4,8 @@ from django.contrib import admin
 from django.forms import ModelForm
 from django.http import HttpRequest
 
-from webapp.regions.forms import RegionForm
-from webapp.regions.models import Frame, Region
+from webapp.weather.regions.forms import RegionForm
+from webapp.weather.regions.models import Frame, Region
 
 
 class RegionAdmin(admin.ModelAdmin):

@@ -4,9 +4,9 @@ from typing import Any
 
 from django import forms
 
-from processing.errors import InputError
-from processing.settings import settings_from
-from processing.settings.switches import TITLES, switched
+from processing.core.errors import InputError
+from processing.core.settings import settings_from
+from processing.core.settings.switches import TITLES, switched
 
 
 def _switched_on(overrides: Any) -> set[str] | None:

@@ -10,7 +10,7 @@ from django.db import Error, connection
 from django.db.models import QuerySet
 from django.db.models.functions import Now
 
-from webapp.regions.models import Lease
+from webapp.weather.regions.models import Lease
 
 
 @contextmanager

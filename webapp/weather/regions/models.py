@@ -11,8 +11,8 @@ from django.db.models.signals import post_delete
 from django.dispatch import receiver
 from django.utils import timezone
 
-from processing.errors import InputError
-from webapp.regions.storage import names_under
+from processing.core.errors import InputError
+from webapp.weather.regions.storage import names_under
 
 SLUG_RULE = "Use up to 50 of a-z, 0-9, - and _, starting with a letter or digit."
 validate_slug = RegexValidator(r"\A[a-z0-9][a-z0-9_-]{0,49}\Z", SLUG_RULE)
@@ -60,7 +60,7 @@ class Region(models.Model):
         ]
 
     def clean(self) -> None:
-        from processing.settings import settings_from
+        from processing.core.settings import settings_from
 
         self.overrides = self.overrides or {}
         if not isinstance(self.overrides, dict):

@@ -2,7 +2,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from webapp.regions.models import Region
+from webapp.weather.regions.models import Region
 
 
 class RegionSlug(serializers.CharField):

@@ -2,8 +2,8 @@ from django.urls import get_script_prefix
 from drf_spectacular.utils import extend_schema_serializer
 from rest_framework import serializers
 
-from webapp.regions.models import DETAIL, Frame, Region
-from webapp.regions.tiles import TILE_PATH, zooms_of
+from webapp.weather.regions.models import DETAIL, Frame, Region
+from webapp.weather.regions.tiles import TILE_PATH, zooms_of
 
 
 class RegionSerializer(serializers.ModelSerializer):

@@ -3,12 +3,12 @@
 from django.core.files.storage import default_storage
 from django.http import Http404
 
-from processing.geometry.grid import Grid
-from processing.imagery.detail import Detail
-from processing.imagery.mercator import MAX_SIDE
-from processing.imagery.tiles import cut_tile, tile_zooms
+from processing.core.geometry.grid import Grid
+from processing.outputs.images.detail import Detail
+from processing.outputs.images.mercator import MAX_SIDE
+from processing.outputs.images.tiles import cut_tile, tile_zooms
 from webapp.api.memo import Memo
-from webapp.regions.models import Region
+from webapp.weather.regions.models import Region
 
 TILE_PATH = "/{z}/{x}/{y}.png"
 

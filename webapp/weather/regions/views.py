@@ -12,13 +12,13 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import NotFound
 from rest_framework.generics import ListAPIView, RetrieveAPIView
 
-from processing.units import iso_time
+from processing.core.units import iso_time
 from webapp.api.compression import gzipped
 from webapp.api.parameters import Period, checked
 from webapp.api.sharing import shared
-from webapp.regions import tiles
-from webapp.regions.models import Frame, Region
-from webapp.regions.serializers import FrameSerializer, RegionSerializer
+from webapp.weather.regions import tiles
+from webapp.weather.regions.models import Frame, Region
+from webapp.weather.regions.serializers import FrameSerializer, RegionSerializer
 
 YEAR_S = 365 * 24 * 3600
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from processing.soundings.stand_in import MAX_AGE, REACH_KM
+from processing.core.atmosphere.from_soundings import MAX_AGE, REACH_KM
 from webapp.api.parameters import Time
 
 SOURCES = ("model", "sounding")

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from rest_framework.exceptions import NotFound
 
-from processing.atmosphere.volume import Column
-from processing.soundings.records import FEWEST_LEVELS, Profile
-from processing.soundings.stand_in import MAX_AGE, REACH_KM, current, distance_km
-from processing.units import iso_time
-from webapp.air.kept import soundings_between, volume_at
-from webapp.regions.models import Region
+from processing.core.atmosphere.from_soundings import MAX_AGE, REACH_KM, current, distance_km
+from processing.core.atmosphere.soundings import FEWEST_LEVELS, Profile
+from processing.core.atmosphere.volume import Column
+from processing.core.units import iso_time
+from webapp.weather.regions.models import Region
+from webapp.weather.upper_air.kept import soundings_between, volume_at
 
 
 class Origin(NamedTuple):

@@ -11,17 +11,17 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from processing.errors import InputError
-from processing.export import csv
-from processing.soundings.diagnosis import diagnose
-from processing.soundings.parcels import Parcel
-from processing.soundings.rows import Row, layer_rows, level_rows, path_rows
+from processing.core.errors import InputError
+from processing.diagnostics.soundings.diagnosis import diagnose
+from processing.diagnostics.soundings.parcels import Parcel
+from processing.diagnostics.soundings.rows import Row, layer_rows, level_rows, path_rows
+from processing.outputs.files import csv
 from webapp.api.compression import gzipped
 from webapp.api.parameters import checked
-from webapp.regions.models import Region
-from webapp.regions.views import frame_at
-from webapp.soundings.serializers import SoundingParameters, SoundingSerializer
-from webapp.soundings.sources import Origin, air_at
+from webapp.weather.regions.models import Region
+from webapp.weather.regions.views import frame_at
+from webapp.weather.soundings.serializers import SoundingParameters, SoundingSerializer
+from webapp.weather.soundings.sources import Origin, air_at
 
 
 @method_decorator(gzipped, "dispatch")

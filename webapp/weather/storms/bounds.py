@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 from django.db.models import Q
 
-from processing.records.cells import Outline
+from processing.core.records.cells import Outline
 
 
 class Bounds(NamedTuple):

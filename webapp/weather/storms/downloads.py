@@ -6,8 +6,8 @@ from typing import NamedTuple
 from django.http import StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
-from processing.export import csv, geojson, kml, netcdf
-from processing.export.rows import Feature
+from processing.outputs.files import csv, geojson, kml, netcdf
+from processing.outputs.files.rows import Feature
 
 
 class Format(NamedTuple):

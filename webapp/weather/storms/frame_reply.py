@@ -9,12 +9,12 @@ import orjson
 from django.core.files.storage import default_storage
 from django.db.models import Count, Max
 
-from processing.export.geojson import to_json
+from processing.outputs.files.geojson import to_json
 from webapp.api.compression import pack
 from webapp.api.memo import Memo
-from webapp.regions.models import CELLS, Frame
-from webapp.storms import history
-from webapp.storms.columns import as_columns
+from webapp.weather.regions.models import CELLS, Frame
+from webapp.weather.storms import history
+from webapp.weather.storms.columns import as_columns
 
 FORMAT_VERSION = 2
 ENDING = f"-cells-{FORMAT_VERSION}.bin"

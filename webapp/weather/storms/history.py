@@ -8,10 +8,10 @@ from typing import Any
 from django.db.models import OuterRef, Q, QuerySet, Subquery, TextField, Value
 from django.db.models.functions import Cast
 
-from processing.export.rows import HINDSIGHT, Feature, Row
-from processing.records.cells import Source, Stage
-from webapp.regions.models import Frame
-from webapp.storms.models import Cell, Track
+from processing.core.records.cells import Source, Stage
+from processing.outputs.files.rows import HINDSIGHT, Feature, Row
+from webapp.weather.regions.models import Frame
+from webapp.weather.storms.models import Cell, Track
 
 TRAIL = timedelta(hours=2)
 LIGHT_PATH_POSITIONS = 24

@@ -1,8 +1,8 @@
 from django.db import models
 
-from processing.records.cells import Source, Stage
-from webapp.regions.models import Frame, Region
-from webapp.storms.bounds import Bounds
+from processing.core.records.cells import Source, Stage
+from webapp.weather.regions.models import Frame, Region
+from webapp.weather.storms.bounds import Bounds
 
 SOURCES = [(source.value, source.value) for source in Source]
 STAGES = [(stage.value, stage.value) for stage in Stage]
@@ -56,7 +56,7 @@ class Track(Bounded):
 
 
 class Cell(Bounded):
-    """A track in one frame. It has the fields of processing.export.rows.Row, by the same names."""
+    """A track in one frame. It has the fields of processing.outputs.files.rows.Row, by the same names."""
 
     frame = models.ForeignKey(Frame, models.CASCADE, related_name="cells")
     track = models.ForeignKey(Track, models.CASCADE, related_name="cells", db_index=False)

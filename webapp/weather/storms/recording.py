@@ -6,14 +6,14 @@ from functools import reduce
 
 from django.db.models import F, OuterRef, Subquery
 
-from processing.export.rows import Feature, cell_features
+from processing.core.units import iso_time
+from processing.outputs.files.rows import Feature, cell_features
 from processing.pipeline.analysis import Analysis
-from processing.units import iso_time
 from webapp.bulk import insert
-from webapp.regions.models import Frame
-from webapp.storms.bounds import Bounds
-from webapp.storms.frame_reply import FrameReply
-from webapp.storms.models import Cell, Track
+from webapp.weather.regions.models import Frame
+from webapp.weather.storms.bounds import Bounds
+from webapp.weather.storms.frame_reply import FrameReply
+from webapp.weather.storms.models import Cell, Track
 
 BUSY_CELLS = 300  # from here on, the first to view a frame would wait for its reply to be made
 

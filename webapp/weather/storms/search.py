@@ -9,13 +9,13 @@ from typing import Any
 from django.db.models import Exists, F, OrderBy, OuterRef, QuerySet
 from rest_framework import serializers
 
-from processing.export.rows import Feature
+from processing.outputs.files.rows import Feature
 from webapp.api.parameters import Period, Time
-from webapp.regions.parameters import RegionSlug
-from webapp.storms import history
-from webapp.storms.bounds import Bounds
-from webapp.storms.downloads import FORMATS
-from webapp.storms.models import ORDERINGS, SOURCES, STAGES, Cell, Track
+from webapp.weather.regions.parameters import RegionSlug
+from webapp.weather.storms import history
+from webapp.weather.storms.bounds import Bounds
+from webapp.weather.storms.downloads import FORMATS
+from webapp.weather.storms.models import ORDERINGS, SOURCES, STAGES, Cell, Track
 
 TRACKS_PER_QUERY = 200
 LONGEST_GAP = timedelta(hours=6)  # longer than any that a track survives

@@ -5,9 +5,9 @@ from typing import Any, get_args, get_type_hints
 from drf_spectacular.utils import inline_serializer
 from rest_framework import serializers
 
-from processing.export.rows import COLUMNS, HINDSIGHT, Row
-from webapp.storms import history
-from webapp.storms.models import STAGES, Track
+from processing.outputs.files.rows import COLUMNS, HINDSIGHT, Row
+from webapp.weather.storms import history
+from webapp.weather.storms.models import STAGES, Track
 
 FIELDS: dict[type, type[serializers.Field]] = {
     datetime: serializers.DateTimeField,

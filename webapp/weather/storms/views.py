@@ -13,13 +13,13 @@ from webapp.api.compression import gzipped, packed_json
 from webapp.api.counting import PagesCountedAhead
 from webapp.api.paging import PageParameters
 from webapp.api.parameters import checked
-from webapp.regions.models import Frame
-from webapp.regions.views import frame_at
-from webapp.storms import history
-from webapp.storms.downloads import FORMATS, download
-from webapp.storms.frame_reply import FrameReply
-from webapp.storms.models import Cell, Track
-from webapp.storms.search import (
+from webapp.weather.regions.models import Frame
+from webapp.weather.regions.views import frame_at
+from webapp.weather.storms import history
+from webapp.weather.storms.downloads import FORMATS, download
+from webapp.weather.storms.frame_reply import FrameReply
+from webapp.weather.storms.models import Cell, Track
+from webapp.weather.storms.search import (
     CellParameters,
     FormatParameter,
     MapCellParameters,
@@ -28,7 +28,11 @@ from webapp.storms.search import (
     matching_tracks,
     order,
 )
-from webapp.storms.serializers import CellCollectionSerializer, TrackHistorySerializer, TrackSerializer
+from webapp.weather.storms.serializers import (
+    CellCollectionSerializer,
+    TrackHistorySerializer,
+    TrackSerializer,
+)
 
 # Short, since reprocessing may change any frame. After it the ETag decides.
 PAST_FRAME_KEPT_S = 300

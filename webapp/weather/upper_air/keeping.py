@@ -11,15 +11,15 @@ from django.core.files.storage import default_storage
 from django.db import transaction
 from django.utils import timezone
 
-from processing.atmosphere.volume import MARGIN_KM, Volume
-from processing.geometry.grid import Grid
-from processing.readers.model.volumes import fields_by_time, read_volume
-from processing.readers.problems import OnProblem
-from processing.soundings.records import Sounding
-from processing.soundings.stand_in import distance_km
-from webapp.air.models import KeptSounding, KeptVolume
-from webapp.air.packing import pack_sounding, pack_volume
-from webapp.regions.models import Region
+from processing.core.atmosphere.from_soundings import distance_km
+from processing.core.atmosphere.soundings import Sounding
+from processing.core.atmosphere.volume import MARGIN_KM, Volume
+from processing.core.geometry.grid import Grid
+from processing.inputs.readers.model.volumes import fields_by_time, read_volume
+from processing.inputs.readers.problems import OnProblem
+from webapp.weather.regions.models import Region
+from webapp.weather.upper_air.models import KeptSounding, KeptVolume
+from webapp.weather.upper_air.packing import pack_sounding, pack_volume
 
 
 class Kept(NamedTuple):

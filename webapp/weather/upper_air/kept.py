@@ -7,14 +7,14 @@ from datetime import datetime, timedelta
 from django.core.files.storage import default_storage
 from rest_framework.exceptions import NotFound
 
-from processing.atmosphere.volume import Column, Volume, between
-from processing.errors import InputError
-from processing.soundings.records import Sounding
-from processing.soundings.stand_in import MAX_AGE, current
-from processing.units import iso_time
-from webapp.air.models import KeptSounding, KeptVolume
-from webapp.air.packing import unpack_sounding, unpack_volume
-from webapp.regions.models import Region
+from processing.core.atmosphere.from_soundings import MAX_AGE, current
+from processing.core.atmosphere.soundings import Sounding
+from processing.core.atmosphere.volume import Column, Volume, between
+from processing.core.errors import InputError
+from processing.core.units import iso_time
+from webapp.weather.regions.models import Region
+from webapp.weather.upper_air.models import KeptSounding, KeptVolume
+from webapp.weather.upper_air.packing import unpack_sounding, unpack_volume
 
 REACH = timedelta(hours=12)
 SAME_ROUND = timedelta(hours=3)

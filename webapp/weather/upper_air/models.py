@@ -1,7 +1,7 @@
 from django.db import models
 from django.utils import timezone
 
-from webapp.regions.models import Frame, Region
+from webapp.weather.regions.models import Frame, Region
 
 
 class KeptVolume(models.Model):

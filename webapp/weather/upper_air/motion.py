@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from processing.records.scene import Channel
-from processing.records.state import State
-from processing.units import QUARTER_HOUR
-from webapp.air.models import CloudMotion
-from webapp.regions.models import Frame
+from processing.core.records.scene import Channel
+from processing.core.records.state import State
+from processing.core.units import QUARTER_HOUR
+from webapp.weather.regions.models import Frame
+from webapp.weather.upper_air.models import CloudMotion
 
 SAMPLES = 40  # each way
 

@@ -10,9 +10,9 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from processing.atmosphere.volume import Mesh, Volume
-from processing.errors import InputError
-from processing.soundings.records import Profile, Sounding
+from processing.core.atmosphere.soundings import Profile, Sounding
+from processing.core.atmosphere.volume import Mesh, Volume
+from processing.core.errors import InputError
 
 FORMAT_VERSION = 1
 _MISSING = 65535

@@ -10,17 +10,17 @@ from django.core.files.storage import default_storage
 from PIL import Image
 from rest_framework.exceptions import NotFound
 
-from processing.cross_sections.records import Section
-from processing.geometry.grid import Grid
-from processing.hazards.profile import profile
-from processing.imagery.catalogue import CHANNEL_LAYERS
-from processing.imagery.colours import SHADES, Ramp
-from processing.imagery.mercator import Canvas, map_bounds
-from processing.records.scene import Channel
-from processing.routes.path import Path
-from processing.units import Floats
-from webapp.products.storage import opened
-from webapp.regions.models import Frame, Region
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import Channel
+from processing.core.units import Floats
+from processing.diagnostics.routes.path import Path
+from processing.diagnostics.routes.profile import profile
+from processing.diagnostics.sections.records import Section
+from processing.outputs.images.catalogue import CHANNEL_LAYERS
+from processing.outputs.images.colours import SHADES, Ramp
+from processing.outputs.images.mercator import Canvas, map_bounds
+from webapp.weather.products.storage import opened
+from webapp.weather.regions.models import Frame, Region
 
 CHANNELS = Channel.IR_WINDOW, Channel.WATER_VAPOUR
 MOST_FRAMES = 50  # read for a time section

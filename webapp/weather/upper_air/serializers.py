@@ -4,12 +4,12 @@ from typing import Any
 
 from rest_framework import serializers
 
-from processing.cross_sections.quantities import QUANTITIES
-from processing.cross_sections.records import LEVELS
-from processing.routes.parsing import Waypoint
-from processing.routes.path import path_along
+from processing.diagnostics.routes.parsing import Waypoint
+from processing.diagnostics.routes.path import path_along
+from processing.diagnostics.sections.quantities import QUANTITIES
+from processing.diagnostics.sections.records import LEVELS
 from webapp.api.parameters import Time
-from webapp.products.serializers import Route
+from webapp.weather.products.serializers import Route
 
 MAX_HOURS = 120
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from webapp.air import views
+from webapp.weather.upper_air import views
 
 urlpatterns = [
     path("regions/<slug:slug>/cross-section/", views.CrossSection.as_view()),

@@ -17,19 +17,19 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from processing.cross_sections.quantities import QUANTITIES
-from processing.cross_sections.records import Section
-from processing.errors import InputError
-from processing.export.geojson import to_json
-from processing.geometry.grid import Grid
-from processing.imagery.mercator import map_bounds
-from processing.units import Floats, iso_time
-from webapp.air import kept, serializers
-from webapp.air.models import CloudMotion
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid
+from processing.core.units import Floats, iso_time
+from processing.diagnostics.sections.quantities import QUANTITIES
+from processing.diagnostics.sections.records import Section
+from processing.outputs.files.geojson import to_json
+from processing.outputs.images.mercator import map_bounds
 from webapp.api.compression import gzipped
 from webapp.api.parameters import checked
-from webapp.regions.models import Region
-from webapp.regions.views import frame_at
+from webapp.weather.regions.models import Region
+from webapp.weather.regions.views import frame_at
+from webapp.weather.upper_air import kept, serializers
+from webapp.weather.upper_air.models import CloudMotion
 
 MOTION_PERIOD = timedelta(hours=1)
 MEDIA_TYPES = {
@@ -76,8 +76,8 @@ class TimeSection(APIView):
 
 
 def _answer(slug: str, asked: dict[str, Any], kind: str) -> HttpResponseBase:
-    from processing.cross_sections import files
-    from webapp.air.satellite import with_satellite
+    from processing.diagnostics.sections import files
+    from webapp.weather.upper_air.satellite import with_satellite
 
     region, time = _region_and_time(slug, asked)
     extension, file_name = asked["format"], f"{slug}-{time:%Y%m%dT%H%M%SZ}-{kind}"
@@ -93,7 +93,7 @@ def _answer(slug: str, asked: dict[str, Any], kind: str) -> HttpResponseBase:
         raise NotFound(f"{QUANTITIES[name].title} needs {section.lacking[name]}, which {source}.")
     if extension == "json":
         return Response(_described(section, name))
-    from processing.cross_sections.picture import picture
+    from processing.diagnostics.sections.picture import picture
 
     return _file(picture(section, name, asked["theme"], asked["width"], asked["height"]), file_name, "png")
 
@@ -113,7 +113,7 @@ def _from_any_source(
 def _section(
     region: Region, time: datetime, source: str, asked: dict[str, Any], wanted: Collection[str]
 ) -> Section:
-    from processing.cross_sections import from_model, from_soundings
+    from processing.diagnostics.sections import from_model, from_soundings
 
     vertical = asked["vertical"]
     if "route" in asked and source == "model":
@@ -129,7 +129,7 @@ def _section(
 
 
 def _described(section: Section, name: str) -> dict[str, Any]:
-    from processing.cross_sections.words import summary
+    from processing.diagnostics.sections.words import summary
 
     def listed(values: Floats) -> list[Any]:
         return np.round(values, 3).tolist()  # NaN is written as null
@@ -158,9 +158,9 @@ class Streams(APIView):
     )
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """Streams on an isentropic surface, relative to the cloud system, and the surface's isobars."""
-        from processing.cross_sections.files import surface_netcdf
-        from processing.cross_sections.stream_features import stream_features
-        from processing.cross_sections.streams import Velocity, isentropic_surface
+        from processing.diagnostics.sections.files import surface_netcdf
+        from processing.diagnostics.sections.stream_features import stream_features
+        from processing.diagnostics.sections.streams import Velocity, isentropic_surface
 
         asked = checked(serializers.StreamParameters, request)
         region, time = _region_and_time(slug, asked)

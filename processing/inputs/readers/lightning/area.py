@@ -2,7 +2,7 @@
 
 import math
 
-from processing.geometry.grid import Box, wrap_longitude
+from processing.core.geometry.grid import Box, wrap_longitude
 
 _DEGREE_KM = 111.2
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.readers.netcdf import Variable, attributes, open_netcdf, unpack
-from processing.records.flashes import TICK_S, Flashes
+from processing.core.errors import InputError
+from processing.core.records.flashes import TICK_S, Flashes
+from processing.inputs.readers.netcdf import Variable, attributes, open_netcdf, unpack
 
 MAX_FLASHES = 100_000  # the product allows 630 in a file
 _NAME = re.compile(r"GLM-L2-LCFA_(G\d\d)_s(\d{14})_e(\d{14})")

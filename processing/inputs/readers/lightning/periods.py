@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from processing.units import Floats, Mask
+from processing.core.units import Floats, Mask
 
 
 def union(periods: Floats, bridge_s: float = 0.0) -> Floats:

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.geometry.grid import Box, Grid
-from processing.readers.lightning import glm, periods, tables, watch
-from processing.readers.lightning.area import overlap, widened
-from processing.readers.lightning.sources import LightningSource
-from processing.readers.problems import OnProblem, once_each, reading
-from processing.records.flashes import MEMORY, Flashes
-from processing.units import Floats
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box, Grid
+from processing.core.records.flashes import MEMORY, Flashes
+from processing.core.units import Floats
+from processing.inputs.readers.lightning import glm, periods, tables, watch
+from processing.inputs.readers.lightning.area import overlap, widened
+from processing.inputs.readers.lightning.sources import LightningSource
+from processing.inputs.readers.problems import OnProblem, once_each, reading
 
 SEEN_MARGIN_KM = 20.0  # parallax moves cells off the grid
 KEPT_MARGIN_KM = 70.0  # and a place counts the flashes around it

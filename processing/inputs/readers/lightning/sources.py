@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from processing.readers.lightning import glm, tables
-from processing.readers.lightning.glm import GlmFile
-from processing.readers.probe import Probe
+from processing.inputs.readers.lightning import glm, tables
+from processing.inputs.readers.lightning.glm import GlmFile
+from processing.inputs.readers.probe import Probe
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.geometry.grid import Box
-from processing.records.flashes import MEMORY, TICK_S, Flashes
-from processing.tables.table import Table, header_of, read_table
-from processing.units import Floats
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box
+from processing.core.records.flashes import MEMORY, TICK_S, Flashes
+from processing.core.units import Floats
+from processing.inputs.tables.table import Table, header_of, read_table
 
 Kind = Literal["strokes", "counts", "coverage"]
 

@@ -9,9 +9,9 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.atmosphere.volume import SITE_REACH_KM, Mesh
-from processing.geometry.grid import Grid, Lattice
-from processing.units import EARTH_RADIUS_KM, Floats
+from processing.core.atmosphere.volume import SITE_REACH_KM, Mesh
+from processing.core.geometry.grid import Grid, Lattice
+from processing.core.units import EARTH_RADIUS_KM, Floats
 
 MAX_POINTS = 30_000_000  # a global grid of 0.05 degrees
 

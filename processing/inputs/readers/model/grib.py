@@ -9,12 +9,19 @@ from typing import BinaryIO, Literal
 
 import numpy as np
 
-from processing.atmosphere.profiles import GRAVITY_M_S2
-from processing.atmosphere.volume import Mesh
-from processing.errors import InputError
-from processing.geometry.grid import Grid, Lattice
-from processing.readers.model.fields import FOR_TRACKING, MAX_POINTS, ModelField, Quantity, Sampler, sampler
-from processing.units import Floats
+from processing.core.atmosphere.profiles import GRAVITY_M_S2
+from processing.core.atmosphere.volume import Mesh
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid, Lattice
+from processing.core.units import Floats
+from processing.inputs.readers.model.fields import (
+    FOR_TRACKING,
+    MAX_POINTS,
+    ModelField,
+    Quantity,
+    Sampler,
+    sampler,
+)
 
 _QUANTITIES: dict[str, tuple[Quantity, float]] = {
     "t": ("temperature", 1),

@@ -11,13 +11,13 @@ import netCDF4
 import numpy as np
 import pyproj
 
-from processing.atmosphere.profiles import GRAVITY_M_S2
-from processing.atmosphere.volume import Mesh
-from processing.errors import InputError
-from processing.geometry.grid import Grid, Lattice
-from processing.readers.model.fields import FOR_TRACKING, MAX_POINTS, ModelField, Quantity, sampler
-from processing.readers.netcdf import Dataset, Variable, open_netcdf, unpack
-from processing.units import KNOT_M_S, ZERO_CELSIUS_K, Floats
+from processing.core.atmosphere.profiles import GRAVITY_M_S2
+from processing.core.atmosphere.volume import Mesh
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid, Lattice
+from processing.core.units import KNOT_M_S, ZERO_CELSIUS_K, Floats
+from processing.inputs.readers.model.fields import FOR_TRACKING, MAX_POINTS, ModelField, Quantity, sampler
+from processing.inputs.readers.netcdf import Dataset, Variable, open_netcdf, unpack
 
 # Standard names, then the names that variables go by without one.
 _NAMES: dict[Quantity, str] = {

@@ -8,16 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.atmosphere.tropopause import heights_m
-from processing.atmosphere.volume import MARGIN_KM, Mesh, Name, Volume
-from processing.errors import InputError
-from processing.geometry.grid import WGS84, Box, Lattice, wrap_longitude
-from processing.readers.model.fields import QUANTITIES, ModelField, Quantity, sampler
-from processing.readers.model.grib import grib_fields
-from processing.readers.model.netcdf import netcdf_fields
-from processing.readers.netcdf import SIGNATURES
-from processing.readers.problems import OnProblem, reading
-from processing.units import Floats
+from processing.core.atmosphere.tropopause import heights_m
+from processing.core.atmosphere.volume import MARGIN_KM, Mesh, Name, Volume
+from processing.core.errors import InputError
+from processing.core.geometry.grid import WGS84, Box, Lattice, wrap_longitude
+from processing.core.units import Floats
+from processing.inputs.readers.model.fields import QUANTITIES, ModelField, Quantity, sampler
+from processing.inputs.readers.model.grib import grib_fields
+from processing.inputs.readers.model.netcdf import netcdf_fields
+from processing.inputs.readers.netcdf import SIGNATURES
+from processing.inputs.readers.problems import OnProblem, reading
 
 MAX_SIDE = 160  # points; a finer model is thinned
 FINEST_DEG = 0.2

@@ -3,12 +3,12 @@
 import netCDF4
 import numpy as np
 
-from processing.errors import InputError
-from processing.melting.profiles import Profiles, Site
-from processing.readers.netcdf import Dataset, Variable, attributes, is_numeric, is_simulated, unpack
-from processing.readers.profiles.moments import UPRIGHT_DEG, check_size, read_moments
-from processing.readers.radar.polar import EFFECTIVE_RADIUS_M
-from processing.units import Field, Floats
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Profiles, Site
+from processing.core.units import Field, Floats
+from processing.inputs.readers.netcdf import Dataset, Variable, attributes, is_numeric, is_simulated, unpack
+from processing.inputs.readers.profiles.moments import UPRIGHT_DEG, check_size, read_moments
+from processing.inputs.readers.radar.polar import EFFECTIVE_RADIUS_M
 
 LOWEST_DEG = 4.0  # A lower beam is wider than the layer where it meets it.
 _STEADY_DEG = 1.0

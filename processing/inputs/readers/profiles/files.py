@@ -3,17 +3,17 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from processing.errors import InputError
-from processing.melting.profiles import Profiles, joined
-from processing.readers.gpm import is_granule
-from processing.readers.netcdf import SIGNATURES, open_netcdf
-from processing.readers.probe import Probe, find_files, probe_file
-from processing.readers.problems import OnProblem, reading
-from processing.readers.profiles.beam import is_scanning, read_beam
-from processing.readers.profiles.mrr import is_mrr, read_mrr
-from processing.readers.profiles.polar import read_polar
-from processing.readers.profiles.recognition import volume_format
-from processing.readers.profiles.swath import read_swath
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Profiles, joined
+from processing.inputs.readers.gpm import is_granule
+from processing.inputs.readers.netcdf import SIGNATURES, open_netcdf
+from processing.inputs.readers.probe import Probe, find_files, probe_file
+from processing.inputs.readers.problems import OnProblem, reading
+from processing.inputs.readers.profiles.beam import is_scanning, read_beam
+from processing.inputs.readers.profiles.mrr import is_mrr, read_mrr
+from processing.inputs.readers.profiles.polar import read_polar
+from processing.inputs.readers.profiles.recognition import volume_format
+from processing.inputs.readers.profiles.swath import read_swath
 
 _SERIES_GAP_S = 6 * 3600
 _SERIES_GATES = 20_000_000

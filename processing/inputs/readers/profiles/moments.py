@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.melting.profiles import Quantity
-from processing.units import Field
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Quantity
+from processing.core.units import Field
 
 MAX_GATES = 60_000_000  # of one quantity: a day of a cloud radar at 1 s
 UPRIGHT_DEG = 85.0  # In a lower beam the wind swamps the fall speed.

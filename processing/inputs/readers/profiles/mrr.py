@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.melting.profiles import Profiles, Quantity, Site
-from processing.readers.profiles.moments import read_moments
-from processing.units import Field
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Profiles, Quantity, Site
+from processing.core.units import Field
+from processing.inputs.readers.profiles.moments import read_moments
 
 MAX_CHARACTERS = 1_000_000_000  # a day at 10 s takes 380 MB
 _HEADER = re.compile(r"MRR\s+(\d{12})\s+UTC(?:([+-]\d\d)(\d\d)?)?")

@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from processing.readers.netcdf import open_netcdf
-from processing.readers.probe import Probe
-from processing.readers.profiles.mrr import is_mrr
+from processing.inputs.readers.netcdf import open_netcdf
+from processing.inputs.readers.probe import Probe
+from processing.inputs.readers.profiles.mrr import is_mrr
 
 _STARTS = {b"AR2V": "nexradlevel2", b"<volume": "rainbow", b"\x1b\x00": "iris"}
 _GROUPS = {r"dataset\d+": "odim", r"scan0": "gamic"}

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.melting.profiles import Profiles, Quantity, Scan, Site
-from processing.readers.gpm import BIN_M, BINS, read_granule
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Profiles, Quantity, Scan, Site
+from processing.inputs.readers.gpm import BIN_M, BINS, read_granule
 
 NOISE_DBZ = 14.0  # The radar detects about 12 dBZ at best, and its noise reaches that.
 _HEIGHTS_M = np.arange(100.0, 8001, 50)

@@ -5,13 +5,20 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from processing.errors import InputError
-from processing.readers.cf_grid import find_layout, is_image
-from processing.readers.cf_images import StoredImages
-from processing.readers.netcdf import Dataset, Variable, attributes, first_of, is_simulated, open_netcdf
-from processing.readers.radar.layer import Quantity, RadarLayer
-from processing.readers.radar.naming import identify
-from processing.readers.times import find_spans, find_times
+from processing.core.errors import InputError
+from processing.inputs.readers.cf_grid import find_layout, is_image
+from processing.inputs.readers.cf_images import StoredImages
+from processing.inputs.readers.netcdf import (
+    Dataset,
+    Variable,
+    attributes,
+    first_of,
+    is_simulated,
+    open_netcdf,
+)
+from processing.inputs.readers.radar.layer import Quantity, RadarLayer
+from processing.inputs.readers.radar.naming import identify
+from processing.inputs.readers.times import find_spans, find_times
 
 MAX_LEVELS = 100
 LEVEL_NAMES = ("z", "height", "altitude", "level")

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from processing.readers.netcdf import is_simulated
-from processing.readers.radar.layer import RadarLayer
-from processing.readers.radar.naming import identify
-from processing.readers.tiff import tiff_bands
+from processing.inputs.readers.netcdf import is_simulated
+from processing.inputs.readers.radar.layer import RadarLayer
+from processing.inputs.readers.radar.naming import identify
+from processing.inputs.readers.tiff import tiff_bands
 
 NAME_TAGS = ("quantity", "standard_name", "long_name", "netcdf_varname", "name")
 

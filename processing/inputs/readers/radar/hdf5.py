@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from processing.readers.netcdf import Attributes
+from processing.inputs.readers.netcdf import Attributes
 
 Group = Any  # h5py has no type stubs.
 

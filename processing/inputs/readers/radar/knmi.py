@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.geometry.grid import Grid
-from processing.readers.georeference import check_source_size
-from processing.readers.netcdf import Attributes
-from processing.readers.probe import Probe
-from processing.readers.radar.hdf5 import Group, numbered, open_hdf5, plain_attributes
-from processing.readers.radar.layer import NO_ECHO, Quantity, RadarLayer, per_hour
-from processing.units import Field
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid
+from processing.core.units import Field
+from processing.inputs.readers.georeference import check_source_size
+from processing.inputs.readers.netcdf import Attributes
+from processing.inputs.readers.probe import Probe
+from processing.inputs.readers.radar.hdf5 import Group, numbered, open_hdf5, plain_attributes
+from processing.inputs.readers.radar.layer import NO_ECHO, Quantity, RadarLayer, per_hour
 
 # By the unit that ends image_geo_parameter, as in REFLECTIVITY_[DBZ].
 QUANTITIES = {

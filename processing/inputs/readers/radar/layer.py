@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.readers.georeference import Georeference, ReadWindow
-from processing.records.scene import NO_ECHO_DBZ
-from processing.units import HOUR, Field
+from processing.core.errors import InputError
+from processing.core.records.scene import NO_ECHO_DBZ
+from processing.core.units import HOUR, Field
+from processing.inputs.readers.georeference import Georeference, ReadWindow
 
 NO_ECHO = -np.inf  # How a format's module marks it, whatever the quantity.
 MAX_DBZ = 100.0

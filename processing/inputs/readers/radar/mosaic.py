@@ -6,13 +6,13 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.geometry.grid import Grid
-from processing.readers.problems import OnProblem, reading
-from processing.readers.radar.layer import Quantity, RadarLayer
-from processing.readers.regrid import peak_lookup
-from processing.records.scene import RadarImage
-from processing.units import Field
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import RadarImage
+from processing.core.units import Field
+from processing.inputs.readers.problems import OnProblem, reading
+from processing.inputs.readers.radar.layer import Quantity, RadarLayer
+from processing.inputs.readers.regrid import peak_lookup
 
 SAME_TIME = timedelta(seconds=60)  # Radars of a network start seconds apart; MRMS repeats in 120 s.
 

@@ -11,11 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.readers.georeference import LONLAT, MAX_GRID_PIXELS, Orientation, check_source_size, from_axes
-from processing.readers.probe import Probe
-from processing.readers.radar.layer import NO_ECHO, Quantity, RadarLayer
-from processing.units import Field
+from processing.core.errors import InputError
+from processing.core.units import Field
+from processing.inputs.readers.georeference import (
+    LONLAT,
+    MAX_GRID_PIXELS,
+    Orientation,
+    check_source_size,
+    from_axes,
+)
+from processing.inputs.readers.probe import Probe
+from processing.inputs.readers.radar.layer import NO_ECHO, Quantity, RadarLayer
 
 DISCIPLINE = 209
 MAX_UNPACKED_BYTES = 100_000_000  # The 24.5 million pixels of CONUS, uncompressed at 32 bits, would fit.

@@ -4,9 +4,9 @@ import re
 from datetime import timedelta
 from typing import NamedTuple
 
-from processing.errors import InputError
-from processing.readers.radar.layer import Quantity, per_hour
-from processing.units import FOOT_M
+from processing.core.errors import InputError
+from processing.core.units import FOOT_M
+from processing.inputs.readers.radar.layer import Quantity, per_hour
 
 RATES_MM_H = {
     **dict.fromkeys(("mm/h", "mm/hr", "mm/hour", "mmh-1", "mmhr-1", "kgm-2h-1"), 1.0),

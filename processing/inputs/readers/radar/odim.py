@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 import pyproj
 
-from processing.errors import InputError
-from processing.geometry.grid import Grid
-from processing.readers.georeference import LONLAT, check_source_size, parsed_crs
-from processing.readers.netcdf import Attributes
-from processing.readers.probe import Probe
-from processing.readers.radar.hdf5 import Group, numbered, open_hdf5, plain_attributes
-from processing.readers.radar.layer import NO_ECHO, Quantity, RadarLayer, per_hour
-from processing.readers.radar.polar import Geometry, Site, Sweep, volume_layers
-from processing.units import Field
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid
+from processing.core.units import Field
+from processing.inputs.readers.georeference import LONLAT, check_source_size, parsed_crs
+from processing.inputs.readers.netcdf import Attributes
+from processing.inputs.readers.probe import Probe
+from processing.inputs.readers.radar.hdf5 import Group, numbered, open_hdf5, plain_attributes
+from processing.inputs.readers.radar.layer import NO_ECHO, Quantity, RadarLayer, per_hour
+from processing.inputs.readers.radar.polar import Geometry, Site, Sweep, volume_layers
 
 REFLECTIVITIES = ("DBZH", "DBZ", "DBZV", "TH", "TV")  # Best first: the last two still hold clutter.
 OTHERS = {"RATE": Quantity.RAIN_RATE, "ACRR": Quantity.ACCUMULATION, "HGHT": Quantity.ECHO_TOP}

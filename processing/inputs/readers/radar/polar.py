@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.errors import InputError
-from processing.geometry.grid import Grid
-from processing.readers.georeference import ReadWindow
-from processing.readers.radar.layer import Quantity, RadarLayer
-from processing.readers.regrid import PeakLookup
-from processing.units import Field, Floats
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid
+from processing.core.units import Field, Floats
+from processing.inputs.readers.georeference import ReadWindow
+from processing.inputs.readers.radar.layer import Quantity, RadarLayer
+from processing.inputs.readers.regrid import PeakLookup
 
 EFFECTIVE_RADIUS_M = 4 / 3 * 6_371_000  # Standard refraction: Doviak and Zrnić 1993, equation 2.28.
 STEP_M = 1000.0

@@ -10,15 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.readers.cf_grid import Layout, find_layout
-from processing.readers.netcdf import Dataset, attributes, is_simulated, open_netcdf, unpack
-from processing.readers.platforms import platform_name, viewpoint
-from processing.readers.probe import Probe
-from processing.readers.satellite.bands import WAVELENGTHS_UM, Band
-from processing.readers.satellite.layer import Layer
-from processing.readers.times import find_times, time_in_attributes
-from processing.units import Field
+from processing.core.errors import InputError
+from processing.core.units import Field
+from processing.inputs.readers.cf_grid import Layout, find_layout
+from processing.inputs.readers.netcdf import Dataset, attributes, is_simulated, open_netcdf, unpack
+from processing.inputs.readers.platforms import platform_name, viewpoint
+from processing.inputs.readers.probe import Probe
+from processing.inputs.readers.satellite.bands import WAVELENGTHS_UM, Band
+from processing.inputs.readers.satellite.layer import Layer
+from processing.inputs.readers.times import find_times, time_in_attributes
 
 IMAGE_NAME = re.compile(r"Rad|CMI|CMI_C\d\d")
 LAST_REFLECTIVE_BAND = 6

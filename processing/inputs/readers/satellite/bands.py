@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from processing.records.scene import Channel
+from processing.core.records.scene import Channel
 
 # Lowest, best and highest central wavelength in µm.
 ROLES = {

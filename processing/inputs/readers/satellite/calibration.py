@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.units import ZERO_CELSIUS_K, Field
+from processing.core.errors import InputError
+from processing.core.units import ZERO_CELSIUS_K, Field
 
 POSSIBLE_K = (160.0, 350.0)  # The coldest cloud top on record is near 162 K.
 POSSIBLE_REFLECTANCE = (-0.05, 1.6)  # Noise goes below 0, and sunlit cloud sides above 1.

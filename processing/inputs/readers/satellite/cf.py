@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from processing.errors import InputError
-from processing.readers.cf_grid import Layout, find_layout, is_image
-from processing.readers.cf_images import StoredImages
-from processing.readers.netcdf import (
+from processing.core.errors import InputError
+from processing.inputs.readers.cf_grid import Layout, find_layout, is_image
+from processing.inputs.readers.cf_images import StoredImages
+from processing.inputs.readers.netcdf import (
     Dataset,
     Variable,
     attributes,
@@ -18,11 +18,11 @@ from processing.readers.netcdf import (
     texts,
     unpack,
 )
-from processing.readers.platforms import NAME_ATTRIBUTES, platform_name, viewpoint
-from processing.readers.probe import Probe
-from processing.readers.satellite.bands import Band, band_in_text, identify_band
-from processing.readers.satellite.layer import Layer
-from processing.readers.times import find_times
+from processing.inputs.readers.platforms import NAME_ATTRIBUTES, platform_name, viewpoint
+from processing.inputs.readers.probe import Probe
+from processing.inputs.readers.satellite.bands import Band, band_in_text, identify_band
+from processing.inputs.readers.satellite.layer import Layer
+from processing.inputs.readers.times import find_times
 
 WAVELENGTH_NAMES = (
     *("wavelength", "wavelength_um", "central_wavelength", "center_wavelength", "band_wavelength"),

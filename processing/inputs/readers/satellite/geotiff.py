@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from processing.errors import InputError
-from processing.readers.netcdf import first_of, is_simulated
-from processing.readers.platforms import NAME_ATTRIBUTES, platform_name, viewpoint
-from processing.readers.satellite.bands import Band, band_in_text, identify_band
-from processing.readers.satellite.cf import WAVELENGTH_NAMES
-from processing.readers.satellite.layer import Layer
-from processing.readers.tiff import TiffBand, tiff_bands
+from processing.core.errors import InputError
+from processing.inputs.readers.netcdf import first_of, is_simulated
+from processing.inputs.readers.platforms import NAME_ATTRIBUTES, platform_name, viewpoint
+from processing.inputs.readers.satellite.bands import Band, band_in_text, identify_band
+from processing.inputs.readers.satellite.cf import WAVELENGTH_NAMES
+from processing.inputs.readers.satellite.layer import Layer
+from processing.inputs.readers.tiff import TiffBand, tiff_bands
 
 BAND_TAGS = ("channel", "band", "band_name", "name", "netcdf_varname", "long_name")
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from processing.geometry.viewpoint import Satellite
-from processing.readers.georeference import Georeference, ReadWindow
-from processing.readers.satellite.bands import Band
+from processing.core.geometry.viewpoint import Satellite
+from processing.inputs.readers.georeference import Georeference, ReadWindow
+from processing.inputs.readers.satellite.bands import Band
 
 
 @dataclass(frozen=True, slots=True)

@@ -14,15 +14,15 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from processing.errors import InputError
-from processing.readers.georeference import Orientation, from_axes
-from processing.readers.platforms import platform_name, viewpoint
-from processing.readers.probe import Probe
-from processing.readers.problems import OnProblem, reading
-from processing.readers.satellite.bands import Band, identify_band
-from processing.readers.satellite.layer import Layer
-from processing.records.scene import Channel
-from processing.units import Field
+from processing.core.errors import InputError
+from processing.core.records.scene import Channel
+from processing.core.units import Field
+from processing.inputs.readers.georeference import Orientation, from_axes
+from processing.inputs.readers.platforms import platform_name, viewpoint
+from processing.inputs.readers.probe import Probe
+from processing.inputs.readers.problems import OnProblem, reading
+from processing.inputs.readers.satellite.bands import Band, identify_band
+from processing.inputs.readers.satellite.layer import Layer
 
 INSTALL_ADVICE = "SEVIRI, FCI and AHI files need the satpy extra: pip install 'cbwatch[satpy]'"
 HRIT_SIGNATURE = b"\0\0\x10"  # A primary header: type 0, 16 bytes long.

@@ -11,8 +11,8 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from processing.geometry.tiling import by_tiles
-from processing.units import Field, Mask
+from processing.core.geometry.tiling import by_tiles
+from processing.core.units import Field, Mask
 
 JUMP_K = 10.0
 JUMP_REFLECTANCE = 0.15

@@ -9,23 +9,23 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.geometry.grid import Grid, wrap_longitude
-from processing.geometry.sun import cos_solar_zenith
-from processing.readers.georeference import Georeference
-from processing.readers.problems import OnProblem, reading
-from processing.readers.regrid import lookup
-from processing.readers.satellite.calibration import to_kelvin, to_reflectance
-from processing.readers.satellite.layer import Layer
-from processing.readers.satellite.scan_lines import (
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid, wrap_longitude
+from processing.core.geometry.sun import cos_solar_zenith
+from processing.core.records.scene import Channel, SatelliteImage
+from processing.core.units import Field
+from processing.inputs.readers.georeference import Georeference
+from processing.inputs.readers.problems import OnProblem, reading
+from processing.inputs.readers.regrid import lookup
+from processing.inputs.readers.satellite.calibration import to_kelvin, to_reflectance
+from processing.inputs.readers.satellite.layer import Layer
+from processing.inputs.readers.satellite.scan_lines import (
     JUMP_K,
     JUMP_REFLECTANCE,
     MAX_THICKNESS,
     MIN_LENGTH,
     blank_scan_lines,
 )
-from processing.records.scene import Channel, SatelliteImage
-from processing.units import Field
 
 SAME_SCAN = timedelta(seconds=12)  # Under half of the shortest repeat, ABI's 30 s.
 RIVALRY = timedelta(minutes=7.5)  # Half of the longest usual repeat, SEVIRI's 15 minutes.

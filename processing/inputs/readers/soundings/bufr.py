@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.atmosphere.profiles import GRAVITY_M_S2
-from processing.errors import InputError
-from processing.soundings.records import Profile, Sounding, wind_components
-from processing.units import Floats
+from processing.core.atmosphere.profiles import GRAVITY_M_S2
+from processing.core.atmosphere.soundings import Profile, Sounding, wind_components
+from processing.core.errors import InputError
+from processing.core.units import Floats
 
 SOUNDING_CATEGORY = 2  # BUFR table A: vertical soundings other than from satellites
 

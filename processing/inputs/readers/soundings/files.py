@@ -4,12 +4,12 @@ import re
 from functools import lru_cache
 from pathlib import Path
 
-from processing.errors import InputError
-from processing.readers.netcdf import SIGNATURES
-from processing.readers.probe import Probe
-from processing.readers.soundings import bufr, igra, table, wyoming
-from processing.soundings.records import Profile, Sounding
-from processing.tables.source import decode, first_bytes, read_bytes
+from processing.core.atmosphere.soundings import Profile, Sounding
+from processing.core.errors import InputError
+from processing.inputs.readers.netcdf import SIGNATURES
+from processing.inputs.readers.probe import Probe
+from processing.inputs.readers.soundings import bufr, igra, table, wyoming
+from processing.inputs.tables.source import decode, first_bytes, read_bytes
 
 MAX_BYTES = 64 * 2**20
 _SEARCHED_BYTES = 65536

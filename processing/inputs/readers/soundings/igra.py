@@ -7,9 +7,9 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.soundings.records import Profile, Sounding, wind_components
-from processing.units import ZERO_CELSIUS_K
+from processing.core.atmosphere.soundings import Profile, Sounding, wind_components
+from processing.core.errors import InputError
+from processing.core.units import ZERO_CELSIUS_K
 
 HEADING = re.compile(r"^#[A-Z0-9]{11} \d{4} \d\d \d\d \d\d [ \d]{4} ", re.MULTILINE)
 # Minor level type, PRESS, GPH, TEMP, DPDP, WDIR and WSPD.

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.geometry.grid import wrap_longitude
-from processing.soundings.records import Profile, Sounding, wind_components
-from processing.tables.table import Table, header_of, read_table
-from processing.units import KNOT_M_S, ZERO_CELSIUS_K, Floats
+from processing.core.atmosphere.soundings import Profile, Sounding, wind_components
+from processing.core.errors import InputError
+from processing.core.geometry.grid import wrap_longitude
+from processing.core.units import KNOT_M_S, ZERO_CELSIUS_K, Floats
+from processing.inputs.tables.table import Table, header_of, read_table
 
 COLUMNS = {
     "time": ("date time", "datetime"),

@@ -8,10 +8,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.soundings.records import Profile, Sounding, wind_components
-from processing.tables import numbers
-from processing.units import KNOT_M_S, ZERO_CELSIUS_K, Floats
+from processing.core.atmosphere.soundings import Profile, Sounding, wind_components
+from processing.core.errors import InputError
+from processing.core.units import KNOT_M_S, ZERO_CELSIUS_K, Floats
+from processing.inputs.tables import numbers
 
 HEADING = re.compile(r'^[ \t"]*PRES[ \t,;"]+HGHT\b.*$', re.IGNORECASE | re.MULTILINE)
 _TITLE = re.compile(r"^.{0,200}Observations (?:at|for)\b", re.IGNORECASE | re.MULTILINE)

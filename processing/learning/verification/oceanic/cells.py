@@ -8,13 +8,13 @@ from scipy import ndimage
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from processing.geometry.parallax import true_position
-from processing.geometry.sun import cos_solar_zenith
-from processing.records.flashes import Flashes
-from processing.records.scene import Channel, SatelliteImage
-from processing.records.situation import Situation
-from processing.units import EARTH_RADIUS_KM, ZERO_CELSIUS_K, Field, Floats
-from processing.verification.oceanic.overpasses import Footprints
+from processing.core.geometry.parallax import true_position
+from processing.core.geometry.sun import cos_solar_zenith
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import Channel, SatelliteImage
+from processing.core.records.situation import Situation
+from processing.core.units import EARTH_RADIUS_KM, ZERO_CELSIUS_K, Field, Floats
+from processing.learning.verification.oceanic.overpasses import Footprints
 
 # The paper's:
 WARMEST_TOP_K = ZERO_CELSIUS_K - 30

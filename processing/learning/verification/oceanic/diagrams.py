@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from processing.verification.diagrams import BLUE, RED
-from processing.verification.oceanic.tables import SCORES, SWEEP
-from processing.verification.scores import Contingency
+from processing.learning.verification.diagrams import BLUE, RED
+from processing.learning.verification.oceanic.tables import SCORES, SWEEP
+from processing.learning.verification.scores import Contingency
 
 
 def draw(sweep: Contingency, chosen: Contingency, threshold: float, title: str, path: Path) -> None:

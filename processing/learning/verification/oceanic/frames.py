@@ -4,19 +4,19 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from processing.atmosphere.climatology import climatology
-from processing.geometry.grid import Grid
-from processing.products.oceanic.step import make
-from processing.products.records import Given
-from processing.readers.lightning.periods import union
-from processing.readers.lightning.series import LightningSeries
-from processing.records.flashes import Flashes
-from processing.records.scene import Scene
-from processing.records.situation import Situation
-from processing.records.state import SatelliteMemory, State
-from processing.settings import Settings
-from processing.verification.oceanic.cells import Case, cases_in
-from processing.verification.oceanic.overpasses import Footprints
+from processing.core.atmosphere.climatology import climatology
+from processing.core.geometry.grid import Grid
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import Scene
+from processing.core.records.situation import Situation
+from processing.core.records.state import SatelliteMemory, State
+from processing.core.settings import Settings
+from processing.inputs.readers.lightning.periods import union
+from processing.inputs.readers.lightning.series import LightningSeries
+from processing.learning.verification.oceanic.cells import Case, cases_in
+from processing.learning.verification.oceanic.overpasses import Footprints
+from processing.pipeline.products.oceanic.step import make
+from processing.pipeline.products.records import Given
 
 FLASH_SPAN_S = 300.0  # to either side of the image
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.errors import InputError
-from processing.geometry.grid import Grid
-from processing.readers.gpm import Granule, RainType, read_granule
-from processing.readers.problems import OnProblem, reading
-from processing.units import Floats, Mask
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid
+from processing.core.units import Floats, Mask
+from processing.inputs.readers.gpm import Granule, RainType, read_granule
+from processing.inputs.readers.problems import OnProblem, reading
 
 MAX_SKEW_S = 900.0  # section 5
 HAZARD_HEIGHT_M = 5000.0

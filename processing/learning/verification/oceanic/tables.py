@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from processing.verification.oceanic.cells import LARGE_KM2, Case
-from processing.verification.scores import Contingency, Tally
+from processing.learning.verification.oceanic.cells import LARGE_KM2, Case
+from processing.learning.verification.scores import Contingency, Tally
 
 SWEEP = np.arange(15, 36) / 10
 COUNTS = ("hits", "misses", "false_alarms", "correct_negatives")

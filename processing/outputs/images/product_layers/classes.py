@@ -1,8 +1,8 @@
 """Map layers of the cloud classes, the convective tendency and the forecast IR image."""
 
-from processing.imagery.colours import Classes, Ramp
-from processing.imagery.description import INFRARED, Layer, product_field
-from processing.records.cells import LEADS_MINUTES
+from processing.core.records.cells import LEADS_MINUTES
+from processing.outputs.images.colours import Classes, Ramp
+from processing.outputs.images.description import INFRARED, Layer, product_field
 
 # In the order of `CloudClass`. Greys are low, blues high, and pinks convective.
 _CLASSES = (

@@ -1,7 +1,7 @@
 """Map layers of the cloud top and of the Convective Diagnosis Oceanic."""
 
-from processing.imagery.colours import Ramp
-from processing.imagery.description import Layer, product_field
+from processing.outputs.images.colours import Ramp
+from processing.outputs.images.description import Layer, product_field
 
 _TOPS = (
     (100, "#3b4a5c70", "#c9d3de70"),

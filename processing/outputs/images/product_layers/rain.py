@@ -1,8 +1,8 @@
 """The map's layers of rain probability and radar rain totals."""
 
-from processing.imagery.colours import Ramp
-from processing.imagery.description import Layer, product_field
-from processing.products.rain_probability import RAIN_LEADS_MINUTES
+from processing.outputs.images.colours import Ramp
+from processing.outputs.images.description import Layer, product_field
+from processing.pipeline.products.rain_probability import RAIN_LEADS_MINUTES
 
 # Blues, apart from the radar's teal and the lightning probability's violet.
 _CHANCE = ((0.1, "#2f6fe030", "#7fb0ff38"), (0.5, "#3d8bffb0", "#3577e6a0"), (1, "#d3e8ffe0", "#0a2a80d0"))

@@ -5,11 +5,11 @@ from datetime import datetime
 
 import numpy as np
 
-from processing.products.cloud_classes.features import COLD_K, Features
-from processing.products.cloud_classes.rules import classify
-from processing.settings.cloud_model import SignatureSet
-from processing.settings.products import CloudClassesSettings
-from processing.units import Field, Floats
+from processing.core.settings.cloud_model import SignatureSet
+from processing.core.settings.products import CloudClassesSettings
+from processing.core.units import Field, Floats
+from processing.pipeline.products.cloud_classes.features import COLD_K, Features
+from processing.pipeline.products.cloud_classes.rules import classify
 
 BINS, INTERVALS = 64, 16
 COLDEST_K, BIN_K, BIN_REFLECTANCE = 180.0, 2.25, 0.02

@@ -8,16 +8,16 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from processing.atmosphere.profiles import Atmosphere
-from processing.geometry.coarse import block_shape
-from processing.geometry.filters import resize
-from processing.geometry.sun import cos_solar_zenith
-from processing.motion.flow import Flow
-from processing.products.tendency.change import steering, tendency
-from processing.records.scene import Channel
-from processing.records.state import SatelliteMemory
-from processing.settings import Settings
-from processing.units import Field
+from processing.core.atmosphere.profiles import Atmosphere
+from processing.core.geometry.coarse import block_shape
+from processing.core.geometry.filters import resize
+from processing.core.geometry.sun import cos_solar_zenith
+from processing.core.motion.flow import Flow
+from processing.core.records.scene import Channel
+from processing.core.records.state import SatelliteMemory
+from processing.core.settings import Settings
+from processing.core.units import Field
+from processing.pipeline.products.tendency.change import steering, tendency
 
 # The signatures depend on these, so they are no settings.
 PIXEL_KM = 4.0  # of the methods that take each pixel alone

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from processing.products.cloud_classes.features import Features, in_fours
-from processing.settings.cloud_classes import NAMES, CloudClass
-from processing.settings.cloud_model import FEATURES, SignatureSet
-from processing.units import Field
+from processing.core.settings.cloud_classes import NAMES, CloudClass
+from processing.core.settings.cloud_model import FEATURES, SignatureSet
+from processing.core.units import Field
+from processing.pipeline.products.cloud_classes.features import Features, in_fours
 
 CHUNK = 16_384  # points at a time, to keep the table of distances small
 # Ties go to the later.

@@ -3,7 +3,7 @@
 from functools import cache
 from importlib.resources import files
 
-from processing.settings.cloud_model import CloudModel
+from processing.core.settings.cloud_model import CloudModel
 
 
 @cache

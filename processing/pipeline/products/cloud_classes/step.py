@@ -3,14 +3,14 @@
 import cv2
 import numpy as np
 
-from processing.products.cloud_classes.clustering import cluster_classes
-from processing.products.cloud_classes.features import View
-from processing.products.cloud_classes.rules import classify, majority
-from processing.products.cloud_classes.shipped import shipped_model
-from processing.products.records import Given, Gridded, Made
-from processing.settings.cloud_classes import NAMES, CloudClass
-from processing.settings.cloud_model import USED, Method, SignatureSet
-from processing.units import Field
+from processing.core.settings.cloud_classes import NAMES, CloudClass
+from processing.core.settings.cloud_model import USED, Method, SignatureSet
+from processing.core.units import Field
+from processing.pipeline.products.cloud_classes.clustering import cluster_classes
+from processing.pipeline.products.cloud_classes.features import View
+from processing.pipeline.products.cloud_classes.rules import classify, majority
+from processing.pipeline.products.cloud_classes.shipped import shipped_model
+from processing.pipeline.products.records import Given, Gridded, Made
 
 
 def make(given: Given) -> Made:

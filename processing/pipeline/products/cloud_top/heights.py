@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from processing.atmosphere.profiles import LEVELS_HPA, Atmosphere, flight_level
-from processing.units import Field
+from processing.core.atmosphere.profiles import LEVELS_HPA, Atmosphere, flight_level
+from processing.core.units import Field
 
 _LEVELS = flight_level(LEVELS_HPA)
 _CHUNK = 1 << 16  # pixels at a time, which keeps the working arrays in the cache

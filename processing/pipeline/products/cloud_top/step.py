@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from processing.atmosphere.profiles import Atmosphere
-from processing.products.cloud_top.heights import top_heights
-from processing.products.cloud_top.thin import emissivity, slant_cooling_k, vapour_top_k
-from processing.products.records import Given, Gridded, Made
-from processing.records.scene import Channel, SatelliteImage
-from processing.settings.products import CloudTopSettings
-from processing.units import Field
+from processing.core.atmosphere.profiles import Atmosphere
+from processing.core.records.scene import Channel, SatelliteImage
+from processing.core.settings.products import CloudTopSettings
+from processing.core.units import Field
+from processing.pipeline.products.cloud_top.heights import top_heights
+from processing.pipeline.products.cloud_top.thin import emissivity, slant_cooling_k, vapour_top_k
+from processing.pipeline.products.records import Given, Gridded, Made
 
 NO_IMAGE = "no satellite image: no cloud top height"
 NO_VAPOUR = "no water vapour channel: cloud top height takes all cloud as opaque, so thin cloud reads too low"

@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.geometry.grid import WGS84, Grid
-from processing.geometry.viewpoint import Satellite
-from processing.units import Field, Floats
+from processing.core.geometry.grid import WGS84, Grid
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.units import Field, Floats
 
 WATER_VAPOUR_UM, IR_WINDOW_UM = 6.2, 10.8
 SECOND_RADIATION_UM_K = 14387.77

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from processing.settings.cloud_classes import CloudClass
-from processing.settings.products import OceanicSettings
-from processing.units import Field
+from processing.core.settings.cloud_classes import CloudClass
+from processing.core.settings.products import OceanicSettings
+from processing.core.units import Field
 
 CLASS_WEIGHT = 2  # the other two weigh 1
 

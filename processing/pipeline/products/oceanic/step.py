@@ -3,12 +3,12 @@
 import cv2
 import numpy as np
 
-from processing.products.cloud_classes.step import box_classes
-from processing.products.cloud_top.heights import top_heights
-from processing.products.oceanic import interest
-from processing.products.records import Given, Gridded, Made
-from processing.records.scene import Channel
-from processing.units import Field
+from processing.core.records.scene import Channel
+from processing.core.units import Field
+from processing.pipeline.products.cloud_classes.step import box_classes
+from processing.pipeline.products.cloud_top.heights import top_heights
+from processing.pipeline.products.oceanic import interest
+from processing.pipeline.products.records import Given, Gridded, Made
 
 NO_IMAGE = "no satellite image: no oceanic convection diagnosis"
 NO_VAPOUR = "where water vapour is missing, CDO takes the top's nearness to the tropopause in its place"

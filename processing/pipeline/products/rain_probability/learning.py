@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.geometry.filters import gaussian
-from processing.records.scene import Channel
-from processing.settings.products import RainProbabilitySettings
-from processing.units import Field
+from processing.core.geometry.filters import gaussian
+from processing.core.records.scene import Channel
+from processing.core.settings.products import RainProbabilitySettings
+from processing.core.units import Field
 
 BINS = 64
 # In place of the papers' counts. What lies beyond an end counts as that end.

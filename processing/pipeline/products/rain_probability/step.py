@@ -5,19 +5,25 @@ from datetime import timedelta
 
 import numpy as np
 
-from processing.atmosphere.top_offsets import top_offsets
-from processing.geometry.coarse import reduced_grid
-from processing.geometry.filters import blur, resize
-from processing.geometry.grid import Grid
-from processing.geometry.sun import cos_solar_zenith
-from processing.motion.flow import Flow
-from processing.motion.images import extrapolate
-from processing.products.rain_blocks import block_grid, on_blocks
-from processing.products.rain_probability import RAIN_LEADS_MINUTES
-from processing.products.rain_probability.learning import PARTNERS, SHAPE, entries, probability, tally
-from processing.products.records import Given, Gridded, Made
-from processing.records.scene import Channel, RadarImage, SatelliteImage
-from processing.units import HOUR, QUARTER_HOUR, Field
+from processing.core.atmosphere.top_offsets import top_offsets
+from processing.core.geometry.coarse import reduced_grid
+from processing.core.geometry.filters import blur, resize
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.sun import cos_solar_zenith
+from processing.core.motion.flow import Flow
+from processing.core.motion.images import extrapolate
+from processing.core.records.scene import Channel, RadarImage, SatelliteImage
+from processing.core.units import HOUR, QUARTER_HOUR, Field
+from processing.pipeline.products.rain_blocks import block_grid, on_blocks
+from processing.pipeline.products.rain_probability import RAIN_LEADS_MINUTES
+from processing.pipeline.products.rain_probability.learning import (
+    PARTNERS,
+    SHAPE,
+    entries,
+    probability,
+    tally,
+)
+from processing.pipeline.products.records import Given, Gridded, Made
 
 BLOCK_KM, MOST_BLOCKS_ACROSS = 4.0, 512
 PARALLAX_SIDE = 2048

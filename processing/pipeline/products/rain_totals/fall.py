@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from processing.motion.flow import Flow, morph
-from processing.units import Field
+from processing.core.motion.flow import Flow, morph
+from processing.core.units import Field
 
 MAX_MOMENTS = 16
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.units import Field
+from processing.core.units import Field
 
 HOUR_S = 3600
 PERIODS_HOURS = (1, 6)

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from processing.geometry.filters import resize
-from processing.geometry.grid import Grid
-from processing.products.rain_blocks import block_grid, on_blocks
-from processing.products.rain_totals.fall import mean_rate_mm_h, rain_rate_mm_h
-from processing.products.rain_totals.ledger import HOUR_S, Slice, recall, remember, sums, tidied
-from processing.products.records import Given, Gridded, Made
-from processing.records.state import RadarMemory
-from processing.settings.products import RainTotalsSettings
-from processing.units import QUARTER_HOUR
+from processing.core.geometry.filters import resize
+from processing.core.geometry.grid import Grid
+from processing.core.records.state import RadarMemory
+from processing.core.settings.products import RainTotalsSettings
+from processing.core.units import QUARTER_HOUR
+from processing.pipeline.products.rain_blocks import block_grid, on_blocks
+from processing.pipeline.products.rain_totals.fall import mean_rate_mm_h, rain_rate_mm_h
+from processing.pipeline.products.rain_totals.ledger import HOUR_S, Slice, recall, remember, sums, tidied
+from processing.pipeline.products.records import Given, Gridded, Made
 
 BLOCK_KM, MOST_BLOCKS_ACROSS = 2.0, 768
 ROUNDING = 0.002  # of a share of time, as it is stored

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from processing.geometry.filters import Spacing, blur, resize
-from processing.motion.flow import Flow
-from processing.records.scene import Channel
-from processing.records.state import SatelliteMemory
-from processing.settings import MotionSettings
-from processing.units import QUARTER_HOUR, Field
+from processing.core.geometry.filters import Spacing, blur, resize
+from processing.core.motion.flow import Flow
+from processing.core.records.scene import Channel
+from processing.core.records.state import SatelliteMemory
+from processing.core.settings import MotionSettings
+from processing.core.units import QUARTER_HOUR, Field
 
 SQUARE_SIGMA_KM = 3.0  # stands for Meteotrend's squares of 8 km; finer changes are mostly misplaced edges
 

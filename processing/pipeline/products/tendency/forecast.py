@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from processing.geometry.filters import Spacing, blur
-from processing.motion.flow import Flow
-from processing.motion.images import extrapolate
-from processing.settings.products import TendencySettings
-from processing.units import Field
+from processing.core.geometry.filters import Spacing, blur
+from processing.core.motion.flow import Flow
+from processing.core.motion.images import extrapolate
+from processing.core.settings.products import TendencySettings
+from processing.core.units import Field
 
 COLDEST_K = 180.0  # about the coldest top that is ever seen
 

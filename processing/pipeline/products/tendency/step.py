@@ -1,10 +1,10 @@
 """Meteotrend's convective tendency and forecast IR image as a step of the pipeline."""
 
-from processing.products.records import Given, Gridded, Made
-from processing.products.tendency.change import steering, tendency
-from processing.products.tendency.forecast import forecast_ir
-from processing.records.cells import LEADS_MINUTES
-from processing.records.scene import Channel
+from processing.core.records.cells import LEADS_MINUTES
+from processing.core.records.scene import Channel
+from processing.pipeline.products.records import Given, Gridded, Made
+from processing.pipeline.products.tendency.change import steering, tendency
+from processing.pipeline.products.tendency.forecast import forecast_ir
 
 
 def make(given: Given) -> Made:

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from processing.atmosphere.climatology import climatology
-from processing.atmosphere.columns import from_columns
-from processing.atmosphere.profiles import flight_level
-from processing.geometry.grid import Grid
+from processing.core.atmosphere.climatology import climatology
+from processing.core.atmosphere.columns import from_columns
+from processing.core.atmosphere.profiles import flight_level
+from processing.core.geometry.grid import Grid
 
 JULY, JANUARY = datetime(2024, 7, 23, tzinfo=UTC), datetime(2024, 1, 22, tzinfo=UTC)
 

@@ -4,10 +4,10 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from processing.atmosphere.climatology import climatology
-from processing.atmosphere.interpolation import Interval
-from processing.atmosphere.tropopause import tropopause
-from processing.geometry.grid import Grid
+from processing.core.atmosphere.climatology import climatology
+from processing.core.atmosphere.interpolation import Interval
+from processing.core.atmosphere.tropopause import tropopause
+from processing.core.geometry.grid import Grid
 
 HPA = np.arange(1000, 45, -10.0)
 FALLING_K = 288.15 * (HPA / 1013.25) ** 0.190263

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from processing.geometry.grid import WGS84, Grid
-from processing.geometry.outlines import on_earth, trace
-from processing.geometry.parallax import true_position
-from processing.geometry.viewpoint import Satellite
+from processing.core.geometry.grid import WGS84, Grid
+from processing.core.geometry.outlines import on_earth, trace
+from processing.core.geometry.parallax import true_position
+from processing.core.geometry.viewpoint import Satellite
 
 ACROSS_180 = Grid("EPSG:4326", 179.9, 10, 0.02, 0.02, 12, 12)
 DISK = Grid("+proj=geos +h=35786023 +lon_0=-137 +sweep=x", -5.5e6, 5.5e6, 11e3, 11e3, 1000, 1000)

@@ -2,8 +2,8 @@ import pytest
 import xarray as xr
 
 from processing import Aerodrome, analyse, read_scenes
-from processing.detection.resolution import refined, shows_cores
-from processing.geometry.grid import Grid
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.resolution import refined, shows_cores
 from tests.processing.weather import cones, ir_scene, run
 
 

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from processing.geometry import strips, tiling
-from processing.geometry.filters import blur, lowest_within
-from processing.motion.flow import warp
+from processing.core.geometry import strips, tiling
+from processing.core.geometry.filters import blur, lowest_within
+from processing.core.motion.flow import warp
 
 SPACING = (2.0, 3.0)
 COARSE_FLOW = np.random.default_rng(1).uniform(-3, 3, (70, 45, 2)).astype(np.float32)

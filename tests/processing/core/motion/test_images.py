@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from processing.motion.flow import Flow
-from processing.motion.images import extrapolate
+from processing.core.motion.flow import Flow
+from processing.core.motion.images import extrapolate
 
 
 def test_a_spot_follows_a_turning_flow_and_the_inflow_is_unknown():

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from processing.motion.flow import Flow, morph
-from processing.motion.pyramid import match
-from processing.settings import MotionSettings
+from processing.core.motion.flow import Flow, morph
+from processing.core.motion.pyramid import match
+from processing.core.settings import MotionSettings
 
 SPACING = (2.0, 2.0)
 INNER = np.s_[24:-24, 24:-24]

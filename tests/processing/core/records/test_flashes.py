@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from processing.records.flashes import Flashes
+from processing.core.records.flashes import Flashes
 
 
 def singles(first_s, last_s, **view):

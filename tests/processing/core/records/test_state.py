@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from processing import InputError, Settings, State, analyse
-from processing.geometry.grid import Grid
-from processing.records.state import stored_parts
+from processing.core.geometry.grid import Grid
+from processing.core.records.state import stored_parts
 from processing.simulation.sky import Sky
 from tests.processing.weather import DAY, GOES, GRID, clear_sky, cones, ir_scene, minutes, run, storm
 

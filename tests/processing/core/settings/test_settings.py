@@ -1,7 +1,7 @@
 import pytest
 
-from processing.errors import InputError
-from processing.settings import read_overrides
+from processing.core.errors import InputError
+from processing.core.settings import read_overrides
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

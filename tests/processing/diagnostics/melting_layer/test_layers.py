@@ -3,15 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from processing.errors import InputError
-from processing.melting import continuity, definition, features, reference
-from processing.melting.labels import Truth, read_periods
-from processing.melting.layers import find_layers
-from processing.melting.model import SHIPPED, Model, shipped_model
-from processing.melting.preparation import HEIGHTS_M, Clean, prepare
-from processing.melting.profiles import Layers, Method, Quantity, Scan, Site
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Layers, Method, Quantity, Scan, Site
+from processing.diagnostics.melting_layer import continuity, definition, features, reference
+from processing.diagnostics.melting_layer.labels import Truth, read_periods
+from processing.diagnostics.melting_layer.layers import find_layers
+from processing.diagnostics.melting_layer.model import SHIPPED, Model, shipped_model
+from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, Clean, prepare
+from processing.learning.verification.melting import score
 from processing.simulation.melting import Radar, Weather, simulate_profiles
-from processing.verification.melting import score
 
 Z, ZDR, LDR, CROSS_Z, RHO_HV, SPEED = Quantity
 RAIN, FULL_RADAR = Weather(), Radar()

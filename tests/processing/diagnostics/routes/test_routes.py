@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from processing.errors import InputError
-from processing.routes.parsing import parse_route
-from processing.routes.path import path_along
+from processing.core.errors import InputError
+from processing.diagnostics.routes.parsing import parse_route
+from processing.diagnostics.routes.path import path_along
 
 
 @pytest.mark.parametrize(

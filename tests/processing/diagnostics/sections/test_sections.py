@@ -11,17 +11,17 @@ import xarray
 from metpy.units import units
 from numpy.testing import assert_allclose
 
-from processing.atmosphere.volume import Mesh, Volume
-from processing.cross_sections import from_model, from_soundings
-from processing.cross_sections.diagnostics import EARTH_RADIUS_M, kinematic
-from processing.cross_sections.picture import picture
-from processing.cross_sections.quantities import QUANTITIES
-from processing.cross_sections.stream_features import stream_features
-from processing.cross_sections.streams import Velocity, isentropic_surface, streamlines
-from processing.errors import InputError
-from processing.routes.parsing import parse_route
+from processing.core.atmosphere.soundings import Profile, Sounding
+from processing.core.atmosphere.volume import Mesh, Volume
+from processing.core.errors import InputError
+from processing.diagnostics.routes.parsing import parse_route
+from processing.diagnostics.sections import from_model, from_soundings
+from processing.diagnostics.sections.diagnostics import EARTH_RADIUS_M, kinematic
+from processing.diagnostics.sections.picture import picture
+from processing.diagnostics.sections.quantities import QUANTITIES
+from processing.diagnostics.sections.stream_features import stream_features
+from processing.diagnostics.sections.streams import Velocity, isentropic_surface, streamlines
 from processing.simulation.model import Front
-from processing.soundings.records import Profile, Sounding
 
 NOW = datetime(2026, 3, 1, 12, tzinfo=UTC)
 HPA = np.arange(1000.0, 99, -50)

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from processing.soundings.records import Profile, Sounding
+from processing.core.atmosphere.soundings import Profile, Sounding
 
 NOON = datetime(2024, 6, 1, 12, tzinfo=UTC)
 HEIGHT_M = np.arange(0.0, 18_001, 200)

@@ -7,17 +7,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from processing import analyse
-from processing.errors import InputError
-from processing.geometry.grid import Grid
-from processing.readers.catalogue import Catalogue
-from processing.readers.soundings.files import read_ascents
-from processing.records.scene import Channel
+from processing.core.atmosphere.from_soundings import atmosphere_from
+from processing.core.atmosphere.soundings import Profile
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import Channel
+from processing.diagnostics.soundings.diagnosis import diagnose
+from processing.inputs.readers.catalogue import Catalogue
+from processing.inputs.readers.soundings.files import read_ascents
 from processing.simulation.files import write_cf
 from processing.simulation.sky import Sky
-from processing.soundings.diagnosis import diagnose
-from processing.soundings.records import Profile
-from processing.soundings.stand_in import atmosphere_from
-from tests.processing.soundings.samples import NOON, profile, sounding, wyoming_page
+from tests.processing.diagnostics.soundings.samples import NOON, profile, sounding, wyoming_page
 
 GRID = Grid("EPSG:4326", 0, 53, 0.25, 0.25, 8, 96)  # to 24 degrees east
 

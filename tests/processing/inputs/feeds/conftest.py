@@ -1,7 +1,7 @@
 import pytest
 
-from processing.feeds.clients import connect
-from processing.feeds.presets import PRESETS
+from processing.inputs.feeds.clients import connect
+from processing.inputs.feeds.presets import PRESETS
 from tests.stand_ins.apis import KNMI_KEY
 from tests.stand_ins.providers import HASTY, Providers
 

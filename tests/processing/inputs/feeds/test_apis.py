@@ -8,12 +8,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from processing.aerodrome.report import CbClass
-from processing.feeds import knmi, metar, web
-from processing.feeds.items import FeedError
-from processing.feeds.metar import fetch_metars
-from processing.feeds.specs import KnmiSpec
-from tests.processing.readers.samples import only_scene
+from processing.core.records.aerodrome_report import CbClass
+from processing.inputs.feeds import knmi, metar, web
+from processing.inputs.feeds.items import FeedError
+from processing.inputs.feeds.metar import fetch_metars
+from processing.inputs.feeds.specs import KnmiSpec
+from tests.processing.inputs.readers.samples import only_scene
 from tests.stand_ins.apis import KNMI_KEY
 from tests.stand_ins.providers import HASTY
 

@@ -4,9 +4,9 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from processing.feeds import bucket
-from processing.feeds.items import FeedError
-from processing.feeds.specs import GlmSpec
+from processing.inputs.feeds import bucket
+from processing.inputs.feeds.items import FeedError
+from processing.inputs.feeds.specs import GlmSpec
 from tests.stand_ins.providers import HASTY, goes_name
 
 NOON = datetime(2025, 6, 1, 12, tzinfo=UTC)

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from processing.feeds.items import FeedError
-from processing.feeds.specs import AbiSpec, GlmSpec
-from processing.geometry.grid import Box, Grid
-from processing.readers import formats
-from processing.readers.satellite.abi import read_abi
-from processing.records.scene import Channel
-from tests.processing.readers.samples import infrared, only_scene, read
+from processing.core.geometry.grid import Box, Grid
+from processing.core.records.scene import Channel
+from processing.inputs.feeds.items import FeedError
+from processing.inputs.feeds.specs import AbiSpec, GlmSpec
+from processing.inputs.readers import formats
+from processing.inputs.readers.satellite.abi import read_abi
+from tests.processing.inputs.readers.samples import infrared, only_scene, read
 from tests.stand_ins.providers import goes_name
 
 NEW_YEAR = datetime(2025, 1, 1, tzinfo=UTC)

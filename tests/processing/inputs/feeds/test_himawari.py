@@ -5,12 +5,12 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from processing.feeds.himawari import segments_of
-from processing.feeds.items import FeedError
-from processing.feeds.specs import HimawariSpec
-from processing.geometry.grid import Box
+from processing.core.geometry.grid import Box
+from processing.inputs.feeds.himawari import segments_of
+from processing.inputs.feeds.items import FeedError
+from processing.inputs.feeds.specs import HimawariSpec
 from tests.needs import missing
-from tests.processing.readers.samples import NOON, infrared, only_scene
+from tests.processing.inputs.readers.samples import NOON, infrared, only_scene
 from tests.stand_ins.himawari import counts_of, himawari_file
 
 SINGAPORE = Box(102, -1, 105, 3)

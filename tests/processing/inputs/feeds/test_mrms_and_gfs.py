@@ -3,13 +3,13 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from processing.feeds.items import FeedError
-from processing.feeds.specs import GfsSpec, MrmsSpec
-from processing.geometry.grid import Box, Grid
-from processing.readers.model.fields import QUANTITIES
-from processing.readers.model.grib import grib_fields
-from processing.readers.model.series import ModelSeries
-from tests.processing.readers.samples import only_scene
+from processing.core.geometry.grid import Box, Grid
+from processing.inputs.feeds.items import FeedError
+from processing.inputs.feeds.specs import GfsSpec, MrmsSpec
+from processing.inputs.readers.model.fields import QUANTITIES
+from processing.inputs.readers.model.grib import grib_fields
+from processing.inputs.readers.model.series import ModelSeries
+from tests.processing.inputs.readers.samples import only_scene
 from tests.stand_ins.providers import grib_index
 
 MIDNIGHT = datetime(2019, 6, 10, tzinfo=UTC)

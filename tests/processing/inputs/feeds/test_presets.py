@@ -1,10 +1,10 @@
 import airportsdata
 import pytest
 
-from processing.errors import InputError
-from processing.feeds.presets import PRESETS, preset_for_box
-from processing.feeds.specs import AbiSpec, parse_spec
-from processing.geometry.grid import Box
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box
+from processing.inputs.feeds.presets import PRESETS, preset_for_box
+from processing.inputs.feeds.specs import AbiSpec, parse_spec
 
 
 @pytest.fixture(scope="module")

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from processing.errors import InputError
-from processing.metar.files import read_metars
-from processing.metar.report import parse_metar
-from processing.tables.table import Upload
+from processing.core.errors import InputError
+from processing.inputs.metar.files import read_metars
+from processing.inputs.metar.report import parse_metar
+from processing.inputs.tables.table import Upload
 
 NOON = datetime(2019, 7, 1, 12, tzinfo=UTC)
 

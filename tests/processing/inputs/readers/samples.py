@@ -6,8 +6,8 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from processing.readers.catalogue import Catalogue
-from processing.records.scene import Channel
+from processing.core.records.scene import Channel
+from processing.inputs.readers.catalogue import Catalogue
 
 NOON = datetime(2024, 6, 1, 12, tzinfo=UTC)
 LATITUDE = 20 - 0.04 * np.arange(48)

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from processing.errors import InputError
-from processing.geometry.grid import Box
-from processing.readers.catalogue import Catalogue
-from tests.processing.readers.samples import (
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box
+from processing.inputs.readers.catalogue import Catalogue
+from tests.processing.inputs.readers.samples import (
     NOON,
     infrared,
     lonlat_dataset,
@@ -134,7 +134,7 @@ def test_memory_is_flat_in_the_number_of_frames(tmp_path):
 
 def test_reading_abi_imports_neither_satpy_nor_rasterio(tmp_path):
     program = (
-        "import sys; from processing.readers.catalogue import Catalogue;"
+        "import sys; from processing.inputs.readers.catalogue import Catalogue;"
         "c = Catalogue(sys.argv[1:], print); next(c.scenes(c.default_grid()));"
         "print({'satpy', 'rasterio'} & set(sys.modules))"
     )

@@ -4,8 +4,8 @@ import h5py
 import numpy as np
 import pytest
 
-from processing.readers.gpm import RainType, is_granule, read_granule
-from processing.records.scene import NO_ECHO_DBZ
+from processing.core.records.scene import NO_ECHO_DBZ
+from processing.inputs.readers.gpm import RainType, is_granule, read_granule
 from tests.processing.granules import CONVECTIVE, NO_RAIN, real_granule, write_granule
 from tests.processing.weather import DAY
 

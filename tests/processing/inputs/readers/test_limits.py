@@ -4,9 +4,9 @@ import h5py
 import netCDF4
 import pytest
 
-from processing.errors import InputError
-from processing.readers.lightning import glm
-from tests.processing.readers.samples import only_problem
+from processing.core.errors import InputError
+from processing.inputs.readers.lightning import glm
+from tests.processing.inputs.readers.samples import only_problem
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from processing.geometry.grid import Grid
-from processing.readers.regrid import lookup
+from processing.core.geometry.grid import Grid
+from processing.inputs.readers.regrid import lookup
 
 REGION = Grid("EPSG:4326", 4, 53, 0.05, 0.03, 30, 40)
 UTM = Grid("EPSG:32631", 500_000, 5_950_000, 500, 500, 500, 600)

@@ -1,7 +1,7 @@
 import subprocess
 import sys
 
-from tests.processing.readers.samples import lonlat_dataset, save
+from tests.processing.inputs.readers.samples import lonlat_dataset, save
 
 # In a process of its own, as the failure is a crash.
 PROGRAM = """

@@ -1,9 +1,9 @@
 import pytest
 
-from processing.aerodrome.site import Aerodrome
-from processing.errors import InputError
-from processing.tables.aerodromes import read_aerodrome_rows, read_aerodromes
-from processing.tables.table import Upload
+from processing.core.errors import InputError
+from processing.core.records.aerodrome import Aerodrome
+from processing.inputs.tables.aerodromes import read_aerodrome_rows, read_aerodromes
+from processing.inputs.tables.table import Upload
 
 
 def upload(text):

@@ -12,8 +12,8 @@ import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 
-from processing.errors import InputError
-from processing.tables.table import Upload, header_of, read_table
+from processing.core.errors import InputError
+from processing.inputs.tables.table import Upload, header_of, read_table
 
 COLUMNS = {"name": (), "time": ("date",), "latitude": ("lat",), "longitude": ("lon",), "value": ()}
 CLEAN = """name,time,latitude,value

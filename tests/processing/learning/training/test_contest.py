@@ -3,9 +3,9 @@ from datetime import date, timedelta
 import numpy as np
 from scipy.stats import ttest_rel
 
-from processing.outlook.predictors import PREDICTORS
-from processing.training import refitting
-from processing.training.contest import Contest, split_days
+from processing.learning.training import refitting
+from processing.learning.training.contest import Contest, split_days
+from processing.pipeline.outlook.predictors import PREDICTORS
 
 DAYS = [date(2025, 7, 1) + timedelta(days=n) for n in range(30)]
 

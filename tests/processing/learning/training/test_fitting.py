@@ -7,14 +7,14 @@ import pytest
 from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 
-from processing.aerodrome.model import PREDICTORS, CbModel
-from processing.aerodrome.report import AerodromeReport, CbClass
-from processing.errors import InputError
-from processing.training.fitting import fit_model
-from processing.training.labels import Label
-from processing.training.pairs import Pairs, match
-from processing.training.results import Results
-from processing.training.stepwise import best_threshold, stepwise
+from processing.core.errors import InputError
+from processing.core.records.aerodrome_report import AerodromeReport, CbClass
+from processing.core.records.cb_model import PREDICTORS, CbModel
+from processing.learning.training.fitting import fit_model
+from processing.learning.training.labels import Label
+from processing.learning.training.pairs import Pairs, match
+from processing.learning.training.results import Results
+from processing.learning.training.stepwise import best_threshold, stepwise
 
 
 def simulate(count):

@@ -4,9 +4,9 @@ import openpyxl
 import pytest
 import xlwt
 
-from processing.errors import InputError
-from processing.tables.table import Upload
-from processing.training.labels import read_labels
+from processing.core.errors import InputError
+from processing.inputs.tables.table import Upload
+from processing.learning.training.labels import read_labels
 
 DAY = datetime(2013, 6, 12, tzinfo=UTC)
 SHEET = [

@@ -6,9 +6,9 @@ import xarray as xr
 from scores.categorical import BinaryContingencyManager
 from scores.probability import brier_score
 
-from processing.errors import InputError
-from processing.verification.bootstrap import interval, resample
-from processing.verification.scores import THRESHOLDS, Tally
+from processing.core.errors import InputError
+from processing.learning.verification.bootstrap import interval, resample
+from processing.learning.verification.scores import THRESHOLDS, Tally
 
 RANDOM = np.random.default_rng(3)
 CHANCE = RANDOM.beta(1, 3, 4000).round(2)  # many fall on a threshold

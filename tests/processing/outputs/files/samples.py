@@ -4,8 +4,8 @@ from datetime import UTC, datetime, timedelta
 
 import shapely
 
+from processing.core.records.cells import LEADS_MINUTES, Cell, Footprint, Source, Stage
 from processing.pipeline.analysis import Analysis, Input
-from processing.records.cells import LEADS_MINUTES, Cell, Footprint, Source, Stage
 
 START = datetime(2024, 7, 18, 18, tzinfo=UTC)
 

@@ -6,10 +6,10 @@ import pyogrio
 import pytest
 import xarray as xr
 
-from processing.errors import InputError
-from processing.export.aerodromes import OUTLOOK_HEADER
-from processing.export.folder import results_in
-from tests.processing.export.samples import analysis, at, cell, storm_day
+from processing.core.errors import InputError
+from processing.outputs.files.aerodromes import OUTLOOK_HEADER
+from processing.outputs.files.folder import results_in
+from tests.processing.outputs.files.samples import analysis, at, cell, storm_day
 
 PROMISED = [
     *("time", "lead_minutes", "track_id", "source", "stage", "latitude", "longitude", "area_km2"),

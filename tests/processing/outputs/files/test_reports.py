@@ -3,9 +3,9 @@ from datetime import UTC, datetime
 from hypothesis import given
 from hypothesis import strategies as st
 
-from processing.aerodrome.report import AerodromeReport, CbClass
-from processing.export.aerodromes import aerodrome_row, report_lines
-from processing.export.csv import lines
+from processing.core.records.aerodrome_report import AerodromeReport, CbClass
+from processing.outputs.files.aerodromes import aerodrome_row, report_lines
+from processing.outputs.files.csv import lines
 
 NOON = datetime(2024, 7, 1, 12, tzinfo=UTC)
 TEXTS = st.text('=+-@",\r\n\t aé1')

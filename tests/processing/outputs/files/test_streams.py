@@ -10,9 +10,9 @@ import pytest
 import shapely
 import xarray as xr
 
-from processing.export import csv, geojson, kml, netcdf
-from processing.export.rows import cell_features
-from tests.processing.export.samples import storm_day
+from processing.outputs.files import csv, geojson, kml, netcdf
+from processing.outputs.files.rows import cell_features
+from tests.processing.outputs.files.samples import storm_day
 
 KML = "{http://www.opengis.net/kml/2.2}"
 

@@ -6,15 +6,15 @@ import pyproj
 import pytest
 from PIL import Image, ImageColor
 
-from processing.atmosphere.climatology import climatology
-from processing.geometry.grid import WGS84, Grid
-from processing.geometry.parallax import true_position
-from processing.geometry.sun import cos_solar_zenith
-from processing.geometry.viewpoint import Satellite
-from processing.imagery.catalogue import CHANNEL_LAYERS
-from processing.imagery.colours import MISSING_COLOURS
-from processing.imagery.layers import map_bounds, render_layers
-from processing.records.scene import Channel, SatelliteImage, Scene
+from processing.core.atmosphere.climatology import climatology
+from processing.core.geometry.grid import WGS84, Grid
+from processing.core.geometry.parallax import true_position
+from processing.core.geometry.sun import cos_solar_zenith
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.outputs.images.catalogue import CHANNEL_LAYERS
+from processing.outputs.images.colours import MISSING_COLOURS
+from processing.outputs.images.layers import map_bounds, render_layers
 
 NOON = datetime(2026, 6, 21, 12, tzinfo=UTC)
 GEOSTATIONARY = "+proj=geos +h=35786000 +lon_0={} +ellps=WGS84 +sweep=y"

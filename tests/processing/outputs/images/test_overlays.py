@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from processing.geometry.grid import Grid
-from processing.imagery.layers import map_bounds, render_layers
-from processing.imagery.mercator import Canvas
-from processing.records.flashes import Flashes
-from processing.records.scene import NO_ECHO_DBZ, RadarImage, Scene
+from processing.core.geometry.grid import Grid
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import NO_ECHO_DBZ, RadarImage, Scene
+from processing.outputs.images.layers import map_bounds, render_layers
+from processing.outputs.images.mercator import Canvas
 from tests.processing.weather import DAY
 
 PACIFIC = Grid("EPSG:4326", 176, -10, 0.04, 0.04, 150, 200)

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from processing.geometry.viewpoint import Satellite
-from processing.imagery import layers
-from processing.imagery.catalogue import LAYERS, Layer
-from processing.imagery.colours import MISSING, MISSING_STRIPE, NOTHING, SHADES, Classes, Ramp
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.outputs.images import layers
+from processing.outputs.images.catalogue import LAYERS, Layer
+from processing.outputs.images.colours import MISSING, MISSING_STRIPE, NOTHING, SHADES, Classes, Ramp
 from processing.pipeline.analysis import Analysis
-from processing.records.scene import Channel, SatelliteImage, Scene
-from tests.processing.imagery.test_layers import EUROPE, NOON, PACIFIC, storm
+from tests.processing.outputs.images.test_layers import EUROPE, NOON, PACIFIC, storm
 
 
 def products(field=None, scene=None):

@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from processing.atmosphere.climatology import climatology
-from processing.geometry.grid import Grid
-from processing.geometry.parallax import true_position
-from processing.geometry.viewpoint import Satellite
-from processing.imagery.catalogue import CHANNEL_LAYERS, RADAR
-from processing.imagery.colours import MISSING, MISSING_STRIPE, OUTSIDE, SHADES
-from processing.imagery.detail import Detail
-from processing.imagery.layers import render_layers
-from processing.imagery.tiles import TILE, cut_tile, tile_zooms
-from processing.records.flashes import Flashes
-from processing.records.scene import NO_ECHO_DBZ, Channel, RadarImage, SatelliteImage, Scene
+from processing.core.atmosphere.climatology import climatology
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.parallax import true_position
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import NO_ECHO_DBZ, Channel, RadarImage, SatelliteImage, Scene
+from processing.outputs.images.catalogue import CHANNEL_LAYERS, RADAR
+from processing.outputs.images.colours import MISSING, MISSING_STRIPE, OUTSIDE, SHADES
+from processing.outputs.images.detail import Detail
+from processing.outputs.images.layers import render_layers
+from processing.outputs.images.tiles import TILE, cut_tile, tile_zooms
 
 NOON = datetime(2026, 6, 21, 12, tzinfo=UTC)
 STRIP = Grid("+proj=geos +h=35786000 +lon_0=0 +ellps=WGS84 +sweep=y", -4200e3, 3000e3, 2000, 2000, 100, 4200)

@@ -5,14 +5,14 @@ from datetime import UTC, datetime
 import numpy as np
 import shapely
 
-from processing.aerodrome.assessment import assess
-from processing.aerodrome.site import Aerodrome
-from processing.atmosphere.climatology import climatology
-from processing.geometry.grid import WGS84, Grid
-from processing.records.cells import LEADS_MINUTES, Cell, Footprint, Source, Stage
-from processing.records.scene import NO_ECHO_DBZ, Channel, RadarImage, SatelliteImage
-from processing.records.situation import Situation
-from processing.settings import Settings
+from processing.core.atmosphere.climatology import climatology
+from processing.core.geometry.grid import WGS84, Grid
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.cells import LEADS_MINUTES, Cell, Footprint, Source, Stage
+from processing.core.records.scene import NO_ECHO_DBZ, Channel, RadarImage, SatelliteImage
+from processing.core.records.situation import Situation
+from processing.core.settings import Settings
+from processing.pipeline.aerodromes.assessment import assess
 
 NOON = datetime(2024, 7, 1, 12, tzinfo=UTC)
 MIDNIGHT = NOON.replace(hour=0)

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from processing.records.cells import Stage
-from processing.records.flashes import Flashes
-from tests.processing.aerodrome.situations import NOON, SITE, echo, report, storm
+from processing.core.records.cells import Stage
+from processing.core.records.flashes import Flashes
+from tests.processing.pipeline.aerodromes.situations import NOON, SITE, echo, report, storm
 
 
 def outlook(*cells, site=SITE):

@@ -9,15 +9,15 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 from processing import analyse
-from processing.aerodrome.builtin import knmi_2014
-from processing.aerodrome.circles import Circle, circles_on
-from processing.aerodrome.evidence import season_at
-from processing.aerodrome.model import CbModel, Equation
-from processing.geometry.grid import WGS84
-from processing.geometry.viewpoint import Satellite
-from processing.records.flashes import Flashes
-from processing.records.scene import NO_ECHO_DBZ, Channel, RadarImage, SatelliteImage, Scene
-from tests.processing.aerodrome.situations import (
+from processing.core.geometry.grid import WGS84
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.records.cb_model import CbModel, Equation
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import NO_ECHO_DBZ, Channel, RadarImage, SatelliteImage, Scene
+from processing.pipeline.aerodromes.builtin import knmi_2014
+from processing.pipeline.aerodromes.circles import Circle, circles_on
+from processing.pipeline.aerodromes.evidence import season_at
+from tests.processing.pipeline.aerodromes.situations import (
     EAST_KM,
     GRID,
     MIDNIGHT,

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from processing import analyse, read_scenes
-from processing.aerodrome.site import Aerodrome
-from processing.export.folder import results_in
+from processing.core.records.aerodrome import Aerodrome
+from processing.outputs.files.folder import results_in
 from processing.simulation.echoes import radar_image
 from processing.simulation.files import write_radar
 from processing.simulation.sky import Sky
 from tests.processing import weather
-from tests.processing.aerodrome.situations import echo, report, storm
+from tests.processing.pipeline.aerodromes.situations import echo, report, storm
 
 
 def with_top(cell, top_m, dbz=45):

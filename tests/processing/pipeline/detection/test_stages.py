@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from processing import Settings, read_scenes
-from processing.detection.evidence import Evidence
-from processing.records.scene import Channel
+from processing.core.records.scene import Channel
+from processing.pipeline.detection.evidence import Evidence
 from processing.simulation.sky import CHANNELS, Sky
 from tests.processing.weather import (
     DAY,

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from processing import analyse
-from processing.detection import signs
-from processing.geometry import tiling
-from processing.geometry.grid import Grid
+from processing.core.geometry import tiling
+from processing.core.geometry.grid import Grid
+from processing.pipeline.detection import signs
 from tests.processing.weather import cones, ir_scene
 
 

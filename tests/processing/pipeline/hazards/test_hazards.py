@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 import shapely
 
-from processing.geometry.grid import Grid
-from processing.geometry.parallax import true_position
-from processing.geometry.viewpoint import Satellite
-from processing.hazards.profile import profile
-from processing.hazards.records import HazardArea
-from processing.hazards.sigmet import draft_sigmet
-from processing.products.records import Gridded
-from processing.routes.parsing import parse_route
-from processing.routes.path import path_along
-from processing.settings import settings_from
-from processing.settings.switches import switched
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.parallax import true_position
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.settings import settings_from
+from processing.core.settings.switches import switched
+from processing.diagnostics.routes.parsing import parse_route
+from processing.diagnostics.routes.path import path_along
+from processing.diagnostics.routes.profile import profile
+from processing.pipeline.hazards.records import HazardArea
+from processing.pipeline.hazards.sigmet import draft_sigmet
+from processing.pipeline.products.records import Gridded
 from tests.processing.weather import DAY, GRID, clear_sky, cones, ir_scene, run
 
 ON = settings_from(switched({}, ["oceanic", "cloud_top"], on=True))
@@ -109,7 +109,7 @@ def test_products_that_are_off_are_neither_imported_nor_timed():
     program = """
 import sys
 from tests.processing.weather import cones, ir_scene, run
-import processing.export.folder, processing.imagery.catalogue
+import processing.outputs.files.folder, processing.outputs.images.catalogue
 (analysis,) = run([ir_scene(0, cones((80, 90)))])
 print(*analysis.step_seconds, *analysis.fields, *sys.modules)
 """

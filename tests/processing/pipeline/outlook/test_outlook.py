@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 
 from processing import InputError, Settings, State, analyse, read_scenes
-from processing.aerodrome.site import Aerodrome
-from processing.geometry.grid import Grid
-from processing.outlook.events import struck
-from processing.outlook.model import OutlookModel, shipped_model
-from processing.outlook.network import fit_network
-from processing.records.flashes import Flashes
-from processing.records.scene import Scene
+from processing.core.geometry.grid import Grid
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import Scene
+from processing.inputs.tables.aerodromes import read_aerodromes
+from processing.learning.training.outlook import train_outlook
+from processing.pipeline.outlook.events import struck
+from processing.pipeline.outlook.model import OutlookModel, shipped_model
+from processing.pipeline.outlook.network import fit_network
 from processing.simulation.echoes import flashes, radar_image
 from processing.simulation.sky import Sky
-from processing.tables.aerodromes import read_aerodromes
-from processing.training.outlook import train_outlook
 from tests.processing.weather import (
     DAY,
     GOES,

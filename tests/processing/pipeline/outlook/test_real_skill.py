@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from processing import Settings, analyse, read_scenes
-from processing.outlook.events import struck
-from processing.records.scene import Channel
-from processing.tables.aerodromes import read_aerodromes
-from processing.training import forecasters as fitting
-from processing.training.outlook import train_outlook
-from processing.verification.scores import Tally
+from processing.core.records.scene import Channel
+from processing.inputs.tables.aerodromes import read_aerodromes
+from processing.learning.training import forecasters as fitting
+from processing.learning.training.outlook import train_outlook
+from processing.learning.verification.scores import Tally
+from processing.pipeline.outlook.events import struck
 from tests.processing.weather import run
 
 

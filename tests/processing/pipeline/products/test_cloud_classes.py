@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 
 from processing import InputError, State, analyse, read_scenes
-from processing.geometry.grid import Grid
-from processing.imagery.product_layers.classes import LAYERS
-from processing.products.cloud_classes import clustering
-from processing.products.cloud_classes.rules import classify, majority
-from processing.products.cloud_classes.shipped import shipped_model
-from processing.records.scene import Channel
-from processing.settings import Settings, settings_from
-from processing.settings.cloud_classes import NAMES
-from processing.settings.cloud_classes import CloudClass as Class
-from processing.settings.cloud_model import USED, Signature, SignatureSet
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import Channel
+from processing.core.settings import Settings, settings_from
+from processing.core.settings.cloud_classes import NAMES
+from processing.core.settings.cloud_classes import CloudClass as Class
+from processing.core.settings.cloud_model import USED, Signature, SignatureSet
+from processing.learning.training.cloud_classes import fit, sample, views_of
+from processing.outputs.images.product_layers.classes import LAYERS
+from processing.pipeline.products.cloud_classes import clustering
+from processing.pipeline.products.cloud_classes.rules import classify, majority
+from processing.pipeline.products.cloud_classes.shipped import shipped_model
 from processing.simulation.sky import Sky
-from processing.training.cloud_classes import fit, sample, views_of
 from tests.processing.weather import DAY, GRID, NIGHT, clear_sky, cones, ir_scene, minutes, run, storm
 
 STORMS = (Class.CUMULONIMBUS, Class.DEEP_CONVECTION)

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from processing import analyse
-from processing.atmosphere.climatology import climatology
-from processing.atmosphere.profiles import LEVELS_HPA, flight_level
-from processing.geometry.grid import Grid
-from processing.geometry.viewpoint import Satellite
-from processing.products.cloud_top.heights import top_heights
-from processing.products.cloud_top.step import NO_VAPOUR
-from processing.products.cloud_top.thin import emissivity, slant_cooling_k, vapour_top_k
-from processing.records.scene import Channel, SatelliteImage, Scene
-from processing.settings import settings_from
+from processing.core.atmosphere.climatology import climatology
+from processing.core.atmosphere.profiles import LEVELS_HPA, flight_level
+from processing.core.geometry.grid import Grid
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.core.settings import settings_from
+from processing.pipeline.products.cloud_top.heights import top_heights
+from processing.pipeline.products.cloud_top.step import NO_VAPOUR
+from processing.pipeline.products.cloud_top.thin import emissivity, slant_cooling_k, vapour_top_k
 from tests.processing.weather import DAY
 
 GRID = Grid("EPSG:4326", -80, 20, 0.02, 0.02, 40, 40)

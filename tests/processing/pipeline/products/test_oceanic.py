@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 from processing import analyse
-from processing.errors import InputError
-from processing.products.oceanic import interest
-from processing.products.oceanic.step import NO_VAPOUR
-from processing.readers.catalogue import read_scenes
-from processing.records.scene import Channel
-from processing.settings import settings_from
-from processing.settings.cloud_classes import CloudClass
-from processing.settings.products import OceanicSettings
-from processing.verification.oceanic import tables
-from processing.verification.oceanic.cells import Case
+from processing.core.errors import InputError
+from processing.core.records.scene import Channel
+from processing.core.settings import settings_from
+from processing.core.settings.cloud_classes import CloudClass
+from processing.core.settings.products import OceanicSettings
+from processing.inputs.readers.catalogue import read_scenes
+from processing.learning.verification.oceanic import tables
+from processing.learning.verification.oceanic.cells import Case
+from processing.pipeline.products.oceanic import interest
+from processing.pipeline.products.oceanic.step import NO_VAPOUR
 from tests.processing.weather import DAY, cones, ir_scene
 
 ALONE = settings_from({"products": {"oceanic": {"enabled": True}}})

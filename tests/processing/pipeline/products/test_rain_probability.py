@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from processing import Settings, State, analyse
-from processing.geometry.sun import cos_solar_zenith
-from processing.geometry.viewpoint import Satellite
-from processing.products.rain_probability.learning import BINS, by_discriminant, by_table
-from processing.records.scene import NO_ECHO_DBZ, Channel, RadarImage, SatelliteImage, Scene
-from processing.settings.products import RainProbabilitySettings
+from processing.core.geometry.sun import cos_solar_zenith
+from processing.core.geometry.viewpoint import Satellite
+from processing.core.records.scene import NO_ECHO_DBZ, Channel, RadarImage, SatelliteImage, Scene
+from processing.core.settings.products import RainProbabilitySettings
+from processing.pipeline.products.rain_probability.learning import BINS, by_discriminant, by_table
 from processing.simulation.echoes import radar_image
 from processing.simulation.sky import Sky
 from tests.processing.weather import DAY, GRID, NIGHT, minutes, storm

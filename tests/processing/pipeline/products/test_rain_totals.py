@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from processing import Settings, State, analyse, read_scenes
-from processing.geometry.grid import Grid
-from processing.records.scene import NO_ECHO_DBZ, RadarImage, Scene
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import NO_ECHO_DBZ, RadarImage, Scene
 from tests.processing.weather import DAY, clear_sky, ir_scene, minutes
 
 GRID = Grid("+proj=aeqd +lat_0=52 +lon_0=5 +ellps=WGS84", -100_000, 40_000, 2000, 2000, 40, 100)

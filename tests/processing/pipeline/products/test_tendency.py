@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from processing import read_scenes
-from processing.motion.flow import Flow
-from processing.products.tendency.forecast import forecast_ir
-from processing.records.scene import Channel
-from processing.settings import settings_from
-from processing.settings.products import TendencySettings
+from processing.core.motion.flow import Flow
+from processing.core.records.scene import Channel
+from processing.core.settings import settings_from
+from processing.core.settings.products import TendencySettings
+from processing.pipeline.products.tendency.forecast import forecast_ir
 from tests.processing.weather import cones, ir_scene, run
 
 ON = settings_from({"products": {"tendency": {"enabled": True}}})

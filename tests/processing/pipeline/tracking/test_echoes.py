@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from processing import State, analyse, read_scenes
-from processing.records.flashes import Flashes
-from processing.records.scene import NO_ECHO_DBZ, RadarImage, Scene
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import NO_ECHO_DBZ, RadarImage, Scene
 from processing.simulation.echoes import flashes, radar_image
 from processing.simulation.sky import Sky
 from tests.processing.weather import DAY, GOES, GRID, cell_of, cones, ir_scene, minutes, run, storm

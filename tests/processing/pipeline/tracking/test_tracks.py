@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from processing import Settings
-from processing.geometry.grid import WGS84, Grid
+from processing.core.geometry.grid import WGS84, Grid
 from processing.simulation.background import Wind
 from processing.simulation.sky import Sky
 from tests.processing.weather import (

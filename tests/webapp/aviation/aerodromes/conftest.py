@@ -3,10 +3,10 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from processing.aerodrome.report import AerodromeReport, CbClass
-from webapp.aerodromes.models import Aerodrome
-from webapp.ingestion.results import save_results
-from webapp.regions.models import Frame, Region
+from processing.core.records.aerodrome_report import AerodromeReport, CbClass
+from webapp.aviation.aerodromes.models import Aerodrome
+from webapp.intake.ingestion.results import save_results
+from webapp.weather.regions.models import Frame, Region
 
 
 @pytest.fixture

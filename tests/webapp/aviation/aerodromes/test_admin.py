@@ -3,9 +3,9 @@ from django.contrib.admin.models import LogEntry
 from django.contrib.auth.models import User
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from processing.aerodrome.model import CbModel, Equation
-from webapp.aerodromes.models import Aerodrome, StoredModel
-from webapp.ingestion.results import watched_sites
+from processing.core.records.cb_model import CbModel, Equation
+from webapp.aviation.aerodromes.models import Aerodrome, StoredModel
+from webapp.intake.ingestion.results import watched_sites
 
 PAGE = "/admin/aerodromes/aerodrome/"
 

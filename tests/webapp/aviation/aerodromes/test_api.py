@@ -9,10 +9,10 @@ from django.contrib.auth.models import User
 from django.test import Client
 from rest_framework.authtoken.models import Token
 
-from processing.export.aerodromes import HEADER
-from webapp.aerodromes.models import Aerodrome, MetarReport
-from webapp.outlook.models import RECORD, Forecast
-from webapp.regions.models import Frame
+from processing.outputs.files.aerodromes import HEADER
+from webapp.aviation.aerodromes.models import Aerodrome, MetarReport
+from webapp.aviation.outlook.models import RECORD, Forecast
+from webapp.weather.regions.models import Frame
 
 LIST, EELDE, JSON = "/api/v1/aerodromes/", "/api/v1/aerodromes/ehgg/", "application/json"
 

@@ -11,14 +11,14 @@ from aiosmtpd.controller import Controller
 from django.db import transaction
 from django.utils import timezone
 
-from processing.aerodrome.report import AerodromeReport, CbClass, StormState
-from processing.outlook.forecast import AerodromeOutlook
-from webapp.aerodromes.models import Aerodrome
-from webapp.alerts.models import Channel
-from webapp.ingestion.results import save_results
-from webapp.outlook.in_use import models_for
-from webapp.outlook.recording import save_forecast
-from webapp.regions.models import Frame, Region
+from processing.core.records.aerodrome_report import AerodromeReport, CbClass, StormState
+from processing.pipeline.outlook.forecast import AerodromeOutlook
+from webapp.aviation.aerodromes.models import Aerodrome
+from webapp.aviation.alerts.models import Channel
+from webapp.aviation.outlook.in_use import models_for
+from webapp.aviation.outlook.recording import save_forecast
+from webapp.intake.ingestion.results import save_results
+from webapp.weather.regions.models import Frame, Region
 
 
 @pytest.fixture(autouse=True)

@@ -1,7 +1,7 @@
 import pytest
 from django.contrib.auth.models import Permission, User
 
-from webapp.alerts.models import Channel
+from webapp.aviation.alerts.models import Channel
 
 PAGE = "/admin/alerts/channel/"
 FORM = {"name": "Duty", "everywhere": "on", "states": ["overhead"], "enabled": "on"}

@@ -7,13 +7,13 @@ from django.test.utils import CaptureQueriesContext
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from processing.aerodrome.report import CbClass, StormState
-from webapp.aerodromes.models import Aerodrome
-from webapp.alerts.models import Change, Channel, Notice
-from webapp.alerts.recording import mend_changes_after, record_silence
-from webapp.alerts.rule import SEVERITY, AlertState, Finding, Signs, held, judge
-from webapp.board.states import states
-from webapp.regions.models import Region
+from processing.core.records.aerodrome_report import CbClass, StormState
+from webapp.aviation.aerodromes.models import Aerodrome
+from webapp.aviation.alerts.models import Change, Channel, Notice
+from webapp.aviation.alerts.recording import mend_changes_after, record_silence
+from webapp.aviation.alerts.rule import SEVERITY, AlertState, Finding, Signs, held, judge
+from webapp.aviation.board.states import states
+from webapp.weather.regions.models import Region
 
 
 def history():

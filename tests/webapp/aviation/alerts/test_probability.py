@@ -1,9 +1,9 @@
 import json
 from datetime import timedelta
 
-from webapp.alerts import mail, webhook
-from webapp.alerts.models import Change, Notice
-from webapp.alerts.recording import mend_changes_after
+from webapp.aviation.alerts import mail, webhook
+from webapp.aviation.alerts.models import Change, Notice
+from webapp.aviation.alerts.recording import mend_changes_after
 
 
 def states():

@@ -4,11 +4,11 @@ from threading import Event
 import pytest
 from standardwebhooks import Webhook
 
-from webapp.aerodromes.models import Aerodrome
-from webapp.alerts import webhook
-from webapp.alerts.models import Channel, Notice
-from webapp.alerts.sending import send_due, send_test
-from webapp.alerts.tasks import watch_and_send
+from webapp.aviation.aerodromes.models import Aerodrome
+from webapp.aviation.alerts import webhook
+from webapp.aviation.alerts.models import Channel, Notice
+from webapp.aviation.alerts.sending import send_due, send_test
+from webapp.aviation.alerts.tasks import watch_and_send
 
 
 def statuses():

@@ -3,13 +3,13 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from processing.outlook.forecast import AerodromeOutlook
-from processing.outlook.predictors import PREDICTORS
-from processing.records.flashes import Flashes
-from webapp.aerodromes.models import Aerodrome
-from webapp.outlook.in_use import models_for
-from webapp.outlook.recording import save_forecast
-from webapp.regions.models import Frame, Region
+from processing.core.records.flashes import Flashes
+from processing.pipeline.outlook.forecast import AerodromeOutlook
+from processing.pipeline.outlook.predictors import PREDICTORS
+from webapp.aviation.aerodromes.models import Aerodrome
+from webapp.aviation.outlook.in_use import models_for
+from webapp.aviation.outlook.recording import save_forecast
+from webapp.weather.regions.models import Frame, Region
 
 START = datetime(2025, 7, 1, 12, tzinfo=UTC)
 

@@ -7,21 +7,21 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 
-from processing.aerodrome.builtin import RADAR_RULE
-from processing.aerodrome.site import Aerodrome as Site
-from processing.outlook.forecast import apply_model
-from processing.outlook.model import shipped_model
-from processing.outlook.predictors import INPUTS, PREDICTORS
+from processing.core.records.aerodrome import Aerodrome as Site
+from processing.pipeline.aerodromes.builtin import RADAR_RULE
+from processing.pipeline.outlook.forecast import apply_model
+from processing.pipeline.outlook.model import shipped_model
+from processing.pipeline.outlook.predictors import INPUTS, PREDICTORS
 from tests.commands.storm_files import storm_files
-from webapp.aerodromes.models import Aerodrome, MetarReport, Result
-from webapp.ingestion.files import Ingestion
-from webapp.ingestion.store import Target
-from webapp.outlook.in_use import models_for
-from webapp.outlook.learning import attempts, trials
-from webapp.outlook.models import RECORD, Attempt, Forecast, Predictors
-from webapp.outlook.tasks import learn
-from webapp.regions.leases import lease
-from webapp.regions.models import Frame, Region
+from webapp.aviation.aerodromes.models import Aerodrome, MetarReport, Result
+from webapp.aviation.outlook.in_use import models_for
+from webapp.aviation.outlook.learning import attempts, trials
+from webapp.aviation.outlook.models import RECORD, Attempt, Forecast, Predictors
+from webapp.aviation.outlook.tasks import learn
+from webapp.intake.ingestion.files import Ingestion
+from webapp.intake.ingestion.store import Target
+from webapp.weather.regions.leases import lease
+from webapp.weather.regions.models import Frame, Region
 
 PAGE = "/admin/outlook/attempt/"
 ECHO = PREDICTORS.index("echo_45dbz_12km")

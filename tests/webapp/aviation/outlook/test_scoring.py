@@ -4,19 +4,19 @@ import numpy as np
 import pytest
 from django.core.management import call_command
 
-from processing.aerodrome.report import AerodromeReport, CbClass
-from processing.units import iso_time
+from processing.core.records.aerodrome_report import AerodromeReport, CbClass
+from processing.core.units import iso_time
 from tests.commands.storm_files import storm_files
-from tests.processing.export.samples import at
-from webapp.aerodromes.models import Aerodrome, MetarReport, Result
-from webapp.ingestion.files import Ingestion
-from webapp.ingestion.results import save_results
-from webapp.ingestion.store import Target
-from webapp.outlook.current import outlooks_for
-from webapp.outlook.metars import score_cb
-from webapp.outlook.models import Forecast, Predictors
-from webapp.regions.models import Region
-from webapp.upkeep.retention import drop_predictors
+from tests.processing.outputs.files.samples import at
+from webapp.aviation.aerodromes.models import Aerodrome, MetarReport, Result
+from webapp.aviation.outlook.current import outlooks_for
+from webapp.aviation.outlook.metars import score_cb
+from webapp.aviation.outlook.models import Forecast, Predictors
+from webapp.intake.ingestion.files import Ingestion
+from webapp.intake.ingestion.results import save_results
+from webapp.intake.ingestion.store import Target
+from webapp.system.maintenance.retention import drop_predictors
+from webapp.weather.regions.models import Region
 
 
 def outcomes():

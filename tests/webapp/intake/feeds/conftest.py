@@ -4,9 +4,9 @@ from datetime import timedelta
 import pytest
 
 from tests.stand_ins.providers import HASTY, Providers
-from webapp.feeds import remote, tasks
-from webapp.feeds.models import Feed, Kind
-from webapp.regions.models import Region
+from webapp.intake.feeds import remote, tasks
+from webapp.intake.feeds.models import Feed, Kind
+from webapp.weather.regions.models import Region
 
 
 @pytest.fixture(autouse=True)

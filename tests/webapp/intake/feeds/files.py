@@ -2,9 +2,9 @@
 
 from processing.simulation.files import write_abi
 from tests.commands.storm_files import scene
-from tests.processing.export.samples import at
-from webapp.feeds.models import RawFile
-from webapp.regions.models import Frame
+from tests.processing.outputs.files.samples import at
+from webapp.intake.feeds.models import RawFile
+from webapp.weather.regions.models import Frame
 
 
 def drop(folder, *minutes):

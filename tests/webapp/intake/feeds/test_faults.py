@@ -11,14 +11,14 @@ from django.utils import timezone
 
 from processing.simulation.files import write_abi
 from tests.commands.storm_files import scene
-from tests.processing.export.samples import at
-from tests.webapp.feeds.files import drop, frame_minutes, statuses
-from webapp.feeds import intake, ledger
-from webapp.feeds.models import Feed, RawFile
-from webapp.feeds.tasks import poll_feeds
-from webapp.ingestion import store
-from webapp.regions.leases import lease
-from webapp.regions.models import Lease
+from tests.processing.outputs.files.samples import at
+from tests.webapp.intake.feeds.files import drop, frame_minutes, statuses
+from webapp.intake.feeds import intake, ledger
+from webapp.intake.feeds.models import Feed, RawFile
+from webapp.intake.feeds.tasks import poll_feeds
+from webapp.intake.ingestion import store
+from webapp.weather.regions.leases import lease
+from webapp.weather.regions.models import Lease
 
 
 class Killed(BaseException):

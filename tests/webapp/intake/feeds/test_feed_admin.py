@@ -2,10 +2,10 @@ import pytest
 from django.contrib.admin.models import LogEntry
 from django.contrib.auth.models import Permission
 
-from webapp.feeds import remote
-from webapp.feeds.models import Feed, RawFile
-from webapp.feeds.tasks import poll_feeds
-from webapp.regions.models import Region
+from webapp.intake.feeds import remote
+from webapp.intake.feeds.models import Feed, RawFile
+from webapp.intake.feeds.tasks import poll_feeds
+from webapp.weather.regions.models import Region
 
 ADD = "/admin/feeds/feed/add/"
 NEW = {"enabled": "on", "new_region": "gulf", "box": "-90, 24, -80, 31"}

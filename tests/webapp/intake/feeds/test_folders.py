@@ -6,16 +6,16 @@ import pytest
 from django.core.files.storage import InMemoryStorage, Storage
 from django.utils import timezone
 
-from tests.processing.export.samples import at
-from tests.webapp.feeds.files import drop, frame_minutes, statuses
-from webapp.feeds import folders, polling, storage
-from webapp.feeds.archive import files_between, prune_raw_files
-from webapp.feeds.models import Feed, Kind, RawFile
-from webapp.feeds.tasks import poll_feeds
-from webapp.ingestion.files import Ingestion
-from webapp.ingestion.store import Target
-from webapp.regions.models import Frame
-from webapp.storms.models import Cell
+from tests.processing.outputs.files.samples import at
+from tests.webapp.intake.feeds.files import drop, frame_minutes, statuses
+from webapp.intake.feeds import folders, polling, storage
+from webapp.intake.feeds.archive import files_between, prune_raw_files
+from webapp.intake.feeds.models import Feed, Kind, RawFile
+from webapp.intake.feeds.tasks import poll_feeds
+from webapp.intake.ingestion.files import Ingestion
+from webapp.intake.ingestion.store import Target
+from webapp.weather.regions.models import Frame
+from webapp.weather.storms.models import Cell
 
 
 def test_files_are_taken_once_and_left_in_place(feed, inbox):

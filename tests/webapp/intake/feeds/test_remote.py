@@ -3,19 +3,19 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from django.utils import timezone
 
-from processing.errors import InputError
-from processing.feeds.presets import PRESETS
-from processing.records.scene import Channel
+from processing.core.errors import InputError
+from processing.core.records.scene import Channel
+from processing.inputs.feeds.presets import PRESETS
 from tests.stand_ins.apis import KNMI_KEY
 from tests.stand_ins.providers import grib_index
-from tests.webapp.feeds.files import statuses
-from webapp.aerodromes.models import Aerodrome, MetarReport
-from webapp.feeds import ledger
-from webapp.feeds.archive import background
-from webapp.feeds.models import Feed, RawFile
-from webapp.feeds.presets import set_up
-from webapp.feeds.tasks import poll_feeds
-from webapp.regions.models import Frame, Region
+from tests.webapp.intake.feeds.files import statuses
+from webapp.aviation.aerodromes.models import Aerodrome, MetarReport
+from webapp.intake.feeds import ledger
+from webapp.intake.feeds.archive import background
+from webapp.intake.feeds.models import Feed, RawFile
+from webapp.intake.feeds.presets import set_up
+from webapp.intake.feeds.tasks import poll_feeds
+from webapp.weather.regions.models import Frame, Region
 
 
 def only(kind, preset="florida", **options):

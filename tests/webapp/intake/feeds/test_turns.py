@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.processing.export.samples import at
-from webapp.feeds.models import Feed
-from webapp.feeds.turns import Image, due_turns
+from tests.processing.outputs.files.samples import at
+from webapp.intake.feeds.models import Feed
+from webapp.intake.feeds.turns import Image, due_turns
 
 
 @pytest.fixture(autouse=True, scope="module")

@@ -9,18 +9,18 @@ from django.db import OperationalError, connection
 from django.test import Client
 from django.utils import timezone
 
-from processing.errors import InputError
-from processing.geometry.grid import Box
-from processing.records.state import State
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Box
+from processing.core.records.state import State
 from tests.commands.storm_files import scene, storm_files
-from tests.processing.export.samples import at
-from webapp.ingestion import states, store
-from webapp.ingestion.files import Ingestion
-from webapp.ingestion.store import Target, store_scene
-from webapp.ingestion.tasks import ingest_files
-from webapp.regions import storage
-from webapp.regions.models import Frame, Region
-from webapp.storms.models import Cell
+from tests.processing.outputs.files.samples import at
+from webapp.intake.ingestion import states, store
+from webapp.intake.ingestion.files import Ingestion
+from webapp.intake.ingestion.store import Target, store_scene
+from webapp.intake.ingestion.tasks import ingest_files
+from webapp.weather.regions import storage
+from webapp.weather.regions.models import Frame, Region
+from webapp.weather.storms.models import Cell
 
 pytestmark = pytest.mark.django_db(transaction=True)
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from processing.records.flashes import Flashes
-from processing.records.scene import NO_ECHO_DBZ, RadarImage, Scene
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import NO_ECHO_DBZ, RadarImage, Scene
 from tests.processing.weather import DAY, GRID, cones, ir_scene, minutes
-from webapp.aerodromes.models import Aerodrome, Result
-from webapp.ingestion import store
-from webapp.ingestion.store import Target, store_scene
-from webapp.regions.models import Frame
+from webapp.aviation.aerodromes.models import Aerodrome, Result
+from webapp.intake.ingestion import store
+from webapp.intake.ingestion.store import Target, store_scene
+from webapp.weather.regions.models import Frame
 
 pytestmark = pytest.mark.django_db(transaction=True)
 TARGET = Target("a")

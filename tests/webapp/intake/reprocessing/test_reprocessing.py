@@ -6,20 +6,20 @@ from django.db import OperationalError
 from django.test import Client
 from django.utils import timezone
 
-from processing.errors import InputError
-from processing.units import iso_time
+from processing.core.errors import InputError
+from processing.core.units import iso_time
 from tests.commands.storm_files import storm_files
-from tests.processing.export.samples import at
-from webapp.aerodromes.models import Aerodrome, Result
-from webapp.alerts.models import Change, Channel, Notice
-from webapp.feeds import ledger
-from webapp.feeds.models import Feed
-from webapp.feeds.tasks import process_region
-from webapp.ingestion.files import Ingestion
-from webapp.ingestion.store import Target
-from webapp.regions.models import Frame, Region
-from webapp.storms.models import Cell, Track
-from webapp.upkeep.reprocessing import exchange
+from tests.processing.outputs.files.samples import at
+from webapp.aviation.aerodromes.models import Aerodrome, Result
+from webapp.aviation.alerts.models import Change, Channel, Notice
+from webapp.intake.feeds import ledger
+from webapp.intake.feeds.models import Feed
+from webapp.intake.feeds.tasks import process_region
+from webapp.intake.ingestion.files import Ingestion
+from webapp.intake.ingestion.store import Target
+from webapp.intake.reprocessing import exchange
+from webapp.weather.regions.models import Frame, Region
+from webapp.weather.storms.models import Cell, Track
 
 pytestmark = pytest.mark.django_db(transaction=True)
 NO_CELLS = {"cells": {"min_area_km2": 1e6}}
@@ -133,6 +133,6 @@ def test_real_splits_and_mergers_survive_at_the_edges_of_a_range(real_data, monk
     times = [frame.time for frame, _ in zip(ingestion.run(), range(32), strict=False)]
     before = history("a")
     assert Track.objects.filter(end__gte=times[23]).exclude(merged_into=None).exists()
-    monkeypatch.setattr("webapp.upkeep.reprocessing.rerun.RUN_UP", times[-1] - times[0])
+    monkeypatch.setattr("webapp.intake.reprocessing.rerun.RUN_UP", times[-1] - times[0])
     call_command("reprocess", "--region=a", f"--start={times[24]}", f"--end={times[28]}", str(day[0]))
     assert history("a") == before

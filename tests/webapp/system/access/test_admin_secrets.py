@@ -16,11 +16,11 @@ from django.urls import reverse
 from django.utils import timezone
 
 from tests.stores.test_stores import STORES
-from webapp.aerodromes.models import Aerodrome, MetarReport, StoredModel
-from webapp.alerts.models import Channel
-from webapp.feeds.models import Feed
-from webapp.regions.models import Region
-from webapp.sites.models import RadarSite
+from webapp.aviation.aerodromes.models import Aerodrome, MetarReport, StoredModel
+from webapp.aviation.alerts.models import Channel
+from webapp.intake.feeds.models import Feed
+from webapp.weather.radar_sites.models import RadarSite
+from webapp.weather.regions.models import Region
 
 SECRET_COLUMN = re.compile("key|secret|passw|token|credential|url")
 SECRET_SETTINGS = {

@@ -10,8 +10,8 @@ from django.core.wsgi import get_wsgi_application
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
 
-from webapp.aerodromes.models import Aerodrome
-from webapp.storms.models import Track
+from webapp.aviation.aerodromes.models import Aerodrome
+from webapp.weather.storms.models import Track
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 8))
 ODD_VALUES = [

@@ -7,10 +7,10 @@ import pytest
 from waitress import create_server
 
 from webapp import server
-from webapp.operation import throttling
-from webapp.operation.limits import MAX_HEADER_BYTES, MAX_UPLOAD_BYTES
-from webapp.operation.proxies import behind_proxies
-from webapp.operation.redaction import redact_logs
+from webapp.system.access import throttling
+from webapp.system.access.limits import MAX_HEADER_BYTES, MAX_UPLOAD_BYTES
+from webapp.system.access.proxies import behind_proxies
+from webapp.system.monitoring.redaction import redact_logs
 
 REGIONS = "/api/v1/regions/"
 

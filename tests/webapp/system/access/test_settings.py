@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from processing.errors import InputError
+from processing.core.errors import InputError
 from webapp.settings import security
 
 

@@ -70,7 +70,7 @@ def test_the_migration_takes_keys_out_of_the_log_and_keeps_the_tokens(admin_user
         kind = ContentType.objects.get_for_model(model, for_concrete_model=False)
         admin_user.logentry_set.create(content_type=kind, action_flag=action, object_id=pk, object_repr=name)
 
-    loader, node = MigrationLoader(connection), ("operation", "0002_remove_keys_from_log")
+    loader, node = MigrationLoader(connection), ("access", "0001_remove_keys_from_log")
     loader.get_migration(*node).operations[0].code(loader.project_state(node).apps, None)
 
     names = list(LogEntry.objects.order_by("pk").values_list("object_repr", flat=True))

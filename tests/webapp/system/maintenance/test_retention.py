@@ -8,10 +8,10 @@ from django.core.files.storage import default_storage
 from django.utils import timezone
 
 from tests.commands.storm_files import MINUTES, scene
-from webapp.ingestion.store import Target, store_scene
-from webapp.regions.models import Frame, Region
-from webapp.storms.models import Cell
-from webapp.upkeep.tasks import prune
+from webapp.intake.ingestion.store import Target, store_scene
+from webapp.system.maintenance.tasks import prune
+from webapp.weather.regions.models import Frame, Region
+from webapp.weather.storms.models import Cell
 
 pytestmark = pytest.mark.django_db(transaction=True)
 

@@ -5,11 +5,11 @@ from django.db import OperationalError, connection
 from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
-from webapp.alerts.models import Channel
-from webapp.feeds.models import Feed, Status
-from webapp.operation.models import Heartbeat
-from webapp.operation.tasks import heartbeat
-from webapp.regions.models import Region
+from webapp.aviation.alerts.models import Channel
+from webapp.intake.feeds.models import Feed, Status
+from webapp.system.monitoring.models import Heartbeat
+from webapp.system.monitoring.tasks import heartbeat
+from webapp.weather.regions.models import Region
 
 
 def ago(minutes):

@@ -11,20 +11,20 @@ from django.core.management import call_command
 from django.utils import timezone
 
 from processing import analyse
-from processing.records.scene import RadarImage
-from processing.settings import settings_from
-from processing.settings.products import ProductSettings
-from processing.settings.switches import TITLES, switched
-from processing.units import iso_time
+from processing.core.records.scene import RadarImage
+from processing.core.settings import settings_from
+from processing.core.settings.products import ProductSettings
+from processing.core.settings.switches import TITLES, switched
+from processing.core.units import iso_time
 from tests.commands.storm_files import scene, storm_files
-from tests.processing.export.samples import at
-from webapp.ingestion import store
-from webapp.ingestion.files import Ingestion
-from webapp.ingestion.store import Target, store_scene
-from webapp.products import archive
-from webapp.regions.models import Frame, Region
-from webapp.upkeep import retention
-from webapp.upkeep.backup.folder import back_up
+from tests.processing.outputs.files.samples import at
+from webapp.intake.ingestion import store
+from webapp.intake.ingestion.files import Ingestion
+from webapp.intake.ingestion.store import Target, store_scene
+from webapp.system.maintenance import retention
+from webapp.system.maintenance.backup.folder import back_up
+from webapp.weather.products import archive
+from webapp.weather.regions.models import Frame, Region
 
 pytestmark = pytest.mark.django_db(transaction=True)
 ALL = switched({}, TITLES, on=True)

@@ -2,7 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from processing.melting.profiles import Quantity, Site
+from processing.core.records.radar_profiles import Quantity, Site
 from processing.simulation.melting import Radar, Weather, simulate_profiles, write_profiles
 
 START = datetime(2024, 3, 1, 11, 50, tzinfo=UTC)

@@ -7,23 +7,23 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from processing.atmosphere.volume import Mesh, Volume
-from processing.melting.model import SHIPPED
-from processing.melting.preparation import HEIGHTS_M, prepare
-from processing.melting.profiles import Method, Quantity
-from processing.readers.profiles.files import read_profiles
-from processing.units import iso_time
-from tests.webapp.sites.files import NOWHERE, PLACE, START, Z_AND_SPEED, minute, rain
-from webapp.aerodromes.models import Aerodrome
-from webapp.feeds import tasks
-from webapp.feeds.models import Feed, Kind, RawFile
-from webapp.ingestion.files import Ingestion
-from webapp.ingestion.store import Target
-from webapp.ingestion.tasks import ingest_files
-from webapp.regions.models import Region
-from webapp.sites import nearby, packing
-from webapp.sites.models import Block, RadarSite
-from webapp.upkeep.tasks import prune
+from processing.core.atmosphere.volume import Mesh, Volume
+from processing.core.records.radar_profiles import Method, Quantity
+from processing.core.units import iso_time
+from processing.diagnostics.melting_layer.model import SHIPPED
+from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, prepare
+from processing.inputs.readers.profiles.files import read_profiles
+from tests.webapp.weather.radar_sites.files import NOWHERE, PLACE, START, Z_AND_SPEED, minute, rain
+from webapp.aviation.aerodromes.models import Aerodrome
+from webapp.intake.feeds import tasks
+from webapp.intake.feeds.models import Feed, Kind, RawFile
+from webapp.intake.ingestion.files import Ingestion
+from webapp.intake.ingestion.store import Target
+from webapp.intake.ingestion.tasks import ingest_files
+from webapp.system.maintenance.tasks import prune
+from webapp.weather.radar_sites import nearby, packing
+from webapp.weather.radar_sites.models import Block, RadarSite
+from webapp.weather.regions.models import Region
 
 pytestmark = pytest.mark.django_db
 

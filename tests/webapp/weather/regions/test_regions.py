@@ -7,8 +7,8 @@ from django.core.management import call_command
 from django.db import OperationalError, connection
 
 from webapp import urls
-from webapp.regions.models import Frame, Region
-from webapp.storms.models import Cell
+from webapp.weather.regions.models import Frame, Region
+from webapp.weather.storms.models import Cell
 
 
 def test_regions_are_listed_once_they_have_data(client, region):

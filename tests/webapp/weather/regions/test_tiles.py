@@ -7,12 +7,12 @@ import pytest
 from django.utils import timezone
 from PIL import Image
 
-from processing.geometry.grid import Grid
-from processing.imagery.layers import map_bounds, render_layers
-from processing.records.scene import Channel, SatelliteImage, Scene
-from webapp.ingestion import images
-from webapp.regions.models import Frame, Region
-from webapp.upkeep import retention
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.outputs.images.layers import map_bounds, render_layers
+from webapp.intake.ingestion import images
+from webapp.system.maintenance import retention
+from webapp.weather.regions.models import Frame, Region
 
 NOON = datetime(2026, 6, 21, 12, tzinfo=UTC)
 GRID = Grid("EPSG:4326", 0, 10, 0.02, 0.02, 20, 2100)

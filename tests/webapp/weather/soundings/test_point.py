@@ -4,12 +4,12 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from processing.atmosphere.volume import Mesh, Volume
-from processing.geometry.grid import Grid
-from processing.readers.soundings.files import read_soundings
-from tests.processing.soundings.samples import NOON, profile, sounding
-from webapp.air import keeping
-from webapp.regions.models import Region
+from processing.core.atmosphere.volume import Mesh, Volume
+from processing.core.geometry.grid import Grid
+from processing.inputs.readers.soundings.files import read_soundings
+from tests.processing.diagnostics.soundings.samples import NOON, profile, sounding
+from webapp.weather.regions.models import Region
+from webapp.weather.upper_air import keeping
 
 URL = "/api/v1/regions/a/sounding/"
 HERE = {"latitude": 52, "longitude": 6, "time": "2024-06-01T13:00Z"}

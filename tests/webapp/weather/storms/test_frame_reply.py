@@ -8,10 +8,10 @@ from django.utils import timezone
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.processing.export.samples import analysis, cell, storm_day
-from webapp.regions import models
-from webapp.storms.columns import polylines
-from webapp.storms.models import Cell
+from tests.processing.outputs.files.samples import analysis, cell, storm_day
+from webapp.weather.regions import models
+from webapp.weather.storms.columns import polylines
+from webapp.weather.storms.models import Cell
 
 CELLS = "/api/v1/regions/day/cells/"
 POINTS = st.tuples(st.integers(-1_800_000, 1_800_000), st.integers(-900_000, 900_000))
@@ -64,7 +64,7 @@ def test_polylines_lose_nothing(shapes):
 @pytest.mark.parametrize("busy_cells", [1, 300])
 @pytest.mark.parametrize("mishap", [None, "reprocessed", "file lost"])
 def test_the_map_s_form_holds_what_the_geojson_does(client, record, monkeypatch, files, busy_cells, mishap):
-    monkeypatch.setattr("webapp.storms.recording.BUSY_CELLS", busy_cells)
+    monkeypatch.setattr("webapp.weather.storms.recording.BUSY_CELLS", busy_cells)
     region = record("day", storm_day()[:2])
     written = list(files.rglob("*.bin"))
     assert len(written) == (2 if busy_cells == 1 else 0)

@@ -11,10 +11,10 @@ from django.utils import timezone
 from hypothesis import given
 from hypothesis import strategies as st
 
-from processing.export.folder import results_in
-from tests.processing.export.samples import analysis, cell, footprint, storm_day
-from webapp.storms.bounds import Bounds
-from webapp.storms.models import Cell
+from processing.outputs.files.folder import results_in
+from tests.processing.outputs.files.samples import analysis, cell, footprint, storm_day
+from webapp.weather.storms.bounds import Bounds
+from webapp.weather.storms.models import Cell
 
 CELLS = "/api/v1/regions/day/cells/"
 TRACKS = "/api/v1/tracks/"
@@ -110,7 +110,7 @@ def test_a_track_sums_up_its_cells(client, region):
     ],
 )
 def test_lists_and_downloads_are_filtered_alike(client, region, monkeypatch, query, numbers):
-    monkeypatch.setattr("webapp.storms.search.TRACKS_PER_QUERY", 3)
+    monkeypatch.setattr("webapp.weather.storms.search.TRACKS_PER_QUERY", 3)
     expected = [f"day-{number}" for number in numbers]
     assert [track["id"] for track in client.get(f"{TRACKS}?{query}").json()["results"]] == expected
     download = client.get(f"{TRACKS}?{query}&format=csv&page_size=1").getvalue()

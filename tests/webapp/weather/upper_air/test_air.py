@@ -10,21 +10,21 @@ import pytest
 import xarray
 from numpy.testing import assert_allclose
 
-from processing.atmosphere.volume import Mesh
-from processing.errors import InputError
-from processing.geometry.grid import Grid
-from processing.records.scene import Channel
+from processing.core.atmosphere.volume import Mesh
+from processing.core.errors import InputError
+from processing.core.geometry.grid import Grid
+from processing.core.records.scene import Channel
 from processing.simulation.background import Wind
 from processing.simulation.files import write_cf
 from processing.simulation.model import Front, write_ascents, write_model
 from processing.simulation.sky import Sky
 from processing.simulation.storms import Storm
-from webapp.air import kept, packing
-from webapp.feeds import tasks
-from webapp.feeds.models import Feed, Kind
-from webapp.ingestion.tasks import ingest_files
-from webapp.regions.models import Region
-from webapp.upkeep import retention
+from webapp.intake.feeds import tasks
+from webapp.intake.feeds.models import Feed, Kind
+from webapp.intake.ingestion.tasks import ingest_files
+from webapp.system.maintenance import retention
+from webapp.weather.regions.models import Region
+from webapp.weather.upper_air import kept, packing
 
 NOW, HOUR = datetime(2026, 7, 1, 12, tzinfo=UTC), timedelta(hours=1)
 STORM = Storm("one", 10, 45, NOW - HOUR, 4 * HOUR, 12, 90)

@@ -5,7 +5,7 @@ import uuid
 import django.db.models.deletion
 from django.db import migrations, models
 
-import webapp.alerts.models
+import webapp.aviation.alerts.models
 
 
 class Migration(migrations.Migration):
@@ -67,14 +67,14 @@ class Migration(migrations.Migration):
                 (
                     "secret",
                     models.CharField(
-                        default=webapp.alerts.models.new_secret,
+                        default=webapp.aviation.alerts.models.new_secret,
                         editable=False,
                         max_length=100,
                         verbose_name="signing secret",
                     ),
                 ),
                 ("everywhere", models.BooleanField(default=False, verbose_name="all aerodromes")),
-                ("states", models.JSONField(default=webapp.alerts.models.all_states)),
+                ("states", models.JSONField(default=webapp.aviation.alerts.models.all_states)),
                 ("enabled", models.BooleanField(default=True)),
                 ("last_success", models.DateTimeField(editable=False, null=True)),
                 ("last_error", models.CharField(blank=True, editable=False, max_length=300)),

@@ -7,9 +7,9 @@ from datetime import date, timedelta
 from django.db import transaction
 from django.db.models import QuerySet
 
-from webapp.outlook.in_use import models_for, only_simulated
-from webapp.outlook.models import Attempt, Subject
-from webapp.regions.models import Region
+from webapp.aviation.outlook.in_use import models_for, only_simulated
+from webapp.aviation.outlook.models import Attempt, Subject
+from webapp.weather.regions.models import Region
 
 logger = logging.getLogger(__name__)
 
@@ -68,7 +68,7 @@ def _data_day(region: Region) -> date | None:
 
 
 def _run(attempt: Attempt) -> None:
-    from webapp.outlook.learning.trials import History, TooLittleError, try_cb, try_outlook
+    from webapp.aviation.outlook.learning.trials import History, TooLittleError, try_cb, try_outlook
 
     region, attempt.verdict = attempt.region, Verdict.TOO_LITTLE
     attempt.simulated, attempt.data_day = only_simulated(region), _data_day(region)

@@ -8,20 +8,20 @@ from typing import NamedTuple
 import numpy as np
 from django.db.models import QuerySet
 
-from processing.aerodrome.model import CbModel
-from processing.aerodrome.report import CbClass
-from processing.errors import InputError
-from processing.outlook.forecast import apply_model
-from processing.outlook.model import OutlookModel
-from processing.outlook.predictors import OUTLOOK_LEADS_MINUTES
-from processing.training.contest import MIN_FITTING_DAYS, MIN_TEST_DAYS, Contest, Days, split_days
-from processing.training.pairs import Pairs
-from processing.training.refitting import cb_probabilities, refit_cb, refit_outlook, sample_cases
-from processing.units import Field, Floats
-from webapp.outlook.in_use import Models
-from webapp.outlook.metars import observed_on, results_of, span_of
-from webapp.outlook.models import Forecast, Predictors
-from webapp.regions.models import Region
+from processing.core.errors import InputError
+from processing.core.records.aerodrome_report import CbClass
+from processing.core.records.cb_model import CbModel
+from processing.core.units import Field, Floats
+from processing.learning.training.contest import MIN_FITTING_DAYS, MIN_TEST_DAYS, Contest, Days, split_days
+from processing.learning.training.pairs import Pairs
+from processing.learning.training.refitting import cb_probabilities, refit_cb, refit_outlook, sample_cases
+from processing.pipeline.outlook.forecast import apply_model
+from processing.pipeline.outlook.model import OutlookModel
+from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
+from webapp.aviation.outlook.in_use import Models
+from webapp.aviation.outlook.metars import observed_on, results_of, span_of
+from webapp.aviation.outlook.models import Forecast, Predictors
+from webapp.weather.regions.models import Region
 
 HISTORY = timedelta(days=90)
 MAX_FRAMES = 3000  # for fitting, and as many for testing

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from django.db import connection, transaction
 
-from processing.errors import InputError
-from webapp.regions.models import Frame
+from processing.core.errors import InputError
+from webapp.weather.regions.models import Frame
 
 _STATES = f"SELECT state FROM {Frame._meta.db_table} WHERE state <> ''"
 

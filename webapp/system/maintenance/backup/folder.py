@@ -12,10 +12,10 @@ from django.core.management import call_command
 from django.db import connection
 from pydantic import BaseModel, ValidationError
 
-from processing.errors import InputError
-from webapp.regions.models import Region
-from webapp.regions.storage import flush_to_disk, names_under
-from webapp.upkeep.backup import databases
+from processing.core.errors import InputError
+from webapp.system.maintenance.backup import databases
+from webapp.weather.regions.models import Region
+from webapp.weather.regions.storage import flush_to_disk, names_under
 
 FORMAT_VERSION = 1
 SNAPSHOT_TRIES = 5

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from processing.geometry.grid import Box, Grid
-from processing.readers.lightning import glm, periods, sources
-from processing.readers.lightning.area import overlap
-from processing.readers.lightning.series import LightningSeries
-from processing.readers.probe import probe_file
-from processing.records.flashes import Flashes
+from processing.core.geometry.grid import Box, Grid
+from processing.core.records.flashes import Flashes
+from processing.inputs.readers.lightning import glm, periods, sources
+from processing.inputs.readers.lightning.area import overlap
+from processing.inputs.readers.lightning.series import LightningSeries
+from processing.inputs.readers.probe import probe_file
 from processing.simulation.files import write_flashes
 
 NOON = datetime(2024, 6, 21, 12, tzinfo=UTC)

@@ -9,9 +9,9 @@ import pyproj
 import pytest
 import xarray as xr
 
-from processing.atmosphere.climatology import climatology
-from processing.geometry.grid import Grid
-from processing.readers.model.series import ModelSeries, is_model_file
+from processing.core.atmosphere.climatology import climatology
+from processing.core.geometry.grid import Grid
+from processing.inputs.readers.model.series import ModelSeries, is_model_file
 
 NOON = datetime(2024, 7, 1, 12, tzinfo=UTC)
 HOUR = timedelta(hours=1)

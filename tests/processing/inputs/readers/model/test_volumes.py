@@ -7,10 +7,10 @@ import pytest
 import xarray
 from numpy.testing import assert_allclose
 
-from processing.atmosphere.volume import Mesh
-from processing.cross_sections.diagnostics import EARTH_RADIUS_M
-from processing.geometry.grid import Box
-from processing.readers.model.volumes import fields_by_time, read_volume
+from processing.core.atmosphere.volume import Mesh
+from processing.core.geometry.grid import Box
+from processing.diagnostics.sections.diagnostics import EARTH_RADIUS_M
+from processing.inputs.readers.model.volumes import fields_by_time, read_volume
 from processing.simulation.model import Front, write_model
 
 NOW = datetime(2026, 3, 1, 12, tzinfo=UTC)

@@ -5,10 +5,10 @@ import netCDF4
 import numpy as np
 import pytest
 
-from processing.errors import InputError
-from processing.melting.layers import find_layers
-from processing.melting.profiles import Quantity, Scan, Site
-from processing.readers.profiles.files import read_profiles, read_series
+from processing.core.errors import InputError
+from processing.core.records.radar_profiles import Quantity, Scan, Site
+from processing.diagnostics.melting_layer.layers import find_layers
+from processing.inputs.readers.profiles.files import read_profiles, read_series
 from processing.simulation.melting import simulate_profiles, write_profiles
 
 

@@ -8,14 +8,14 @@ import rasterio
 import xarray as xr
 from pytest import approx
 
-from processing.geometry.grid import Box, Grid
-from processing.readers.catalogue import Catalogue
-from processing.readers.georeference import Mesh, from_axes
-from processing.readers.regrid import peak_lookup
-from processing.records.flashes import Flashes
-from processing.records.scene import NO_ECHO_DBZ, RadarImage
+from processing.core.geometry.grid import Box, Grid
+from processing.core.records.flashes import Flashes
+from processing.core.records.scene import NO_ECHO_DBZ, RadarImage
+from processing.inputs.readers.catalogue import Catalogue
+from processing.inputs.readers.georeference import Mesh, from_axes
+from processing.inputs.readers.regrid import peak_lookup
 from processing.simulation.files import write_flashes, write_radar
-from tests.processing.readers.samples import NOON, lonlat_dataset, only_problem, only_scene, read, save
+from tests.processing.inputs.readers.samples import NOON, lonlat_dataset, only_problem, only_scene, read, save
 
 DBZ_OF_10_MM_H = 39.01  # 10 log(200 x 10^1.6)
 FINE = Grid("EPSG:4326", -100, 20, 0.01, 0.01, 120, 120)

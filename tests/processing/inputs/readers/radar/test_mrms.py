@@ -4,8 +4,8 @@ import eccodes
 import numpy as np
 import pytest
 
-from processing.records.scene import NO_ECHO_DBZ
-from tests.processing.readers.samples import NOON, only_problem, only_scene, rain_mm_h
+from processing.core.records.scene import NO_ECHO_DBZ
+from tests.processing.inputs.readers.samples import NOON, only_problem, only_scene, rain_mm_h
 
 
 def grib(category, number, values):

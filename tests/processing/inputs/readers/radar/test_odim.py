@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from processing.geometry.grid import WGS84
-from processing.records.scene import NO_ECHO_DBZ
-from tests.processing.readers.samples import NOON, only_problem, only_scene, rain_mm_h
+from processing.core.geometry.grid import WGS84
+from processing.core.records.scene import NO_ECHO_DBZ
+from tests.processing.inputs.readers.samples import NOON, only_problem, only_scene, rain_mm_h
 
 PACKING = {"gain": 0.5, "offset": -32.0, "nodata": 255.0, "undetect": 0.0}
 PLACE = {"projdef": "+proj=laea +lat_0=50 +lon_0=5 +ellps=WGS84", "xscale": 1e3, "yscale": 1e3}

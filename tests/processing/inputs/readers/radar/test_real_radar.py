@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from processing.geometry.grid import WGS84, Box
-from processing.readers.catalogue import Catalogue
-from processing.readers.radar.knmi import read_knmi
-from processing.records.scene import NO_ECHO_DBZ
-from tests.processing.readers.samples import only_problem, only_scene, rain_mm_h, read
+from processing.core.geometry.grid import WGS84, Box
+from processing.core.records.scene import NO_ECHO_DBZ
+from processing.inputs.readers.catalogue import Catalogue
+from processing.inputs.readers.radar.knmi import read_knmi
+from tests.processing.inputs.readers.samples import only_problem, only_scene, rain_mm_h, read
 
 AERODROMES = {"EHGG": (6.579, 53.120), "EHKD": (4.781, 52.923), "EHLW": (5.761, 53.229)}
 MRMS = "radar/other/PrecipRate_00.00_20190610-000200.grib2"

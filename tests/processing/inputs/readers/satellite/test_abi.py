@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from processing.geometry.grid import Box
-from processing.readers import regrid
-from processing.records.scene import Channel
-from tests.processing.readers.samples import (
+from processing.core.geometry.grid import Box
+from processing.core.records.scene import Channel
+from processing.inputs.readers import regrid
+from tests.processing.inputs.readers.samples import (
     NOON,
     coldest_position,
     infrared,

@@ -7,10 +7,10 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
-from processing.geometry.grid import Box
-from processing.readers import cf_images
-from processing.records.scene import Channel
-from tests.processing.readers.samples import (
+from processing.core.geometry.grid import Box
+from processing.core.records.scene import Channel
+from processing.inputs.readers import cf_images
+from tests.processing.inputs.readers.samples import (
     GOES_EAST,
     LATITUDE,
     LONGITUDE,

@@ -3,8 +3,8 @@ import pytest
 import rasterio
 from numpy.testing import assert_allclose
 
-from processing.records.scene import Channel
-from tests.processing.readers.samples import (
+from processing.core.records.scene import Channel
+from tests.processing.inputs.readers.samples import (
     NOON,
     coldest_position,
     infrared,

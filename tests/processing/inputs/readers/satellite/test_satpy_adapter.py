@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from processing.geometry.grid import Box
-from processing.readers.satellite.satpy_adapter import enable_fci_decompression
-from processing.records.scene import Channel
+from processing.core.geometry.grid import Box
+from processing.core.records.scene import Channel
+from processing.inputs.readers.satellite.satpy_adapter import enable_fci_decompression
 from tests.needs import missing
-from tests.processing.readers.samples import NOON, infrared, only_problem, only_scene, read, storm
+from tests.processing.inputs.readers.samples import NOON, infrared, only_problem, only_scene, read, storm
 from tests.stand_ins.himawari import counts_of, himawari_file
 
 pytestmark = pytest.mark.filterwarnings("ignore")

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from processing.geometry.grid import Box
-from processing.readers.satellite import scans
-from processing.readers.satellite.scan_lines import JUMP_K, blank_scan_lines
-from tests.processing.readers.samples import infrared, lonlat_dataset, only_scene, read, save, storm
+from processing.core.geometry.grid import Box
+from processing.inputs.readers.satellite import scans
+from processing.inputs.readers.satellite.scan_lines import JUMP_K, blank_scan_lines
+from tests.processing.inputs.readers.samples import infrared, lonlat_dataset, only_scene, read, save, storm
 
 ROW, COLUMN = np.mgrid[:120, :200]
 

@@ -5,11 +5,11 @@ import eccodes
 import numpy as np
 import pytest
 
-from processing.errors import InputError
-from processing.readers.formats import read_headers
-from processing.readers.soundings.files import read_ascents, read_soundings
-from processing.soundings.tropopause import tropopause_hpa
-from tests.processing.soundings.samples import NOON, sounding, wyoming_page
+from processing.core.atmosphere.sounding_tropopause import tropopause_hpa
+from processing.core.errors import InputError
+from processing.inputs.readers.formats import read_headers
+from processing.inputs.readers.soundings.files import read_ascents, read_soundings
+from tests.processing.diagnostics.soundings.samples import NOON, sounding, wyoming_page
 
 
 def read(path):

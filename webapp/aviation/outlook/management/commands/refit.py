@@ -2,10 +2,10 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from webapp.outlook.learning.attempts import request, run_waiting
-from webapp.outlook.models import Subject
-from webapp.regions.leases import lease
-from webapp.regions.models import Region
+from webapp.aviation.outlook.learning.attempts import request, run_waiting
+from webapp.aviation.outlook.models import Subject
+from webapp.weather.regions.leases import lease
+from webapp.weather.regions.models import Region
 
 
 class Command(BaseCommand):

@@ -7,11 +7,11 @@ from django.core.management import BaseCommand
 from rich.console import Console
 from rich.progress import track
 
-from processing.errors import InputError
-from processing.units import iso_time
-from webapp.feeds.archive import files_between
-from webapp.regions.models import Region
-from webapp.upkeep.reprocessing.rerun import RUN_UP, Rerun
+from processing.core.errors import InputError
+from processing.core.units import iso_time
+from webapp.intake.feeds.archive import files_between
+from webapp.intake.reprocessing.rerun import RUN_UP, Rerun
+from webapp.weather.regions.models import Region
 
 
 def _time(text: str) -> datetime:

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from webapp.upkeep.backup.folder import back_up
+from webapp.system.maintenance.backup.folder import back_up
 
 
 class Command(BaseCommand):

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from webapp.upkeep.backup.folder import restore
+from webapp.system.maintenance.backup.folder import restore
 
 
 class Command(BaseCommand):

@@ -13,7 +13,6 @@ def remove_keys(apps, schema_editor):
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("operation", "0001_initial"),
         ("admin", "0003_logentry_add_action_flag_choices"),
         ("auth", "0012_alter_user_first_name_max_length"),
     ]

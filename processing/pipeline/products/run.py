@@ -3,11 +3,11 @@
 from dataclasses import replace
 from importlib import import_module
 
+from processing.core.records.situation import Situation
+from processing.core.records.state import State
+from processing.core.settings import Settings
+from processing.pipeline.products.records import Given, Gridded, Made
 from processing.pipeline.stopwatch import Stopwatch
-from processing.products.records import Given, Gridded, Made
-from processing.records.situation import Situation
-from processing.records.state import State
-from processing.settings import Settings
 
 
 def make_products(
@@ -20,7 +20,7 @@ def make_products(
     for name, chosen in settings.products:
         if chosen.enabled:
             given = Given(situation, state, settings, fields, memories.get(name, {}))
-            made: Made = import_module(f"processing.products.{name}.step").make(given)
+            made: Made = import_module(f"processing.pipeline.products.{name}.step").make(given)
             fields |= made.fields
             notes += made.notes
             if made.memory is not None:

@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.atmosphere.tropopause import heights_m
-from processing.errors import InputError
-from processing.units import Floats
+from processing.core.atmosphere.tropopause import heights_m
+from processing.core.errors import InputError
+from processing.core.units import Floats
 
 FEWEST_LEVELS = 3
 COLDEST_K, WARMEST_K = 150.0, 350.0

@@ -13,7 +13,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.urls import reverse_lazy
 from rest_framework.authtoken.models import Token
 
-from webapp.operation.refusals import refusal
+from webapp.system.access.error_pages import refusal
 
 
 class PasswordPage(SuccessMessageMixin, PasswordChangeView):

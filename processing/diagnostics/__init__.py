@@ -1,0 +1,1 @@
+"""Methods that stand beside the pipeline: melting layer, soundings, sections and routes."""

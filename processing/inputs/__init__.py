@@ -1,0 +1,1 @@
+"""Files, feeds, tables and METARs, turned into records."""

@@ -1,0 +1,1 @@
+"""What the weather means for aerodromes: their results, outlook, alerts and the board."""

@@ -1,0 +1,1 @@
+"""How data get in: feeds, ingestion and reprocessing."""

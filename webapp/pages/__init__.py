@@ -1,0 +1,1 @@
+"""The views of the pages, whose templates and scripts are in `frontend`."""

@@ -1,0 +1,1 @@
+"""Running the service: access, monitoring and maintenance."""

@@ -1,0 +1,1 @@
+"""Who may reach the site, and the limits on their requests."""
