@@ -1,5 +1,5 @@
 from django.contrib import admin
-from django.contrib.auth.views import LoginView, LogoutView
+from django.contrib.auth.views import LoginView, LogoutView, PasswordChangeDoneView, PasswordChangeView
 from django.templatetags.static import static
 from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.generic import RedirectView
@@ -10,7 +10,6 @@ from webapp.api.sharing import shared
 from webapp.aviation.board import views as aerodromes
 from webapp.aviation.outlook.views import RegionSkill
 from webapp.system.access import error_pages as refusals
-from webapp.system.access.accounts import PasswordPage
 from webapp.system.monitoring.health import health
 from webapp.system.monitoring.metrics import metrics
 from webapp.weather.regions import views as regions
@@ -53,7 +52,12 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     path("login/", LoginView.as_view(template_name="frontend/login.html"), name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
-    path("password/", PasswordPage.as_view(), name="password"),
+    path("password/", PasswordChangeView.as_view(template_name="frontend/password.html"), name="password"),
+    path(
+        "password/done/",
+        PasswordChangeDoneView.as_view(template_name="frontend/password.html"),
+        name="password_change_done",
+    ),
     path("favicon.ico", RedirectView.as_view(url=static("frontend/icon.svg"))),
     path("healthz", health),
     path("metrics", metrics),

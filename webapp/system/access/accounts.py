@@ -1,25 +1,17 @@
-"""Logging in, changing one's password, and ending an inactive user's access."""
+"""Recovers from an expired log-in form, and ends an inactive user's access."""
 
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.models import User
-from django.contrib.auth.views import LoginView, PasswordChangeView, redirect_to_login
-from django.contrib.messages.views import SuccessMessageMixin
+from django.contrib.auth.views import LoginView, redirect_to_login
 from django.contrib.sessions.models import Session
 from django.db.models.signals import pre_save
 from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
-from django.urls import reverse_lazy
 from rest_framework.authtoken.models import Token
 
 from webapp.system.access.error_pages import refusal
-
-
-class PasswordPage(SuccessMessageMixin, PasswordChangeView):
-    template_name = "frontend/password.html"
-    success_url = reverse_lazy("password")
-    success_message = "Your password is changed, and your other sessions are logged out."
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
