@@ -15,11 +15,11 @@ from processing import Settings, read_scenes
 from processing.core.geometry.filters import blur, resize, widen
 from processing.core.geometry.grid import Grid
 from processing.core.records.flashes import Flashes
-from processing.core.records.scene import Channel, Scene
+from processing.core.records.scene import ImagerChannel, Scene
 from processing.core.settings.cloud_classes import NAMES, CloudClass
 from processing.core.units import Mask
-from processing.learning.training.cloud_classes import GROUPS, Samples, fit, joined, sample, views_of
-from processing.pipeline.products.cloud_classes.features import View
+from processing.learning.training.cloud_classes import GROUPS, CloudSamples, fit, joined, sample, views_of
+from processing.pipeline.products.cloud_classes.features import CloudScene
 from processing.simulation.sky import Sky
 from processing.simulation.storms import Storm
 
@@ -35,13 +35,13 @@ PER_CLASS, MIN_MEMBERS, UNLABELLED = 25, 8, -1
 RANDOM = np.random.default_rng(0)
 
 
-def by_thresholds(view: View, stormy: bool) -> np.ndarray:
+def by_thresholds(view: CloudScene, stormy: bool) -> np.ndarray:
     """A class for each pixel. `stormy` says whether the scene's cold cloud is convective."""
     grid, channels = view.atmosphere.grid, view.memory.images[-1].channels
     ir_k, features = view.ir_k, view.of_pixels(("below_surface_k", "reflectance"))
     below_k, reflectance = (resize(values, grid.shape) for values in features.values())
-    vapour_k = channels[Channel.WATER_VAPOUR] - ir_k
-    split_k = ir_k - channels.get(Channel.SPLIT_WINDOW, np.nan)
+    vapour_k = channels[ImagerChannel.WATER_VAPOUR] - ir_k
+    split_k = ir_k - channels.get(ImagerChannel.SPLIT_WINDOW, np.nan)
     summit = blur(ir_k, 12, grid.spacing_km) - ir_k > 5
     tropical = grid.spread(view.atmosphere.tropopause_k) < 208
     core = (ir_k < np.where(tropical, 215, 222)) & ((vapour_k > -0.5) | summit)
@@ -57,7 +57,7 @@ def by_thresholds(view: View, stormy: bool) -> np.ndarray:
     return np.select(list(rules.values()), list(rules), UNLABELLED)
 
 
-def flashing(view: View, flashes: Flashes | None) -> Mask | None:
+def flashing(view: CloudScene, flashes: Flashes | None) -> Mask | None:
     """The pixels with a flash in the counting windows around the image's time. None if nothing watched."""
     grid, now_s = view.atmosphere.grid, view.time.timestamp()
     if flashes is None or not ((flashes.periods[:, 0] <= now_s) & (now_s <= flashes.periods[:, 1])).any():
@@ -69,7 +69,7 @@ def flashing(view: View, flashes: Flashes | None) -> Mask | None:
     return mask
 
 
-def by_lightning(view: View, flashes: Mask) -> np.ndarray:
+def by_lightning(view: CloudScene, flashes: Mask) -> np.ndarray:
     ir_k, spacing = view.ir_k, view.atmosphere.grid.spacing_km
     quiet = ~widen(flashes, 25, spacing)
     rules = {
@@ -81,7 +81,7 @@ def by_lightning(view: View, flashes: Mask) -> np.ndarray:
     return np.select(list(rules.values()), list(rules), UNLABELLED)
 
 
-def drawn(view: View, labels: np.ndarray) -> Samples:
+def drawn(view: CloudScene, labels: np.ndarray) -> CloudSamples:
     """Some boxes of each class, centred where that class prevails. None is drawn twice."""
     chosen = []
     for each in CloudClass:
@@ -107,11 +107,11 @@ def simulated(latitude: float, seed: int) -> Iterator[Scene]:
     return (Sky(grid, storms, seed=seed).scene(noon + timedelta(minutes=15 * step)) for step in range(4))
 
 
-def by_rule(scenes: Iterable[Scene], stormy: bool) -> list[Samples]:
+def by_rule(scenes: Iterable[Scene], stormy: bool) -> list[CloudSamples]:
     return [drawn(view, by_thresholds(view, stormy)) for view in islice(views_of(scenes, Settings()), 1, 8)]
 
 
-def lend_reflectance(samples: Samples) -> None:
+def lend_reflectance(samples: CloudSamples) -> None:
     """No real storm here was seen in visible light, so a box without it borrows from one of its class."""
     for features in (samples.of_boxes, samples.of_pixels):
         lit, whole = np.isfinite(features["reflectance"]), np.isfinite(features["below_surface_k"])
@@ -122,7 +122,7 @@ def lend_reflectance(samples: Samples) -> None:
                 features[name][dark] = features[name][lenders]
 
 
-def mexico(data: Path, days: Iterable[str], every: int) -> Iterator[tuple[View, Mask]]:
+def mexico(data: Path, days: Iterable[str], every: int) -> Iterator[tuple[CloudScene, Mask]]:
     """Images, each with the pixels that flashed at its time."""
     folder = data / "mexico"
     for day in days:

@@ -21,8 +21,8 @@ from processing.core.records.state import State
 from processing.core.settings import settings_from
 from processing.core.settings.cloud_classes import CloudClass
 from processing.core.settings.cloud_model import USED
-from processing.pipeline.products.cloud_classes.step import make
-from processing.pipeline.products.records import Given
+from processing.pipeline.products.cloud_classes.step import compute
+from processing.pipeline.products.records import ProductInputs
 
 UNFITTED_DAYS = ("2026-08-10", "2026-08-11", "2026-08-12")
 NEAR_KM = 10
@@ -54,10 +54,12 @@ def against_lightning(data: Path) -> None:
     for view, flashes in mexico(data, UNFITTED_DAYS, every=3):
         grid, seen = view.atmosphere.grid, np.isfinite(view.ir_k)
         situation = Situation(view.time, grid, view.atmosphere, view.memory.images[-1])
-        given = Given(situation, State(grid, view.time, satellite=view.memory), view.settings, {}, memory)
+        given = ProductInputs(
+            situation, State(grid, view.time, satellite=view.memory), view.settings, {}, memory
+        )
         storms = {"IR under 215 K": view.ir_k < 215}
         for method in USED:
-            made = make(
+            made = compute(
                 replace(given, settings=settings_from({"products": {"cloud_classes": {"method": method}}}))
             )
             classes = made.fields["cloud_class"].by_lead[0]

@@ -14,7 +14,7 @@ from processing import Settings, read_scenes
 from processing.core.motion.flow import Flow
 from processing.core.motion.images import extrapolate
 from processing.core.motion.pyramid import match
-from processing.core.records.scene import Channel, Scene
+from processing.core.records.scene import ImagerChannel, Scene
 from processing.core.units import QUARTER_HOUR, Field
 from processing.pipeline.radar import echo_motion
 
@@ -26,7 +26,7 @@ def values_of(scene: Scene) -> Field:
     if scene.radar:
         return scene.radar.reflectivity_dbz
     assert scene.image
-    return scene.image.channels[Channel.IR_WINDOW]
+    return scene.image.channels[ImagerChannel.IR_WINDOW]
 
 
 def ours(before: Scene, now: Scene) -> Flow:

@@ -17,7 +17,7 @@ from benchmarks.peers import dis_flow, pysteps_flow, tobac_tracks
 from benchmarks.timing import Cost, best_of, conditions, timed
 from processing import Settings, analyse
 from processing.core.motion.pyramid import match
-from processing.core.records.scene import Channel, Scene
+from processing.core.records.scene import ImagerChannel, Scene
 from processing.core.settings import MotionSettings
 from processing.pipeline.allocation import tune_allocation
 
@@ -50,7 +50,7 @@ def frame_cost(scenes: Sequence[Scene], method: str) -> tuple[Cost, str]:
 
 
 def tobac_cost(scenes: Sequence[Scene]) -> Cost:
-    images = [scene.image.channels[Channel.IR_WINDOW] for scene in scenes]
+    images = [scene.image.channels[ImagerChannel.IR_WINDOW] for scene in scenes]
     return timed(tobac_tracks, images, [scene.time for scene in scenes], 2.0, True)[1].per(len(scenes))
 
 
@@ -58,7 +58,7 @@ def main(data: Path) -> None:
     tune_allocation()  # as the commands and the workers do
     tiles, lucas_kanade = read_tiles(data), pysteps_flow("LK")
     small, scenes = (list(islice(mosaic(tiles, size), FRAMES)) for size in (2 * TILE, SIZE))
-    pair = [scene.image.channels[Channel.IR_WINDOW] for scene in scenes[:2]]
+    pair = [scene.image.channels[ImagerChannel.IR_WINDOW] for scene in scenes[:2]]
     # Nobody is charged for importing or compiling.
     frame_cost(small[:2], "cores")
     tobac_cost(small[:2])

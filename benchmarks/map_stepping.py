@@ -57,7 +57,7 @@ def cells_at(minutes: int) -> tuple[Cell, ...]:
 
 def fill() -> None:
     """Runs within Django."""
-    from processing.core.records.scene import Channel, SatelliteImage, Scene
+    from processing.core.records.scene import ImagerChannel, SatelliteImage, Scene
     from processing.outputs.images.layers import map_bounds, render_layers
     from webapp.intake.ingestion import images
     from webapp.weather.regions.models import Region
@@ -71,7 +71,7 @@ def fill() -> None:
         clouds_k = (260 + 45 * np.sin(rows / 37) * np.sin((columns - minutes) / 53)).astype(np.float32)
         frame = unsaved_frame(analysis)
         frame.region = region
-        scene = Scene(time, GRID, SatelliteImage(time, {Channel.IR_WINDOW: clouds_k}, None))
+        scene = Scene(time, GRID, SatelliteImage(time, {ImagerChannel.IR_WINDOW: clouds_k}, None))
         images.write(frame, region.slug, render_layers(scene), None)
         frame.save()
         save_cells(frame, unsaved_cells(analysis, region.slug))

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Method, Quantity
-from processing.diagnostics.melting_layer.labels import Truth
+from processing.core.records.radar_profiles import MeltingLayerMethod, ProfileQuantity
+from processing.diagnostics.melting_layer.labels import ProfileLabels
 from processing.diagnostics.melting_layer.layers import find_layers
 from processing.diagnostics.melting_layer.reference import NEEDS
 from processing.inputs.readers.gpm import RainType, read_granule
@@ -28,20 +28,28 @@ SIGNATURES_M = {"MXPol": (2460, 2690), "bowtie": (4531, 4531), "0308": (1800, 18
 def simulated() -> None:
     cases = [random_case(seed, 12) for seed in UNSEEN_SEEDS]
     groups = {
-        "all radars": (cases, [Method.LEARNED, Method.DEFINITION]),
-        "Z alone": ([case for case in cases if set(case.profiles.values) == {Quantity.Z}], [Method.LEARNED]),
-        "Z, ZDR, rho_hv": ([case for case in cases if set(case.profiles.values) >= set(NEEDS)], list(Method)),
+        "all radars": (cases, [MeltingLayerMethod.LEARNED, MeltingLayerMethod.DEFINITION]),
+        "Z alone": (
+            [case for case in cases if set(case.profiles.values) == {ProfileQuantity.Z}],
+            [MeltingLayerMethod.LEARNED],
+        ),
+        "Z, ZDR, rho_hv": (
+            [case for case in cases if set(case.profiles.values) >= set(NEEDS)],
+            list(MeltingLayerMethod),
+        ),
     }
     for name, (group, methods) in groups.items():
         for method in methods:
-            pairs = [(find_layers(seen, method), Truth(seen.measured, *truth)) for seen, *truth in group]
+            pairs = [
+                (find_layers(seen, method), ProfileLabels(seen.measured, *truth)) for seen, *truth in group
+            ]
             print(f"Simulated, {name}, {method}\n{score(pairs)}\n")
 
 
 def ground(folder: str) -> None:
     for path in sorted(Path(folder).glob("*/*")):
         profiles = read_profiles(path)
-        for method in Method:
+        for method in MeltingLayerMethod:
             try:
                 layers = find_layers(profiles, method)
             except InputError:
@@ -58,8 +66,8 @@ def gpm(path: str) -> None:
     granule, profiles = read_granule(Path(path)), read_profiles(Path(path))
     raining, peak_m = (granule.rain_type > RainType.NONE).ravel(), granule.bright_band_m.ravel()
     edges_m = granule.bright_band_bottom_m.ravel(), granule.bright_band_top_m.ravel()
-    truth = Truth(raining, np.isfinite(peak_m), *edges_m)
-    for method in (Method.LEARNED, Method.DEFINITION):
+    truth = ProfileLabels(raining, np.isfinite(peak_m), *edges_m)
+    for method in (MeltingLayerMethod.LEARNED, MeltingLayerMethod.DEFINITION):
         layers = find_layers(profiles, method)
         print(f"{method}\n{score([(layers, truth)])}\nPeak: {height_error(layers.peak_m, peak_m)}")
         inner = granule.zenith_deg.ravel() < 9

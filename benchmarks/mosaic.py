@@ -12,13 +12,13 @@ from processing import read_scenes
 from processing.core.geometry.grid import Grid
 from processing.core.geometry.viewpoint import Satellite
 from processing.core.records.aerodrome import Aerodrome
-from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.core.records.scene import ImagerChannel, SatelliteImage, Scene
 
 TILE, DISK = 256, 5424
 STEP = timedelta(minutes=10)
 PIXEL_M = 2004.017
 PROJECTION = "+proj=geos +h=35786023 +lon_0=-75 +sweep=x +ellps=GRS80"
-CHANNELS = (Channel.IR_WINDOW, Channel.WATER_VAPOUR)
+CHANNELS = (ImagerChannel.IR_WINDOW, ImagerChannel.WATER_VAPOUR)
 
 Series = Sequence[Scene]
 

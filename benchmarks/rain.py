@@ -19,9 +19,9 @@ from processing.core.records.scene import NO_ECHO_DBZ, RadarImage, Scene
 from processing.core.records.situation import Situation
 from processing.core.records.state import SatelliteMemory, State
 from processing.core.units import Field, Mask
-from processing.pipeline.products.rain_probability.step import make
-from processing.pipeline.products.rain_totals.fall import rain_rate_mm_h
-from processing.pipeline.products.records import Given
+from processing.pipeline.products.rain_probability.step import compute
+from processing.pipeline.products.rain_totals.accumulation import rain_rate_mm_h
+from processing.pipeline.products.records import ProductInputs
 from processing.pipeline.satellite import examine
 from processing.simulation.demo import DEMO_TIMES, RADAR_SITES, demo_sky
 from processing.simulation.echoes import radar_image
@@ -69,7 +69,7 @@ def forecasts(cases: Iterable[Case]) -> Iterator[tuple[Case, dict[str, Mapping[i
         state = State(scene.grid, scene.time, satellite=clouds)
         for method in ("table", "discriminant"):
             settings = Settings.model_validate({"products": {"rain_probability": {"method": method}}})
-            made = make(Given(situation, state, settings, {}, memory))
+            made = compute(ProductInputs(situation, state, settings, {}, memory))
             by_method[method] = made.fields["rain_probability"].by_lead
         memory = dict(made.memory or {})
         yield (scene, truth), by_method

@@ -19,7 +19,7 @@ import shapely
 from processing import Analysis, Settings, analyse, read_scenes
 from processing.core.geometry.resolution import refined
 from processing.core.records.aerodrome import Aerodrome
-from processing.core.records.scene import Channel, Scene
+from processing.core.records.scene import ImagerChannel, Scene
 from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.tables.aerodromes import read_aerodromes
 from processing.learning.verification.scores import Tally
@@ -53,10 +53,10 @@ def coarsened(scene: Scene, factor: int) -> Scene:
     rows, columns = fine.rows // factor, fine.columns // factor
     steps = {"step_x": fine.step_x * factor, "step_y": fine.step_y * factor}
     grid = refined(replace(fine, rows=rows, columns=columns, **steps))
-    ir_k = scene.image.channels[Channel.IR_WINDOW][: rows * factor, : columns * factor]
+    ir_k = scene.image.channels[ImagerChannel.IR_WINDOW][: rows * factor, : columns * factor]
     means = ir_k.reshape(rows, factor, columns, factor).mean(axis=(1, 3))
     split = means.repeat(grid.rows // rows, axis=0).repeat(grid.columns // columns, axis=1)
-    return replace(scene, grid=grid, image=replace(scene.image, channels={Channel.IR_WINDOW: split}))
+    return replace(scene, grid=grid, image=replace(scene.image, channels={ImagerChannel.IR_WINDOW: split}))
 
 
 def near_outlines(analyses: Sequence[Analysis], sites: Sequence[Aerodrome], lead: int) -> np.ndarray:

@@ -13,7 +13,7 @@ import pandas as pd
 from benchmarks.peers import tobac_tracks
 from benchmarks.skill import SCORED, replay
 from processing import Settings, read_scenes
-from processing.core.records.scene import Channel, Scene
+from processing.core.records.scene import ImagerChannel, Scene
 from processing.pipeline.outlook.model import shipped_model
 
 
@@ -28,7 +28,9 @@ def lifetimes(name: str, cells: pd.DataFrame) -> None:
 
 def without_vapour(scene: Scene) -> Scene:
     assert scene.image
-    channels = {role: field for role, field in scene.image.channels.items() if role != Channel.WATER_VAPOUR}
+    channels = {
+        role: field for role, field in scene.image.channels.items() if role != ImagerChannel.WATER_VAPOUR
+    }
     return replace(scene, image=replace(scene.image, channels=channels))
 
 
@@ -48,7 +50,7 @@ def main(data: Path) -> None:
         analyses = replay(scenes, Settings(method=method), (), shipped_model())
         seen = [(c.track_id, c.time) for each in analyses for c in each.cells if c.stage != "monitored"]
         lifetimes(f"cbwatch, {method}", pd.DataFrame(seen, columns=["track", "time"]))
-    images = [scene.image.channels[Channel.IR_WINDOW] for scene in scenes if scene.image]
+    images = [scene.image.channels[ImagerChannel.IR_WINDOW] for scene in scenes if scene.image]
     linked = tobac_tracks(images, [scene.time for scene in scenes], float(np.mean(scenes[0].grid.spacing_km)))
     lifetimes("tobac", pd.DataFrame({"track": linked.cell, "time": pd.to_datetime(linked.timestr)}))
 

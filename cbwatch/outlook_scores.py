@@ -4,14 +4,14 @@ from argparse import Namespace
 from pathlib import Path
 
 from cbwatch.console import warn, with_progress
-from cbwatch.scores import BIN_FIELDS, Row, bin_rows, score_rows, shown
+from cbwatch.scores import BIN_FIELDS, ScoreRow, bin_rows, score_rows, shown
 from cbwatch.summary import Summary, counted
 from processing.core.errors import InputError
 from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.tables.aerodromes import read_aerodromes
 from processing.learning.verification.bootstrap import MIN_BLOCKS
 from processing.learning.verification.diagrams import draw_outlook
-from processing.learning.verification.outlook_files import LeadVerdict, read_forecasts, verify_outlook
+from processing.learning.verification.outlook_files import LeadScores, read_forecasts, verify_outlook
 from processing.outputs.files.csv import lines
 
 
@@ -39,9 +39,9 @@ def score_outlook(arguments: Namespace) -> None:
         print(f"Wrote {arguments.output}.")
 
 
-def _write(folder: Path, verdicts: list[LeadVerdict], simulated: bool) -> None:
+def _write(folder: Path, verdicts: list[LeadScores], simulated: bool) -> None:
     table: list[tuple[object, ...]] = [
-        ("lead_minutes", "forecast", *Row._fields, "cases", "events", "unknown", "blocks", "simulated")
+        ("lead_minutes", "forecast", *ScoreRow._fields, "cases", "events", "unknown", "blocks", "simulated")
     ]
     reliability: list[tuple[object, ...]] = [("lead_minutes", *BIN_FIELDS, "simulated")]
     for each in verdicts:

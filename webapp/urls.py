@@ -9,7 +9,7 @@ from rest_framework.negotiation import DefaultContentNegotiation
 from webapp.api.sharing import shared
 from webapp.aviation.board import views as aerodromes
 from webapp.aviation.outlook.views import RegionSkill
-from webapp.system.access import error_pages as refusals
+from webapp.system.access import error_pages
 from webapp.system.monitoring.health import health
 from webapp.system.monitoring.metrics import metrics
 from webapp.weather.regions import views as regions
@@ -64,7 +64,7 @@ urlpatterns = [
     path("", include("webapp.pages.urls")),
 ]
 
-handler400 = refusals.bad_request
-handler403 = refusals.forbidden
-handler404 = refusals.not_found
-handler500 = refusals.server_error
+handler400 = error_pages.bad_request
+handler403 = error_pages.forbidden
+handler404 = error_pages.not_found
+handler500 = error_pages.server_error

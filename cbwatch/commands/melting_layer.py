@@ -10,11 +10,11 @@ import numpy as np
 from cbwatch.console import warn
 from cbwatch.summary import counted
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Layers, Method, Profiles
+from processing.core.records.radar_profiles import MeltingLayerMethod, MeltingLayers, RadarProfiles
 from processing.diagnostics.melting_layer import table
 from processing.diagnostics.melting_layer.labels import read_periods
 from processing.diagnostics.melting_layer.layers import find_layers
-from processing.diagnostics.melting_layer.model import Model
+from processing.diagnostics.melting_layer.model import MeltingLayerModel
 from processing.diagnostics.melting_layer.picture import draw
 from processing.inputs.readers.profiles.files import read_series
 from processing.learning.verification.melting import score
@@ -24,10 +24,10 @@ _PICTURE = re.compile(r"melting-layer(-\d+)?\.png")
 
 
 def run(arguments: Namespace) -> None:
-    method = Method(arguments.method)
-    if arguments.model and method is not Method.LEARNED:
+    method = MeltingLayerMethod(arguments.method)
+    if arguments.model and method is not MeltingLayerMethod.LEARNED:
         raise InputError(f"{arguments.model}: only the learned method takes a model")
-    model = Model.read(arguments.model) if arguments.model else None
+    model = MeltingLayerModel.read(arguments.model) if arguments.model else None
     periods = read_periods(arguments.labels) if arguments.labels else None
     arguments.output.mkdir(parents=True, exist_ok=True)
     pairs, count = [], 0
@@ -57,7 +57,7 @@ def run(arguments: Namespace) -> None:
     print(f"Wrote {arguments.output / 'melting-layer.csv'}")
 
 
-def _summary(profiles: Profiles, layers: Layers) -> str:
+def _summary(profiles: RadarProfiles, layers: MeltingLayers) -> str:
     noun = "simulated profile" if profiles.simulated else "profile"
     text = f"a layer in {layers.present.sum()} of {counted(layers.known.sum(), noun)}"
     if layers.present.any():

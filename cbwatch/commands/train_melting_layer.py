@@ -5,7 +5,7 @@ from argparse import Namespace
 from cbwatch.console import warn, with_progress
 from processing.core.errors import InputError
 from processing.diagnostics.melting_layer.labels import read_periods
-from processing.diagnostics.melting_layer.model import Model
+from processing.diagnostics.melting_layer.model import MeltingLayerModel
 from processing.inputs.readers.profiles.files import read_series
 from processing.learning.training.melting import SIMULATED_CASES, fit, sample, simulated_samples
 
@@ -23,7 +23,7 @@ def run(arguments: Namespace) -> None:
     print(f"Wrote {arguments.output}. {model.description}")
 
 
-def _from_labels(arguments: Namespace) -> Model:
+def _from_labels(arguments: Namespace) -> MeltingLayerModel:
     periods = read_periods(arguments.labels)
     parts, simulated = [], False
     for _, profiles in read_series(arguments.paths, warn):

@@ -7,10 +7,10 @@ import numpy as np
 
 from cbwatch.console import warn
 from cbwatch.pairs import read_pairs
-from cbwatch.scores import BIN_FIELDS, Row, bin_rows, score_rows, shown
+from cbwatch.scores import BIN_FIELDS, ScoreRow, bin_rows, score_rows, shown
 from processing.core.errors import InputError
 from processing.learning.training.pairs import Pairs
-from processing.learning.verification.aerodromes import Verdict, radar_rule, subsets, verify
+from processing.learning.verification.aerodromes import CbScores, radar_rule, subsets, verify
 from processing.learning.verification.bootstrap import MIN_BLOCKS
 from processing.outputs.files.csv import lines
 
@@ -50,12 +50,12 @@ def _verify_cb(arguments: Namespace) -> None:
         print(f"Wrote {arguments.output}.")
 
 
-def _write(folder: Path, pairs: Pairs, cb: Verdict, convective: Verdict) -> None:
+def _write(folder: Path, pairs: Pairs, cb: CbScores, convective: CbScores) -> None:
     simulated = pairs.results.simulated
     verdicts = [("all", "CB", cb), ("all", "CB or TCU", convective)]
     verdicts += [(name, "CB", verify(pairs, rows)) for name, rows in subsets(pairs)]
     table: list[tuple[object, ...]] = [
-        ("subset", "event", *Row._fields, "cases", "events", "unknown", "blocks", "simulated")
+        ("subset", "event", *ScoreRow._fields, "cases", "events", "unknown", "blocks", "simulated")
     ]
     for subset, event, verdict in verdicts:
         scores = verdict.tally.compute()

@@ -12,7 +12,7 @@ FORMAT_VERSION = 1
 MAX_FILE_BYTES = 10_000_000
 
 
-class Document(BaseModel):
+class ModelDocument(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     KIND: ClassVar[str]  # for messages: "a Cb model"

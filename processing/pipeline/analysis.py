@@ -10,8 +10,8 @@ from processing.core.records.cells import Cell
 
 if TYPE_CHECKING:
     from processing.pipeline.hazards.records import HazardArea
-    from processing.pipeline.outlook.forecast import AerodromeOutlook, Outlook
-    from processing.pipeline.products.records import Gridded
+    from processing.pipeline.outlook.probabilities import AerodromeOutlook, Outlook
+    from processing.pipeline.products.records import GriddedField
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,6 @@ class Analysis:
     aerodromes: tuple[AerodromeReport, ...] = ()
     outlooks: tuple["AerodromeOutlook", ...] = ()
     outlook: "Outlook | None" = field(default=None, compare=False, repr=False)  # for any other place
-    fields: Mapping[str, "Gridded"] = field(default_factory=dict, compare=False, repr=False)
+    fields: Mapping[str, "GriddedField"] = field(default_factory=dict, compare=False, repr=False)
     hazards: tuple["HazardArea", ...] | None = None  # None without a new oceanic diagnosis
     step_seconds: Mapping[str, float] = field(default_factory=dict, compare=False)

@@ -17,12 +17,12 @@ from processing.core.settings import AgeSettings, Settings
 from processing.core.units import iso_time
 from processing.pipeline.aerodromes.assessment import assess
 from processing.pipeline.analysis import Analysis
+from processing.pipeline.earlier_image import Image
 from processing.pipeline.extrapolation.sources import current_cells
-from processing.pipeline.outlook.doubts import without_doubtful
-from processing.pipeline.outlook.forecast import Outlook
+from processing.pipeline.outlook.consistency import without_doubtful
 from processing.pipeline.outlook.model import OutlookModel, shipped_model
+from processing.pipeline.outlook.probabilities import Outlook
 from processing.pipeline.outlook.surroundings import Surroundings
-from processing.pipeline.pairing import Image
 from processing.pipeline.products.run import make_products
 from processing.pipeline.provenance import coverage_of, inputs_of, notes_on
 from processing.pipeline.radar import follow_echoes

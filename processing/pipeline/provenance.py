@@ -8,7 +8,7 @@ import numpy as np
 from processing.core.atmosphere.from_soundings import REACH_KM
 from processing.core.geometry.grid import wrap_longitude
 from processing.core.geometry.resolution import shows_cores
-from processing.core.records.scene import Channel, SatelliteImage
+from processing.core.records.scene import ImagerChannel, SatelliteImage
 from processing.core.records.situation import Situation
 from processing.core.records.state import State
 from processing.core.units import iso_time
@@ -19,7 +19,7 @@ LONGEST_ECHO_STEP = timedelta(minutes=20)  # showers do not last much longer
 
 def inputs_of(situation: Situation) -> Iterator[Input]:
     if image := situation.image:
-        yield from (Input(str(channel), image.time) for channel in Channel if channel in image.channels)
+        yield from (Input(str(channel), image.time) for channel in ImagerChannel if channel in image.channels)
         yield Input(situation.atmosphere.source, situation.atmosphere.time)
     if situation.radar:
         yield Input("radar", situation.radar.time)
@@ -67,7 +67,7 @@ def _satellite_notes(image: SatelliteImage, situation: Situation, state: State) 
         )
     if len(image.channels) == 1:
         yield "IR alone: there is no water vapour or visible channel."
-    elif Channel.WATER_VAPOUR not in image.channels:
+    elif ImagerChannel.WATER_VAPOUR not in image.channels:
         yield "No water vapour channel: IR stands in for it."
     if situation.atmosphere.source == "climatology":
         yield "No model temperatures: tropopause and flight levels come from a climatology."

@@ -15,7 +15,7 @@ from processing.core.settings import MotionSettings, Settings
 from processing.core.units import QUARTER_HOUR
 from processing.pipeline.detection.echoes import detect, measure_echoes
 from processing.pipeline.detection.patterns import find_patterns
-from processing.pipeline.pairing import recent_images
+from processing.pipeline.earlier_image import recent_images
 from processing.pipeline.stopwatch import Stopwatch
 from processing.pipeline.tracking.monitoring import monitor
 from processing.pipeline.tracking.overlap import advance

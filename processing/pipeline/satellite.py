@@ -10,18 +10,18 @@ from processing.core.geometry.resolution import shows_cores
 from processing.core.motion.flow import Flow
 from processing.core.motion.pyramid import match
 from processing.core.records.flashes import Flashes
-from processing.core.records.scene import Channel, SatelliteImage
+from processing.core.records.scene import ImagerChannel, SatelliteImage
 from processing.core.records.state import SatelliteMemory
 from processing.core.settings import Settings
 from processing.core.units import QUARTER_HOUR
 from processing.pipeline.detection import cbtram, cores
-from processing.pipeline.detection.evidence import Evidence
+from processing.pipeline.detection.fields import DetectionFields
 from processing.pipeline.detection.flashing import flashing_tops
 from processing.pipeline.detection.patterns import find_patterns
 from processing.pipeline.detection.tops import measure_tops
+from processing.pipeline.earlier_image import recent_images
 from processing.pipeline.outlook.cores import find_cores
 from processing.pipeline.outlook.model import OutlookModel
-from processing.pipeline.pairing import recent_images
 from processing.pipeline.stopwatch import Stopwatch
 from processing.pipeline.tracking.monitoring import expected_cores, monitor
 from processing.pipeline.tracking.overlap import advance
@@ -50,7 +50,7 @@ def follow_clouds(
         masks = cbtram.detect(evidence, settings)
     else:
         flashing = flashing_tops(
-            evidence, flashes, memory.motion.get(Channel.IR_WINDOW), settings.cores.flash_reach_km
+            evidence, flashes, memory.motion.get(ImagerChannel.IR_WINDOW), settings.cores.flash_reach_km
         )
         masks = cores.detect(evidence, core, flashing, settings)
     sightings = measure_tops(
@@ -58,7 +58,7 @@ def follow_clouds(
     )
     watch.lap("detection")
 
-    motion = memory.motion.get(Channel.WATER_VAPOUR, memory.motion.get(Channel.IR_WINDOW))
+    motion = memory.motion.get(ImagerChannel.WATER_VAPOUR, memory.motion.get(ImagerChannel.IR_WINDOW))
     tracks = advance(memory.tracks, sightings, time, grid, motion, new_ids, settings)
     tracks = monitor(tracks, time, grid, clear=evidence.ir_k > settings.initiation.warmest_top_k)
     watch.lap("tracking")
@@ -67,7 +67,7 @@ def follow_clouds(
 
 def examine(
     image: SatelliteImage, atmosphere: Atmosphere, memory: SatelliteMemory, settings: Settings
-) -> tuple[Evidence, SatelliteMemory]:
+) -> tuple[DetectionFields, SatelliteMemory]:
     """The image beside an earlier one, and the memory with that image and its motion."""
     grid, max_gap = atmosphere.grid, timedelta(minutes=settings.tracking.max_gap_minutes)
     if memory.images and image.time - memory.images[-1].time > max_gap:
@@ -78,16 +78,20 @@ def examine(
     motion = _motion(earlier, image, grid, settings) if earlier else {}
     steering = _steering(motion, memory.motion, earlier, image, grid, settings) if earlier else {}
     expected = expected_cores(memory.tracks, image.time, grid)
-    evidence = Evidence(grid, image, earlier, steering, atmosphere.tropopause_k, expected, settings.daylight)
+    evidence = DetectionFields(
+        grid, image, earlier, steering, atmosphere.tropopause_k, expected, settings.daylight
+    )
     return evidence, replace(memory, images=(*recent, image), motion=motion)
 
 
 def _motion(
     earlier: SatelliteImage, image: SatelliteImage, grid: Grid, settings: Settings
-) -> dict[Channel, Flow]:
+) -> dict[ImagerChannel, Flow]:
     """Per 15 minutes. Only the paper's method matches water vapour too."""
     channels = (
-        [Channel.IR_WINDOW, Channel.WATER_VAPOUR] if settings.method == "cbtram" else [Channel.IR_WINDOW]
+        [ImagerChannel.IR_WINDOW, ImagerChannel.WATER_VAPOUR]
+        if settings.method == "cbtram"
+        else [ImagerChannel.IR_WINDOW]
     )
     interval = image.time - earlier.time
     return {
@@ -100,13 +104,13 @@ def _motion(
 
 
 def _steering(
-    motion: Mapping[Channel, Flow],
-    previous: Mapping[Channel, Flow],
+    motion: Mapping[ImagerChannel, Flow],
+    previous: Mapping[ImagerChannel, Flow],
     earlier: SatelliteImage,
     image: SatelliteImage,
     grid: Grid,
     settings: Settings,
-) -> dict[Channel, Flow]:
+) -> dict[ImagerChannel, Flow]:
     """Motion free of the growth that is to be found: smoothed, and for the paper a step old (section 3.1)."""
     flows = {**motion, **previous} if settings.method == "cbtram" else motion
     quarters = (image.time - earlier.time) / QUARTER_HOUR
@@ -114,5 +118,9 @@ def _steering(
         channel: flow.smoothed(settings.motion.steering_km / 2, grid.spacing_km).scaled(quarters)
         for channel, flow in flows.items()
     }
-    upper = smooth.get(Channel.WATER_VAPOUR, smooth[Channel.IR_WINDOW])
-    return {Channel.VISIBLE: smooth[Channel.IR_WINDOW], Channel.IR_WINDOW: upper, Channel.WATER_VAPOUR: upper}
+    upper = smooth.get(ImagerChannel.WATER_VAPOUR, smooth[ImagerChannel.IR_WINDOW])
+    return {
+        ImagerChannel.VISIBLE: smooth[ImagerChannel.IR_WINDOW],
+        ImagerChannel.IR_WINDOW: upper,
+        ImagerChannel.WATER_VAPOUR: upper,
+    }

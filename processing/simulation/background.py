@@ -12,8 +12,8 @@ from pyorbital.astronomy import cos_zen
 
 from processing.core.atmosphere.profiles import Atmosphere
 from processing.core.geometry.grid import Grid
-from processing.simulation.canvas import Canvas, View, ramp
-from processing.simulation.texture import Pattern, Texture, Values
+from processing.simulation.canvas import SkyCanvas, ViewGeometry, ramp
+from processing.simulation.texture import NoiseField, Texture, Values
 
 _BROAD = Texture(smallest_km=24, largest_km=450, slope=1.9, turnover_minutes=90)
 _RAGGED = Texture(smallest_km=5, largest_km=130, slope=1.5, turnover_minutes=70)
@@ -29,16 +29,16 @@ class Wind:
 
 
 @dataclass(frozen=True)
-class Patterns:
+class Textures:
     """One moment's textures, which all layers share at different offsets."""
 
     time: datetime
-    broad: Pattern
-    ragged: Pattern
-    puffy: Pattern
+    broad: NoiseField
+    ragged: NoiseField
+    puffy: NoiseField
 
     @classmethod
-    def at(cls, time: datetime, seed: int, grid: Grid) -> "Patterns":
+    def at(cls, time: datetime, seed: int, grid: Grid) -> "Textures":
         pixel_km = min(grid.spacing_km)
         return cls(time, *(texture.at(time, seed, pixel_km) for texture in (_BROAD, _RAGGED, _PUFFY)))
 
@@ -50,17 +50,17 @@ class Patterns:
         return east_km * east + north_km * north - drift_km, north_km * east - east_km * north
 
 
-def clear_sky(view: View, air: Atmosphere, patterns: Patterns, land: Values, wind: Wind) -> Canvas:
+def clear_sky(view: ViewGeometry, air: Atmosphere, patterns: Textures, land: Values, wind: Wind) -> SkyCanvas:
     soil = _SOIL(view.east_km, view.north_km)
     ground_k = view.grid.spread(air.temperature_k[0]) - 4
     ground_k += land * (-3 + (11 + 1.2 * soil) * _heating(view.grid, patterns.time))
     along, across = patterns.drifted(*view.plane(8), wind)
     moisture = patterns.broad(along / 2, across + 900) + 0.2 * patterns.ragged(along / 2, across)
     vapour_k = 0.3 * view.grid.spread(air.temperature_k[0]) + 149 - 2.5 * moisture
-    return Canvas(view, air, ground_k, vapour_k, 0.04 + land * (0.07 + 0.01 * soil))
+    return SkyCanvas(view, air, ground_k, vapour_k, 0.04 + land * (0.07 + 0.01 * soil))
 
 
-def add_cumulus(canvas: Canvas, patterns: Patterns, land: Values, wind: Wind) -> None:
+def add_cumulus(canvas: SkyCanvas, patterns: Textures, land: Values, wind: Wind) -> None:
     """In streets along the wind: patchy over the sea, and widespread over land while it is warm."""
     along, across = patterns.drifted(*canvas.view.plane(2), wind)
     inland = cv2.GaussianBlur(land, (0, 0), 8 / min(canvas.view.grid.spacing_km)) ** 2
@@ -70,7 +70,7 @@ def add_cumulus(canvas: Canvas, patterns: Patterns, land: Values, wind: Wind) ->
     canvas.cover(1.1 * cloud**1.7, canvas.sea_level_k - 11 - 9 * np.tanh(cloud / 2), 0.75)
 
 
-def add_layer_cloud(canvas: Canvas, patterns: Patterns, middle: Wind, upper: Wind) -> None:
+def add_layer_cloud(canvas: SkyCanvas, patterns: Textures, middle: Wind, upper: Wind) -> None:
     """Patches of altocumulus, and wisps of cirrus above them."""
     along, across = patterns.drifted(*canvas.view.plane(5), middle)
     ragged = patterns.ragged(along, across + 400)
@@ -84,7 +84,7 @@ def add_layer_cloud(canvas: Canvas, patterns: Patterns, middle: Wind, upper: Win
     canvas.cover(0.6 * np.tanh(depth / 0.6), canvas.tropopause_k + 22, 0.6)
 
 
-def add_cirrus_band(canvas: Canvas, patterns: Patterns, wind: Wind) -> None:
+def add_cirrus_band(canvas: SkyCanvas, patterns: Textures, wind: Wind) -> None:
     """As cold as an anvil, but smooth. It lies along the wind, to the left of the grid's middle."""
     grid = canvas.view.grid
     extent_km = min(size * km for size, km in zip(grid.shape, grid.spacing_km, strict=True))

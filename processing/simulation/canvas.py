@@ -22,7 +22,7 @@ LAPSE_K_PER_KM = 6.5
 
 
 @dataclass(frozen=True)
-class View:
+class ViewGeometry:
     """Where each pixel looks. Pixels in space hold a stand-in position."""
 
     grid: Grid
@@ -50,7 +50,7 @@ class View:
 
 
 @lru_cache(maxsize=4)
-def view_of(grid: Grid, satellite: Satellite | None) -> View:
+def view_of(grid: Grid, satellite: Satellite | None) -> ViewGeometry:
     longitude, latitude = grid.to_lonlat(*np.indices(grid.shape))
     on_earth = np.isfinite(latitude)
     middle = tuple(size // 2 for size in grid.lattice.latitude.shape)
@@ -66,14 +66,14 @@ def view_of(grid: Grid, satellite: Satellite | None) -> View:
         wrap_longitude(top[0] - longitude) * along_parallel / 10,
         (top[1] - latitude) * along_meridian / 10,
     )
-    return View(grid, on_earth, *(field.astype(np.float32) for field in fields))
+    return ViewGeometry(grid, on_earth, *(field.astype(np.float32) for field in fields))
 
 
-class Canvas:
+class SkyCanvas:
     """A clear sky, on which clouds are laid from the lowest to the highest."""
 
     def __init__(
-        self, view: View, air: Atmosphere, ground_k: Values, vapour_k: Values, albedo: Values
+        self, view: ViewGeometry, air: Atmosphere, ground_k: Values, vapour_k: Values, albedo: Values
     ) -> None:
         self.view, self.air = view, air
         self.sea_level_k = view.grid.spread(air.temperature_k[0])

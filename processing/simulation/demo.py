@@ -6,7 +6,7 @@ from pathlib import Path
 
 import shapely
 
-from processing.core.atmosphere.volume import Mesh
+from processing.core.atmosphere.volume import LonLatMesh
 from processing.core.geometry.viewpoint import Satellite
 from processing.simulation.background import Wind
 from processing.simulation.echoes import flashes, radar_image
@@ -23,7 +23,7 @@ DEMO_AERODROMES = (
 )
 RADAR_SITES = ((-82.4, 27.7), (-80.65, 28.1), (-80.4, 25.6))  # they leave the far Gulf to the satellite
 DEMO_FRONT = Front(-84.0, 28.2, DEMO_TIMES[0])
-_MESH = Mesh(-93.0, 20.0, 0.25, 0.25, 73, 85)
+_MESH = LonLatMesh(-93.0, 20.0, 0.25, 0.25, 73, 85)
 _ASCENTS = {
     "Birmingham": (-86.8, 33.2),
     "Atlanta": (-84.6, 33.4),

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from processing.core.geometry.grid import WGS84
-from processing.core.records.radar_profiles import Profiles, Site
+from processing.core.records.radar_profiles import RadarPosition, RadarProfiles
 from processing.simulation.demo import DEMO_TIMES, demo_sky
 from processing.simulation.melting import Weather, simulate_profiles, write_profiles
 
-SITE = Site(-82.2, 28.02, 30.0)
+SITE = RadarPosition(-82.2, 28.02, 30.0)
 _RAIN_REACH_M = 55_000
 _WEATHER = Weather(freezing_level_m=4700, echo_top_m=8500)
 _BEFORE, _STEP_S = timedelta(hours=1), 60
@@ -25,7 +25,7 @@ def write_demo_profiles(after: datetime | None, time: datetime, folder: Path) ->
 
 
 @cache
-def _day() -> Profiles:
+def _day() -> RadarProfiles:
     time_s = np.arange((DEMO_TIMES[0] - _BEFORE).timestamp(), DEMO_TIMES[-1].timestamp() + 1, _STEP_S)
     raining = np.array([_rains(datetime.fromtimestamp(each, UTC)) for each in time_s])
     return simulate_profiles(time_s, SITE, _WEATHER, raining=raining).profiles

@@ -12,7 +12,7 @@ import pyproj
 from processing.core.geometry.grid import Grid
 from processing.core.geometry.viewpoint import Satellite
 from processing.core.records.flashes import Flashes
-from processing.core.records.scene import Channel, RadarImage, SatelliteImage, Scene
+from processing.core.records.scene import ImagerChannel, RadarImage, SatelliteImage, Scene
 from processing.core.units import Field, Floats
 
 ABI_HEIGHT_M = 35_786_023.0
@@ -33,9 +33,9 @@ class _Band(NamedTuple):
 
 _REFLECTANCE = "toa_lambertian_equivalent_albedo_multiplied_by_cosine_solar_zenith_angle"
 _BANDS = {
-    Channel.VISIBLE: _Band(2, 0.64, "1", _REFLECTANCE, 0.00031746, 0.0),
-    Channel.WATER_VAPOUR: _Band(8, 6.19, "K", "toa_brightness_temperature", 0.04224986, 138.05),
-    Channel.IR_WINDOW: _Band(13, 10.33, "K", "toa_brightness_temperature", 0.06145332, 89.62),
+    ImagerChannel.VISIBLE: _Band(2, 0.64, "1", _REFLECTANCE, 0.00031746, 0.0),
+    ImagerChannel.WATER_VAPOUR: _Band(8, 6.19, "K", "toa_brightness_temperature", 0.04224986, 138.05),
+    ImagerChannel.IR_WINDOW: _Band(13, 10.33, "K", "toa_brightness_temperature", 0.06145332, 89.62),
 }
 
 

@@ -13,26 +13,26 @@ import numpy as np
 from scipy.ndimage import gaussian_filter, gaussian_filter1d
 from scipy.special import expit
 
-from processing.core.records.radar_profiles import Profiles, Quantity, Site
+from processing.core.records.radar_profiles import ProfileQuantity, RadarPosition, RadarProfiles
 from processing.core.units import Floats, Mask
 
 _STEP_M = 25.0
 _VISIBLE_DB = 3.0  # twice the power of the rain
 _NEAR_FIELD_ERRORS = {
-    Quantity.Z: (-30, 15),
-    Quantity.ZDR: (-4, 4),
-    Quantity.LDR: (0, 20),
-    Quantity.CROSS_Z: (-10, 20),
-    Quantity.RHO_HV: (-0.6, 0),
-    Quantity.FALL_SPEED: (-6, 6),
+    ProfileQuantity.Z: (-30, 15),
+    ProfileQuantity.ZDR: (-4, 4),
+    ProfileQuantity.LDR: (0, 20),
+    ProfileQuantity.CROSS_Z: (-10, 20),
+    ProfileQuantity.RHO_HV: (-0.6, 0),
+    ProfileQuantity.FALL_SPEED: (-6, 6),
 }
 _FILE_NAMES = {
-    Quantity.Z: ("Zh", "dBZ"),
-    Quantity.ZDR: ("zdr", "dB"),
-    Quantity.LDR: ("ldr", "dB"),
-    Quantity.CROSS_Z: ("Zhv", "dBZ"),
-    Quantity.RHO_HV: ("rho_hv", "1"),
-    Quantity.FALL_SPEED: ("v", "m s-1"),
+    ProfileQuantity.Z: ("Zh", "dBZ"),
+    ProfileQuantity.ZDR: ("zdr", "dB"),
+    ProfileQuantity.LDR: ("ldr", "dB"),
+    ProfileQuantity.CROSS_Z: ("Zhv", "dBZ"),
+    ProfileQuantity.RHO_HV: ("rho_hv", "1"),
+    ProfileQuantity.FALL_SPEED: ("v", "m s-1"),
 }
 
 
@@ -60,8 +60,8 @@ class Weather:
 
 
 @dataclass(frozen=True)
-class Radar:
-    quantities: Collection[Quantity] = tuple(Quantity)
+class SimulatedRadar:
+    quantities: Collection[ProfileQuantity] = tuple(ProfileQuantity)
     gate_m: float = 50.0
     first_gate_m: float = 150.0
     ceiling_m: float = 9000.0
@@ -76,8 +76,8 @@ class Radar:
     censors_ldr: bool = False  # gives none where the cross-polar channel has only noise
 
 
-class Simulated(NamedTuple):
-    profiles: Profiles
+class SimulatedProfiles(NamedTuple):
+    profiles: RadarProfiles
     present: Mask
     bottom_m: Floats
     top_m: Floats
@@ -85,12 +85,12 @@ class Simulated(NamedTuple):
 
 def simulate_profiles(
     time_s: Floats,
-    site: Site,
+    site: RadarPosition,
     weather: Weather = Weather(),
-    radar: Radar = Radar(),
+    radar: SimulatedRadar = SimulatedRadar(),
     seed: int = 0,
     raining: Mask | None = None,
-) -> Simulated:
+) -> SimulatedProfiles:
     """Profiles at these POSIX times. Where `raining` is False the sky is clear."""
     random, count = np.random.default_rng(seed), len(time_s)
     fine_m = np.arange(0, radar.ceiling_m + _STEP_M, _STEP_M)
@@ -98,13 +98,15 @@ def simulate_profiles(
     bottom_m = top_m - weather.depth_m * (1 + 0.06 * _texture(random, (count, 1), 10, 0))
     moments = _moments(random, weather, radar, fine_m, bottom_m, top_m)
     if raining is not None:
-        moments[Quantity.Z][~raining] = -99
+        moments[ProfileQuantity.Z][~raining] = -99
     height_m = np.arange(radar.first_gate_m, radar.ceiling_m, radar.gate_m)
     values, snr_db = _as_seen(random, radar, moments, height_m)
-    profiles = Profiles(
+    profiles = RadarProfiles(
         time_s=np.asarray(time_s, float),
         height_m=height_m,
-        values={each: values[each].astype(np.float32) for each in Quantity if each in radar.quantities},
+        values={
+            each: values[each].astype(np.float32) for each in ProfileQuantity if each in radar.quantities
+        },
         measured=np.ones(count, bool),
         site=site,
         simulated=True,
@@ -114,11 +116,11 @@ def simulate_profiles(
     middle = np.abs(height_m - middle_m[:, None]).argmin(axis=1)
     present = (snr_db[np.arange(count), middle] > 5) & (middle_m > height_m[0]) & (middle_m < height_m[-1])
     present &= not weather.convective and weather.echo_top_m > weather.freezing_level_m
-    if set(radar.quantities) == {Quantity.Z}:
+    if set(radar.quantities) == {ProfileQuantity.Z}:
         present &= _shows_a_band(
-            _blurred(10 ** (moments[Quantity.Z] / 10), radar, height_m), height_m, bottom_m, top_m
+            _blurred(10 ** (moments[ProfileQuantity.Z] / 10), radar, height_m), height_m, bottom_m, top_m
         )
-    return Simulated(
+    return SimulatedProfiles(
         profiles, present, *(np.where(present, edge[:, 0], np.nan) for edge in (bottom_m, top_m))
     )
 
@@ -130,7 +132,7 @@ def _shows_a_band(power: Floats, height_m: Floats, bottom_m: Floats, top_m: Floa
     return peak >= rain * 10 ** (_VISIBLE_DB / 10)
 
 
-def _blurred(field: Floats, radar: Radar, height_m: Floats) -> Floats:
+def _blurred(field: Floats, radar: SimulatedRadar, height_m: Floats) -> Floats:
     blurred = gaussian_filter1d(field, radar.blur_m / _STEP_M, axis=1, mode="nearest")
     return blurred[:, np.rint(height_m / _STEP_M).astype(int)]
 
@@ -144,8 +146,13 @@ def _texture(random: np.random.Generator, shape: tuple[int, int], profiles: floa
 
 
 def _moments(
-    random: np.random.Generator, weather: Weather, radar: Radar, at_m: Floats, bottom_m: Floats, top_m: Floats
-) -> dict[Quantity, Floats]:
+    random: np.random.Generator,
+    weather: Weather,
+    radar: SimulatedRadar,
+    at_m: Floats,
+    bottom_m: Floats,
+    top_m: Floats,
+) -> dict[ProfileQuantity, Floats]:
     shape = (len(top_m), len(at_m))
     melted = (top_m - at_m) / (top_m - bottom_m)  # 0 at the top of the layer, 1 at its bottom
     layered = not weather.convective and weather.echo_top_m > weather.freezing_level_m
@@ -179,23 +186,26 @@ def _moments(
         ldr, zdr = 10 ** (random.uniform(-1.8, -0.8) + 0.2 * texture(150)), 4 + texture(200)
         rho_hv, speed = random.uniform(0.5, 0.85) + 0.05 * texture(150), 0.4 * texture(300)
     return {
-        Quantity.Z: z.clip(-99),
-        Quantity.LDR: ldr,
-        Quantity.ZDR: radar.zdr_gain * (zdr + weather.zdr_peak_db * bump(0.68, 0.16)),
-        Quantity.RHO_HV: rho_hv - 0.01 * weather.convective * np.abs(texture(400)),
-        Quantity.FALL_SPEED: speed,
+        ProfileQuantity.Z: z.clip(-99),
+        ProfileQuantity.LDR: ldr,
+        ProfileQuantity.ZDR: radar.zdr_gain * (zdr + weather.zdr_peak_db * bump(0.68, 0.16)),
+        ProfileQuantity.RHO_HV: rho_hv - 0.01 * weather.convective * np.abs(texture(400)),
+        ProfileQuantity.FALL_SPEED: speed,
     }
 
 
 def _as_seen(
-    random: np.random.Generator, radar: Radar, moments: dict[Quantity, Floats], height_m: Floats
-) -> tuple[dict[Quantity, Floats], Floats]:
-    power = 10 ** (moments[Quantity.Z] / 10)
+    random: np.random.Generator,
+    radar: SimulatedRadar,
+    moments: dict[ProfileQuantity, Floats],
+    height_m: Floats,
+) -> tuple[dict[ProfileQuantity, Floats], Floats]:
+    power = 10 ** (moments[ProfileQuantity.Z] / 10)
     signal = _blurred(power, radar, height_m)
     mean = {
         each: _blurred(power * field, radar, height_m) / signal
         for each, field in moments.items()
-        if each is not Quantity.Z
+        if each is not ProfileQuantity.Z
     }
     noise = 10 ** (radar.noise_dbz / 10) * (height_m / 3000) ** (2 * radar.noise_growth)
     if radar.sidelobe_m > 0:
@@ -207,26 +217,30 @@ def _as_seen(
         return scale * radar.jitter_db * (1 + 2 * noise / (noise + signal)) * random.normal(size=signal.shape)
 
     z = 10 * np.log10(signal + noise * radar.noise_growth * random.choice([0, 1])) + jitter(1)
-    cross = 10 * np.log10(signal * mean[Quantity.LDR] + noise * random.choice([0.01, 0.1, 1])) + jitter(1)
+    cross = 10 * np.log10(
+        signal * mean[ProfileQuantity.LDR] + noise * random.choice([0.01, 0.1, 1])
+    ) + jitter(1)
     values = {
-        Quantity.Z: z,
-        Quantity.CROSS_Z: cross,
-        Quantity.LDR: cross - z,
-        Quantity.ZDR: mean[Quantity.ZDR] + random.normal(0, 0.5) + jitter(0.25),
-        Quantity.RHO_HV: (mean[Quantity.RHO_HV] / (1 + noise / signal * random.uniform()) + jitter(0.005)),
-        Quantity.FALL_SPEED: mean[Quantity.FALL_SPEED] + jitter(0.15),
+        ProfileQuantity.Z: z,
+        ProfileQuantity.CROSS_Z: cross,
+        ProfileQuantity.LDR: cross - z,
+        ProfileQuantity.ZDR: mean[ProfileQuantity.ZDR] + random.normal(0, 0.5) + jitter(0.25),
+        ProfileQuantity.RHO_HV: (
+            mean[ProfileQuantity.RHO_HV] / (1 + noise / signal * random.uniform()) + jitter(0.005)
+        ),
+        ProfileQuantity.FALL_SPEED: mean[ProfileQuantity.FALL_SPEED] + jitter(0.15),
     }
     spoilt = (1 - height_m / max(radar.near_field_m, 1)).clip(0) ** random.uniform(0.3, 1.5)
     for quantity, bounds in _NEAR_FIELD_ERRORS.items():
         values[quantity] += spoilt * random.uniform(*bounds)
     if radar.censors_ldr:
-        unseen = signal * mean[Quantity.LDR] < noise * 10 ** random.uniform(-2.5, -0.5)
-        values[Quantity.LDR][unseen] = values[Quantity.CROSS_Z][unseen] = np.nan
-    values[Quantity.RHO_HV] = values[Quantity.RHO_HV].clip(0, 1)
+        unseen = signal * mean[ProfileQuantity.LDR] < noise * 10 ** random.uniform(-2.5, -0.5)
+        values[ProfileQuantity.LDR][unseen] = values[ProfileQuantity.CROSS_Z][unseen] = np.nan
+    values[ProfileQuantity.RHO_HV] = values[ProfileQuantity.RHO_HV].clip(0, 1)
     return values, snr_db + jitter(0.5)
 
 
-def write_profiles(path: Path, profiles: Profiles) -> None:
+def write_profiles(path: Path, profiles: RadarProfiles) -> None:
     """A zenith radar's netCDF file, marked as simulated."""
     import netCDF4
 
@@ -245,6 +259,11 @@ def write_profiles(path: Path, profiles: Profiles) -> None:
         add("latitude", "degree_north", profiles.site.latitude)
         add("altitude", "m", profiles.site.altitude_m)
         for quantity, field in profiles.values.items():
-            add(*_FILE_NAMES[quantity], -field if quantity is Quantity.FALL_SPEED else field, "time", "range")
+            add(
+                *_FILE_NAMES[quantity],
+                -field if quantity is ProfileQuantity.FALL_SPEED else field,
+                "time",
+                "range",
+            )
         if profiles.snr_db is not None:
             add("SNR", "dB", profiles.snr_db, "time", "range")

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.core.records.radar_profiles import Quantity, Site
-from processing.simulation.melting import Radar, Simulated, Weather, simulate_profiles
+from processing.core.records.radar_profiles import ProfileQuantity, RadarPosition
+from processing.simulation.melting import SimulatedProfiles, SimulatedRadar, Weather, simulate_profiles
 
 
-def random_case(seed: int, count: int) -> Simulated:
+def random_case(seed: int, count: int) -> SimulatedProfiles:
     """Some weather seen by some radar: a cloud radar, a rain radar, or one in orbit."""
     random = np.random.default_rng([seed, 1])
     within = random.uniform
@@ -34,9 +34,11 @@ def random_case(seed: int, count: int) -> Simulated:
     )
     weather = random.choice(np.array(_kinds(random, weather)), p=[0.54, 0.11, 0.1, 0.09, 0.12, 0.04])
     gate_m = random.choice([25, 30, 50, 75, 100, 150, 200])
-    quantities = {each for each in Quantity if random.random() < (0.92 if each is Quantity.Z else 0.45)}
-    radar = Radar(
-        quantities=quantities if quantities and random.random() < 0.85 else tuple(Quantity),
+    quantities = {
+        each for each in ProfileQuantity if random.random() < (0.92 if each is ProfileQuantity.Z else 0.45)
+    }
+    radar = SimulatedRadar(
+        quantities=quantities if quantities and random.random() < 0.85 else tuple(ProfileQuantity),
         gate_m=gate_m,
         first_gate_m=within(25, 300),
         ceiling_m=max(within(3500, 11000), level_m + 1000),
@@ -50,10 +52,12 @@ def random_case(seed: int, count: int) -> Simulated:
     )
     if band == "orbit":  # away from nadir, the tilted 5 km footprint smears the layer
         blur_m, clutter_m = np.hypot(90, 400 * (off_nadir := within())), 500 + 1200 * off_nadir
-        radar = Radar({Quantity.Z}, 125, clutter_m, 11000, blur_m, within(10, 12), 0, within(0.4, 0.9))
+        radar = SimulatedRadar(
+            {ProfileQuantity.Z}, 125, clutter_m, 11000, blur_m, within(10, 12), 0, within(0.4, 0.9)
+        )
         radar = replace(radar, sidelobe_m=within(1500, 7000) if random.random() < 0.3 else -1000)
     time_s = np.arange(count) * (60.0 if band == "orbit" else random.choice([5.0, 15, 60, 60]))
-    return simulate_profiles(time_s, Site(0, 0, 0), weather, radar, seed)
+    return simulate_profiles(time_s, RadarPosition(0, 0, 0), weather, radar, seed)
 
 
 def _kinds(random: np.random.Generator, rain: Weather) -> list[Weather]:

@@ -10,7 +10,7 @@ import netCDF4
 import numpy as np
 
 from processing.core.atmosphere.profiles import GRAVITY_M_S2, SCALE_HEIGHT_M_PER_K
-from processing.core.atmosphere.volume import Mesh, Name, Volume
+from processing.core.atmosphere.volume import LonLatMesh, ModelVolume, Name
 from processing.core.units import Floats, iso_time
 from processing.simulation.files import LABEL
 
@@ -51,7 +51,7 @@ class Front:
     wind_m_s: float = 10.0
     contrast_k: float = 5.0
 
-    def volume(self, mesh: Mesh, time: datetime) -> Volume:
+    def volume(self, mesh: LonLatMesh, time: datetime) -> ModelVolume:
         """Hydrostatic, with the thermal wind, and a circulation across the front."""
         hpa, seconds = LEVELS_HPA[:, None, None], (time - self.time).total_seconds()
         forward = np.exp(1j * np.radians(90 - self.heading_deg))
@@ -90,12 +90,14 @@ class Front:
             warm_humidity * (1 - 0.35 * cold) - 1.1 * omega * np.where(omega > 0, 0.4, 1), 0.03, 0.98
         )
         fields = zip(_VARIABLES, (kelvin, height_m, humidity, wind.real, wind.imag, omega), strict=True)
-        return Volume(
+        return ModelVolume(
             time, time, mesh, LEVELS_HPA, {k: v.astype(np.float32) for k, v in fields}, simulated=True
         )
 
 
-def write_ascents(volumes: Sequence[Volume], stations: Mapping[str, tuple[float, float]], path: Path) -> None:
+def write_ascents(
+    volumes: Sequence[ModelVolume], stations: Mapping[str, tuple[float, float]], path: Path
+) -> None:
     """The model's columns as a table of soundings. Stations are longitude and latitude."""
     lines = [
         "station,time,longitude,latitude,pressure_hPa,height_m,temperature_K,dew_point_K,"
@@ -114,7 +116,7 @@ def write_ascents(volumes: Sequence[Volume], stations: Mapping[str, tuple[float,
     path.write_text("\n".join(lines) + "\n", encoding="ascii")
 
 
-def write_model(volumes: Sequence[Volume], path: Path) -> None:
+def write_model(volumes: Sequence[ModelVolume], path: Path) -> None:
     """Volumes of one mesh, as one run in CF netCDF."""
     first = volumes[0]
     since = f"hours since {first.time:%Y-%m-%d %H:%M:%S}"

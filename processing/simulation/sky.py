@@ -11,16 +11,16 @@ import shapely
 from processing.core.atmosphere.climatology import climatology
 from processing.core.geometry.grid import Grid
 from processing.core.geometry.viewpoint import Satellite
-from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.core.records.scene import ImagerChannel, SatelliteImage, Scene
 from processing.simulation import background
-from processing.simulation.background import Patterns, Wind
-from processing.simulation.canvas import Canvas, view_of
+from processing.simulation.background import Textures, Wind
+from processing.simulation.canvas import SkyCanvas, view_of
 from processing.simulation.storms import Storm
 from processing.simulation.texture import Values
 from processing.simulation.thunderclouds import add_storms
 
 _BLUR_PIXELS = 0.5
-CHANNELS = (Channel.IR_WINDOW, Channel.WATER_VAPOUR, Channel.VISIBLE)
+CHANNELS = (ImagerChannel.IR_WINDOW, ImagerChannel.WATER_VAPOUR, ImagerChannel.VISIBLE)
 _NOISE_K = 0.06
 _WIND, _SHEAR = Wind(8.0, 70.0), Wind(4.0, 70.0)
 
@@ -39,14 +39,14 @@ class Sky:
     shear: Wind = _SHEAR  # the motion of anvils relative to their storms
     land: shapely.Geometry | None = None  # in longitude and latitude
 
-    def scene(self, time: datetime, channels: Collection[Channel] = CHANNELS) -> Scene:
+    def scene(self, time: datetime, channels: Collection[ImagerChannel] = CHANNELS) -> Scene:
         canvas = self._paint(time)
         random = np.random.default_rng([self.seed, round(time.timestamp()) % 2**32])
         noise_k = _NOISE_K * random.standard_normal((2, *self.grid.shape), np.float32)
         fields = {
-            Channel.IR_WINDOW: lambda: _blurred(canvas.infrared_k) + noise_k[0],
-            Channel.WATER_VAPOUR: lambda: _blurred(canvas.vapour_k) + noise_k[1],
-            Channel.VISIBLE: lambda: canvas.reflectance(time),
+            ImagerChannel.IR_WINDOW: lambda: _blurred(canvas.infrared_k) + noise_k[0],
+            ImagerChannel.WATER_VAPOUR: lambda: _blurred(canvas.vapour_k) + noise_k[1],
+            ImagerChannel.VISIBLE: lambda: canvas.reflectance(time),
         }
         seen = {
             channel: np.where(canvas.view.on_earth, fields[channel](), np.nan).astype(np.float32)
@@ -54,8 +54,8 @@ class Sky:
         }
         return Scene(time, self.grid, SatelliteImage(time, seen, self.satellite), simulated=True)
 
-    def _paint(self, time: datetime) -> Canvas:
-        patterns = Patterns.at(time, self.seed, self.grid)
+    def _paint(self, time: datetime) -> SkyCanvas:
+        patterns = Textures.at(time, self.seed, self.grid)
         land = background.land_share(self.grid, self.land)
         lower = Wind(0.6 * self.wind.speed_m_s, self.wind.heading_deg - 25)
         upper = Wind(1.5 * self.wind.speed_m_s, self.wind.heading_deg)

@@ -16,7 +16,7 @@ _TEXELS = 384
 
 
 @dataclass(frozen=True)
-class Pattern:
+class NoiseField:
     """An endless plane of values with mean 0 and, at full resolution, standard deviation 1."""
 
     tile: Values
@@ -35,11 +35,11 @@ class Texture:
     slope: float  # amplitude goes as wavelength to this power; 1 gives every octave the same variance
     turnover_minutes: float  # after which features of 20 km have changed
 
-    def at(self, time: datetime, seed: int, pixel_km: float) -> Pattern:
+    def at(self, time: datetime, seed: int, pixel_km: float) -> NoiseField:
         amplitude, phase, radians_per_s = _waves(self, seed, pixel_km)
         turned = ((phase + radians_per_s * time.timestamp()) % (2 * np.pi)).astype(np.float32)
         spectrum = amplitude * (np.cos(turned) + 1j * np.sin(turned))
-        return Pattern(fft.irfft2(spectrum, norm="forward").astype(np.float32), self.smallest_km / 3)
+        return NoiseField(fft.irfft2(spectrum, norm="forward").astype(np.float32), self.smallest_km / 3)
 
 
 @lru_cache(maxsize=16)

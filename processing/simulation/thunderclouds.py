@@ -8,8 +8,8 @@ from datetime import timedelta
 import numpy as np
 
 from processing.core.units import Floats
-from processing.simulation.background import Patterns, Wind
-from processing.simulation.canvas import Canvas, Window, ramp
+from processing.simulation.background import Textures, Wind
+from processing.simulation.canvas import SkyCanvas, Window, ramp
 from processing.simulation.storms import Storm, travel_km
 
 _ANVIL_WARMER_K = 12.0  # than the coldest top
@@ -32,10 +32,10 @@ class _Place:
     coldest_k: float
     offset_km: float  # into the textures, so that no two storms look alike
 
-    def height_km(self, canvas: Canvas, top_k: float) -> float:
+    def height_km(self, canvas: SkyCanvas, top_k: float) -> float:
         return float(canvas.air.cloud_top(top_k, self.row, self.column).height_m) / 1000
 
-    def window(self, canvas: Canvas, height_km: float, discs_km: Floats) -> Window | None:
+    def window(self, canvas: SkyCanvas, height_km: float, discs_km: Floats) -> Window | None:
         """The pixels in which discs at this height appear. Each is east, north and radius."""
         view = canvas.view
         to_pixels = np.linalg.pinv(view.grid.pixel_axes_km(self.row, self.column))
@@ -47,7 +47,7 @@ class _Place:
         return (slice(first[0], last[0]), slice(first[1], last[1])) if (first < last).all() else None
 
 
-def add_storms(canvas: Canvas, patterns: Patterns, storms: tuple[Storm, ...], shear: Wind) -> None:
+def add_storms(canvas: SkyCanvas, patterns: Textures, storms: tuple[Storm, ...], shear: Wind) -> None:
     placed = [(storm, place) for storm in storms if (place := _place(canvas, patterns, storm))]
     for storm, place in placed:
         _add_anvil(canvas, patterns, storm, place, shear)
@@ -56,7 +56,7 @@ def add_storms(canvas: Canvas, patterns: Patterns, storms: tuple[Storm, ...], sh
             _add_tower(canvas, patterns, storm, place)
 
 
-def _place(canvas: Canvas, patterns: Patterns, storm: Storm) -> _Place | None:
+def _place(canvas: SkyCanvas, patterns: Textures, storm: Storm) -> _Place | None:
     grid = canvas.view.grid
     longitude, latitude = storm.position(patterns.time)
     row, column = map(float, grid.to_pixel(longitude, latitude))
@@ -70,7 +70,7 @@ def _place(canvas: Canvas, patterns: Patterns, storm: Storm) -> _Place | None:
     return _Place(longitude, latitude, row, column, nearest, top_k, coldest_k, offset_km)
 
 
-def _add_tower(canvas: Canvas, patterns: Patterns, storm: Storm, place: _Place) -> None:
+def _add_tower(canvas: SkyCanvas, patterns: Textures, storm: Storm, place: _Place) -> None:
     grown, remaining = storm.grown(patterns.time), storm.remaining(patterns.time)
     top_k = place.top_k + 28 * (1 - remaining)
     height_km = place.height_km(canvas, top_k)
@@ -97,7 +97,7 @@ def _add_tower(canvas: Canvas, patterns: Patterns, storm: Storm, place: _Place) 
     canvas.cover(depth, surface_k, 0.95, window, bumps_km=0.45 * turrets)
 
 
-def _add_anvil(canvas: Canvas, patterns: Patterns, storm: Storm, place: _Place, shear: Wind) -> None:
+def _add_anvil(canvas: SkyCanvas, patterns: Textures, storm: Storm, place: _Place, shear: Wind) -> None:
     """The sum of what left the core at each earlier time, widened, thinned and carried off by the shear."""
     ages = [timedelta(minutes=minutes) for minutes in _OUTFLOW_MINUTES]
     outflow = [

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from processing.core.geometry.grid import Grid
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.simulation.files import write_cf
 from processing.simulation.sky import Sky
 from processing.simulation.storms import Storm
@@ -45,7 +45,7 @@ def empty(browser, install):
 def fiji(empty):
     installation, url = empty
     times = map(datetime.fromisoformat, (DAYS_BEFORE, FIRST, MIDDLE, NEWEST))
-    write_cf([SKY.scene(time, [Channel.IR_WINDOW]) for time in times], installation.folder / "fiji.nc")
+    write_cf([SKY.scene(time, [ImagerChannel.IR_WINDOW]) for time in times], installation.folder / "fiji.nc")
     (installation.folder / "sites.csv").write_text("icao,latitude,longitude\nZZAA,-15,179\n")
     installation.ingest(
         "fiji", installation.folder / "fiji.nc", "--aerodromes", installation.folder / "sites.csv"

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from processing.core.geometry.grid import Grid
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.simulation.files import write_cf
 from processing.simulation.sky import Sky
 from processing.simulation.storms import Storm
@@ -24,7 +24,7 @@ pytestmark = pytest.mark.slow
 def url(browser, install):
     installation = install()
     folder = installation.folder
-    write_cf([SKY.scene(NOW, [Channel.IR_WINDOW])], folder / "fiji.nc")
+    write_cf([SKY.scene(NOW, [ImagerChannel.IR_WINDOW])], folder / "fiji.nc")
     (folder / "on.toml").write_text("[products]\noceanic.enabled = true\ncloud_top.enabled = true")
     installation.ingest("fiji", folder / "fiji.nc", "--config", folder / "on.toml")
     with installation.serving("serve") as url:

@@ -6,9 +6,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.sync_api import expect
 
-from processing.core.atmosphere.volume import Mesh
+from processing.core.atmosphere.volume import LonLatMesh
 from processing.core.geometry.grid import Grid
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.simulation.files import write_cf
 from processing.simulation.model import Front, write_model
 from processing.simulation.sky import Sky
@@ -24,8 +24,8 @@ pytestmark = pytest.mark.slow
 def url(browser, install):
     installation = install()
     sky, model = installation.folder / "sky.nc", installation.folder / "model.nc"
-    write_cf([SKY.scene(NOW - timedelta(minutes=ago), [Channel.IR_WINDOW]) for ago in (15, 0)], sky)
-    mesh = Mesh(4, 40, 0.5, 0.5, 21, 25)
+    write_cf([SKY.scene(NOW - timedelta(minutes=ago), [ImagerChannel.IR_WINDOW]) for ago in (15, 0)], sky)
+    mesh = LonLatMesh(4, 40, 0.5, 0.5, 21, 25)
     write_model([Front(10, 45, NOW).volume(mesh, NOW + timedelta(hours=n)) for n in (-3, 3)], model)
     installation.ingest("po", sky)
     installation.ingest("po", model)

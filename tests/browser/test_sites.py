@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from processing.core.records.radar_profiles import Site
+from processing.core.records.radar_profiles import RadarPosition
 from tests.commands.storm_files import storm_files
 from tests.processing.outputs.files.samples import at
 from tests.webapp.weather.radar_sites.files import START, rain
@@ -11,7 +11,9 @@ pytestmark = pytest.mark.slow
 
 def test_a_site_shows_on_the_card_and_the_map_and_has_its_page(install, visit, serious_findings, tmp_path):
     first = (at(-60) - START).total_seconds() / 60
-    profiles = rain(tmp_path / "rain.nc", [first + each for each in range(120)], Site(-82.3, 27.1, 400))
+    profiles = rain(
+        tmp_path / "rain.nc", [first + each for each in range(120)], RadarPosition(-82.3, 27.1, 400)
+    )
     (listed := tmp_path / "list.csv").write_text("icao,latitude,longitude\nAAAA,27.3,-82.6")
     installation = install()
     installation.ingest("storms", *storm_files(tmp_path), profiles, "--aerodromes", listed)

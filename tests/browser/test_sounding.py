@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from processing.core.geometry.grid import Grid
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.simulation.files import write_cf
 from processing.simulation.sky import Sky
 from tests.browser.reading import PHONE_SIZES, uncovered_waypoints
@@ -22,7 +22,7 @@ pytestmark = pytest.mark.slow
 def url(browser, install):
     installation = install()
     image, ascent = installation.folder / "image.nc", installation.folder / "ascent.html"
-    write_cf([SKY.scene(NOON + timedelta(hours=2), [Channel.IR_WINDOW])], image)
+    write_cf([SKY.scene(NOON + timedelta(hours=2), [ImagerChannel.IR_WINDOW])], image)
     ascent.write_text(wyoming_page(sounding()))
     installation.ingest("holland", image, ascent)
     with installation.serving("serve") as url:

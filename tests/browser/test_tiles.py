@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from processing.core.geometry.grid import Grid
-from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.core.records.scene import ImagerChannel, SatelliteImage, Scene
 from processing.simulation.files import write_cf
 from tests.browser.reading import MIDDLE, on_screen
 
@@ -21,7 +21,9 @@ def test_zooming_in_shows_and_reads_what_the_overview_blurs(browser, install, vi
     values = np.full(GRID.shape, 290, np.float32)
     values[29:31, 3599:3601] = 213.15  # around 182 E, 10.6 S
     site = install()
-    write_cf([Scene(NOON, GRID, SatelliteImage(NOON, {Channel.IR_WINDOW: values}))], site.folder / "wide.nc")
+    write_cf(
+        [Scene(NOON, GRID, SatelliteImage(NOON, {ImagerChannel.IR_WINDOW: values}))], site.folder / "wide.nc"
+    )
     site.ingest("wide", site.folder / "wide.nc")
     with site.serving("serve") as url:
         page, tiles = visit(url, path="?region=wide&view=-10.6,182,9"), "canvas[data-tiles=ir_window]"

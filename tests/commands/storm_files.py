@@ -4,7 +4,7 @@ from datetime import timedelta
 from functools import cache
 
 from processing.core.geometry.viewpoint import Satellite
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.simulation.files import ABI_HEIGHT_M, abi_sector, write_abi
 from processing.simulation.sky import Sky
 from processing.simulation.storms import Storm
@@ -20,7 +20,7 @@ def scene(minutes):
         Storm("storm", x, y, at(-80), timedelta(hours=4), 10, 70) for x, y in ((-82.6, 27.3), (-81.8, 28))
     ]
     sky = Sky(abi_sector(satellite, -82.0, 27.7, rows=96, columns=128), storms, satellite)
-    return sky.scene(at(minutes), [Channel.IR_WINDOW])
+    return sky.scene(at(minutes), [ImagerChannel.IR_WINDOW])
 
 
 def storm_files(folder):

@@ -5,16 +5,18 @@ import numpy as np
 import pytest
 
 from cbwatch.main import main
-from processing.core.records.radar_profiles import Quantity, Site
-from processing.simulation.melting import Radar, Weather, simulate_profiles, write_profiles
+from processing.core.records.radar_profiles import ProfileQuantity, RadarPosition
+from processing.simulation.melting import SimulatedRadar, Weather, simulate_profiles, write_profiles
 
 NOON_S = 1_717_243_200  # 2024-06-01
-RADAR = Radar([Quantity.Z, Quantity.FALL_SPEED])
+RADAR = SimulatedRadar([ProfileQuantity.Z, ProfileQuantity.FALL_SPEED])
 
 
 def write(path, hour, level_m, radar=RADAR):
     time_s = NOON_S + 3600 * hour + 60.0 * np.arange(20)
-    write_profiles(path, simulate_profiles(time_s, Site(5, 52, 0), Weather(level_m), radar, hour).profiles)
+    write_profiles(
+        path, simulate_profiles(time_s, RadarPosition(5, 52, 0), Weather(level_m), radar, hour).profiles
+    )
 
 
 def run(*words):

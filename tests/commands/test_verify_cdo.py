@@ -9,7 +9,7 @@ import pytest
 from cbwatch.main import main
 from processing.core.geometry.grid import Grid
 from processing.core.geometry.viewpoint import Satellite
-from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.core.records.scene import ImagerChannel, SatelliteImage, Scene
 from processing.core.units import iso_time
 from processing.inputs.readers.gpm import read_granule
 from processing.simulation.files import write_cf
@@ -23,7 +23,9 @@ GOES_WEST = Satellite("GOES-18", -137)
 
 
 def images(path, ir_k, times, grid=GRID, satellite=None):
-    write_cf([Scene(t, grid, SatelliteImage(t, {Channel.IR_WINDOW: ir_k}, satellite)) for t in times], path)
+    write_cf(
+        [Scene(t, grid, SatelliteImage(t, {ImagerChannel.IR_WINDOW: ir_k}, satellite)) for t in times], path
+    )
 
 
 def overpass(path, time):

@@ -8,7 +8,7 @@ import numpy as np
 from processing import analyse
 from processing.core.geometry.grid import WGS84, Grid
 from processing.core.geometry.viewpoint import Satellite
-from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.core.records.scene import ImagerChannel, SatelliteImage, Scene
 from processing.simulation.storms import Storm
 
 DAY = datetime(2024, 7, 10, 18, tzinfo=UTC)
@@ -41,11 +41,11 @@ def clear_sky(grid=GRID):
 
 def ir_scene(minute, ir_k, grid=GRID):
     time = DAY + minutes(minute)
-    return Scene(time, grid, SatelliteImage(time, {Channel.IR_WINDOW: ir_k}))
+    return Scene(time, grid, SatelliteImage(time, {ImagerChannel.IR_WINDOW: ir_k}))
 
 
 def with_ir(scene, ir_k):
-    channels = {**scene.image.channels, Channel.IR_WINDOW: ir_k}
+    channels = {**scene.image.channels, ImagerChannel.IR_WINDOW: ir_k}
     return replace(scene, image=replace(scene.image, channels=channels))
 
 

@@ -13,15 +13,15 @@ from datetime import timedelta
 
 import netCDF4
 
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.inputs.feeds.clients import Endpoints
-from processing.inputs.feeds.items import Patience
+from processing.inputs.feeds.items import Timeouts
 from processing.simulation.demo import DEMO_TIMES, demo_sky
 from processing.simulation.files import write_abi
 from tests.stand_ins.apis import Knmi, Metars
 from tests.stand_ins.s3 import S3
 
-HASTY = Patience(timeout_s=10, retries=2, first_wait_s=0.005, longest_wait_s=0.05)
+HASTY = Timeouts(timeout_s=10, retries=2, first_wait_s=0.005, longest_wait_s=0.05)
 
 
 class Providers:
@@ -60,7 +60,7 @@ class Providers:
             self.s3.put("noaa-gfs-bdp-pds", f"{key}.idx", index.encode())
 
     def publish_simulated_abi(
-        self, times, folder, *, since=None, sector="C", satellite=19, channels=(Channel.IR_WINDOW,)
+        self, times, folder, *, since=None, sector="C", satellite=19, channels=(ImagerChannel.IR_WINDOW,)
     ):
         """The demo's storms over Florida, labelled as simulated: CMIP content under L1b names.
 

@@ -11,7 +11,7 @@ import requests
 
 from processing.core.records.cb_model import CbModel
 from processing.core.settings.cloud_model import CloudModel
-from processing.diagnostics.melting_layer.model import Model
+from processing.diagnostics.melting_layer.model import MeltingLayerModel
 from processing.pipeline.outlook.model import OutlookModel
 from tests.commands.conftest import Installation
 
@@ -112,7 +112,7 @@ def read_air(api):
 
 
 def test_each_kind_of_model_loads(store):
-    kinds = {"cb.json": CbModel, "clouds.json": CloudModel, "melting-layer.npz": Model}
+    kinds = {"cb.json": CbModel, "clouds.json": CloudModel, "melting-layer.npz": MeltingLayerModel}
     for name, kind in (kinds | {"outlook.json": OutlookModel}).items():
         assert "simulated" in kind.read(store / "models" / name).description.lower()
 

@@ -7,11 +7,11 @@ from django.templatetags.static import static
 from django.views.decorators.http import require_safe
 
 from processing.core.records.cells import LEADS_MINUTES
-from processing.outputs.images.catalogue import LAYERS, Layer
+from processing.outputs.images.catalogue import LAYERS, MapLayer
 from webapp.weather.regions.base_map import base_map_config
 
 
-def _described(layer: Layer) -> dict[str, object]:
+def _described(layer: MapLayer) -> dict[str, object]:
     told = ("name", "title", "group", "base", "switched_on", "leads", "nothing")
     return {name: getattr(layer, name) for name in told} | asdict(layer.colours.legend())
 

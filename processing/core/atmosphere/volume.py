@@ -19,7 +19,7 @@ Name = Literal["temperature_k", "height_m", "humidity", "east_m_s", "north_m_s",
 
 
 @dataclass(frozen=True)
-class Mesh:
+class LonLatMesh:
     """Points at equal steps of degrees, from the south-west. It may run on past 180 degrees east."""
 
     west: float
@@ -69,7 +69,7 @@ class Mesh:
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class ModelColumn:
     """The model over one point, from the ground up. What it lacks is NaN."""
 
     time: datetime
@@ -86,12 +86,12 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Volume:
+class ModelVolume:
     """Fields are (level, row, column), from the bottom up. Only temperature and height are always there."""
 
     time: datetime
     run: datetime
-    mesh: Mesh
+    mesh: LonLatMesh
     pressure_hpa: Floats
     fields: Mapping[Name, Field]
     ground_hpa: Field | None = None  # levels beneath it hold the model's extrapolation
@@ -106,7 +106,7 @@ class Volume:
             )
         return found
 
-    def column(self, longitude: float, latitude: float) -> Column | None:
+    def column(self, longitude: float, latitude: float) -> ModelColumn | None:
         """The levels that have a temperature. None outside the model."""
         found = {
             name: self.above_ground(each, longitude, latitude)[:, 0] for name, each in self.fields.items()
@@ -115,12 +115,12 @@ class Volume:
         if not known.any():
             return None
         profiles = {name: found.get(name, np.full(len(known), np.nan))[known] for name in get_args(Name)}
-        return Column(
+        return ModelColumn(
             self.time, longitude, latitude, self.pressure_hpa[known], simulated=self.simulated, **profiles
         )
 
 
-def between(before: Volume, after: Volume, time: datetime) -> Volume:
+def between(before: ModelVolume, after: ModelVolume, time: datetime) -> ModelVolume:
     """Linear in time. Of two that are not alike, the nearer, with its own time."""
     share = (time - before.time) / (after.time - before.time)
     nearer = before if share <= 0.5 else after

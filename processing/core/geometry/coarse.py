@@ -14,7 +14,7 @@ from processing.core.units import Field, Floats
 ROW = 4096  # OpenCV takes points as an image, and none wider than 32,767
 
 
-class Coarse(NamedTuple):
+class CoarseField(NamedTuple):
     values: Field  # on equal blocks that cover the grid
     grid: Grid
 
@@ -23,12 +23,12 @@ class Coarse(NamedTuple):
         (down_km, across_km), (rows, columns) = self.grid.spacing_km, self.values.shape
         return down_km * self.grid.rows / rows, across_km * self.grid.columns / columns
 
-    def blurred(self, sigma_km: float) -> "Coarse":
+    def blurred(self, sigma_km: float) -> "CoarseField":
         """The Gaussian mean of the blocks that have data, on blocks up to half its width."""
         halvings = max(0, math.floor(math.log2(sigma_km / 2 / max(self.spacing_km))))
         shape = tuple(max(1, math.ceil(size / 2**halvings)) for size in self.values.shape)
-        small = Coarse(resize(self.values, shape), self.grid)
-        return Coarse(blur(small.values, sigma_km, small.spacing_km), self.grid)
+        small = CoarseField(resize(self.values, shape), self.grid)
+        return CoarseField(blur(small.values, sigma_km, small.spacing_km), self.grid)
 
 
 class Points:
@@ -38,7 +38,7 @@ class Points:
         self.pixels = pixels
         self._places: dict[tuple[int, ...], Field] = {}
 
-    def read(self, field: Coarse) -> Field:
+    def read(self, field: CoarseField) -> Field:
         """Beyond the grid's edge, the edge's value."""
         count, shape = len(self.pixels), field.values.shape
         if shape not in self._places:

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.core.geometry.coarse import Coarse, Points
+from processing.core.geometry.coarse import CoarseField, Points
 from processing.core.geometry.grid import WGS84, Grid, wrap_longitude
 from processing.core.geometry.viewpoint import Satellite
 from processing.core.units import Floats
@@ -48,8 +48,8 @@ def flashing_top_offsets(pixels: Floats, grid: Grid, satellite: Satellite | None
 
 
 @lru_cache(maxsize=32)
-def _offsets(grid: Grid, satellite: Satellite | None) -> list[Coarse]:
+def _offsets(grid: Grid, satellite: Satellite | None) -> list[CoarseField]:
     seen = grid.lattice
     ground = true_position(*seen, FLASHING_TOP_M, satellite) if satellite else seen
     offsets = np.nan_to_num(np.subtract(grid.to_pixel(*seen), grid.to_pixel(*ground)))
-    return [Coarse(part, grid) for part in offsets.astype(np.float32)]
+    return [CoarseField(part, grid) for part in offsets.astype(np.float32)]

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-from processing.core.model_files import Document
+from processing.core.model_files import ModelDocument
 from processing.core.records.aerodrome_report import Daylight, Season
 
 Instrument = Literal["radar", "satellite"]
@@ -80,7 +80,7 @@ class Equation(BaseModel):
         return (1 + math.tanh(logit / 2)) / 2  # the logistic function, in a form that cannot overflow
 
 
-class CbModel(Document):
+class CbModel(ModelDocument):
     KIND = "a Cb model"
 
     name: Annotated[str, Field(min_length=1, max_length=100)]

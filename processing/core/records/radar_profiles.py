@@ -10,7 +10,7 @@ import numpy as np
 from processing.core.units import Field, Floats, Mask
 
 
-class Quantity(StrEnum):
+class ProfileQuantity(StrEnum):
     Z = "reflectivity_dbz"
     ZDR = "differential_reflectivity_db"
     LDR = "depolarisation_db"
@@ -28,23 +28,23 @@ class Quantity(StrEnum):
 
 
 _LABELS = {
-    Quantity.Z: ("Z", "dBZ"),
-    Quantity.ZDR: ("ZDR", "dB"),
-    Quantity.LDR: ("LDR", "dB"),
-    Quantity.CROSS_Z: ("cross-polar Z", "dBZ"),
-    Quantity.RHO_HV: ("\N{GREEK SMALL LETTER RHO}hv", ""),
-    Quantity.FALL_SPEED: ("fall speed", "m/s"),
+    ProfileQuantity.Z: ("Z", "dBZ"),
+    ProfileQuantity.ZDR: ("ZDR", "dB"),
+    ProfileQuantity.LDR: ("LDR", "dB"),
+    ProfileQuantity.CROSS_Z: ("cross-polar Z", "dBZ"),
+    ProfileQuantity.RHO_HV: ("\N{GREEK SMALL LETTER RHO}hv", ""),
+    ProfileQuantity.FALL_SPEED: ("fall speed", "m/s"),
 }
 
 
-class Scan(StrEnum):
+class ScanType(StrEnum):
     BEAM = "beam"  # a fixed beam, upright or slanted
     VOLUME = "volume"  # one quasi-vertical profile for each polar volume
     RHI = "rhi"  # columns side by side, which share their sweep's time
     SWATH = "swath"  # a satellite's footprints, scan after scan; heights are above sea level
 
 
-class Site(NamedTuple):
+class RadarPosition(NamedTuple):
     """NaN where the file does not say: an MRR gives only its altitude."""
 
     longitude: float
@@ -53,15 +53,15 @@ class Site(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Profiles:
+class RadarProfiles:
     """Fields are (profile, height). NaN is no echo, unless the profile was not `measured` at all."""
 
     time_s: Floats  # POSIX, never decreasing
     height_m: Floats  # above the radar, increasing, in steps that may vary
-    values: Mapping[Quantity, Field]  # whichever the radar has
+    values: Mapping[ProfileQuantity, Field]  # whichever the radar has
     measured: Mask  # for each profile
-    site: Site
-    scan: Scan = Scan.BEAM
+    site: RadarPosition
+    scan: ScanType = ScanType.BEAM
     simulated: bool = False
     snr_db: Field | None = None  # None if the file has none, or the noise is already removed
     distance_m: Floats | None = None  # RHI: of each column from the radar, negative behind it
@@ -83,10 +83,10 @@ class Profiles:
             footprints=None if places is None else places.reshape(-1, 2)[rows].reshape(-1, *places.shape[1:]),
         )
 
-    def is_continued_by(self, other: "Profiles") -> bool:
+    def is_continued_by(self, other: "RadarProfiles") -> bool:
         """Whether both are a time series of one radar, set up alike."""
         return (
-            self.scan in (Scan.BEAM, Scan.VOLUME)
+            self.scan in (ScanType.BEAM, ScanType.VOLUME)
             and (self.scan, self.simulated, self.snr_db is None, set(self.values))
             == (other.scan, other.simulated, other.snr_db is None, set(other.values))
             and np.allclose(self.site, other.site, rtol=0, atol=(0.01, 0.01, 5), equal_nan=True)
@@ -95,7 +95,7 @@ class Profiles:
         )
 
 
-def joined(parts: Iterable[Profiles]) -> Profiles:
+def joined(parts: Iterable[RadarProfiles]) -> RadarProfiles:
     """Parts that continue one another, in time order. Of two profiles at one time the first is kept."""
     first, *_ = parts = list(parts)
     if len(parts) == 1:
@@ -111,17 +111,17 @@ def joined(parts: Iterable[Profiles]) -> Profiles:
     return whole.take(np.unique(whole.time_s, return_index=True)[1])
 
 
-class Method(StrEnum):
+class MeltingLayerMethod(StrEnum):
     LEARNED = "learned"
     REFERENCE = "reference"  # Giangrande et al. 2008 as adjusted by Berndsen; needs Z, ZDR and rho_hv
     DEFINITION = "definition"  # the knees of the profile, wherever its signature is plain
 
 
 @dataclass(frozen=True, eq=False)
-class Layers:
+class MeltingLayers:
     """One value for each profile. Heights are above the radar, and NaN where no layer is present."""
 
-    method: Method
+    method: MeltingLayerMethod
     known: Mask  # where False, `present` is False too and means nothing
     present: Mask
     bottom_m: Floats

@@ -16,7 +16,7 @@ from processing.core.units import Field, Mask
 NO_ECHO_DBZ = -32.0
 
 
-class Channel(StrEnum):
+class ImagerChannel(StrEnum):
     """The role of an imager's band."""
 
     IR_WINDOW = "ir_window"  # K
@@ -31,12 +31,12 @@ class SatelliteImage:
     """One scan. It always has the IR window channel."""
 
     time: datetime
-    channels: Mapping[Channel, Field]
+    channels: Mapping[ImagerChannel, Field]
     satellite: Satellite | None = None
 
     @property
     def seen(self) -> Mask:
-        return np.isfinite(self.channels[Channel.IR_WINDOW])
+        return np.isfinite(self.channels[ImagerChannel.IR_WINDOW])
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,8 @@ from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid
 from processing.core.motion.flow import Flow
 from processing.core.records.flashes import Flashes
-from processing.core.records.scene import Channel, RadarImage, SatelliteImage
-from processing.core.records.tracks import Track
+from processing.core.records.scene import ImagerChannel, RadarImage, SatelliteImage
+from processing.core.records.tracks import TrackState
 from processing.core.units import Field
 
 FORMAT_VERSION = 1
@@ -44,8 +44,8 @@ class Convection:
 @dataclass(frozen=True)
 class SatelliteMemory:
     images: tuple[SatelliteImage, ...] = ()  # oldest first, back to the one that motion was measured from
-    motion: Mapping[Channel, Flow] = field(default_factory=dict)  # the newest, per 15 minutes
-    tracks: tuple[Track, ...] = ()
+    motion: Mapping[ImagerChannel, Flow] = field(default_factory=dict)  # the newest, per 15 minutes
+    tracks: tuple[TrackState, ...] = ()
     convection: Convection | None = None  # of the newest image
 
 
@@ -53,7 +53,7 @@ class SatelliteMemory:
 class RadarMemory:
     images: tuple[RadarImage, ...] = ()
     motion: Flow | None = None
-    tracks: tuple[Track, ...] = ()
+    tracks: tuple[TrackState, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ Vector = tuple[float, float]  # rows and columns
 
 
 @dataclass(frozen=True)
-class Sighting:
+class Detection:
     """A pattern in one frame, with what was measured on it."""
 
     time: datetime
@@ -45,9 +45,9 @@ class Course:
 
 
 @dataclass(frozen=True)
-class Track:
+class TrackState:
     id: int
-    last: Sighting
+    last: Detection
     peak_stage: Stage
     sightings: int = 1
     course: Course | None = None

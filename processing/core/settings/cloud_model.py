@@ -4,7 +4,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from processing.core.model_files import Document
+from processing.core.model_files import ModelDocument
 from processing.core.settings.cloud_classes import NAMES
 from processing.core.settings.groups import SettingsGroup
 
@@ -14,26 +14,26 @@ Input = Literal["warm", "vapour", "visible", "change"]
 Values = Annotated[tuple[Annotated[float, Field(ge=-1000, le=1000)], ...], Field(max_length=20)]
 
 
-class Feature(NamedTuple):
+class CloudFeature(NamedTuple):
     scale: float  # the difference that counts as 1 in a distance
     needs: Input | None = None
 
 
 # "Cold" is the IR temperature with everything warmer than 250 K taken as 250 K.
 FEATURES = {
-    "cold_k": Feature(8),
-    "coldest_k": Feature(6),
-    "cold_spread_k": Feature(6),
-    "roughness_k": Feature(0.6),
-    "above_tropopause_k": Feature(16),
-    "below_surface_k": Feature(8, "warm"),
-    "spread_k": Feature(8, "warm"),
-    "vapour_less_ir_k": Feature(12, "vapour"),
-    "opacity_k": Feature(2.5, "vapour"),
-    "reflectance": Feature(0.15, "visible"),
-    "reflectance_spread": Feature(0.1, "visible"),
-    "ir_tendency_k": Feature(8, "change"),
-    "vapour_tendency_k": Feature(4, "change"),
+    "cold_k": CloudFeature(8),
+    "coldest_k": CloudFeature(6),
+    "cold_spread_k": CloudFeature(6),
+    "roughness_k": CloudFeature(0.6),
+    "above_tropopause_k": CloudFeature(16),
+    "below_surface_k": CloudFeature(8, "warm"),
+    "spread_k": CloudFeature(8, "warm"),
+    "vapour_less_ir_k": CloudFeature(12, "vapour"),
+    "opacity_k": CloudFeature(2.5, "vapour"),
+    "reflectance": CloudFeature(0.15, "visible"),
+    "reflectance_spread": CloudFeature(0.1, "visible"),
+    "ir_tendency_k": CloudFeature(8, "change"),
+    "vapour_tendency_k": CloudFeature(4, "change"),
 }
 USED: dict[Method, tuple[str, ...]] = {
     "nearest_neighbour": (
@@ -76,7 +76,7 @@ class SignatureSet(SettingsGroup):
         return self
 
 
-class CloudModel(Document):
+class CloudModel(ModelDocument):
     KIND = "a cloud model"
 
     description: Annotated[str, Field(max_length=1000)] = ""  # such as what it was fitted on

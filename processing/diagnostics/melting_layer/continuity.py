@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, uniform_filter
 
-from processing.core.records.radar_profiles import Profiles, Scan
+from processing.core.records.radar_profiles import RadarProfiles, ScanType
 from processing.core.units import Floats, Mask
 from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, STEP_M, step_s
 
@@ -15,7 +15,7 @@ _SURE = 0.7
 _ODDS_OFF_LEVEL, _ODDS_ON_LEVEL = 0.05, 3.0
 
 
-def weigh_by_neighbours(profiles: Profiles, cells: np.ndarray, chances: Floats) -> Floats:
+def weigh_by_neighbours(profiles: RadarProfiles, cells: np.ndarray, chances: Floats) -> Floats:
     """The candidates' probabilities, raised at the height of sure neighbours and lowered elsewhere."""
     rows, best = np.arange(len(cells)), chances.argmax(axis=1)
     votes = np.zeros((len(cells), len(HEIGHTS_M)), np.float32)
@@ -28,7 +28,7 @@ def weigh_by_neighbours(profiles: Profiles, cells: np.ndarray, chances: Floats) 
     return odds / (odds + 1 - chances)
 
 
-def lasting(profiles: Profiles, bottom_m: Floats, top_m: Floats) -> Mask:
+def lasting(profiles: RadarProfiles, bottom_m: Floats, top_m: Floats) -> Mask:
     """Which layers are part of an unbroken run that is long enough. A short record must be half filled."""
     present, gaps_s = np.isfinite(bottom_m + top_m), np.diff(profiles.time_s)
     if profiles.distance_m is not None and len(profiles) > 1:
@@ -41,13 +41,13 @@ def lasting(profiles: Profiles, bottom_m: Floats, top_m: Floats) -> Mask:
     return present & (np.bincount(run)[run] >= np.minimum(least, np.bincount(record)[record] / 2))
 
 
-def _total_nearby(profiles: Profiles, votes: np.ndarray) -> np.ndarray:
+def _total_nearby(profiles: RadarProfiles, votes: np.ndarray) -> np.ndarray:
     if profiles.footprints is not None:
         side = 2 * NEAR_FOOTPRINTS + 1
         by_scan = votes.reshape(*profiles.footprints.shape[:2], -1)
         return side**2 * uniform_filter(by_scan, (side, side, 1), mode="constant").reshape(votes.shape)
     places, reach = (
-        (np.arange(len(votes)), NEAR_COLUMNS) if profiles.scan is Scan.RHI else (profiles.time_s, NEAR_S)
+        (np.arange(len(votes)), NEAR_COLUMNS) if profiles.scan is ScanType.RHI else (profiles.time_s, NEAR_S)
     )
     sums = np.insert(np.cumsum(votes, axis=0), 0, 0, axis=0)
     return (

@@ -2,23 +2,35 @@
 
 import numpy as np
 
-from processing.core.records.radar_profiles import Quantity
+from processing.core.records.radar_profiles import ProfileQuantity
 from processing.core.units import Field, Floats
-from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, STEP_M, Clean, around, cells_in
+from processing.diagnostics.melting_layer.preparation import (
+    HEIGHTS_M,
+    STEP_M,
+    CleanProfiles,
+    around,
+    cells_in,
+)
 from processing.diagnostics.melting_layer.signature import MODEST
 
 CHORD_M = 800.0
 _LEAST_BEND = 0.15  # of a modest layer's signature; a straighter profile has no knee
 # From the quantity whose signature lies highest to the one whose lies lowest; fall speed is the last resort.
-_DOWNWARDS = (Quantity.Z, Quantity.CROSS_Z, Quantity.LDR, Quantity.RHO_HV, Quantity.ZDR)
+_DOWNWARDS = (
+    ProfileQuantity.Z,
+    ProfileQuantity.CROSS_Z,
+    ProfileQuantity.LDR,
+    ProfileQuantity.RHO_HV,
+    ProfileQuantity.ZDR,
+)
 
 
-def boundaries(clean: Clean, cells: np.ndarray) -> tuple[Floats, Floats]:
+def boundaries(clean: CleanProfiles, cells: np.ndarray) -> tuple[Floats, Floats]:
     """Bottom and top of the layer around each profile's cell. NaN where no quantity has a knee."""
     edges = []
     for way, order in ((-1, _DOWNWARDS[::-1]), (1, _DOWNWARDS)):
         edge_m = np.full(len(cells), np.nan)
-        for quantity in (*order, Quantity.FALL_SPEED):
+        for quantity in (*order, ProfileQuantity.FALL_SPEED):
             if quantity in clean.values:
                 knee_m = _knee_m(quantity, clean.values[quantity], cells, way)
                 edge_m = np.where(np.isnan(edge_m), knee_m, edge_m)
@@ -26,10 +38,10 @@ def boundaries(clean: Clean, cells: np.ndarray) -> tuple[Floats, Floats]:
     return edges[0], edges[1]
 
 
-def _knee_m(quantity: Quantity, field: Field, cells: np.ndarray, way: int) -> Floats:
+def _knee_m(quantity: ProfileQuantity, field: Field, cells: np.ndarray, way: int) -> Floats:
     """Turning the axes onto the chord from the peak makes the knee the point furthest under the chord."""
     scaled, start, stands_out = field / MODEST[quantity], cells, np.ones(len(cells), bool)
-    if quantity is Quantity.FALL_SPEED:
+    if quantity is ProfileQuantity.FALL_SPEED:
         scaled = scaled * way  # a step has no peak: go either way from its middle
     else:
         offsets = np.arange(-cells_in(250), cells_in(250) + 1)

@@ -4,20 +4,20 @@ from itertools import combinations
 
 import numpy as np
 
-from processing.core.records.radar_profiles import Quantity
+from processing.core.records.radar_profiles import ProfileQuantity
 from processing.core.units import Field
-from processing.diagnostics.melting_layer.preparation import STEP_M, Clean, around, cells_in
+from processing.diagnostics.melting_layer.preparation import STEP_M, CleanProfiles, around, cells_in
 from processing.diagnostics.melting_layer.signature import MODEST
 
 MISSING = np.float32(-9999)  # below every real value, so that a tree can split it off
 WINDOW = np.arange(-cells_in(900), cells_in(900) + 1)  # the cells around a candidate that are attributed
-_THESIS = (Quantity.Z, Quantity.ZDR, Quantity.CROSS_Z, Quantity.RHO_HV)
+_THESIS = (ProfileQuantity.Z, ProfileQuantity.ZDR, ProfileQuantity.CROSS_Z, ProfileQuantity.RHO_HV)
 _REACHES = np.array([cells_in(metres) for metres in (150, 300, 500, 800, 1200)])
-DETECTOR_FEATURES = 22 + len(Quantity) * (1 + 4 * len(_REACHES)) + 3
-CELL_FEATURES = len(Quantity) + 1
+DETECTOR_FEATURES = 22 + len(ProfileQuantity) * (1 + 4 * len(_REACHES)) + 3
+CELL_FEATURES = len(ProfileQuantity) + 1
 
 
-def profile_features(clean: Clean) -> Field:
+def profile_features(clean: CleanProfiles) -> Field:
     """The thesis's 22. The correlation is turned over, so that its minimum is a peak like the others."""
     columns, peaks_m = [], []
     for quantity in _THESIS:
@@ -35,18 +35,20 @@ def profile_features(clean: Clean) -> Field:
     return np.column_stack(columns).astype(np.float32)
 
 
-def detector_features(clean: Clean, whole: Field, cells: np.ndarray, strengths: Field) -> Field:
+def detector_features(clean: CleanProfiles, whole: Field, cells: np.ndarray, strengths: Field) -> Field:
     """The `whole` profile's features, and the shape of each quantity around the candidate cell.
 
     The 22 alone leave four for a radar that has only Z, and none for LDR or fall speed.
     """
     columns = [whole]
-    for quantity in Quantity:
+    for quantity in ProfileQuantity:
         field = _field(clean, quantity)
         here = around(field, cells, np.array([0]))
         over_below, over_above = (here - around(field, cells, way * _REACHES) for way in (-1, 1))
         least = np.minimum(over_below, over_above)
-        level = here - np.fmin.reduce(field, axis=1)[:, None] if quantity is Quantity.ZDR else here  # biased
+        level = (
+            here - np.fmin.reduce(field, axis=1)[:, None] if quantity is ProfileQuantity.ZDR else here
+        )  # biased
         columns += [level, over_below, over_above, least, over_above - over_below]
     higher = np.arange(clean.echo.shape[1]) > cells[:, None]
     depths = [(clean.echo & side).sum(axis=1).clip(max=cells_in(2000)) for side in (higher, ~higher)]
@@ -54,13 +56,13 @@ def detector_features(clean: Clean, whole: Field, cells: np.ndarray, strengths: 
     return np.where(np.isfinite(features), features, MISSING)
 
 
-def cell_features(clean: Clean, cells: np.ndarray) -> Field:
+def cell_features(clean: CleanProfiles, cells: np.ndarray) -> Field:
     """As (profile, cell of the window, feature): each quantity from 0 to 1, then the place in the window.
 
     A quantity that the window lacks is NaN.
     """
     columns = []
-    for quantity in Quantity:
+    for quantity in ProfileQuantity:
         window = around(_field(clean, quantity) / np.float32(MODEST[quantity]), cells, WINDOW)
         low, high = (bound.reduce(window, axis=1, keepdims=True) for bound in (np.fmin, np.fmax))
         # A range of at least a modest layer's, so that a flat profile's noise is not blown up.
@@ -69,5 +71,5 @@ def cell_features(clean: Clean, cells: np.ndarray) -> Field:
     return np.stack([*columns, place], axis=-1).astype(np.float32)
 
 
-def _field(clean: Clean, quantity: Quantity) -> Field:
+def _field(clean: CleanProfiles, quantity: ProfileQuantity) -> Field:
     return clean.values[quantity] if quantity in clean.values else np.full(clean.echo.shape, np.nan, "f4")

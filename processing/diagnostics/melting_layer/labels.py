@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Profiles
+from processing.core.records.radar_profiles import RadarProfiles
 from processing.core.units import Floats, Mask
 from processing.inputs.tables.table import Source, read_table
 
@@ -22,7 +22,7 @@ _ANSWERS = dict.fromkeys(("1", "1.0", "1,0", "yes", "y", "true", "present"), Tru
 )
 
 
-class Truth(NamedTuple):
+class ProfileLabels(NamedTuple):
     """For each profile. Boundaries are NaN where they are not given."""
 
     known: Mask
@@ -31,7 +31,7 @@ class Truth(NamedTuple):
     top_m: Floats
 
 
-class Periods(NamedTuple):
+class LabelledPeriods(NamedTuple):
     """In time order. Both ends belong to a period; where two touch, the later has that moment."""
 
     start_s: Floats
@@ -40,16 +40,16 @@ class Periods(NamedTuple):
     bottom_m: Floats
     top_m: Floats
 
-    def truth_of(self, profiles: Profiles) -> Truth:
+    def truth_of(self, profiles: RadarProfiles) -> ProfileLabels:
         row = np.searchsorted(self.start_s, profiles.time_s, side="right") - 1
         known = (row >= 0) & (profiles.time_s <= self.end_s[row]) & profiles.measured
         present = known & self.present[row]
-        return Truth(
+        return ProfileLabels(
             known, present, *(np.where(present, m[row], np.nan) for m in (self.bottom_m, self.top_m))
         )
 
 
-def read_periods(source: Source) -> Periods:
+def read_periods(source: Source) -> LabelledPeriods:
     table = read_table(source, COLUMNS, ("start", "end", "present"), MAX_BYTES)
     if not len(table):
         raise InputError(f"{source}: holds no labelled period; add a row for each")
@@ -70,4 +70,6 @@ def read_periods(source: Source) -> Periods:
     ):
         if wrong.any():
             raise table.error(int(wrong.argmax()), name, problem)
-    return Periods(start_s[order], end_s[order], np.array(answers)[order], bottom_m[order], top_m[order])
+    return LabelledPeriods(
+        start_s[order], end_s[order], np.array(answers)[order], bottom_m[order], top_m[order]
+    )

@@ -5,40 +5,44 @@ from dataclasses import replace
 import numpy as np
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Layers, Method, Profiles
+from processing.core.records.radar_profiles import MeltingLayerMethod, MeltingLayers, RadarProfiles
 from processing.core.units import Floats
 from processing.diagnostics.melting_layer import continuity, definition, reference, signature
 from processing.diagnostics.melting_layer.learned import learned_layers
-from processing.diagnostics.melting_layer.model import Model, shipped_model
-from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, Clean, prepare
+from processing.diagnostics.melting_layer.model import MeltingLayerModel, shipped_model
+from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, CleanProfiles, prepare
 
 _PLAIN_STRENGTH = 1.0  # times the root of the number of quantities, as their noise adds up
 
 
-def find_layers(profiles: Profiles, method: Method = Method.LEARNED, model: Model | None = None) -> Layers:
+def find_layers(
+    profiles: RadarProfiles,
+    method: MeltingLayerMethod = MeltingLayerMethod.LEARNED,
+    model: MeltingLayerModel | None = None,
+) -> MeltingLayers:
     """Without a model, the bundled one. `InputError` names a quantity that the method lacks."""
-    method = Method(method)
+    method = MeltingLayerMethod(method)
     clean = prepare(profiles)
-    if method is Method.REFERENCE:
+    if method is MeltingLayerMethod.REFERENCE:
         bottom_m, top_m, cells = _by_reference(clean)
-    elif method is Method.DEFINITION:
+    elif method is MeltingLayerMethod.DEFINITION:
         bottom_m, top_m, cells = _by_definition(profiles, clean)
     else:
         model = model or shipped_model()
         bottom_m, top_m, cells = learned_layers(profiles, _known_to(model, clean), model)
     present = np.isfinite(bottom_m)
     peak_m = signature.peak_m(clean, cells).clip(bottom_m, top_m)
-    return Layers(method, profiles.measured, present, bottom_m, top_m, peak_m)
+    return MeltingLayers(method, profiles.measured, present, bottom_m, top_m, peak_m)
 
 
-def _known_to(model: Model, clean: Clean) -> Clean:
+def _known_to(model: MeltingLayerModel, clean: CleanProfiles) -> CleanProfiles:
     learned = model.quantities
     if not (values := {each: field for each, field in clean.values.items() if each in learned}):
         raise InputError(f"the model needs one of {', '.join(each.label for each in learned)}")
     return replace(clean, values=values)
 
 
-def _by_reference(clean: Clean) -> tuple[Floats, Floats, np.ndarray]:
+def _by_reference(clean: CleanProfiles) -> tuple[Floats, Floats, np.ndarray]:
     if lacking := [quantity.label for quantity in reference.NEEDS if quantity not in clean.values]:
         raise InputError(f"the reference method needs {' and '.join(lacking)}, which this radar lacks")
     melting = reference.melting_cells(clean)
@@ -47,7 +51,7 @@ def _by_reference(clean: Clean) -> tuple[Floats, Floats, np.ndarray]:
     return np.fmin.reduce(height_m, axis=1), np.fmax.reduce(height_m, axis=1), cells
 
 
-def _by_definition(profiles: Profiles, clean: Clean) -> tuple[Floats, Floats, np.ndarray]:
+def _by_definition(profiles: RadarProfiles, clean: CleanProfiles) -> tuple[Floats, Floats, np.ndarray]:
     strengths = signature.strength(clean)
     cells = strengths.argmax(axis=1)
     bottom_m, top_m = definition.boundaries(clean, cells)

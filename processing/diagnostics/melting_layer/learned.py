@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import binary_opening
 
-from processing.core.records.radar_profiles import Profiles
+from processing.core.records.radar_profiles import RadarProfiles
 from processing.core.units import Floats, Mask
 from processing.diagnostics.melting_layer import continuity, definition, features, signature
-from processing.diagnostics.melting_layer.model import Model
-from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, STEP_M, Clean
+from processing.diagnostics.melting_layer.model import MeltingLayerModel
+from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, STEP_M, CleanProfiles
 
 MARGIN_M = 75.0  # between the core that is attributed and each boundary
 _THINNEST_CORE = 2  # cells: the thesis's 63 m, rounded up
@@ -18,7 +18,9 @@ _SURE = 0.9
 _BATCH = 2000
 
 
-def learned_layers(profiles: Profiles, clean: Clean, model: Model) -> tuple[Floats, Floats, np.ndarray]:
+def learned_layers(
+    profiles: RadarProfiles, clean: CleanProfiles, model: MeltingLayerModel
+) -> tuple[Floats, Floats, np.ndarray]:
     """Bottom, top and the cell of the layer in each profile."""
     cells = np.zeros((len(profiles), signature.CANDIDATES), int)
     chances = np.zeros(cells.shape)
@@ -42,7 +44,7 @@ def _batches(wanted: ArrayLike) -> Iterator[np.ndarray]:
     return (rows[start : start + _BATCH] for start in range(0, len(rows), _BATCH))
 
 
-def _detect(clean: Clean, model: Model) -> tuple[np.ndarray, Floats]:
+def _detect(clean: CleanProfiles, model: MeltingLayerModel) -> tuple[np.ndarray, Floats]:
     cells, strengths = signature.candidates(signature.strength(clean))
     whole = features.profile_features(clean)
     chances = [

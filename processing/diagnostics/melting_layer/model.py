@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Quantity
+from processing.core.records.radar_profiles import ProfileQuantity
 from processing.core.units import Field, Floats, Mask
 from processing.diagnostics.melting_layer.features import CELL_FEATURES, DETECTOR_FEATURES
 
@@ -21,7 +21,7 @@ SHIPPED = Path(__file__).with_name("model.npz")
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class MeltingLayerModel:
     description: str  # what it was fitted on, and how that was labelled
     # The nodes of all the trees. A leaf is its own child; other children come after their parent.
     roots: np.ndarray
@@ -33,10 +33,10 @@ class Model:
     melting: Mask  # for each of the cells
 
     @property
-    def quantities(self) -> list[Quantity]:
+    def quantities(self) -> list[ProfileQuantity]:
         """Those that it has learned from."""
         seen = np.isfinite(self.cells).any(axis=0)
-        return [quantity for quantity, known in zip(Quantity, seen, strict=False) if known]
+        return [quantity for quantity, known in zip(ProfileQuantity, seen, strict=False) if known]
 
     def detect(self, features: Field) -> Floats:
         """The probability of a layer, for each row."""
@@ -105,5 +105,5 @@ class Model:
 
 
 @cache
-def shipped_model() -> Model:
-    return Model.read(SHIPPED)
+def shipped_model() -> MeltingLayerModel:
+    return MeltingLayerModel.read(SHIPPED)

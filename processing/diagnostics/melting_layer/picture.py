@@ -4,14 +4,14 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.core.records.radar_profiles import Layers, Profiles, Quantity, Scan
+from processing.core.records.radar_profiles import MeltingLayers, ProfileQuantity, RadarProfiles, ScanType
 from processing.core.units import Floats
 from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, prepare
 
 _MOST_COLUMNS = 2000
 
 
-def draw(path: Path, profiles: Profiles, layers: Layers, title: str) -> None:
+def draw(path: Path, profiles: RadarProfiles, layers: MeltingLayers, title: str) -> None:
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
     from matplotlib.figure import Figure
 
@@ -20,7 +20,7 @@ def draw(path: Path, profiles: Profiles, layers: Layers, title: str) -> None:
     thinning = 1 + len(rows) // _MOST_COLUMNS
     rows, places = rows[::thinning], places[::thinning]
     edges = _edges(places, 60 / 86400)
-    shown = [quantity for quantity in Quantity if quantity in profiles.values]
+    shown = [quantity for quantity in ProfileQuantity if quantity in profiles.values]
     figure = Figure(figsize=(10, 1.2 + 2.3 * len(shown)), layout="constrained")
     panels = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
     height_km = np.append(HEIGHTS_M - 25, HEIGHTS_M[-1] + 25) / 1000
@@ -34,11 +34,11 @@ def draw(path: Path, profiles: Profiles, layers: Layers, title: str) -> None:
             panel.plot(edges, np.repeat(edge_m[rows], 2) / 1000, color="red", linewidth=1.3, label=name)
         unknown = np.repeat(~layers.known[rows], 2)
         panel.fill_between(edges, 0, height_km[-1], where=unknown, color="0.8", label="not measured")
-        above = "sea level" if profiles.scan is Scan.SWATH else "the radar"
+        above = "sea level" if profiles.scan is ScanType.SWATH else "the radar"
         panel.set(ylabel=f"km above {above}", ylim=(0, min(height_km[-1], profiles.height_m[-1] / 1000)))
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower right", ncols=2, frameon=False)
     panels[-1].set_xlabel(label)
-    if profiles.scan in (Scan.BEAM, Scan.VOLUME):
+    if profiles.scan in (ScanType.BEAM, ScanType.VOLUME):
         panels[-1].xaxis.set_major_locator(locator := AutoDateLocator())
         panels[-1].xaxis.set_major_formatter(ConciseDateFormatter(locator))
     found = f"a layer in {layers.present.sum()} of {layers.known.sum()} profiles ({layers.method})"
@@ -46,7 +46,7 @@ def draw(path: Path, profiles: Profiles, layers: Layers, title: str) -> None:
     figure.savefig(path, format="png", dpi=90)
 
 
-def _section(profiles: Profiles, echoes: np.ndarray) -> tuple[np.ndarray, Floats, str]:
+def _section(profiles: RadarProfiles, echoes: np.ndarray) -> tuple[np.ndarray, Floats, str]:
     """The profiles to show, their places along the axis, and its label."""
     rows = np.arange(len(profiles))
     start = np.datetime64(int(profiles.time_s[0]), "s")

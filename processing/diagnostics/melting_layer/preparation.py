@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import binary_opening
 
-from processing.core.records.radar_profiles import Profiles, Quantity, Scan
+from processing.core.records.radar_profiles import ProfileQuantity, RadarProfiles, ScanType
 from processing.core.units import Field, Floats, Mask
 
 STEP_M = 50.0
@@ -19,24 +19,26 @@ SMOOTHING_M = 105.0
 
 
 @dataclass(frozen=True, eq=False)
-class Clean:
+class CleanProfiles:
     """Fields are (profile, height) on `HEIGHTS_M`, and NaN where there is no sound echo."""
 
-    values: Mapping[Quantity, Field]
+    values: Mapping[ProfileQuantity, Field]
     echo: Mask
 
-    def take(self, rows: slice | np.ndarray) -> "Clean":
-        return Clean({quantity: field[rows] for quantity, field in self.values.items()}, self.echo[rows])
+    def take(self, rows: slice | np.ndarray) -> "CleanProfiles":
+        return CleanProfiles(
+            {quantity: field[rows] for quantity, field in self.values.items()}, self.echo[rows]
+        )
 
 
-def step_s(profiles: Profiles) -> float:
+def step_s(profiles: RadarProfiles) -> float:
     """The usual time between profiles; infinite where they are not a time series."""
     steps = np.diff(profiles.time_s)
-    in_time = profiles.scan in (Scan.BEAM, Scan.VOLUME) and (steps > 0).any()
+    in_time = profiles.scan in (ScanType.BEAM, ScanType.VOLUME) and (steps > 0).any()
     return float(np.median(steps[steps > 0])) if in_time else np.inf
 
 
-def prepare(profiles: Profiles) -> Clean:
+def prepare(profiles: RadarProfiles) -> CleanProfiles:
     snr_db = profiles.snr_db if profiles.snr_db is not None else _estimated_snr_db(profiles)
     gates = max(2, round(SPECKLE_M / np.median(np.diff(profiles.height_m))))
     span = int(np.clip(round(SPECKLE_S / step_s(profiles)), 1, max(1, len(profiles) // 3)))
@@ -51,32 +53,32 @@ def prepare(profiles: Profiles) -> Clean:
         if step_s(profiles) < SMOOTHING_S:
             field = _running_mean(field, profiles.time_s, SMOOTHING_S, 0)
         values[quantity] = field
-    return Clean(values, np.any([np.isfinite(field) for field in values.values()], axis=0))
+    return CleanProfiles(values, np.any([np.isfinite(field) for field in values.values()], axis=0))
 
 
-def _least_snr_db(quantity: Quantity, given: Mask, snr_db: Field) -> float:
-    if quantity in (Quantity.Z, Quantity.FALL_SPEED):
+def _least_snr_db(quantity: ProfileQuantity, given: Mask, snr_db: Field) -> float:
+    if quantity in (ProfileQuantity.Z, ProfileQuantity.FALL_SPEED):
         return POWER_SNR_DB
     # Cloud radars give LDR only where the cross-polar channel has a signal of its own.
     weak = given[(snr_db >= POWER_SNR_DB) & (snr_db < POLARIMETRIC_SNR_DB)]
-    censored = quantity in (Quantity.LDR, Quantity.CROSS_Z) and weak.sum() < 0.8 * weak.size
+    censored = quantity in (ProfileQuantity.LDR, ProfileQuantity.CROSS_Z) and weak.sum() < 0.8 * weak.size
     return POWER_SNR_DB if censored else POLARIMETRIC_SNR_DB
 
 
-def _completed(given: Mapping[Quantity, Field]) -> dict[Quantity, Field]:
+def _completed(given: Mapping[ProfileQuantity, Field]) -> dict[ProfileQuantity, Field]:
     """With Z, each of LDR and cross-polar Z gives the other."""
     values = dict(given)
-    if Quantity.Z in given and Quantity.CROSS_Z in given:
-        values.setdefault(Quantity.LDR, given[Quantity.CROSS_Z] - given[Quantity.Z])
-    if Quantity.Z in given and Quantity.LDR in given:
-        values.setdefault(Quantity.CROSS_Z, given[Quantity.LDR] + given[Quantity.Z])
+    if ProfileQuantity.Z in given and ProfileQuantity.CROSS_Z in given:
+        values.setdefault(ProfileQuantity.LDR, given[ProfileQuantity.CROSS_Z] - given[ProfileQuantity.Z])
+    if ProfileQuantity.Z in given and ProfileQuantity.LDR in given:
+        values.setdefault(ProfileQuantity.CROSS_Z, given[ProfileQuantity.LDR] + given[ProfileQuantity.Z])
     return values
 
 
-def _estimated_snr_db(profiles: Profiles) -> Field | None:
+def _estimated_snr_db(profiles: RadarProfiles) -> Field | None:
     """Noise that was left in shows as a received power that is the same in all the far gates."""
-    dbz = profiles.values.get(Quantity.Z)
-    if dbz is None or profiles.scan is Scan.SWATH or len(profiles.height_m) < 50:
+    dbz = profiles.values.get(ProfileQuantity.Z)
+    if dbz is None or profiles.scan is ScanType.SWATH or len(profiles.height_m) < 50:
         return None
     power_db = dbz - (20 * np.log10(profiles.height_m.clip(1))).astype(np.float32)
     far = power_db[profiles.measured, -len(profiles.height_m) // 5 :]

@@ -3,36 +3,36 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from processing.core.records.radar_profiles import Quantity
+from processing.core.records.radar_profiles import ProfileQuantity
 from processing.core.units import Field, Floats
-from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, Clean, around, cells_in
+from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, CleanProfiles, around, cells_in
 
 CANDIDATES = 3
 HIGHEST_M = 6000.0  # Giangrande et al. 2008
 # How far a modest layer stands out from its surroundings. Melting lowers the correlation.
 MODEST = {
-    Quantity.Z: 4.0,
-    Quantity.ZDR: 0.8,
-    Quantity.LDR: 5.0,
-    Quantity.CROSS_Z: 10.0,
-    Quantity.RHO_HV: -0.03,
-    Quantity.FALL_SPEED: 2.0,
+    ProfileQuantity.Z: 4.0,
+    ProfileQuantity.ZDR: 0.8,
+    ProfileQuantity.LDR: 5.0,
+    ProfileQuantity.CROSS_Z: 10.0,
+    ProfileQuantity.RHO_HV: -0.03,
+    ProfileQuantity.FALL_SPEED: 2.0,
 }
 
 
-def strength(clean: Clean) -> Field:
+def strength(clean: CleanProfiles) -> Field:
     """For each cell. A modest layer adds about 1 for each quantity."""
     total = np.zeros(clean.echo.shape, np.float32)
     for quantity, field in clean.values.items():
         scaled = field / np.float32(MODEST[quantity])
-        if quantity is Quantity.LDR:  # In echo that has none, it is too low to measure.
+        if quantity is ProfileQuantity.LDR:  # In echo that has none, it is too low to measure.
             scaled = np.where(np.isnan(scaled) & clean.echo, np.fmin.reduce(scaled, axis=1)[:, None], scaled)
         for reach_m in (250, 450):
             below, above = (_shifted(scaled, way * cells_in(reach_m)) for way in (-1, 1))
-            if quantity is Quantity.FALL_SPEED:
+            if quantity is ProfileQuantity.FALL_SPEED:
                 contrast = below - above
             else:
-                if quantity is Quantity.Z:  # The snow may be too weak to see.
+                if quantity is ProfileQuantity.Z:  # The snow may be too weak to see.
                     above = np.where(np.isnan(above), np.fmin.reduce(scaled, axis=1)[:, None], above)
                 # Halfway between a peak over both sides and one over their mean, to favour true peaks.
                 contrast = scaled - (np.maximum(below, above) + (below + above) / 2) / 2
@@ -48,12 +48,14 @@ def candidates(strengths: Field) -> tuple[np.ndarray, Field]:
     return cells, np.take_along_axis(peaks, cells, axis=1)
 
 
-def peak_m(clean: Clean, cells: np.ndarray) -> Floats:
+def peak_m(clean: CleanProfiles, cells: np.ndarray) -> Floats:
     """The bright band's peak if there is one near the cell, and otherwise the cell's own height."""
-    if Quantity.Z not in clean.values:
+    if ProfileQuantity.Z not in clean.values:
         return HEIGHTS_M[cells]
     offsets = np.arange(-cells_in(300), cells_in(300) + 1)
-    highest = np.nan_to_num(around(clean.values[Quantity.Z], cells, offsets), nan=-np.inf).argmax(axis=1)
+    highest = np.nan_to_num(around(clean.values[ProfileQuantity.Z], cells, offsets), nan=-np.inf).argmax(
+        axis=1
+    )
     return HEIGHTS_M[cells + np.where((highest > 0) & (highest < len(offsets) - 1), offsets[highest], 0)]
 
 

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from processing.core.records.radar_profiles import Layers, Profiles
+from processing.core.records.radar_profiles import MeltingLayers, RadarProfiles
 from processing.core.units import iso_time
 from processing.diagnostics.melting_layer.preparation import step_s
 
@@ -15,7 +15,7 @@ COLUMNS = (
 )
 
 
-def rows(profiles: Profiles, layers: Layers, file_name: str) -> Iterator[list[object]]:
+def rows(profiles: RadarProfiles, layers: MeltingLayers, file_name: str) -> Iterator[list[object]]:
     places = (
         np.tile(profiles.site[:2], (len(profiles), 1)) if profiles.footprints is None else profiles.footprints
     )

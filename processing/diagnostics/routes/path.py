@@ -16,7 +16,7 @@ MAX_LENGTH_KM = 20_000
 
 
 @dataclass(frozen=True)
-class Path:
+class RoutePath:
     distance_km: Floats  # from the start
     longitude: Floats
     latitude: Floats
@@ -24,7 +24,7 @@ class Path:
     waypoints_km: Floats
 
 
-def path_along(waypoints: Sequence[Waypoint], step_km: float) -> Path:
+def path_along(waypoints: Sequence[Waypoint], step_km: float) -> RoutePath:
     """Every waypoint is among the points, and no two neighbours are further apart than the step."""
     legs, reached_km = [], [0.0]
     for start, end in pairwise([*waypoints, waypoints[-1]]):
@@ -41,4 +41,4 @@ def path_along(waypoints: Sequence[Waypoint], step_km: float) -> Path:
     distance_km, longitude, latitude, course_deg = np.concatenate(legs, axis=1)
     if len(course_deg) > 1:
         course_deg[-1] = course_deg[-2]
-    return Path(distance_km, longitude, latitude, course_deg, np.array(reached_km[:-1]))
+    return RoutePath(distance_km, longitude, latitude, course_deg, np.array(reached_km[:-1]))

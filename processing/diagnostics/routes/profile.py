@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from processing.core.geometry.grid import Grid
 from processing.core.geometry.viewpoint import Satellite
 from processing.core.units import Field
-from processing.diagnostics.routes.path import Path
+from processing.diagnostics.routes.path import RoutePath
 from processing.pipeline.hazards.ground import ground_pixels
-from processing.pipeline.products.records import Gridded
+from processing.pipeline.products.records import GriddedField
 
 FIELDS = ("cdo_interest", "cdo_convection", "cloud_top_flight_level", "cloud_top_height")
 CORRIDOR_KM = 10.0  # to each side
@@ -22,7 +22,7 @@ CLEARANCE_FLIGHT_LEVELS = 50  # convection nearer beneath the level than this co
 HIGHEST_TOP_M, TYPICAL_TOP_M = 20_000.0, 12_000.0
 
 
-class Finding(StrEnum):
+class RouteFinding(StrEnum):
     CONVECTION = "convection"
     CONVECTION_BELOW = "convection_below"
     CLOUD = "cloud"
@@ -38,13 +38,13 @@ class RoutePoint(NamedTuple):
     longitude: float
     cdo_interest: float | None
     top_flight_level: int | None  # 0 where no top reaches the lowest level that is told
-    finding: Finding
+    finding: RouteFinding
 
 
 def profile(
-    path: Path,
+    path: RoutePath,
     flight_level: int,
-    fields: Mapping[str, Gridded],
+    fields: Mapping[str, GriddedField],
     grid: Grid,
     satellite: Satellite | None,
     lowest_flight_level: float,
@@ -68,8 +68,14 @@ def profile(
             (top > 0) & (top >= flight_level),
             np.full(len(top), flight_level < lowest_flight_level),
         ],
-        [Finding.CONVECTION, Finding.UNKNOWN, Finding.CONVECTION_BELOW, Finding.CLOUD, Finding.UNKNOWN],
-        Finding.NOTHING,
+        [
+            RouteFinding.CONVECTION,
+            RouteFinding.UNKNOWN,
+            RouteFinding.CONVECTION_BELOW,
+            RouteFinding.CLOUD,
+            RouteFinding.UNKNOWN,
+        ],
+        RouteFinding.NOTHING,
     )
     interest[no_interest & (convective != 1)] = np.nan
     top[no_top & (convective != 1)] = np.nan
@@ -81,7 +87,7 @@ def profile(
             float(east),
             None if np.isnan(value) else round(float(value), 2),
             None if np.isnan(level) else math.ceil(level),
-            Finding(finding),
+            RouteFinding(finding),
         )
         for (distance_km, north, east), value, level, finding in zip(
             places, interest, top, findings, strict=True
@@ -89,7 +95,7 @@ def profile(
     ]
 
 
-def _corridor(path: Path, grid: Grid) -> tuple[tuple[NDArray[np.intp], ...], NDArray[np.bool_]]:
+def _corridor(path: RoutePath, grid: Grid) -> tuple[tuple[NDArray[np.intp], ...], NDArray[np.bool_]]:
     """For each point, an index to the pixels round it, and which of those are on the grid."""
     centres = np.column_stack(grid.to_pixel(path.longitude, path.latitude))
     reach = np.ceil(CORRIDOR_KM / np.array(grid.spacing_km)).astype(int)

@@ -7,7 +7,7 @@ import metpy.calc as calc
 import numpy as np
 from metpy.units import units
 
-from processing.core.atmosphere.volume import Mesh, Name, Volume
+from processing.core.atmosphere.volume import LonLatMesh, ModelVolume, Name
 from processing.core.units import ZERO_CELSIUS_K, Field, Floats
 
 EARTH_RADIUS_M = 6_371_229.0
@@ -55,7 +55,7 @@ def local(pressure_hpa: Floats, fields: Mapping[Name, Floats]) -> Values:
     return values
 
 
-def kinematic(volume: Volume, wanted: Collection[str]) -> Values:
+def kinematic(volume: ModelVolume, wanted: Collection[str]) -> Values:
     """Those of them that need derivatives along the pressure levels, on the volume's mesh."""
     if "east_m_s" not in volume.fields or volume.mesh.is_site:
         return {}
@@ -85,13 +85,13 @@ def kinematic(volume: Volume, wanted: Collection[str]) -> Values:
         return {name: np.asarray(recipe()) for name, recipe in recipes.items() if name in wanted}
 
 
-def advection(values: Floats, east_m_s: Floats, north_m_s: Floats, mesh: Mesh) -> Floats:
+def advection(values: Floats, east_m_s: Floats, north_m_s: Floats, mesh: LonLatMesh) -> Floats:
     """For each second."""
     wind = (units.Quantity(each, "m/s") for each in (east_m_s, north_m_s))
     return calc.advection(units.Quantity(values, ""), *wind, **_sphere(mesh)).m_as("1/s")
 
 
-def _sphere(mesh: Mesh) -> dict[str, Any]:
+def _sphere(mesh: LonLatMesh) -> dict[str, Any]:
     """The steps at the equator, and the map factors that bring in the meridians' convergence."""
     stretch = 1 / np.cos(np.radians(mesh.lattice.latitude))
     dx, dy = (

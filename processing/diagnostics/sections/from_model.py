@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.core.atmosphere.volume import MARGIN_KM, Volume
+from processing.core.atmosphere.volume import MARGIN_KM, ModelVolume
 from processing.core.errors import InputError
 from processing.core.units import Floats, iso_time
 from processing.diagnostics.routes.parsing import Waypoint
@@ -20,7 +20,10 @@ WIDEST_GAP_H = 12.0
 
 
 def cross_section(
-    volume: Volume, waypoints: Sequence[Waypoint], vertical: Vertical, wanted: Collection[str] = QUANTITIES
+    volume: ModelVolume,
+    waypoints: Sequence[Waypoint],
+    vertical: Vertical,
+    wanted: Collection[str] = QUANTITIES,
 ) -> Section:
     """Quantities that are not wanted may be left out."""
     if volume.mesh.is_site:
@@ -40,7 +43,7 @@ def cross_section(
 
 
 def time_section(
-    volumes: Iterable[Volume], place: Waypoint, vertical: Vertical, wanted: Collection[str] = QUANTITIES
+    volumes: Iterable[ModelVolume], place: Waypoint, vertical: Vertical, wanted: Collection[str] = QUANTITIES
 ) -> Section:
     """The volumes come in time order, and only one is held at a time."""
     times, columns, grounds, inputs, simulated = [], [], [], set(), False
@@ -81,12 +84,12 @@ def time_section(
     )
 
 
-def _inputs(volume: Volume) -> set[str]:
+def _inputs(volume: ModelVolume) -> set[str]:
     return {*volume.fields} | (set() if volume.mesh.is_site else {GRID})
 
 
 def _cut(
-    volume: Volume, longitude: Floats, latitude: Floats, vertical: Vertical, wanted: Collection[str]
+    volume: ModelVolume, longitude: Floats, latitude: Floats, vertical: Vertical, wanted: Collection[str]
 ) -> tuple[Values, Floats]:
     """The quantities on even levels, and the ground."""
     volume = _around(volume, longitude, latitude)
@@ -111,7 +114,7 @@ def _cut(
     return values, ground
 
 
-def _around(volume: Volume, longitude: Floats, latitude: Floats) -> Volume:
+def _around(volume: ModelVolume, longitude: Floats, latitude: Floats) -> ModelVolume:
     """The part that second derivatives at these points need."""
     mesh = volume.mesh
     at = mesh.sample(np.indices((mesh.rows, mesh.columns), dtype=float), longitude, latitude)

@@ -7,14 +7,14 @@ import numpy as np
 
 from processing.core.units import Floats
 from processing.diagnostics.routes.parsing import Waypoint
-from processing.diagnostics.routes.path import Path, path_along
+from processing.diagnostics.routes.path import RoutePath, path_along
 from processing.diagnostics.sections.interpolation import onto
 from processing.diagnostics.sections.records import LEVELS, Vertical
 
 POINTS = 240
 
 
-def along_line(waypoints: Sequence[Waypoint]) -> Path:
+def along_line(waypoints: Sequence[Waypoint]) -> RoutePath:
     length_km = path_along(waypoints, 1000).distance_km[-1]
     return path_along(waypoints, max(length_km / POINTS, 1))
 

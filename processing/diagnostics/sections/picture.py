@@ -13,9 +13,9 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from processing.core.units import KNOT_M_S, ZERO_CELSIUS_K, Floats
+from processing.diagnostics.sections.description import origin
 from processing.diagnostics.sections.quantities import DESCRIBED, QUANTITIES
 from processing.diagnostics.sections.records import Section
-from processing.diagnostics.sections.words import origin
 
 FONT_PT = 8
 LEFT_PX, RIGHT_PX = 46, 74  # the map page follows the pointer by these

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.core.atmosphere.volume import Mesh, Volume
+from processing.core.atmosphere.volume import LonLatMesh, ModelVolume
 from processing.core.errors import InputError
 from processing.core.units import Floats
 from processing.diagnostics.sections import diagnostics
@@ -29,7 +29,7 @@ class Surface:
     time: datetime
     theta_k: float
     system: Velocity
-    mesh: Mesh
+    mesh: LonLatMesh
     pressure_hpa: Floats
     east_m_s: Floats  # relative to the system
     north_m_s: Floats
@@ -37,7 +37,7 @@ class Surface:
     simulated: bool
 
 
-def isentropic_surface(volume: Volume, theta_k: float, system: Velocity) -> Surface:
+def isentropic_surface(volume: ModelVolume, theta_k: float, system: Velocity) -> Surface:
     if volume.mesh.is_site:
         raise InputError("The model file holds one site's profiles, and streams need a grid.")
     if "east_m_s" not in volume.fields:

@@ -10,9 +10,9 @@ from processing.core.atmosphere.profiles import flight_level, freezing_level_m
 from processing.core.atmosphere.sounding_tropopause import tropopause_hpa
 from processing.core.atmosphere.soundings import Profile
 from processing.core.atmosphere.tropopause import tropopause as tropopause_between_levels
-from processing.core.atmosphere.volume import Column
+from processing.core.atmosphere.volume import ModelColumn
 from processing.core.units import ZERO_CELSIUS_K
-from processing.diagnostics.soundings.layers import Layers, layers_of
+from processing.diagnostics.soundings.layers import StabilityLayers, layers_of
 from processing.diagnostics.soundings.parcels import Parcel, most_unstable_parcel, surface_parcel
 
 _DRIEST = 0.001  # a humidity of 0 has no dew point
@@ -33,7 +33,7 @@ class Diagnosis:
     freezing_level: Level | None  # the highest; the lowest level if all the air freezes
     surface_parcel: Parcel | None
     most_unstable_parcel: Parcel | None
-    layers: Layers
+    layers: StabilityLayers
 
     def notes(self) -> Iterator[str]:
         profile, parcel = self.profile, self.most_unstable_parcel
@@ -54,7 +54,7 @@ class Diagnosis:
             yield "Some levels are over 1 km apart, which hides thin turbulent layers."
 
 
-def diagnose(air: Profile | Column) -> Diagnosis:
+def diagnose(air: Profile | ModelColumn) -> Diagnosis:
     """Of a radiosonde's profile, or of a model's column."""
     if isinstance(air, Profile):
         profile, top_hpa = air, tropopause_hpa(air) or np.nan
@@ -74,7 +74,7 @@ def diagnose(air: Profile | Column) -> Diagnosis:
     )
 
 
-def _profile_of(column: Column) -> Profile:
+def _profile_of(column: ModelColumn) -> Profile:
     from metpy.calc import dewpoint_from_relative_humidity
     from metpy.units import units
 

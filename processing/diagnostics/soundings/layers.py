@@ -21,7 +21,7 @@ class TurbulentLayer(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Layers:
+class StabilityLayers:
     """At the middle of each layer, from the ground up. NaN where unknown or undefined."""
 
     height_m: Floats
@@ -45,7 +45,7 @@ class Layers:
         return [TurbulentLayer(*pair) for pair in edges_m.round().reshape(-1, 2).tolist()]
 
 
-def layers_of(profile: Profile) -> Layers:
+def layers_of(profile: Profile) -> StabilityLayers:
     """Interpolated linearly, which beats HRID's polynomials: see docs/methods/atmosphere.md."""
     from metpy.calc import equivalent_potential_temperature, potential_temperature
     from metpy.units import units
@@ -69,7 +69,7 @@ def layers_of(profile: Profile) -> Layers:
         theta_e_k = equivalent_potential_temperature(*state, sampled(profile.dew_point_k) * units.K).m_as("K")
         frequency_squared = GRAVITY_M_S2 * change(np.log(theta_k)) / DEPTH_M
         frequency = np.sqrt(frequency_squared)
-        return Layers(
+        return StabilityLayers(
             height_m[middle],
             hpa[middle],
             theta_k[middle],

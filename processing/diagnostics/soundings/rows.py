@@ -6,7 +6,7 @@ import numpy as np
 
 from processing.core.atmosphere.soundings import Profile
 from processing.core.units import Floats
-from processing.diagnostics.soundings.layers import Layers
+from processing.diagnostics.soundings.layers import StabilityLayers
 from processing.diagnostics.soundings.parcels import Parcel
 
 Row = dict[str, float | None]
@@ -25,7 +25,7 @@ def level_rows(profile: Profile) -> list[Row]:
     )
 
 
-def layer_rows(layers: Layers) -> list[Row]:
+def layer_rows(layers: StabilityLayers) -> list[Row]:
     return _rows(**{field.name: getattr(layers, field.name) for field in fields(layers)})
 
 

@@ -7,7 +7,7 @@ from datetime import timedelta
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from processing.inputs.feeds.items import MAX_FILE_BYTES, MAX_LISTED, FeedError, Patience, arriving
+from processing.inputs.feeds.items import MAX_FILE_BYTES, MAX_LISTED, FeedError, Timeouts, arriving
 from processing.inputs.feeds.web import USER_AGENT, check_address
 
 _BATCH = 100  # A part of one page, so that a listing can stop before the next.
@@ -17,7 +17,7 @@ _JOINED_GAP_BYTES = 4096  # Ranges this close are asked for as one.
 class Bucket:
     """obstore follows the pages of a listing, backs off when throttled, and resumes a broken download."""
 
-    def __init__(self, endpoint: str, name: str, patience: Patience) -> None:
+    def __init__(self, endpoint: str, name: str, patience: Timeouts) -> None:
         from obstore.store import S3Store
 
         check_address(endpoint, "the S3 endpoint")

@@ -7,7 +7,7 @@ from processing.inputs.feeds.bucket import Bucket
 from processing.inputs.feeds.gfs import GfsClient
 from processing.inputs.feeds.goes import AbiClient, GlmClient
 from processing.inputs.feeds.himawari import HimawariClient
-from processing.inputs.feeds.items import Client, Patience
+from processing.inputs.feeds.items import Client, Timeouts
 from processing.inputs.feeds.knmi import KnmiClient
 from processing.inputs.feeds.mrms import MrmsClient
 from processing.inputs.feeds.specs import (
@@ -36,10 +36,10 @@ PUBLIC_ENDPOINTS = Endpoints(
 
 
 def connect(
-    spec: FileSpec, box: Box, endpoints: Endpoints, *, knmi_key: str = "", patience: Patience | None = None
+    spec: FileSpec, box: Box, endpoints: Endpoints, *, knmi_key: str = "", patience: Timeouts | None = None
 ) -> Client:
     """Makes no request yet."""
-    patience = patience or Patience()
+    patience = patience or Timeouts()
 
     def bucket(name: str) -> Bucket:
         return Bucket(endpoints.s3, name, patience)

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from processing.core.geometry.grid import Box, Grid
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.units import Floats
 from processing.inputs.readers.crop import crop
 from processing.inputs.readers.lightning.area import widened
@@ -22,12 +22,12 @@ def box_points(box: Box, count: int = 9) -> tuple[Floats, Floats]:
     return box.west + across * width_deg, box.south + up * (box.north - box.south)
 
 
-def channels_at(time: datetime, channels: Iterable[Channel], box: Box) -> list[Channel]:
+def channels_at(time: datetime, channels: Iterable[ImagerChannel], box: Box) -> list[ImagerChannel]:
     """Without the visible channel while the sun is down all over the box."""
     from pyorbital.astronomy import cos_zen
 
     day = (cos_zen(time.astimezone(UTC).replace(tzinfo=None), *box_points(box)) > 0).any()
-    return [channel for channel in channels if day or channel is not Channel.VISIBLE]
+    return [channel for channel in channels if day or channel is not ImagerChannel.VISIBLE]
 
 
 @lru_cache(maxsize=64)

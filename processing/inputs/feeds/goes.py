@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from processing.core.geometry.grid import Box
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.units import HOUR
 from processing.inputs.feeds.abi_chunks import fetch_chunks
 from processing.inputs.feeds.bucket import Bucket
@@ -16,11 +16,11 @@ from processing.inputs.feeds.specs import AbiSpec
 from processing.inputs.readers.satellite.scans import SAME_SCAN
 
 BANDS = {
-    Channel.VISIBLE: 2,
-    Channel.SHORTWAVE_IR: 7,
-    Channel.WATER_VAPOUR: 8,
-    Channel.IR_WINDOW: 13,
-    Channel.SPLIT_WINDOW: 15,
+    ImagerChannel.VISIBLE: 2,
+    ImagerChannel.SHORTWAVE_IR: 7,
+    ImagerChannel.WATER_VAPOUR: 8,
+    ImagerChannel.IR_WINDOW: 13,
+    ImagerChannel.SPLIT_WINDOW: 15,
 }
 _GLM_FILE = timedelta(seconds=20)
 _ABI_NAME = re.compile(r".*/OR_ABI-L1b-Rad(\w+)-M\dC(\d\d)_G\d\d_s(\d{13})\d_e\d{14}_c\d{14}\.nc")
@@ -41,7 +41,7 @@ class AbiClient:
                 bands = [BANDS[channel] for channel in channels_at(time, self.spec.channels, self.box)]
                 scan = f"G{self.spec.satellite}-{self.spec.sector}-{time:%Y%m%dT%H%M%S}"
                 found += [
-                    Item(key, time, scan, len(bands), band == BANDS[Channel.IR_WINDOW], size)
+                    Item(key, time, scan, len(bands), band == BANDS[ImagerChannel.IR_WINDOW], size)
                     for band, (key, size) in files.items()
                     if band in bands
                 ]

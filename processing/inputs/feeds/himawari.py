@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from processing.core.geometry.grid import Box, Grid
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.inputs.feeds.bucket import Bucket
 from processing.inputs.feeds.coverage import channels_at, window
 from processing.inputs.feeds.items import FeedError, Item, in_order, periods
@@ -14,11 +14,11 @@ from processing.inputs.feeds.specs import HimawariSpec
 from processing.inputs.readers.crop import describe_box
 
 BANDS = {
-    Channel.VISIBLE: 3,
-    Channel.SHORTWAVE_IR: 7,
-    Channel.WATER_VAPOUR: 8,
-    Channel.IR_WINDOW: 13,
-    Channel.SPLIT_WINDOW: 15,
+    ImagerChannel.VISIBLE: 3,
+    ImagerChannel.SHORTWAVE_IR: 7,
+    ImagerChannel.WATER_VAPOUR: 8,
+    ImagerChannel.IR_WINDOW: 13,
+    ImagerChannel.SPLIT_WINDOW: 15,
 }
 LONGITUDE = 140.7
 SEGMENTS = 10  # of equal height, numbered from the north
@@ -47,7 +47,9 @@ class HimawariClient:
             scan, count = f"H{self.spec.satellite:02}-{time:%Y%m%dT%H%M}", len(bands) * len(segments)
             for key, size in self.bucket.sizes(f"AHI-L1b-FLDK/{time:%Y/%m/%d/%H%M}").items():
                 if (name := _NAME.fullmatch(key)) and int(name[1]) in bands and int(name[2]) in segments:
-                    found.append(Item(key, time, scan, count, int(name[1]) == BANDS[Channel.IR_WINDOW], size))
+                    found.append(
+                        Item(key, time, scan, count, int(name[1]) == BANDS[ImagerChannel.IR_WINDOW], size)
+                    )
         return in_order(found)
 
     def fetch(self, item: Item, folder: Path) -> Path:

@@ -47,7 +47,7 @@ class Client(Protocol):
 
 
 @dataclass(frozen=True)
-class Patience:
+class Timeouts:
     timeout_s: float = 30.0  # of silence
     download_s: float = 300.0  # for one whole reply
     retries: int = 3

@@ -13,7 +13,7 @@ from processing.inputs.feeds.items import (
     MAX_LISTED,
     FeedError,
     Item,
-    Patience,
+    Timeouts,
     arriving,
     in_order,
     time_in_name,
@@ -26,13 +26,13 @@ _STAMP = "%Y%m%d%H%M"
 _Reply = TypeVar("_Reply", bound=BaseModel)
 
 
-class _File(BaseModel):
+class _ListedFile(BaseModel):
     filename: str
     size: int | None = None
 
 
 class _Page(BaseModel):
-    files: list[_File]
+    files: list[_ListedFile]
     truncated: bool = Field(False, alias="isTruncated")
     token: str | None = Field(None, alias="nextPageToken")
 
@@ -42,7 +42,7 @@ class _Link(BaseModel):
 
 
 class KnmiClient:
-    def __init__(self, spec: KnmiSpec, endpoint: str, key: str, patience: Patience) -> None:
+    def __init__(self, spec: KnmiSpec, endpoint: str, key: str, patience: Timeouts) -> None:
         if not key.strip():
             raise FeedError("KNMI needs an API key, which is free at developer.dataplatform.knmi.nl")
         # The HTTP library would refuse it too, but quote it.

@@ -11,7 +11,7 @@ from urllib.parse import urlencode
 
 from processing.core.errors import InputError
 from processing.inputs.feeds import web
-from processing.inputs.feeds.items import FeedError, Patience
+from processing.inputs.feeds.items import FeedError, Timeouts
 from processing.inputs.metar.report import Metar, parse_metar
 
 MAX_ENTRIES = 400  # The service cuts a reply off here, and does not say so.
@@ -32,7 +32,7 @@ class IssuedMetar:
 
 
 def fetch_metars(
-    endpoint: str, stations: Iterable[str], start: datetime, end: datetime, patience: Patience | None = None
+    endpoint: str, stations: Iterable[str], start: datetime, end: datetime, patience: Timeouts | None = None
 ) -> list[IssuedMetar]:
     """One for each station and time, in time order. NIL and garbled reports are left out."""
     codes = sorted({code.upper() for code in stations if re.fullmatch("[A-Za-z][A-Za-z0-9]{3}", code)})
@@ -42,7 +42,7 @@ def fetch_metars(
     found: dict[tuple[datetime, str], IssuedMetar] = {}
     while waiting:
         group, until, hours = waiting.pop()
-        entries = _ask(endpoint, group, until, hours, patience or Patience())
+        entries = _ask(endpoint, group, until, hours, patience or Timeouts())
         if len(entries) >= MAX_ENTRIES:
             half = len(group) // 2 or hours // 2
             if len(group) > 1:
@@ -61,7 +61,7 @@ def fetch_metars(
     return [found[key] for key in sorted(found)]
 
 
-def _ask(endpoint: str, stations: list[str], until: datetime, hours: int, patience: Patience) -> list[object]:
+def _ask(endpoint: str, stations: list[str], until: datetime, hours: int, patience: Timeouts) -> list[object]:
     date = f"{until.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
     query = urlencode({"ids": ",".join(stations), "format": "json", "hours": hours, "date": date})
     reply = web.get_json(f"{endpoint}?{query}", _WHAT, patience) or []

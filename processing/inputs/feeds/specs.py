@@ -6,16 +6,16 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from processing.core.errors import InputError
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 
 
-def _with_window(channels: tuple[Channel, ...]) -> tuple[Channel, ...]:
-    if Channel.IR_WINDOW not in channels:
+def _with_window(channels: tuple[ImagerChannel, ...]) -> tuple[ImagerChannel, ...]:
+    if ImagerChannel.IR_WINDOW not in channels:
         raise ValueError("must include ir_window")
     return tuple(dict.fromkeys(channels))
 
 
-Channels = Annotated[tuple[Channel, ...], AfterValidator(_with_window)]
+Channels = Annotated[tuple[ImagerChannel, ...], AfterValidator(_with_window)]
 Goes = Annotated[int, Field(ge=16, le=19)]
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,79}$")]
 
@@ -33,7 +33,7 @@ class AbiSpec(_Options):
     kind: Literal["abi"] = "abi"
     satellite: Goes = 19
     sector: Literal["F", "C", "M1", "M2"] = "F"
-    channels: Channels = tuple(Channel)
+    channels: Channels = tuple(ImagerChannel)
 
 
 class GlmSpec(_Options):
@@ -44,7 +44,7 @@ class GlmSpec(_Options):
 class HimawariSpec(_Options):
     kind: Literal["himawari"] = "himawari"
     satellite: Literal[8, 9] = 9
-    channels: Channels = tuple(Channel)
+    channels: Channels = tuple(ImagerChannel)
 
 
 class MrmsSpec(_Options):

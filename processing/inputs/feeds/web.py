@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 import urllib3
 
-from processing.inputs.feeds.items import FeedError, Patience
+from processing.inputs.feeds.items import FeedError, Timeouts
 
 USER_AGENT = "cbwatch (thunderstorm nowcasting)"
 MAX_JSON_BYTES = 5_000_000
@@ -19,7 +19,7 @@ MAX_RETRY_AFTER_S = 3600.0
 _PASSING = (408, 429, 500, 502, 503, 504)
 
 
-class _PassingError(FeedError):
+class _TransientError(FeedError):
     """Worth another try."""
 
 
@@ -32,7 +32,7 @@ def check_address(url: str, what: str) -> None:
 
 
 def get(
-    url: str, what: str, patience: Patience, limit_bytes: int, headers: Mapping[str, str] | None = None
+    url: str, what: str, patience: Timeouts, limit_bytes: int, headers: Mapping[str, str] | None = None
 ) -> bytes:
     """`what` stands for the address in messages, since a download link is itself a credential."""
     check_address(url, what)
@@ -40,7 +40,7 @@ def get(
     while True:
         try:
             return _get_once(url, what, patience, limit_bytes, headers or {})
-        except _PassingError as error:
+        except _TransientError as error:
             asked_s = error.retry_after_s or 0.0
             if attempt == patience.retries or asked_s > patience.longest_wait_s:
                 raise FeedError(str(error), error.retry_after_s) from None
@@ -49,7 +49,7 @@ def get(
         attempt += 1
 
 
-def get_json(url: str, what: str, patience: Patience, headers: Mapping[str, str] | None = None) -> object:
+def get_json(url: str, what: str, patience: Timeouts, headers: Mapping[str, str] | None = None) -> object:
     """None for an empty reply."""
     content = get(url, what, patience, MAX_JSON_BYTES, headers)
     try:
@@ -58,7 +58,7 @@ def get_json(url: str, what: str, patience: Patience, headers: Mapping[str, str]
         raise FeedError(f"{what}: the reply is not JSON") from None
 
 
-def _get_once(url: str, what: str, patience: Patience, limit_bytes: int, headers: Mapping[str, str]) -> bytes:
+def _get_once(url: str, what: str, patience: Timeouts, limit_bytes: int, headers: Mapping[str, str]) -> bytes:
     import requests
 
     deadline = time.monotonic() + patience.download_s
@@ -88,13 +88,13 @@ def _get_once(url: str, what: str, patience: Patience, limit_bytes: int, headers
         cause = "cannot connect"
     except urllib3.exceptions.HTTPError:
         cause = "the reply was cut short"
-    raise _PassingError(f"{what}: {cause}")  # Out here, so that it does not carry the request along.
+    raise _TransientError(f"{what}: {cause}")  # Out here, so that it does not carry the request along.
 
 
 def _check_status(status: int, retry_after: str, what: str) -> None:
     if status in _PASSING:
         cause = "is throttling requests" if status in (429, 503) else "failed"
-        raise _PassingError(f"{what}: the service {cause} (HTTP {status})", _seconds(retry_after))
+        raise _TransientError(f"{what}: the service {cause} (HTTP {status})", _seconds(retry_after))
     if status not in (200, 204):
         denied = "access is denied; check the key, if one is needed"
         cause = {401: denied, 403: denied, 404: "is not there"}.get(status, "the service refused")

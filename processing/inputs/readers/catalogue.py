@@ -11,20 +11,26 @@ from processing.core.atmosphere.soundings import Sounding
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Box, Grid
 from processing.core.geometry.resolution import refined
-from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.core.records.scene import ImagerChannel, SatelliteImage, Scene
 from processing.inputs.readers.crop import check_box, crop, describe_box, enclose
+from processing.inputs.readers.errors import OnProblem, once_each, reading
 from processing.inputs.readers.formats import ModelFile, read_headers
 from processing.inputs.readers.georeference import MAX_GRID_PIXELS, Georeference
 from processing.inputs.readers.lightning.series import LightningSeries
 from processing.inputs.readers.lightning.sources import LightningSource, LightningTable
 from processing.inputs.readers.model.series import ModelSeries
 from processing.inputs.readers.probe import find_files
-from processing.inputs.readers.problems import OnProblem, once_each, reading
 from processing.inputs.readers.profiles.recognition import ProfileFile
 from processing.inputs.readers.radar.layer import RadarLayer
 from processing.inputs.readers.radar.mosaic import join_mosaics, load_radar
-from processing.inputs.readers.satellite.layer import Layer
-from processing.inputs.readers.satellite.scans import Scan, join_scans, load_image, preferred_rival, touches
+from processing.inputs.readers.satellite.layer import SatelliteLayer
+from processing.inputs.readers.satellite.scans import (
+    SatelliteScan,
+    join_scans,
+    load_image,
+    preferred_rival,
+    touches,
+)
 from processing.inputs.tables.table import header_of
 
 
@@ -38,7 +44,7 @@ class Catalogue:
         self._paths = list(paths)
         self._report = once_each(on_problem)
         found = read_headers(find_files(self._paths, self._report), self._report)
-        self._scans = join_scans((item for item in found if isinstance(item, Layer)), self._report)
+        self._scans = join_scans((item for item in found if isinstance(item, SatelliteLayer)), self._report)
         self._mosaics = join_mosaics((item for item in found if isinstance(item, RadarLayer)), self._report)
         self.model_files = [item.path for item in found if isinstance(item, ModelFile)]
         self._model = ModelSeries(self.model_files, self._report)
@@ -96,7 +102,7 @@ class Catalogue:
     def _source_grids(self) -> Iterator[tuple[Grid, Path]]:
         windows: dict[Georeference, Path] = {}
         for scan in self._scans:
-            for layer in scan.playing(Channel.IR_WINDOW):
+            for layer in scan.playing(ImagerChannel.IR_WINDOW):
                 windows.setdefault(layer.georeference, layer.path)
         for source, path in windows.items():
             yield _regular(source), path
@@ -106,14 +112,14 @@ class Catalogue:
         for sources, path in networks.items():
             yield enclose([_regular(source) for source in dict.fromkeys(sources)]), path
 
-    def _image(self, scans: list[Scan], grid: Grid) -> tuple[SatelliteImage | None, bool]:
+    def _image(self, scans: list[SatelliteScan], grid: Grid) -> tuple[SatelliteImage | None, bool]:
         """With whether it is simulated."""
         for scan in [scan for scan in scans if self._suits(scan, grid)]:
             if image := load_image(scan, grid, self._report):
                 return image, scan.simulated
         return None, False
 
-    def _suits(self, scan: Scan, grid: Grid) -> bool:
+    def _suits(self, scan: SatelliteScan, grid: Grid) -> bool:
         with reading(scan.lead.path, self._report):
             if not touches(scan, grid):
                 raise InputError("the image does not reach the region's grid")

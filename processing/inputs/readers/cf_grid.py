@@ -16,8 +16,8 @@ from processing.core.units import Field, Floats
 from processing.inputs.readers.georeference import (
     LONLAT,
     MAX_GRID_PIXELS,
+    CurvilinearGrid,
     Georeference,
-    Mesh,
     Orientation,
     check_source_size,
     from_axes,
@@ -182,7 +182,7 @@ def _on_mesh(path: Path, longitude: Variable, latitude: Variable) -> Layout:
     if np.abs(north - north[:, :1]).max() < 1e-4 and np.abs(wrap_longitude(east - east[:1])).max() < 1e-4:
         return Layout(*from_axes(LONLAT, east[0], north[:, 0]), *dimensions)
     fingerprint = hashlib.blake2b(east.tobytes() + north.tobytes()).digest()
-    mesh = Mesh(
+    mesh = CurvilinearGrid(
         north.shape, fingerprint, partial(_load_mesh, path, longitude.name, latitude.name, dimensions)
     )
     return Layout(mesh, Orientation(*(np.arange(size, dtype=np.int32) for size in north.shape)), *dimensions)

@@ -7,17 +7,17 @@ from pathlib import Path
 
 from processing.core.atmosphere.soundings import Sounding
 from processing.core.errors import InputError
+from processing.inputs.readers.errors import OnProblem, reading
 from processing.inputs.readers.lightning import sources as lightning
 from processing.inputs.readers.model.series import is_model_file
 from processing.inputs.readers.probe import Probe, probe_file
-from processing.inputs.readers.problems import OnProblem, reading
 from processing.inputs.readers.profiles.recognition import ProfileFile, is_profile_file
 from processing.inputs.readers.radar import cf as radar_cf
 from processing.inputs.readers.radar import geotiff as radar_geotiff
 from processing.inputs.readers.radar import knmi, mrms, odim
-from processing.inputs.readers.radar.layer import Quantity, RadarLayer
+from processing.inputs.readers.radar.layer import RadarLayer, RadarQuantity
 from processing.inputs.readers.satellite import abi, cf, geotiff, satpy_adapter
-from processing.inputs.readers.satellite.layer import Layer
+from processing.inputs.readers.satellite.layer import SatelliteLayer
 from processing.inputs.readers.soundings.files import is_sounding_file, read_soundings
 from processing.inputs.readers.tiff import is_tiff
 
@@ -27,12 +27,12 @@ class ModelFile:
     path: Path
 
 
-Observation = Layer | RadarLayer | lightning.LightningSource | ModelFile | Sounding | ProfileFile
+Observation = SatelliteLayer | RadarLayer | lightning.LightningSource | ModelFile | Sounding | ProfileFile
 ReadHeaders = Callable[[Sequence[Path], OnProblem], Iterable[Observation]]
 
 
 @dataclass(frozen=True)
-class Format:
+class FileFormat:
     name: str
     recognises: Callable[[Probe], bool]
     read_headers: ReadHeaders  # Given all its files at once, since one scan may span many.
@@ -50,7 +50,7 @@ def file_by_file(read: Callable[[Path], Iterable[Observation]]) -> ReadHeaders:
 
 
 def satellite_or_radar(
-    read_satellite: Callable[[Path], list[Layer]], read_radar: Callable[[Path], list[RadarLayer]]
+    read_satellite: Callable[[Path], list[SatelliteLayer]], read_radar: Callable[[Path], list[RadarLayer]]
 ) -> ReadHeaders:
     """For the general formats, which may hold either or both."""
 
@@ -64,35 +64,35 @@ def satellite_or_radar(
         # Rain beside satellite channels is most likely derived from them, so it is not taken for radar.
         with suppress(InputError):
             radar = read_radar(path)
-            if any(layer.quantity is Quantity.REFLECTIVITY for layer in radar):
+            if any(layer.quantity is RadarQuantity.REFLECTIVITY for layer in radar):
                 return [*images, *radar]
         return images
 
     return file_by_file(read)
 
 
-_GLM = Format("GOES GLM", lightning.is_glm, file_by_file(lightning.read_glm))
+_GLM = FileFormat("GOES GLM", lightning.is_glm, file_by_file(lightning.read_glm))
 # The first row that recognises a file takes it, so the catch-all rows come last.
 FORMATS = (
-    Format("GOES ABI", abi.is_abi, file_by_file(abi.read_abi)),
-    Format("KNMI radar", knmi.is_knmi, file_by_file(knmi.read_knmi)),
-    Format("ODIM radar", odim.is_odim, file_by_file(odim.read_odim)),
-    Format("MRMS radar", mrms.is_mrms, file_by_file(mrms.read_mrms)),
+    FileFormat("GOES ABI", abi.is_abi, file_by_file(abi.read_abi)),
+    FileFormat("KNMI radar", knmi.is_knmi, file_by_file(knmi.read_knmi)),
+    FileFormat("ODIM radar", odim.is_odim, file_by_file(odim.read_odim)),
+    FileFormat("MRMS radar", mrms.is_mrms, file_by_file(mrms.read_mrms)),
     _GLM,
-    Format("SEVIRI, FCI, AHI", satpy_adapter.is_for_satpy, satpy_adapter.read_with_satpy),
-    Format("GeoTIFF", is_tiff, satellite_or_radar(geotiff.read_geotiff, radar_geotiff.read_geotiff)),
-    Format(
+    FileFormat("SEVIRI, FCI, AHI", satpy_adapter.is_for_satpy, satpy_adapter.read_with_satpy),
+    FileFormat("GeoTIFF", is_tiff, satellite_or_radar(geotiff.read_geotiff, radar_geotiff.read_geotiff)),
+    FileFormat(
         "model temperatures", lambda probe: is_model_file(probe.path), lambda paths, _: map(ModelFile, paths)
     ),
-    Format("radar profiles", is_profile_file, lambda paths, _: map(ProfileFile, paths)),
-    Format("CF netCDF images", cf.is_cf_image, satellite_or_radar(cf.read_cf, radar_cf.read_cf)),
-    Format("soundings", is_sounding_file, file_by_file(read_soundings)),
-    Format("lightning CSV", lightning.is_lightning_table, file_by_file(lightning.read_lightning_table)),
+    FileFormat("radar profiles", is_profile_file, lambda paths, _: map(ProfileFile, paths)),
+    FileFormat("CF netCDF images", cf.is_cf_image, satellite_or_radar(cf.read_cf, radar_cf.read_cf)),
+    FileFormat("soundings", is_sounding_file, file_by_file(read_soundings)),
+    FileFormat("lightning CSV", lightning.is_lightning_table, file_by_file(lightning.read_lightning_table)),
 )
 
 
 def read_headers(files: Iterable[Path], on_problem: OnProblem) -> list[Observation]:
-    by_format: dict[Format, list[Path]] = {}
+    by_format: dict[FileFormat, list[Path]] = {}
     for path in files:
         with reading(path, on_problem):
             kind = _GLM if lightning.is_named_glm(path) else _format_of(probe_file(path))
@@ -100,7 +100,7 @@ def read_headers(files: Iterable[Path], on_problem: OnProblem) -> list[Observati
     return [found for kind, paths in by_format.items() for found in kind.read_headers(paths, on_problem)]
 
 
-def _format_of(probe: Probe) -> Format:
+def _format_of(probe: Probe) -> FileFormat:
     for kind in FORMATS:
         if kind.recognises(probe):
             return kind

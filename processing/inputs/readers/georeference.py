@@ -56,7 +56,7 @@ class UnevenAxes:
 
 
 @dataclass(frozen=True)
-class Mesh:
+class CurvilinearGrid:
     """A longitude and latitude for each pixel. They are large, so they are loaded only when needed."""
 
     shape: tuple[int, int]
@@ -93,7 +93,7 @@ class Mesh:
         return np.where(near, rows, np.nan), np.where(near, columns, np.nan)
 
 
-Georeference = Grid | UnevenAxes | Mesh
+Georeference = Grid | UnevenAxes | CurvilinearGrid
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,7 +186,7 @@ def _spacing(vectors: Floats, axis: int) -> Floats:
 
 
 @lru_cache(maxsize=1)
-def _search_tree(mesh: Mesh) -> tuple[Any, NDArray[np.intp], Floats]:
+def _search_tree(mesh: CurvilinearGrid) -> tuple[Any, NDArray[np.intp], Floats]:
     from scipy.spatial import KDTree
 
     vectors = _unit_vectors(*mesh.load())

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from processing.core.errors import InputError
+from processing.inputs.readers.errors import OnProblem
 from processing.inputs.readers.netcdf import SIGNATURES, open_netcdf
-from processing.inputs.readers.problems import OnProblem
 
 HEAD_BYTES = 512
 

@@ -8,7 +8,13 @@ import numpy as np
 
 from processing.core.geometry.grid import Grid, wrap_longitude
 from processing.core.units import Field, Floats
-from processing.inputs.readers.georeference import Georeference, Indices, Mesh, ReadWindow, parsed_crs
+from processing.inputs.readers.georeference import (
+    CurvilinearGrid,
+    Georeference,
+    Indices,
+    ReadWindow,
+    parsed_crs,
+)
 
 STRIP_PIXELS = 32_000_000  # Read at once: a whole 2 km disk, or a fifteenth of a 0.5 km one.
 PROJECTED_AT_ONCE = 1_000_000
@@ -28,7 +34,7 @@ class Blocks:
 
 
 @dataclass(frozen=True, eq=False)
-class Lookup:
+class NearestLookup:
     """For each pixel of the grid, its block's row and column, or -1. They broadcast to the grid's shape."""
 
     source_shape: tuple[int, int]
@@ -111,13 +117,13 @@ def peak_lookup(source: Georeference, grid: Grid) -> PeakLookup | None:
 
 
 @lru_cache(maxsize=6)
-def lookup(source: Georeference, grid: Grid) -> Lookup | None:
+def lookup(source: Georeference, grid: Grid) -> NearestLookup | None:
     """None if the source does not touch the grid."""
     rows, columns, ratios = _positions(source, grid)
     if np.isnan(rows).all() or np.isnan(columns).all():
         return None
     (down, row_index), (across, column_index) = _blocks(rows, ratios[0]), _blocks(columns, ratios[1])
-    return Lookup(source.shape, down, across, row_index, column_index)
+    return NearestLookup(source.shape, down, across, row_index, column_index)
 
 
 def _is_parallel(source: Georeference, grid: Grid) -> bool:
@@ -140,10 +146,10 @@ def _window(position: Field, margin: int, length: int) -> tuple[slice, Indices]:
 
 def _targets(source: Georeference, down: slice, across: slice, grid: Grid) -> Indices:
     rows, columns = np.arange(down.start, down.stop), np.arange(across.start, across.stop)
-    mesh = source.load() if isinstance(source, Mesh) else None
+    mesh = source.load() if isinstance(source, CurvilinearGrid) else None
     strips = []
     for strip in np.array_split(rows, 1 + rows.size * columns.size // PROJECTED_AT_ONCE):
-        if isinstance(source, Mesh):
+        if isinstance(source, CurvilinearGrid):
             assert mesh is not None
             longitude, latitude = (degrees[strip, across] for degrees in mesh)
         else:

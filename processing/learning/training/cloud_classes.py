@@ -17,7 +17,7 @@ from processing.core.settings.cloud_classes import NAMES, CloudClass
 from processing.core.settings.cloud_model import FEATURES, USED, CloudModel, Method, Signature, SignatureSet
 from processing.core.units import Field, Floats
 from processing.learning.training.cloud_labels import LabelledBoxes
-from processing.pipeline.products.cloud_classes.features import Features, View
+from processing.pipeline.products.cloud_classes.features import CloudScene, Features
 from processing.pipeline.products.cloud_classes.rules import scales
 from processing.pipeline.satellite import examine
 
@@ -27,7 +27,7 @@ BOX_MARGIN = 0.5  # scales beyond a group's extremes, or a few samples would mak
 _PIXEL_FEATURES = {name for method in USED if method != "nearest_neighbour" for name in USED[method]}
 
 
-class Samples(NamedTuple):
+class CloudSamples(NamedTuple):
     """One value for each labelled box."""
 
     classes: np.ndarray
@@ -35,16 +35,16 @@ class Samples(NamedTuple):
     of_pixels: Features  # at the box's centre
 
 
-def views_of(scenes: Iterable[Scene], settings: Settings) -> Iterator[View]:
+def views_of(scenes: Iterable[Scene], settings: Settings) -> Iterator[CloudScene]:
     memory = SatelliteMemory()
     for scene in scenes:
         if scene.image:
             atmosphere = scene.atmosphere or climatology(scene.grid, scene.time)
             _, memory = examine(scene.image, atmosphere, memory, settings)
-            yield View(memory, atmosphere, settings)
+            yield CloudScene(memory, atmosphere, settings)
 
 
-def sample(view: View, rows: Floats, columns: Floats, classes: np.ndarray) -> Samples:
+def sample(view: CloudScene, rows: Floats, columns: Floats, classes: np.ndarray) -> CloudSamples:
     """Of the boxes nearest to these pixels. Those outside the grid, or in a gap, are left out."""
     shares = (np.array([rows, columns]).T + 0.5) / view.atmosphere.grid.shape
     inside = ((shares >= 0) & (shares < 1)).all(axis=1)
@@ -56,12 +56,14 @@ def sample(view: View, rows: Floats, columns: Floats, classes: np.ndarray) -> Sa
         for name, values in view.of_pixels(_PIXEL_FEATURES).items()
     }
     seen = np.isfinite(boxes["cold_k"] + pixels["cold_k"])
-    return Samples(classes[seen], *({name: each[name][seen] for name in each} for each in (boxes, pixels)))
+    return CloudSamples(
+        classes[seen], *({name: each[name][seen] for name in each} for each in (boxes, pixels))
+    )
 
 
 def sample_labels(
-    views: Iterable[View], labels: LabelledBoxes, tolerance_minutes: float
-) -> Iterator[Samples]:
+    views: Iterable[CloudScene], labels: LabelledBoxes, tolerance_minutes: float
+) -> Iterator[CloudSamples]:
     """Each label goes to the image that is nearest in time."""
     since_s = -np.inf
     for view, following in pairwise(chain(views, [None])):
@@ -76,16 +78,16 @@ def sample_labels(
             yield sample(view, rows, columns, labels.classes[own])
 
 
-def joined(parts: Sequence[Samples]) -> Samples:
+def joined(parts: Sequence[CloudSamples]) -> CloudSamples:
     boxes, pixels = (
         {name: np.concatenate([each[name] for each in features]) for name in features[0]}
         for features in ([part.of_boxes for part in parts], [part.of_pixels for part in parts])
     )
-    return Samples(np.concatenate([part.classes for part in parts]), boxes, pixels)
+    return CloudSamples(np.concatenate([part.classes for part in parts]), boxes, pixels)
 
 
 def fit(
-    samples: Samples, description: str, groups: Mapping[Method, int] = GROUPS, min_members: int = 1
+    samples: CloudSamples, description: str, groups: Mapping[Method, int] = GROUPS, min_members: int = 1
 ) -> CloudModel:
     """A set for each method and each choice of inputs with which every class was sampled."""
     sets = []

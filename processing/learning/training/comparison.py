@@ -15,19 +15,19 @@ CONFIDENCE = 0.99  # one-sided, and strict because there is a new attempt every 
 MIN_GAIN = 0.01  # of the Brier score
 
 
-class Days(NamedTuple):
+class DaySplit(NamedTuple):
     fitting: Sequence[date]
     testing: Sequence[date]
 
 
-def split_days(days: Sequence[date]) -> Days | None:
+def split_days(days: Sequence[date]) -> DaySplit | None:
     """The last third is for testing. None if there are too few."""
     ordered, tested = sorted(days), max(MIN_TEST_DAYS, len(days) // 3)
-    return Days(ordered[:-tested], ordered[-tested:]) if len(days) - tested >= MIN_FITTING_DAYS else None
+    return DaySplit(ordered[:-tested], ordered[-tested:]) if len(days) - tested >= MIN_FITTING_DAYS else None
 
 
 @dataclass
-class Contest:
+class ModelComparison:
     """Two models on the same cases. A day is one trial, since one storm makes many cases alike."""
 
     cases: int = 0

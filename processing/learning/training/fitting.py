@@ -12,7 +12,7 @@ from processing.core.records.aerodrome_report import CbClass, Daylight, Season
 from processing.core.records.cb_model import PREDICTORS, CbModel, Equation, Instrument
 from processing.core.units import Mask
 from processing.learning.training.pairs import Pairs
-from processing.learning.training.results import Results
+from processing.learning.training.results import ReportColumns
 from processing.learning.training.stepwise import best_threshold, stepwise
 
 MIN_POOLED_EVENTS = 10  # cases with Cb, and as many without
@@ -48,7 +48,7 @@ def fit_model(
     return CbModel(name=name, description=description, equations=tuple(equations))
 
 
-def _groups(results: Results) -> list[Group]:
+def _groups(results: ReportColumns) -> list[Group]:
     """A split that would leave all cases on one side is not made: the pooled equation is the same."""
     stations = np.unique(results.icao).tolist()
     seasons = list(Season) if len(np.unique(results.season)) > 1 else []

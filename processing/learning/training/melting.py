@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Profiles
+from processing.core.records.radar_profiles import RadarProfiles
 from processing.core.units import Field, Mask
 from processing.diagnostics.melting_layer import definition, features, signature
-from processing.diagnostics.melting_layer.labels import Truth
+from processing.diagnostics.melting_layer.labels import ProfileLabels
 from processing.diagnostics.melting_layer.learned import MARGIN_M
-from processing.diagnostics.melting_layer.model import Model
+from processing.diagnostics.melting_layer.model import MeltingLayerModel
 from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, STEP_M, prepare
 from processing.simulation.melting_cases import random_case
 
@@ -23,7 +23,7 @@ _MOST_PROFILES = 5000  # of one series; neighbours differ little
 _PROFILES_A_CASE = 4
 
 
-class Samples(NamedTuple):
+class MeltingSamples(NamedTuple):
     candidates: Field  # (candidate, feature)
     in_layer: Mask
     cells: Field  # (cell, feature)
@@ -32,7 +32,7 @@ class Samples(NamedTuple):
     without_layer: int
 
 
-def sample(profiles: Profiles, truth: Truth) -> Samples:
+def sample(profiles: RadarProfiles, truth: ProfileLabels) -> MeltingSamples:
     """Boundaries that the labels leave out come from the definition, at the strongest signature."""
     clean = prepare(profiles)
     rows = np.flatnonzero(truth.known & clean.echo.any(axis=1))
@@ -50,7 +50,7 @@ def sample(profiles: Profiles, truth: Truth) -> Samples:
     centres = cells[found, inside[found].argmax(axis=1)]
     height_m = HEIGHTS_M[centres, None] + features.WINDOW * STEP_M
     core = (height_m >= bottom_m[found] + MARGIN_M) & (height_m <= top_m[found] - MARGIN_M)
-    return Samples(
+    return MeltingSamples(
         candidates=np.stack(candidates, axis=1)[usable],
         in_layer=inside[usable],
         cells=features.cell_features(clean.take(found), centres).reshape(-1, features.CELL_FEATURES),
@@ -60,13 +60,13 @@ def sample(profiles: Profiles, truth: Truth) -> Samples:
     )
 
 
-def simulated_samples(cases: int = SIMULATED_CASES) -> Iterator[Samples]:
+def simulated_samples(cases: int = SIMULATED_CASES) -> Iterator[MeltingSamples]:
     for seed in range(cases):
         profiles, present, bottom_m, top_m = random_case(seed, _PROFILES_A_CASE)
-        yield sample(profiles, Truth(profiles.measured, present, bottom_m, top_m))
+        yield sample(profiles, ProfileLabels(profiles.measured, present, bottom_m, top_m))
 
 
-def fit(parts: Iterable[Samples], origin: str) -> Model:
+def fit(parts: Iterable[MeltingSamples], origin: str) -> MeltingLayerModel:
     """`origin` says what the profiles are and how they were labelled."""
     from sklearn.ensemble import RandomForestClassifier
 
@@ -88,7 +88,7 @@ def fit(parts: Iterable[Samples], origin: str) -> Model:
         pairs = np.column_stack([tree.children_left, tree.children_right])
         children.append(root + np.where(pairs < 0, np.arange(tree.node_count)[:, None], pairs))
     kept = np.random.default_rng(0).permutation(len(cells))[:STORED_CELLS]
-    return Model(
+    return MeltingLayerModel(
         description=f"Fitted on {counted}. {origin}",
         roots=roots.astype(np.int32),
         feature=np.concatenate([tree.feature.clip(0) for tree in trees]).astype(np.int16),

@@ -15,8 +15,8 @@ from processing.core.records.scene import Scene
 from processing.core.records.state import SatelliteMemory
 from processing.core.settings import Settings
 from processing.core.units import Field, Floats
-from processing.learning.training.forecasters import MIN_CASES, Cases, fit_forecasters, thinned
-from processing.pipeline.detection.signs import HIGH_K, SIGNS, STANDING_SIGNS, Tops, signs_in
+from processing.learning.training.outlook_networks import MIN_CASES, Cases, fit_forecasters, thinned
+from processing.pipeline.detection.core_features import HIGH_K, SIGNS, STANDING_SIGNS, Tops, signs_in
 from processing.pipeline.frame import analyse
 from processing.pipeline.outlook.cores import CORE_RADIUS_KM
 from processing.pipeline.outlook.events import SETTLED, struck
@@ -31,14 +31,14 @@ MARGIN_KM = 35.0  # lightning beyond the grid's edge may not have been read
 RADII_KM = (5.0, 60.0)  # a third of the places get one at random, and the others 15 km
 
 
-class _Forecast(NamedTuple):
+class _PendingOutlook(NamedTuple):
     lead_minutes: int
     valid: datetime
     circles: tuple[Floats, Floats, Floats]  # longitude, latitude, radius
     values: Field
 
 
-Frames = Iterator[tuple[Scene, list[_Forecast]]]
+Frames = Iterator[tuple[Scene, list[_PendingOutlook]]]
 
 
 def train_outlook(
@@ -76,8 +76,8 @@ def train_outlook(
     return model.model_copy(update={"forecasters": tuple(forecasters)})
 
 
-def _verified(frames: Frames) -> Iterator[tuple[_Forecast, Floats]]:
-    waiting: list[_Forecast] = []
+def _verified(frames: Frames) -> Iterator[tuple[_PendingOutlook, Floats]]:
+    waiting: list[_PendingOutlook] = []
     for scene, forecasts in frames:
         due = [each for each in waiting if each.valid + SETTLED <= scene.time]
         waiting = [each for each in waiting if each.valid + SETTLED > scene.time] + forecasts
@@ -103,7 +103,10 @@ def _tops(scenes: Iterable[Scene], settings: Settings, random: np.random.Generat
         values = np.stack(
             [sign[tuple(pixels.T)] for sign in signs_in(Tops.of(evidence, settings.mature), evidence)]
         )
-        yield scene, [_Forecast(0, scene.image.time, (*ground, np.full(len(pixels), CORE_RADIUS_KM)), values)]
+        yield (
+            scene,
+            [_PendingOutlook(0, scene.image.time, (*ground, np.full(len(pixels), CORE_RADIUS_KM)), values)],
+        )
 
 
 def _places(
@@ -123,7 +126,7 @@ def _places(
         yield (
             scene,
             [
-                _Forecast(
+                _PendingOutlook(
                     lead,
                     scene.time + timedelta(minutes=lead),
                     circles,

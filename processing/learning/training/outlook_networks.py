@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.core.units import Field, Mask
-from processing.pipeline.outlook.model import Forecaster
+from processing.pipeline.outlook.model import LeadNetwork
 from processing.pipeline.outlook.network import fit_network
 from processing.pipeline.outlook.predictors import ALWAYS, INPUTS, PREDICTORS
 
@@ -28,7 +28,7 @@ def thinned(predictors: Field, events: np.ndarray, random: np.random.Generator) 
     return Cases(predictors[:, kept], events[kept] == 1)
 
 
-def fit_forecasters(lead_minutes: int, cases: Cases) -> Iterator[Forecaster]:
+def fit_forecasters(lead_minutes: int, cases: Cases) -> Iterator[LeadNetwork]:
     """One for each set of inputs that has cases enough, the better informed first."""
     for inputs in (each for size in range(len(INPUTS), 0, -1) for each in combinations(INPUTS, size)):
         names = [*ALWAYS, *(name for each in inputs for name in INPUTS[each])]
@@ -37,4 +37,4 @@ def fit_forecasters(lead_minutes: int, cases: Cases) -> Iterator[Forecaster]:
         events = cases.events[usable]
         if min(events.sum(), (~events).sum()) >= MIN_CASES:
             network = fit_network(names, values[:, usable], events, quiet_share=QUIET_SHARE)
-            yield Forecaster.model_validate({"lead_minutes": lead_minutes, "network": network})
+            yield LeadNetwork.model_validate({"lead_minutes": lead_minutes, "network": network})

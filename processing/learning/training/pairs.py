@@ -8,20 +8,22 @@ import numpy as np
 
 from processing.core.records.aerodrome_report import CbClass
 from processing.learning.training.labels import Label
-from processing.learning.training.results import Results, Texts
+from processing.learning.training.results import ReportColumns, Texts
 
 TOLERANCE_MINUTES = 10.0
 
 
 @dataclass(frozen=True)
 class Pairs:
-    results: Results
+    results: ReportColumns
     observed: Texts  # CB, TCU or NONE, for each result
     unknown_labels: int = 0
     unmatched_labels: int = 0
 
 
-def match(results: Results, labels: Iterable[Label], tolerance_minutes: float = TOLERANCE_MINUTES) -> Pairs:
+def match(
+    results: ReportColumns, labels: Iterable[Label], tolerance_minutes: float = TOLERANCE_MINUTES
+) -> Pairs:
     """Each label takes its nearest result, and a result keeps its nearest label, so no case counts twice.
 
     Of two labels for one aerodrome and time, the later in `labels` holds, unless it is unknown.

@@ -7,11 +7,11 @@ import numpy as np
 from processing.core.records.cb_model import CbModel
 from processing.core.units import Field, Floats
 from processing.learning.training.fitting import fit_model
-from processing.learning.training.forecasters import Cases, fit_forecasters, thinned
+from processing.learning.training.outlook_networks import Cases, fit_forecasters, thinned
 from processing.learning.training.pairs import Pairs
-from processing.learning.training.results import Results
-from processing.pipeline.aerodromes.builtin import builtin_models
-from processing.pipeline.outlook.model import Forecaster, OutlookModel
+from processing.learning.training.results import ReportColumns
+from processing.pipeline.aerodromes.builtin_models import builtin_models
+from processing.pipeline.outlook.model import LeadNetwork, OutlookModel
 from processing.pipeline.outlook.predictors import INPUTS, OUTLOOK_LEADS_MINUTES, PREDICTORS
 
 MAX_CASES = 30_000  # of one lead, after thinning
@@ -54,7 +54,7 @@ def refit_outlook(current: OutlookModel, sample: list[Cases], name: str) -> Outl
     return current.model_copy(update={"name": name, "forecasters": tuple(order)})
 
 
-def _inputs(forecaster: Forecaster) -> frozenset[str]:
+def _inputs(forecaster: LeadNetwork) -> frozenset[str]:
     return frozenset(name for name, own in INPUTS.items() if set(own) & set(forecaster.network.predictors))
 
 
@@ -75,7 +75,7 @@ def refit_cb(current: CbModel | None, pairs: Pairs, name: str) -> CbModel:
     return model.model_copy(update={"equations": (*model.equations, *kept, *lent), "calibrated": calibrated})
 
 
-def cb_probabilities(model: CbModel | None, results: Results) -> Floats:
+def cb_probabilities(model: CbModel | None, results: ReportColumns) -> Floats:
     """As a frame would give them with this model: where it has no equation, by the built-in ones."""
     models = [each for each in (model, *builtin_models()) if each]
     probability = np.full(len(results.time_s), np.nan)

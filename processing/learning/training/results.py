@@ -19,7 +19,7 @@ _COLUMNS = ("time", "icao", "cb_class", "cb_probability", "season", "daylight", 
 
 
 @dataclass(frozen=True)
-class Results:
+class ReportColumns:
     """NaN or "" where a value is unknown."""
 
     time_s: Floats  # POSIX
@@ -32,7 +32,7 @@ class Results:
     simulated: bool = False
 
     @classmethod
-    def of(cls, reports: Sequence[AerodromeReport], simulated: bool = False) -> "Results":
+    def of(cls, reports: Sequence[AerodromeReport], simulated: bool = False) -> "ReportColumns":
         return cls(
             np.array([report.time.timestamp() for report in reports]),
             np.array([report.icao for report in reports], str),
@@ -44,13 +44,13 @@ class Results:
             simulated,
         )
 
-    def take(self, rows: NDArray[np.intp]) -> "Results":
+    def take(self, rows: NDArray[np.intp]) -> "ReportColumns":
         columns = {name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         predictors = {name: values[rows] for name, values in self.predictors.items()}
-        return Results(**columns, predictors=predictors, simulated=self.simulated)
+        return ReportColumns(**columns, predictors=predictors, simulated=self.simulated)
 
 
-def read_results(source: Source) -> Results:
+def read_results(source: Source) -> ReportColumns:
     """`aerodromes.csv`, or the folder that holds it."""
     if isinstance(source, Path) and source.is_dir():
         source = source / "aerodromes.csv"
@@ -58,7 +58,7 @@ def read_results(source: Source) -> Results:
     if not len(table):
         raise InputError(f"{source}: holds no result; run cbwatch track with --aerodromes")
     probability = probabilities(table, "cb_probability")
-    return Results(
+    return ReportColumns(
         table.times("time"),
         np.array([text.upper() for text in table.texts("icao")]),
         _choices(table, "cb_class", CbClass),

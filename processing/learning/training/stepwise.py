@@ -22,7 +22,7 @@ class Fit:
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _Candidate:
     terms: tuple[str, ...]
     weights: Floats  # the intercept first
     aic: float
@@ -39,9 +39,9 @@ def stepwise(predictors: Mapping[str, Floats], event: Mask, max_terms: int = MAX
     def design(terms: tuple[str, ...]) -> Floats:
         return np.array([np.ones(len(event)), *(columns[term] for term in terms)])
 
-    def trial(terms: tuple[str, ...], start: Floats) -> _Trial:
+    def trial(terms: tuple[str, ...], start: Floats) -> _Candidate:
         weights, deviance = _maximise_likelihood(design(terms), outcome, start)
-        return _Trial(terms, weights, deviance + 2 * len(weights))
+        return _Candidate(terms, weights, deviance + 2 * len(weights))
 
     most = min(max_terms, max(1, int(min(event.sum(), (~event).sum())) // EVENTS_PER_TERM))
     best = trial((), np.zeros(1))

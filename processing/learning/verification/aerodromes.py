@@ -15,13 +15,13 @@ RADAR_RULE_DBZ = 33  # the approximation of the 2007 rule in de Valk and van Wes
 
 
 @dataclass(frozen=True)
-class Verdict:
+class CbScores:
     tally: Tally
     resampled: Tally | None  # None with too few blocks
     blocks: str  # what was resampled, such as "12 days"
 
 
-def verify(pairs: Pairs, rows: NDArray[np.intp], with_tcu: bool = False) -> Verdict:
+def verify(pairs: Pairs, rows: NDArray[np.intp], with_tcu: bool = False) -> CbScores:
     """The event is Cb, or else Cb or TCu, which has no probability."""
     results, classes = pairs.results, [CbClass.CB, CbClass.TCU] if with_tcu else [CbClass.CB]
     said, time_s = results.cb_class[rows], results.time_s[rows]
@@ -41,8 +41,8 @@ def verify(pairs: Pairs, rows: NDArray[np.intp], with_tcu: bool = False) -> Verd
             blocks = [Tally() for _ in places]
             for block, own in zip(blocks, places, strict=True):
                 block.add(probability[own], observed[own], warned[own])
-            return Verdict(whole, resample(blocks), f"{len(blocks)} {unit}")
-    return Verdict(whole, None, "")
+            return CbScores(whole, resample(blocks), f"{len(blocks)} {unit}")
+    return CbScores(whole, None, "")
 
 
 def radar_rule(pairs: Pairs) -> Tally:

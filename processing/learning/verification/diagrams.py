@@ -7,16 +7,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from processing.learning.verification.aerodromes import Verdict
+from processing.learning.verification.aerodromes import CbScores
 from processing.learning.verification.bootstrap import interval
-from processing.learning.verification.outlook_files import LeadVerdict
+from processing.learning.verification.outlook_files import LeadScores
 from processing.learning.verification.scores import THRESHOLDS, Tally
 
 RED, BLUE = "#c0392b", "#1f5fa8"
 BANDS = ((95, "0.87"), (66, "0.7"))
 
 
-def draw(verdict: Verdict, reference: Tally, title: str, path: Path) -> None:
+def draw(verdict: CbScores, reference: Tally, title: str, path: Path) -> None:
     figure = Figure(figsize=(15, 5.4), layout="constrained")
     figure.suptitle(title)
     skill, detection, attributes = figure.subplots(1, 3)
@@ -29,13 +29,13 @@ def draw(verdict: Verdict, reference: Tally, title: str, path: Path) -> None:
     figure.savefig(path, dpi=100)
 
 
-def draw_outlook(verdicts: Sequence[LeadVerdict], title: str, path: Path) -> None:
+def draw_outlook(verdicts: Sequence[LeadScores], title: str, path: Path) -> None:
     figure = Figure(figsize=(15, 10), layout="constrained")
     figure.suptitle(title)
     skill, *panels = figure.subplots(2, 3).flat
     leads = [each.lead_minutes for each in verdicts]
     for name, colour in (("outlook", RED), ("persistence", BLUE)):
-        own: list[Verdict] = [getattr(each, name) for each in verdicts]
+        own: list[CbScores] = [getattr(each, name) for each in verdicts]
         values = [each.tally.measures()["brier_skill"] for each in own]
         skill.plot(leads, values, "o-", color=colour, label=name.capitalize())
         for lead, each in zip(leads, own, strict=True):
@@ -53,7 +53,7 @@ def draw_outlook(verdicts: Sequence[LeadVerdict], title: str, path: Path) -> Non
     figure.savefig(path, dpi=100)
 
 
-def _skill(axes: Axes, verdict: Verdict) -> None:
+def _skill(axes: Axes, verdict: CbScores) -> None:
     for name, colour in (("hks", RED), ("sedi", BLUE)):
         values = getattr(verdict.tally.by_threshold(), name)
         axes.plot(THRESHOLDS, values, "o-", color=colour, markersize=4, label=name.upper())
@@ -64,7 +64,7 @@ def _skill(axes: Axes, verdict: Verdict) -> None:
     axes.set_ylim(min(0, axes.get_ylim()[0]), 1)
 
 
-def _detection(axes: Axes, verdict: Verdict, reference: Tally) -> None:
+def _detection(axes: Axes, verdict: CbScores, reference: Tally) -> None:
     far, pod = np.meshgrid(np.linspace(0, 0.999, 200), np.linspace(0.001, 1, 200))
     csi = 1 / (1 / (1 - far) + 1 / pod - 1)
     lines = axes.contour(far, pod, csi, np.arange(1, 10) / 10, colors="0.6", linestyles="--", linewidths=0.6)
@@ -91,7 +91,7 @@ def _detection(axes: Axes, verdict: Verdict, reference: Tally) -> None:
     axes.set(title="Detection", xlabel="False alarm ratio", ylabel="Probability of detection", ylim=(0, 1))
 
 
-def _attributes(axes: Axes, verdict: Verdict) -> None:
+def _attributes(axes: Axes, verdict: CbScores) -> None:
     bins, base_rate = verdict.tally.reliability(), float(verdict.tally.base_rate())
     filled = bins.cases > 0
     forecast, observed = bins.mean_probability[filled], bins.observed_frequency[filled]

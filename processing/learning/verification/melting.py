@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.core.records.radar_profiles import Layers
+from processing.core.records.radar_profiles import MeltingLayers
 from processing.core.units import Floats
-from processing.diagnostics.melting_layer.labels import Truth
+from processing.diagnostics.melting_layer.labels import ProfileLabels
 
 
 class HeightError(NamedTuple):
@@ -25,7 +25,7 @@ class HeightError(NamedTuple):
         return f"{self.rms_m:.0f} m RMS, mean {self.mean_m:+.0f} m{correlation} ({self.count_} profiles)"
 
 
-class Scores(NamedTuple):
+class MeltingScores(NamedTuple):
     hits: int
     misses: int
     false_alarms: int
@@ -57,7 +57,7 @@ def height_error(found_m: Floats, true_m: Floats) -> HeightError:
     return HeightError(len(error_m), error_m.mean(), np.sqrt(np.mean(error_m**2)), correlation)
 
 
-def score(pairs: Iterable[tuple[Layers, Truth]]) -> Scores:
+def score(pairs: Iterable[tuple[MeltingLayers, ProfileLabels]]) -> MeltingScores:
     """Over the profiles that both know."""
     parts = [
         np.array([a.present, b.present, a.bottom_m, b.bottom_m, a.top_m, b.top_m])[:, a.known & b.known]
@@ -65,6 +65,6 @@ def score(pairs: Iterable[tuple[Layers, Truth]]) -> Scores:
     ]
     found, true, *edges_m = np.concatenate(parts, axis=1)
     negatives, misses, false_alarms, hits = np.bincount((2 * found + true).astype(int), minlength=4).tolist()
-    return Scores(
+    return MeltingScores(
         hits, misses, false_alarms, negatives, height_error(*edges_m[:2]), height_error(*edges_m[2:])
     )

@@ -15,20 +15,20 @@ from processing.pipeline.outlook.predictors import WARN_FROM
 REMEMBERED = MEMORY - QUARTER_HOUR / 2  # after this, an hour of flashes has lost the event's start
 
 
-class Circles(NamedTuple):
+class ScoredCircles(NamedTuple):
     longitude: Floats
     latitude: Floats
     radius_km: Floats
 
 
-def outcome(flashes: Flashes | None, now: datetime, valid: datetime, circles: Circles) -> Floats:
+def outcome(flashes: Flashes | None, now: datetime, valid: datetime, circles: ScoredCircles) -> Floats:
     """1 or 0 by the hour of flashes known `now`; NaN if unwatched, not yet over, or too long ago."""
     if flashes is None or not SETTLED <= now - valid <= REMEMBERED:
         return np.full(len(circles.longitude), np.nan)
     return struck(flashes, valid, *circles)
 
 
-def persistence(flashes: Flashes | None, now: datetime, circles: Circles) -> Floats:
+def persistence(flashes: Flashes | None, now: datetime, circles: ScoredCircles) -> Floats:
     """Whether the last 15 watched minutes had a flash; NaN if those are not recent."""
     if flashes is None or now.timestamp() - flashes.watched_until_s > 60 * AgeSettings().lightning_minutes:
         return np.full(len(circles.longitude), np.nan)

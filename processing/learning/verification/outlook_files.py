@@ -16,9 +16,9 @@ from processing.core.units import Floats
 from processing.inputs.readers.lightning.series import LightningSeries
 from processing.inputs.tables.table import Source, read_table
 from processing.learning.training.results import is_simulated, probabilities
-from processing.learning.verification.aerodromes import Verdict
+from processing.learning.verification.aerodromes import CbScores
 from processing.learning.verification.bootstrap import MIN_BLOCKS, resample
-from processing.learning.verification.outlook import Circles, outcome, persistence, tallies
+from processing.learning.verification.outlook import ScoredCircles, outcome, persistence, tallies
 from processing.learning.verification.scores import Tally
 from processing.pipeline.outlook.events import SETTLED
 from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
@@ -29,26 +29,26 @@ HOUR_S, DAY_S = 3600, 86400
 
 
 @dataclass(frozen=True)
-class Forecasts:
+class OutlookRows:
     """One for each row. No time, aerodrome and lead comes twice."""
 
     time_s: Floats
     site: NDArray[np.intp]  # in `circles`
     lead_minutes: NDArray[np.intp]
     probability: Floats
-    circles: Circles
+    circles: ScoredCircles
     unlisted: int  # aerodromes that the list lacks, whose rows are left out
     simulated: bool
 
 
 @dataclass(frozen=True)
-class LeadVerdict:
+class LeadScores:
     lead_minutes: int
-    outlook: Verdict
-    persistence: Verdict
+    outlook: CbScores
+    persistence: CbScores
 
 
-def read_forecasts(source: Source, aerodromes: Sequence[Aerodrome]) -> Forecasts:
+def read_forecasts(source: Source, aerodromes: Sequence[Aerodrome]) -> OutlookRows:
     """`outlook.csv`, or the folder that holds it. Of repeated rows the last stands."""
     if isinstance(source, Path) and source.is_dir():
         source = source / "outlook.csv"
@@ -67,18 +67,18 @@ def read_forecasts(source: Source, aerodromes: Sequence[Aerodrome]) -> Forecasts
     keys = np.column_stack([time_s, site, leads])
     rows = len(keys) - 1 - np.unique(keys[::-1], axis=0, return_index=True)[1]
     rows = rows[site[rows] >= 0]
-    circles = Circles(
-        *(np.array([getattr(listed[icao], name) for icao in places]) for name in Circles._fields)
+    circles = ScoredCircles(
+        *(np.array([getattr(listed[icao], name) for icao in places]) for name in ScoredCircles._fields)
     )
     columns = time_s[rows], site[rows], leads[rows].astype(np.intp), probability[rows]
-    return Forecasts(*columns, circles, len(used) - len(places), is_simulated(table))
+    return OutlookRows(*columns, circles, len(used) - len(places), is_simulated(table))
 
 
 def verify_outlook(
-    forecasts: Forecasts,
+    forecasts: OutlookRows,
     lightning: LightningSeries,
     progress: Callable[[list[float]], Iterable[float]] = lambda times: times,
-) -> list[LeadVerdict]:
+) -> list[LeadScores]:
     """By the same rules as the service, but with all the lightning in hand."""
     circles, grid = forecasts.circles, _grid_around(forecasts.circles)
     due_s = forecasts.time_s + 60 * forecasts.lead_minutes + SETTLED.total_seconds()
@@ -99,11 +99,11 @@ def verify_outlook(
             for hour, rows in _rows_by(forecasts.time_s[own] // HOUR_S).items()
         }
         both = (_verdict({hour: pair[side] for hour, pair in hours.items()}) for side in (0, 1))
-        verdicts.append(LeadVerdict(int(lead), *both))
+        verdicts.append(LeadScores(int(lead), *both))
     return verdicts
 
 
-def _verdict(hours: dict[float, Tally]) -> Verdict:
+def _verdict(hours: dict[float, Tally]) -> CbScores:
     whole = sum(hours.values(), Tally())
     for unit, length in (("days", DAY_S // HOUR_S), ("spans of three hours", 3)):
         blocks: dict[float, Tally] = defaultdict(Tally)
@@ -111,8 +111,8 @@ def _verdict(hours: dict[float, Tally]) -> Verdict:
             if sum(tally.contingency()):
                 blocks[hour // length] += tally
         if len(blocks) >= MIN_BLOCKS:
-            return Verdict(whole, resample(list(blocks.values())), f"{len(blocks)} {unit}")
-    return Verdict(whole, None, "")
+            return CbScores(whole, resample(list(blocks.values())), f"{len(blocks)} {unit}")
+    return CbScores(whole, None, "")
 
 
 def _rows_by(keys: NDArray) -> dict[float, NDArray[np.intp]]:
@@ -121,7 +121,7 @@ def _rows_by(keys: NDArray) -> dict[float, NDArray[np.intp]]:
     return dict(zip(values.tolist(), np.split(order, starts[1:]), strict=True))
 
 
-def _grid_around(circles: Circles) -> Grid:
+def _grid_around(circles: ScoredCircles) -> Grid:
     """Lightning is read for a grid. This one only says where the aerodromes are."""
     longitude = circles.longitude[0] + wrap_longitude(circles.longitude - circles.longitude[0])
     margin, size = 0.5, 32

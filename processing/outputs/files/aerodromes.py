@@ -15,7 +15,7 @@ from processing.pipeline.analysis import Input
 from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
 
 if TYPE_CHECKING:
-    from processing.pipeline.outlook.forecast import AerodromeOutlook
+    from processing.pipeline.outlook.probabilities import AerodromeOutlook
 
 XML_VERSION = "1"
 FIELDS = (

@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import lru_cache
 
 from processing.core.units import iso_time
-from processing.outputs.files.rows import Feature, Row, by_track
+from processing.outputs.files.rows import CellFeature, CellRow, by_track
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _PLAIN = frozenset({int, float, type(None)})  # the csv module writes these as `as_text` would
@@ -34,7 +34,7 @@ def lines(records: Iterable[Iterable[object]]) -> bytes:
     return text.getvalue().encode()
 
 
-def stream(features: Iterable[Feature]) -> Iterator[bytes]:
-    yield lines([Row._fields])
+def stream(features: Iterable[CellFeature]) -> Iterator[bytes]:
+    yield lines([CellRow._fields])
     for track in by_track(features):
         yield lines(feature.row for feature in track)

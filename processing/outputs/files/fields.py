@@ -11,11 +11,11 @@ import xarray as xr
 from processing.core.geometry.filters import resize
 from processing.core.geometry.grid import Grid
 from processing.core.motion.flow import Flow
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.records.state import State
 from processing.core.units import QUARTER_HOUR, Field, iso_time
 from processing.pipeline.analysis import Analysis
-from processing.pipeline.products.records import Gridded
+from processing.pipeline.products.records import GriddedField
 
 COMPRESSED = {"zlib": True, "complevel": 1, "shuffle": True}
 AS_SEEN = "Lies as the satellite sees it: not corrected for parallax."
@@ -25,11 +25,11 @@ def frame_fields(analysis: Analysis, state: State) -> xr.Dataset:
     """The products' fields, and the motion of the clouds, or of the echoes in a frame with radar alone."""
     grid, memory = state.grid, state.satellite
     if memory.images and memory.images[-1].time == analysis.time:
-        motion, unseen, moving = memory.motion.get(Channel.IR_WINDOW), ~memory.images[-1].seen, "clouds"
+        motion, unseen, moving = memory.motion.get(ImagerChannel.IR_WINDOW), ~memory.images[-1].seen, "clouds"
     else:
         motion, unseen, moving = state.radar.motion, ~state.radar.images[-1].seen, "echoes"
     motions = {
-        f"motion_{way}": Gridded(
+        f"motion_{way}": GriddedField(
             f"{way} motion of the {moving}",
             "m s-1",
             analysis.time,
@@ -40,7 +40,7 @@ def frame_fields(analysis: Analysis, state: State) -> xr.Dataset:
     return as_dataset({**motions, **analysis.fields}, grid, analysis.time, analysis.simulated)
 
 
-def as_dataset(fields: Mapping[str, Gridded], grid: Grid, time: datetime, simulated: bool) -> xr.Dataset:
+def as_dataset(fields: Mapping[str, GriddedField], grid: Grid, time: datetime, simulated: bool) -> xr.Dataset:
     """All on the region's grid. Those with a forecast share the axis `lead_minutes`."""
     crs = pyproj.CRS(grid.crs)
     axes = {axis["axis"]: axis for axis in crs.cs_to_cf()}
@@ -74,7 +74,7 @@ def on_pixels(values: Field, grid: Grid) -> Field:
     return np.asarray(cv2.resize(values, grid.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT), np.float32)
 
 
-def _variable(field: Gridded, grid: Grid, leads: list[int]) -> xr.Variable:
+def _variable(field: GriddedField, grid: Grid, leads: list[int]) -> xr.Variable:
     about: dict[str, object] = {"long_name": field.title, "grid_mapping": "crs"}
     about["observation_time"] = iso_time(field.time)
     encoding: dict[str, object] = dict(COMPRESSED)

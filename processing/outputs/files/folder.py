@@ -12,7 +12,7 @@ from processing.core.errors import InputError
 from processing.core.units import iso_time
 from processing.outputs.files import csv, geojson
 from processing.outputs.files.aerodromes import HEADER, OUTLOOK_HEADER, outlook_lines, report_lines, slot_xml
-from processing.outputs.files.rows import Row, TrackId, cell_features
+from processing.outputs.files.rows import CellRow, TrackId, cell_features
 from processing.pipeline.analysis import Analysis
 
 if TYPE_CHECKING:
@@ -25,15 +25,15 @@ FRAME_NAME = f"{'[0-9]' * 8}T{'[0-9]' * 6}Z"
 HOLD_BACK = timedelta(hours=2)
 
 
-class Results:
+class ResultsFolder:
     """Takes analyses in time order."""
 
     def __init__(self, folder: Path, cells: BinaryIO, tracks: BinaryIO, frames: BinaryIO) -> None:
         self._folder, self._cells, self._tracks, self._frames = folder, cells, tracks, frames
         self._members = geojson.Members()
-        self._held: deque[tuple[datetime, dict[TrackId, Row]]] = deque()
+        self._held: deque[tuple[datetime, dict[TrackId, CellRow]]] = deque()
         cells.write(geojson.OPENING)
-        tracks.write(csv.lines([Row._fields]))
+        tracks.write(csv.lines([CellRow._fields]))
         frames.write(csv.lines([("time", "coverage", "cell_count", "inputs", "notes", "simulated")]))
 
     def add(self, analysis: Analysis) -> None:
@@ -101,7 +101,7 @@ class Results:
 
 
 @contextmanager
-def results_in(folder: Path) -> Iterator[Results]:
+def results_in(folder: Path) -> Iterator[ResultsFolder]:
     """An exception in the block leaves the folder's files as they were."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: the output must be a folder, and this is a file")
@@ -113,7 +113,7 @@ def results_in(folder: Path) -> Iterator[Results]:
             (partial / "tracks.csv").open("wb") as tracks,
             (partial / "frames.csv").open("wb") as frames,
         ):
-            results = Results(partial, cells, tracks, frames)
+            results = ResultsFolder(partial, cells, tracks, frames)
             yield results
             results.finish()
         _publish(partial, folder)

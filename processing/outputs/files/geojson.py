@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import orjson
 
-from processing.outputs.files.rows import HINDSIGHT, Feature, by_track
+from processing.outputs.files.rows import HINDSIGHT, CellFeature, by_track
 
 OPENING = b'{"type":"FeatureCollection","features":['
 CLOSING = b"\n]}\n"
@@ -14,12 +14,12 @@ def to_json(value: object) -> bytes:
     return orjson.dumps(value, option=orjson.OPT_UTC_Z | orjson.OPT_OMIT_MICROSECONDS)
 
 
-def as_object(feature: Feature, *, hindsight: bool = False, **more: object) -> dict[str, object]:
+def as_object(feature: CellFeature, *, hindsight: bool = False, **more: object) -> dict[str, object]:
     """Ready for `to_json`. Without hindsight it holds only what its frame knew."""
     properties = feature.row._asdict() | more
     if not hindsight:
         del properties[HINDSIGHT]
-    return {"type": "Feature", "properties": properties, "geometry": orjson.Fragment(feature.outline)}
+    return {"type": "CellFeature", "properties": properties, "geometry": orjson.Fragment(feature.outline)}
 
 
 class Members:
@@ -29,7 +29,7 @@ class Members:
         self._hindsight = hindsight
         self._separator = b"\n"
 
-    def encode(self, features: Iterable[Feature]) -> bytes:
+    def encode(self, features: Iterable[CellFeature]) -> bytes:
         parts = []
         for feature in features:
             parts += [self._separator, to_json(as_object(feature, hindsight=self._hindsight))]
@@ -37,7 +37,7 @@ class Members:
         return b"".join(parts)
 
 
-def stream(features: Iterable[Feature]) -> Iterator[bytes]:
+def stream(features: Iterable[CellFeature]) -> Iterator[bytes]:
     yield OPENING
     yield from map(Members(hindsight=True).encode, by_track(features))
     yield CLOSING

@@ -11,7 +11,7 @@ import orjson
 from processing.core.records.cells import Stage
 from processing.core.units import iso_time
 from processing.outputs.files.csv import as_text
-from processing.outputs.files.rows import COLUMNS, Feature, Row, by_track
+from processing.outputs.files.rows import COLUMNS, CellFeature, CellRow, by_track
 
 Position = Sequence[float]
 
@@ -26,7 +26,7 @@ COLOURS = {
 FIELD_TYPES: dict[type, str] = {float: "double", int: "int"}
 
 
-def stream(features: Iterable[Feature]) -> Iterator[bytes]:
+def stream(features: Iterable[CellFeature]) -> Iterator[bytes]:
     styles = "".join(
         f'<Style id="{name}"><LineStyle><color>{colour}</color><width>2</width></LineStyle>'
         "<PolyStyle><fill>0</fill></PolyStyle></Style>\n"
@@ -48,7 +48,7 @@ def stream(features: Iterable[Feature]) -> Iterator[bytes]:
     yield b"</Document>\n</kml>\n"
 
 
-def _path(rows: Sequence[Row]) -> str:
+def _path(rows: Sequence[CellRow]) -> str:
     positions = [(row.longitude, row.latitude) for row in rows]
     if len(positions) == 1:
         geometry = f"<Point>{_coordinates(positions)}</Point>"
@@ -63,14 +63,14 @@ def _path(rows: Sequence[Row]) -> str:
     return _placemark(rows[0], rows[-1].time, "path", data, geometry)
 
 
-def _cell(feature: Feature, end: datetime) -> str:
+def _cell(feature: CellFeature, end: datetime) -> str:
     outline = orjson.loads(feature.outline)
     polygons = [outline["coordinates"]] if outline["type"] == "Polygon" else outline["coordinates"]
     geometry = _together([_polygon(*rings) for rings in polygons])
     return _placemark(feature.row, end, feature.row.stage, feature.row._asdict(), geometry)
 
 
-def _placemark(row: Row, end: datetime, style: str, data: dict[str, object], geometry: str) -> str:
+def _placemark(row: CellRow, end: datetime, style: str, data: dict[str, object], geometry: str) -> str:
     name = f"{'Simulated track' if row.simulated else 'Track'} {row.track_id}"
     values = "".join(
         f'<SimpleData name="{field}">{escape(text)}</SimpleData>'

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from processing.outputs.files.csv import as_text
-from processing.outputs.files.rows import COLUMNS, Column, Feature, by_track
+from processing.outputs.files.rows import COLUMNS, CellColumn, CellFeature, by_track
 
 TRACKS_PER_BATCH = 1000
 BLOCK_BYTES = 1 << 20
@@ -25,7 +25,7 @@ NUMBERS: dict[type, tuple[str, float]] = {
 }
 
 
-def stream(features: Iterable[Feature]) -> Iterator[bytes]:
+def stream(features: Iterable[CellFeature]) -> Iterator[bytes]:
     # The netCDF C library is not safe in a web server's threads. h5py, under h5netcdf, takes a lock.
     import h5netcdf
 
@@ -58,7 +58,7 @@ def _define(dataset: Any) -> None:
     _describe(dataset["time"], units="seconds since 1970-01-01 00:00:00", calendar="standard")
 
 
-def _variable(dataset: Any, name: str, dimension: str, column: Column) -> Any:
+def _variable(dataset: Any, name: str, dimension: str, column: CellColumn) -> Any:
     from h5py import string_dtype
 
     dtype, unknown = NUMBERS.get(column.kind, (string_dtype(), None))
@@ -72,7 +72,7 @@ def _describe(target: Any, **attributes: str | None) -> None:
     target.attrs.update({name: np.bytes_(text) for name, text in attributes.items() if text})
 
 
-def _append(dataset: Any, tracks: Sequence[Sequence[Feature]]) -> None:
+def _append(dataset: Any, tracks: Sequence[Sequence[CellFeature]]) -> None:
     rows = [feature.row for track in tracks for feature in track]
     first_track, first_row = (dataset.dimensions[name].size for name in ("trajectory", "obs"))
     dataset.resize_dimension("trajectory", first_track + len(tracks))

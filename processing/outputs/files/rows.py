@@ -12,60 +12,62 @@ from processing.core.records.cells import Cell, Footprint, Source, Stage
 TrackId = int | str
 
 
-class Column(NamedTuple):
+class CellColumn(NamedTuple):
     kind: type
     meaning: str
     units: str | None = None  # as UDUNITS spells them
     standard_name: str | None = None  # from the CF conventions
 
 
-class Row(NamedTuple):
+class CellRow(NamedTuple):
     """One cell at one lead time. None means unknown."""
 
-    time: Annotated[datetime, Column(datetime, "time of the frame", standard_name="time")]
-    lead_minutes: Annotated[int, Column(int, "0 as observed, otherwise the time extrapolated", "minute")]
-    track_id: Annotated[TrackId, Column(str, "the track that the cell belongs to")]
-    source: Annotated[str, Column(Source, "the instrument that detected the cell")]
-    stage: Annotated[str, Column(Stage, "stage of development")]
-    latitude: Annotated[float, Column(float, "latitude of the centre", "degrees_north", "latitude")]
-    longitude: Annotated[float, Column(float, "longitude of the centre", "degrees_east", "longitude")]
-    area_km2: Annotated[float, Column(float, "area", "km2")]
-    min_temperature_k: Annotated[float | None, Column(float, "coldest IR brightness temperature", "K")]
-    max_reflectivity_dbz: Annotated[float | None, Column(float, "strongest radar echo", "dBZ")]
-    top_flight_level: Annotated[int | None, Column(int, "flight level of the cloud top", "100 ft")]
-    speed_m_s: Annotated[float | None, Column(float, "speed", "m s-1")]
-    heading_deg: Annotated[float | None, Column(float, "direction moved towards, from true north", "degree")]
-    cooling_k_per_15min: Annotated[float | None, Column(float, "cooling of the top", "K/(15 min)")]
-    overshooting_top: Annotated[bool | None, Column(bool, "whether the top overshoots")]
-    echo_top_m: Annotated[float | None, Column(float, "highest radar echo, above sea level", "m")]
-    gust_index: Annotated[float | None, Column(float, "Bartha's Y: echo top in km times log10 Z", "1")]
-    gust_hazard: Annotated[bool | None, Column(bool, "whether gusts of 12 m/s or more can be expected")]
-    flash_rate_per_min: Annotated[float | None, Column(float, "lightning flash rate", "min-1")]
-    lightning_jump: Annotated[bool | None, Column(bool, "whether the flash rate has just jumped")]
-    split_from: Annotated[TrackId | None, Column(str, "on a track's first cell, the track it broke off")]
-    merged_from: Annotated[tuple[TrackId, ...], Column(tuple, "tracks that ended by joining this cell")]
-    merged_into: Annotated[TrackId | None, Column(str, "on a track's last cell, the track it joined")]
-    simulated: Annotated[bool, Column(bool, "whether the input was simulated")]
+    time: Annotated[datetime, CellColumn(datetime, "time of the frame", standard_name="time")]
+    lead_minutes: Annotated[int, CellColumn(int, "0 as observed, otherwise the time extrapolated", "minute")]
+    track_id: Annotated[TrackId, CellColumn(str, "the track that the cell belongs to")]
+    source: Annotated[str, CellColumn(Source, "the instrument that detected the cell")]
+    stage: Annotated[str, CellColumn(Stage, "stage of development")]
+    latitude: Annotated[float, CellColumn(float, "latitude of the centre", "degrees_north", "latitude")]
+    longitude: Annotated[float, CellColumn(float, "longitude of the centre", "degrees_east", "longitude")]
+    area_km2: Annotated[float, CellColumn(float, "area", "km2")]
+    min_temperature_k: Annotated[float | None, CellColumn(float, "coldest IR brightness temperature", "K")]
+    max_reflectivity_dbz: Annotated[float | None, CellColumn(float, "strongest radar echo", "dBZ")]
+    top_flight_level: Annotated[int | None, CellColumn(int, "flight level of the cloud top", "100 ft")]
+    speed_m_s: Annotated[float | None, CellColumn(float, "speed", "m s-1")]
+    heading_deg: Annotated[
+        float | None, CellColumn(float, "direction moved towards, from true north", "degree")
+    ]
+    cooling_k_per_15min: Annotated[float | None, CellColumn(float, "cooling of the top", "K/(15 min)")]
+    overshooting_top: Annotated[bool | None, CellColumn(bool, "whether the top overshoots")]
+    echo_top_m: Annotated[float | None, CellColumn(float, "highest radar echo, above sea level", "m")]
+    gust_index: Annotated[float | None, CellColumn(float, "Bartha's Y: echo top in km times log10 Z", "1")]
+    gust_hazard: Annotated[bool | None, CellColumn(bool, "whether gusts of 12 m/s or more can be expected")]
+    flash_rate_per_min: Annotated[float | None, CellColumn(float, "lightning flash rate", "min-1")]
+    lightning_jump: Annotated[bool | None, CellColumn(bool, "whether the flash rate has just jumped")]
+    split_from: Annotated[TrackId | None, CellColumn(str, "on a track's first cell, the track it broke off")]
+    merged_from: Annotated[tuple[TrackId, ...], CellColumn(tuple, "tracks that ended by joining this cell")]
+    merged_into: Annotated[TrackId | None, CellColumn(str, "on a track's last cell, the track it joined")]
+    simulated: Annotated[bool, CellColumn(bool, "whether the input was simulated")]
 
 
-COLUMNS: dict[str, Column] = {
-    name: hint.__metadata__[0] for name, hint in get_type_hints(Row, include_extras=True).items()
+COLUMNS: dict[str, CellColumn] = {
+    name: hint.__metadata__[0] for name, hint in get_type_hints(CellRow, include_extras=True).items()
 }
 # A merge shows only in the next frame, and a frame's products hold nothing from its future.
 HINDSIGHT = "merged_into"
 
 
-class Feature(NamedTuple):
-    row: Row
+class CellFeature(NamedTuple):
+    row: CellRow
     outline: str  # a GeoJSON geometry, kept as text so that it passes through unparsed
 
 
 def cell_features(
     cell: Cell, simulated: bool, name_track: Callable[[int], TrackId] = int
-) -> tuple[Feature, ...]:
+) -> tuple[CellFeature, ...]:
     """The cell as observed, and then at each lead."""
     heading_deg = rounded(cell.heading_deg, 1)
-    observed = Row(
+    observed = CellRow(
         time=cell.time.replace(microsecond=0),
         track_id=name_track(cell.track_id),
         source=cell.source.value,
@@ -90,7 +92,7 @@ def cell_features(
     )
     rows = (observed, *(observed._replace(**_place(footprint)) for footprint in cell.extrapolations))
     outlines = shapely.to_geojson([footprint.outline for footprint in (cell.footprint, *cell.extrapolations)])
-    return tuple(map(Feature, rows, outlines))
+    return tuple(map(CellFeature, rows, outlines))
 
 
 def _place(footprint: Footprint) -> dict[str, Any]:
@@ -102,7 +104,7 @@ def _place(footprint: Footprint) -> dict[str, Any]:
     }
 
 
-def by_track(features: Iterable[Feature]) -> Iterator[list[Feature]]:
+def by_track(features: Iterable[CellFeature]) -> Iterator[list[CellFeature]]:
     """Groups features that come track by track."""
     return (list(track) for _, track in groupby(features, lambda feature: feature.row.track_id))
 

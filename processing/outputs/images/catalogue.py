@@ -1,18 +1,18 @@
 """The map's image layers. A new product needs one row here, with a `field`, and no JavaScript."""
 
 from processing.core.records.cells import LEADS_MINUTES
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.units import ZERO_CELSIUS_K
 from processing.outputs.images.colours import Ramp
-from processing.outputs.images.description import INFRARED, Layer
+from processing.outputs.images.description import INFRARED, MapLayer
 from processing.outputs.images.product_layers import classes, cloud, rain
 
 WEAKEST_DBZ = 7  # weaker echo is drizzle, insects or noise
 FLASH_MINUTES = 15
 
 
-def _channel(channel: Channel, title: str, colours: Ramp) -> tuple[Channel, Layer]:
-    return channel, Layer(channel.value, title, "Satellite", colours, base=True, lasts_with=channel.value)
+def _channel(channel: ImagerChannel, title: str, colours: Ramp) -> tuple[ImagerChannel, MapLayer]:
+    return channel, MapLayer(channel.value, title, "Satellite", colours, base=True, lasts_with=channel.value)
 
 
 # Yellow, orange, red and green belong to the cells' outlines, so no observation has them.
@@ -41,16 +41,16 @@ _CHANCE = ((0.1, "#7b4dff28", "#9b7bff28"), (0.4, "#8f5cffa0", "#9a63f588"), (1,
 
 CHANNEL_LAYERS = dict(
     [
-        _channel(Channel.IR_WINDOW, "Infrared", INFRARED),
+        _channel(ImagerChannel.IR_WINDOW, "Infrared", INFRARED),
         _channel(
-            Channel.WATER_VAPOUR,
+            ImagerChannel.WATER_VAPOUR,
             "Water vapour",
             Ramp("°C", _WATER_VAPOUR, (-20, -40, -60, -80), offset=-ZERO_CELSIUS_K),
         ),
-        _channel(Channel.VISIBLE, "Visible", Ramp("%", _VISIBLE, (25, 50, 75, 100), scale=100)),
+        _channel(ImagerChannel.VISIBLE, "Visible", Ramp("%", _VISIBLE, (25, 50, 75, 100), scale=100)),
     ]
 )
-RADAR = Layer(
+RADAR = MapLayer(
     "radar",
     "Radar",
     "Observed",
@@ -59,7 +59,7 @@ RADAR = Layer(
     nothing="no echo",
     lasts_with="radar",
 )
-LIGHTNING = Layer(
+LIGHTNING = MapLayer(
     "lightning",
     "Lightning",
     "Observed",
@@ -76,7 +76,7 @@ LAYERS = (
     *cloud.LAYERS,
     *rain.LAYERS,
     RADAR,
-    Layer(
+    MapLayer(
         "lightning_probability",
         "Lightning probability",
         "Nowcast",

@@ -24,7 +24,7 @@ INFRARED = Ramp("°C", _INFRARED, (20, -10, -40, -70), offset=-ZERO_CELSIUS_K)
 
 
 @dataclass(frozen=True)
-class Layer:
+class MapLayer:
     name: str
     title: str
     group: str

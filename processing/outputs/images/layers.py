@@ -12,13 +12,20 @@ from processing.core.geometry.grid import Grid
 from processing.core.geometry.strips import on_all_cores
 from processing.core.geometry.sun import cos_solar_zenith
 from processing.core.records.flashes import Flashes
-from processing.core.records.scene import Channel, RadarImage, SatelliteImage, Scene
+from processing.core.records.scene import ImagerChannel, RadarImage, SatelliteImage, Scene
 from processing.core.units import Field
-from processing.outputs.images.catalogue import CHANNEL_LAYERS, LAYERS, LIGHTNING, RADAR, WEAKEST_DBZ, Layer
+from processing.outputs.images.catalogue import (
+    CHANNEL_LAYERS,
+    LAYERS,
+    LIGHTNING,
+    RADAR,
+    WEAKEST_DBZ,
+    MapLayer,
+)
 from processing.outputs.images.colours import MISSING, MISSING_STRIPE, NOTHING, OUTSIDE, Classes
 from processing.outputs.images.detail import Blend, pack_detail
 from processing.outputs.images.lightning import SIDE, draw_crosses, flash_marks, unwatched_shades
-from processing.outputs.images.mercator import MAX_SIDE, Canvas, Lookup, lookup, map_bounds
+from processing.outputs.images.mercator import MAX_SIDE, MercatorCanvas, MercatorLookup, lookup, map_bounds
 from processing.outputs.images.png import Palette, Shades, png
 from processing.outputs.images.shift import Shift, parallax_shift, sample
 from processing.pipeline.analysis import Analysis
@@ -39,7 +46,7 @@ WATCHED_AREA_SIDE = 1024
 class MapImage:
     """A picture in Web Mercator that fills `map_bounds` of its grid."""
 
-    layer: str  # as `Layer.image_name` gives it
+    layer: str  # as `MapLayer.image_name` gives it
     content: bytes
     detail: bytes | None = None  # where the picture is only an overview, what tiles are cut from
 
@@ -58,7 +65,7 @@ def render_products(scene: Scene, analysis: Analysis) -> list[MapImage]:
     """An image of each layer that has a `field`, at each of its leads, unless all of it is unknown."""
     shift = cache(lambda: parallax_shift(scene.image, scene) if scene.image else None)
 
-    def render(layer: Layer, lead: int) -> MapImage | None:
+    def render(layer: MapLayer, lead: int) -> MapImage | None:
         values = layer.field(scene, analysis, lead) if layer.field else None
         if values is None or np.isnan(values).all():
             return None
@@ -74,12 +81,12 @@ def render_products(scene: Scene, analysis: Analysis) -> list[MapImage]:
 def _satellite_layers(image: SatelliteImage, scene: Scene) -> list[MapImage]:
     """Corrected for parallax, as the outlines are."""
     fields = dict(image.channels)
-    if Channel.VISIBLE in fields:
+    if ImagerChannel.VISIBLE in fields:
         sun = cos_solar_zenith(scene.grid, image.time)
         daylight = np.where(sun > MIN_COS_SOLAR_ZENITH, sun, np.float32(np.nan))
-        fields[Channel.VISIBLE] = np.divide(fields[Channel.VISIBLE], daylight, dtype=np.float32)
-        if np.isnan(fields[Channel.VISIBLE]).all():
-            del fields[Channel.VISIBLE]
+        fields[ImagerChannel.VISIBLE] = np.divide(fields[ImagerChannel.VISIBLE], daylight, dtype=np.float32)
+        if np.isnan(fields[ImagerChannel.VISIBLE]).all():
+            del fields[ImagerChannel.VISIBLE]
     shift = parallax_shift(image, scene)
     return [
         _field(layer, 0, fields[channel], scene.grid, shift)
@@ -88,7 +95,7 @@ def _satellite_layers(image: SatelliteImage, scene: Scene) -> list[MapImage]:
     ]
 
 
-def _field(layer: Layer, lead: int, values: Field, region: Grid, shift: Shift | None) -> MapImage:
+def _field(layer: MapLayer, lead: int, values: Field, region: Grid, shift: Shift | None) -> MapImage:
     """The image is only as large as the field's blocks deserve."""
     smooth = not isinstance(layer.colours, Classes)
     method = cv2.INTER_LINEAR if smooth else cv2.INTER_NEAREST
@@ -110,7 +117,7 @@ def _field(layer: Layer, lead: int, values: Field, region: Grid, shift: Shift | 
     return MapImage(layer.image_name(lead), overview, detail)
 
 
-def _shades(layer: Layer, values: Field, places: Lookup, method: int = cv2.INTER_LINEAR) -> Shades:
+def _shades(layer: MapLayer, values: Field, places: MercatorLookup, method: int = cv2.INTER_LINEAR) -> Shades:
     shades = layer.colours.shades(sample(values, places, method))
     shades[places.outside] = OUTSIDE
     return shades
@@ -134,7 +141,10 @@ def _echoes(radar: RadarImage, grid: Grid, opacities: dict[int, int]) -> MapImag
 
 def _flashes(flashes: Flashes, scene: Scene) -> MapImage:
     bounds, marks = map_bounds(scene.grid), flash_marks(flashes, scene.time)
-    canvas, palette = Canvas.of(bounds, SIDE), Palette.of(LIGHTNING.colours, SEE_THROUGH | {MISSING: 0})
+    canvas, palette = (
+        MercatorCanvas.of(bounds, SIDE),
+        Palette.of(LIGHTNING.colours, SEE_THROUGH | {MISSING: 0}),
+    )
     overview = png(draw_crosses(unwatched_shades(flashes, *canvas.centres()), marks, canvas), palette)
     if max(scene.grid.shape) <= MAX_SIDE:
         return MapImage(LIGHTNING.name, overview)

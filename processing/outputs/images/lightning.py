@@ -9,7 +9,7 @@ from processing.core.records.flashes import Flashes
 from processing.core.units import Floats
 from processing.outputs.images.catalogue import FLASH_MINUTES, LIGHTNING
 from processing.outputs.images.colours import CASING, MISSING, OUTSIDE
-from processing.outputs.images.mercator import Canvas
+from processing.outputs.images.mercator import MercatorCanvas
 from processing.outputs.images.png import Shades
 
 SIDE = 1400
@@ -34,7 +34,7 @@ def unwatched_shades(flashes: Flashes, longitude: Floats, latitude: Floats) -> S
     return shades
 
 
-def draw_crosses(ground: Shades, marks: Floats, canvas: Canvas) -> Shades:
+def draw_crosses(ground: Shades, marks: Floats, canvas: MercatorCanvas) -> Shades:
     """The newest flash lies on top. One just beyond the canvas still reaches into it."""
     wide = canvas.widened(REACH)
     rows, columns = wide.to_pixel(marks[0], marks[1])

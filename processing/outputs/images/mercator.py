@@ -18,20 +18,20 @@ ENLARGED_SIDE = 768
 ROWS_PER_TASK = 128
 
 
-class Lookup(NamedTuple):
+class MercatorLookup(NamedTuple):
     rows: Field
     columns: Field
     outside: Mask
 
     @classmethod
-    def within(cls, grid: Grid, rows: Floats, columns: Floats) -> "Lookup":
+    def within(cls, grid: Grid, rows: Floats, columns: Floats) -> "MercatorLookup":
         inside = grid.covers(rows, columns)
         down, across = (np.where(inside, part, 0).astype(np.float32) for part in (rows, columns))
         return cls(down, across, ~inside)
 
-    def moved(self, down: Field, across: Field, grid: Grid) -> "Lookup":
+    def moved(self, down: Field, across: Field, grid: Grid) -> "MercatorLookup":
         rows, columns = self.rows + down, self.columns + across
-        return Lookup(rows, columns, self.outside | ~grid.covers(rows, columns))
+        return MercatorLookup(rows, columns, self.outside | ~grid.covers(rows, columns))
 
 
 def map_bounds(grid: Grid) -> tuple[float, float, float, float]:
@@ -41,7 +41,7 @@ def map_bounds(grid: Grid) -> tuple[float, float, float, float]:
     return west, south, east if east > west else east + 360, north
 
 
-class Canvas(NamedTuple):
+class MercatorCanvas(NamedTuple):
     """The pixels of an image. Top and bottom are in Mercator's y, on a globe of radius 1."""
 
     west: float
@@ -52,17 +52,17 @@ class Canvas(NamedTuple):
     width: int
 
     @classmethod
-    def of(cls, bounds: tuple[float, float, float, float], side: int) -> "Canvas":
+    def of(cls, bounds: tuple[float, float, float, float], side: int) -> "MercatorCanvas":
         west, south, east, north = bounds
         top, bottom = (math.asinh(math.tan(math.radians(latitude))) for latitude in (north, south))
         extent = np.array([top - bottom, math.radians(east - west)])
         height, width = np.maximum(np.rint(extent / extent.max() * side), 1).astype(int)
         return cls(west, east, top, bottom, int(height), int(width))
 
-    def widened(self, pixels: int) -> "Canvas":
+    def widened(self, pixels: int) -> "MercatorCanvas":
         x, y = pixels * (self.east - self.west) / self.width, pixels * (self.top - self.bottom) / self.height
         edges = self.west - x, self.east + x, self.top + y, self.bottom - y
-        return Canvas(*edges, self.height + 2 * pixels, self.width + 2 * pixels)
+        return MercatorCanvas(*edges, self.height + 2 * pixels, self.width + 2 * pixels)
 
     def centres(self) -> tuple[Floats, Floats]:
         """A row of longitudes and a column of latitudes."""
@@ -79,11 +79,11 @@ class Canvas(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def lookup(grid: Grid, bounds: tuple[float, float, float, float]) -> Lookup:
+def lookup(grid: Grid, bounds: tuple[float, float, float, float]) -> MercatorLookup:
     longest = max(grid.shape)
     side = min(MAX_SIDE, max(longest, min(longest * MAX_ENLARGEMENT, ENLARGED_SIDE)))
-    longitude, latitude = Canvas.of(bounds, side).centres()
+    longitude, latitude = MercatorCanvas.of(bounds, side).centres()
     pixels = by_strips(
         lambda north: np.stack(grid.to_pixel(longitude, north), 1), latitude, rows=ROWS_PER_TASK
     )
-    return Lookup.within(grid, pixels[:, 0], pixels[:, 1])
+    return MercatorLookup.within(grid, pixels[:, 0], pixels[:, 1])

@@ -9,18 +9,18 @@ from processing.core.atmosphere.climatology import climatology
 from processing.core.atmosphere.top_offsets import top_offsets
 from processing.core.geometry.coarse import reduced_grid
 from processing.core.geometry.grid import Grid
-from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.core.records.scene import ImagerChannel, SatelliteImage, Scene
 from processing.core.units import Field
-from processing.outputs.images.mercator import MAX_SIDE, Lookup, lookup, map_bounds
+from processing.outputs.images.mercator import MAX_SIDE, MercatorLookup, lookup, map_bounds
 
 
 class Shift(NamedTuple):
     grid: Grid  # the reduced one
     down: Field  # its rows from each true position to where the top above it appears
     across: Field
-    places: Lookup  # where in it the top above each pixel of the map appears
+    places: MercatorLookup  # where in it the top above each pixel of the map appears
 
-    def sources(self, fine: Grid, rows: slice, columns: slice) -> Lookup:
+    def sources(self, fine: Grid, rows: slice, columns: slice) -> MercatorLookup:
         """For a window of a finer grid of the same area, where in that grid the top above each appears."""
         scale_y, scale_x = self.grid.rows / fine.rows, self.grid.columns / fine.columns
         left, top = (columns.start + 0.5) * scale_x - 0.5, (rows.start + 0.5) * scale_y - 0.5
@@ -35,7 +35,7 @@ class Shift(NamedTuple):
             for part, scale in ((self.down, scale_y), (self.across, scale_x))
         )
         y, x = (index.astype(np.float32) for index in np.ogrid[rows, columns])
-        return Lookup(y, x, np.zeros(down.shape, bool)).moved(down, across, fine)
+        return MercatorLookup(y, x, np.zeros(down.shape, bool)).moved(down, across, fine)
 
 
 def parallax_shift(image: SatelliteImage, scene: Scene) -> Shift:
@@ -47,11 +47,11 @@ def parallax_shift(image: SatelliteImage, scene: Scene) -> Shift:
         return Shift(grid, still, still, places)
     atmosphere = scene.atmosphere or climatology(scene.grid, scene.time)
     down, across = top_offsets(
-        image.channels[Channel.IR_WINDOW], atmosphere, scene.grid, grid, image.satellite
+        image.channels[ImagerChannel.IR_WINDOW], atmosphere, scene.grid, grid, image.satellite
     )
     return Shift(grid, down, across, places.moved(sample(down, places), sample(across, places), grid))
 
 
-def sample(field: Field, places: Lookup, method: int = cv2.INTER_LINEAR) -> Field:
+def sample(field: Field, places: MercatorLookup, method: int = cv2.INTER_LINEAR) -> Field:
     values = cv2.remap(field, places.columns, places.rows, method, borderMode=cv2.BORDER_REPLICATE)
     return np.asarray(values, np.float32)

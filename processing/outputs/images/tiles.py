@@ -11,7 +11,7 @@ from processing.core.units import Field
 from processing.outputs.images.colours import OUTSIDE, SHADES
 from processing.outputs.images.detail import Blend, Detail
 from processing.outputs.images.lightning import draw_crosses
-from processing.outputs.images.mercator import MAX_SIDE, Canvas, Lookup, map_bounds
+from processing.outputs.images.mercator import MAX_SIDE, MercatorCanvas, MercatorLookup, map_bounds
 from processing.outputs.images.png import Shades, png
 
 TILE = 512
@@ -25,7 +25,7 @@ def tile_zooms(grid: Grid) -> range:
     """From the first that is finer than the whole image. None for a grid that one image shows in full."""
     if max(grid.shape) <= MAX_SIDE:
         return range(0)
-    whole = Canvas.of(map_bounds(grid), MAX_SIDE)
+    whole = MercatorCanvas.of(map_bounds(grid), MAX_SIDE)
     first = math.floor(math.log2(whole.width * 360 / (whole.east - whole.west) / TILE)) + 1
     last = math.ceil(math.log2(ENLARGEMENT * EQUATOR_KM / min(grid.spacing_km) / TILE))
     return range(first, max(first, last) + 1)
@@ -34,7 +34,7 @@ def tile_zooms(grid: Grid) -> range:
 def cut_tile(detail: Detail, zoom: int, x: int, y: int) -> bytes:
     share = 1 / 2**zoom
     west, top = 360 * x * share - 180, math.pi * (1 - 2 * y * share)
-    canvas = Canvas(west, west + 360 * share, top, top - math.tau * share, TILE, TILE)
+    canvas = MercatorCanvas(west, west + 360 * share, top, top - math.tau * share, TILE, TILE)
     places = _places(detail.grid, canvas)
     shades = np.full((TILE, TILE), OUTSIDE, np.uint8)
     if not places.outside.all():
@@ -44,19 +44,19 @@ def cut_tile(detail: Detail, zoom: int, x: int, y: int) -> bytes:
     return png(shades, detail.palette)
 
 
-def _places(grid: Grid, canvas: Canvas) -> Lookup:
+def _places(grid: Grid, canvas: MercatorCanvas) -> MercatorLookup:
     side = TILE // PROJECTED_EVERY
     coarse = canvas._replace(height=side, width=side).widened(1)
     rows, columns = grid.to_pixel(*coarse.centres())
     if (np.abs(np.diff(columns)) > grid.columns / 2).any():  # the seam of the grid's longitudes
-        return Lookup.within(grid, *grid.to_pixel(*canvas.centres()))
+        return MercatorLookup.within(grid, *grid.to_pixel(*canvas.centres()))
     size, inner = (TILE + 2 * PROJECTED_EVERY,) * 2, slice(PROJECTED_EVERY, -PROJECTED_EVERY)
-    return Lookup.within(
+    return MercatorLookup.within(
         grid, *(np.asarray(cv2.resize(part, size), float)[inner, inner] for part in (rows, columns))
     )
 
 
-def _sampled(detail: Detail, places: Lookup) -> Shades:
+def _sampled(detail: Detail, places: MercatorLookup) -> Shades:
     inside = ~places.outside
     down, across = (
         slice(max(int(part[inside].min()) - 1, 0), min(int(part[inside].max()) + 3, size))

@@ -9,8 +9,8 @@ from processing.core.records.aerodrome_report import AerodromeReport, CbClass, S
 from processing.core.records.situation import Situation
 from processing.core.settings import Settings
 from processing.core.units import iso_time
-from processing.pipeline.aerodromes.evidence import Evidence, gather
-from processing.pipeline.aerodromes.verdict import Verdict, judge
+from processing.pipeline.aerodromes.classification import Classification, judge
+from processing.pipeline.aerodromes.measurements import Measurements, gather
 
 # A Cb is reported only where its top can be seen, so it never makes an overcast sky.
 AMOUNTS = {None: "///", 1: "FEW", 2: "FEW", 3: "SCT", 4: "SCT", 5: "BKN", 6: "BKN", 7: "BKN"}
@@ -37,7 +37,11 @@ def _stamps(situation: Situation) -> dict[str, str]:
 
 
 def _report(
-    site: Aerodrome, evidence: Evidence, verdict: Verdict, time: datetime, stamps: Mapping[str, str]
+    site: Aerodrome,
+    evidence: Measurements,
+    verdict: Classification,
+    time: datetime,
+    stamps: Mapping[str, str],
 ) -> AerodromeReport:
     used = verdict.instruments if evidence.lightning is None else verdict.instruments | {"lightning"}
     inputs = ", ".join(stamp for name, stamp in stamps.items() if name in used)
@@ -64,7 +68,7 @@ def _report(
     )
 
 
-def _oktas(evidence: Evidence, cb_class: CbClass) -> int | None:
+def _oktas(evidence: Measurements, cb_class: CbClass) -> int | None:
     if cb_class == CbClass.NONE:
         return 0
     if cb_class == CbClass.UNKNOWN or evidence.predictors["peak_dbz"] is None:
@@ -79,7 +83,7 @@ def _metar_group(cb_class: CbClass, oktas: int | None) -> str:
     return f"{AMOUNTS[oktas]}///{'///' if cb_class == CbClass.UNKNOWN else cb_class}"
 
 
-def _storm_state(evidence: Evidence) -> StormState:
+def _storm_state(evidence: Measurements) -> StormState:
     storm = evidence.approach
     if storm.arrival_minutes is not None:
         return StormState.APPROACHING if storm.arrival_minutes else StormState.OVERHEAD

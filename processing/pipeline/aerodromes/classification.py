@@ -6,23 +6,23 @@ from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.aerodrome_report import CbClass
 from processing.core.records.cb_model import CbModel, Equation
 from processing.core.settings import AerodromeSettings
-from processing.pipeline.aerodromes.builtin import builtin_models
-from processing.pipeline.aerodromes.evidence import Evidence, Predictors
+from processing.pipeline.aerodromes.builtin_models import builtin_models
+from processing.pipeline.aerodromes.measurements import Measurements, Predictors
 
 
-class Verdict(NamedTuple):
+class Classification(NamedTuple):
     cb_class: CbClass
     probability: float | None  # the equation's, also where a rule overrides it
     predictors: Predictors
     instruments: frozenset[str] = frozenset()
     reasons: tuple[str, ...] = ()
 
-    def overruled(self, cb_class: CbClass, reason: str, *instruments: str) -> "Verdict":
+    def overruled(self, cb_class: CbClass, reason: str, *instruments: str) -> "Classification":
         used = self.instruments.union(instruments)
         return self._replace(cb_class=cb_class, instruments=used, reasons=(*self.reasons, reason))
 
 
-def judge(site: Aerodrome, evidence: Evidence, settings: AerodromeSettings) -> Verdict:
+def judge(site: Aerodrome, evidence: Measurements, settings: AerodromeSettings) -> Classification:
     verdict = _classify(site, evidence, evidence.predictors, settings)
     if verdict.cb_class != CbClass.CB and evidence.glimpsed != evidence.predictors:
         partial = _classify(site, evidence, evidence.glimpsed, settings)
@@ -38,11 +38,13 @@ def judge(site: Aerodrome, evidence: Evidence, settings: AerodromeSettings) -> V
 
 
 def _classify(
-    site: Aerodrome, evidence: Evidence, predictors: Predictors, settings: AerodromeSettings
-) -> Verdict:
+    site: Aerodrome, evidence: Measurements, predictors: Predictors, settings: AerodromeSettings
+) -> Classification:
     chosen = _choose(site, evidence, predictors)
     if chosen is None:
-        return Verdict(CbClass.UNKNOWN, None, predictors, reasons=("no recent image covers the circle",))
+        return Classification(
+            CbClass.UNKNOWN, None, predictors, reasons=("no recent image covers the circle",)
+        )
     model, equation = chosen
     probability = equation.probability(predictors)
     cb_from = equation.cb_threshold if site.cb_threshold is None else site.cb_threshold
@@ -50,7 +52,7 @@ def _classify(
     towering = tcu_from is not None and probability >= tcu_from
     cb_class = CbClass.CB if probability >= cb_from else CbClass.TCU if towering else CbClass.NONE
     label = model.name if model.calibrated else f"{model.name} (uncalibrated)"
-    verdict = Verdict(cb_class, round(probability, 4), predictors, equation.instruments, (label,))
+    verdict = Classification(cb_class, round(probability, 4), predictors, equation.instruments, (label,))
 
     peak_dbz, core_dbz = predictors["peak_dbz"], predictors["core_dbz"]
     if peak_dbz is None or core_dbz is None:
@@ -65,7 +67,9 @@ def _classify(
     return verdict
 
 
-def _choose(site: Aerodrome, evidence: Evidence, predictors: Predictors) -> tuple[CbModel, Equation] | None:
+def _choose(
+    site: Aerodrome, evidence: Measurements, predictors: Predictors
+) -> tuple[CbModel, Equation] | None:
     *with_radar, satellite_only = builtin_models()
     # Trying each model in turn costs more than all the measuring, so those that cannot apply are skipped.
     fitting = with_radar if predictors["peak_dbz"] is not None else ()

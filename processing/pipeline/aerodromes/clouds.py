@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.core.geometry.grid import Grid
-from processing.core.records.scene import Channel, SatelliteImage
+from processing.core.records.scene import ImagerChannel, SatelliteImage
 from processing.core.settings import AerodromeSettings
 from processing.core.units import Floats, Mask
 from processing.pipeline.aerodromes.circles import Circles
@@ -22,21 +22,23 @@ class Clouds(NamedTuple):
 
 
 def measure_clouds(image: SatelliteImage, circles: Circles, day: Mask, settings: AerodromeSettings) -> Clouds:
-    ir_k = circles.read(image.channels[Channel.IR_WINDOW])
+    ir_k = circles.read(image.channels[ImagerChannel.IR_WINDOW])
     cloud = opaque = ir_k < CLOUD_K
-    if Channel.SPLIT_WINDOW in image.channels:
-        cirrus = ir_k - circles.read(image.channels[Channel.SPLIT_WINDOW]) > settings.cirrus_difference_k
+    if ImagerChannel.SPLIT_WINDOW in image.channels:
+        cirrus = (
+            ir_k - circles.read(image.channels[ImagerChannel.SPLIT_WINDOW]) > settings.cirrus_difference_k
+        )
         opaque = cloud & ~cirrus
     depth_k = circles.total(np.where(opaque, CLOUD_K - ir_k, 0)) / np.maximum(circles.total(opaque), 1)
     predictors = {"cloud_top": np.log1p(depth_k), "summit_k": np.maximum(CLOUD_K - circles.lowest(ir_k), 0)}
 
-    if Channel.VISIBLE in image.channels and day.any():
-        visible = circles.read(image.channels[Channel.VISIBLE])
+    if ImagerChannel.VISIBLE in image.channels and day.any():
+        visible = circles.read(image.channels[ImagerChannel.VISIBLE])
         counts = (circles.highest(visible) - circles.lowest(visible)) * settings.counts_per_reflectance
         usable = day & (circles.share(np.isfinite(visible)) >= settings.min_seen_share)
         predictors["hrv_range"] = np.where(usable, counts, np.nan)
-    if Channel.SHORTWAVE_IR in image.channels and not day.all():
-        shortwave_k = circles.read(image.channels[Channel.SHORTWAVE_IR])
+    if ImagerChannel.SHORTWAVE_IR in image.channels and not day.all():
+        shortwave_k = circles.read(image.channels[ImagerChannel.SHORTWAVE_IR])
         fraction = circles.total(cloud & (shortwave_k < ir_k)) / np.maximum(circles.total(cloud), 1)
         usable = ~day & (circles.share(np.isfinite(shortwave_k)) >= settings.min_seen_share)
         predictors["night_fraction"] = np.where(usable, fraction, np.nan)
@@ -45,7 +47,7 @@ def measure_clouds(image: SatelliteImage, circles: Circles, day: Mask, settings:
 
 def without_cold_cloud(image: SatelliteImage, grid: Grid, circles: Circles, asked: Mask) -> Mask:
     """Of the circles asked about, those whose whole surroundings are seen to be warm."""
-    ir_k, warm = image.channels[Channel.IR_WINDOW], np.zeros_like(asked)
+    ir_k, warm = image.channels[ImagerChannel.IR_WINDOW], np.zeros_like(asked)
     for index in np.flatnonzero(asked & (circles.share(circles.on_grid) == 1)).tolist():
         warm[index] = (ir_k[circles.window(index, grid, DRIFT_MARGIN_KM)] >= CLOUD_K).all()
     return warm

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from processing.core.records.cells import Cell, Source, Stage
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.records.situation import Situation
 from processing.core.records.tracks import on_grid
 
@@ -14,7 +14,7 @@ def with_hidden_storms(situation: Situation) -> list[Cell]:
     """The cells. One that is only monitored counts as mature while its instrument cannot see its centre."""
     cells, image, radar = list(situation.cells), situation.image, situation.radar
     fields = {
-        Source.SATELLITE: image.channels[Channel.IR_WINDOW] if image else None,
+        Source.SATELLITE: image.channels[ImagerChannel.IR_WINDOW] if image else None,
         Source.RADAR: radar.reflectivity_dbz if radar else None,
     }
     monitored = {index: cell for index, cell in enumerate(cells) if cell.stage == Stage.MONITORED}

@@ -18,8 +18,8 @@ from processing.core.units import EARTH_RADIUS_KM, Floats, Mask
 from processing.pipeline.aerodromes.approach import Approach, approaches
 from processing.pipeline.aerodromes.circles import Circle, circles_on
 from processing.pipeline.aerodromes.clouds import measure_clouds, without_cold_cloud
+from processing.pipeline.aerodromes.data_gaps import with_hidden_storms
 from processing.pipeline.aerodromes.echoes import measure_echoes
-from processing.pipeline.aerodromes.hidden import with_hidden_storms
 
 TROPIC_DEG = 23.44
 SUMMER_MONTHS = range(5, 10)  # in the north; de Valk and van Westrhenen 2015, appendix 3
@@ -29,7 +29,7 @@ RIM = np.array([[1, -1, 0, 0], [0, 0, 1, -1]])[..., None]  # a circle's ends, as
 Predictors = dict[str, float | None]
 
 
-class Evidence(NamedTuple):
+class Measurements(NamedTuple):
     predictors: Predictors  # of the instruments that see the whole circle
     glimpsed: Predictors  # of those that see any of it: enough for a yes, never for a no
     season: Season
@@ -45,7 +45,9 @@ def season_at(latitude: float, time: datetime) -> Season:
     return Season.SUMMER if abs(latitude) < TROPIC_DEG or month in SUMMER_MONTHS else Season.WINTER
 
 
-def gather(sites: Sequence[Aerodrome], situation: Situation, settings: AerodromeSettings) -> list[Evidence]:
+def gather(
+    sites: Sequence[Aerodrome], situation: Situation, settings: AerodromeSettings
+) -> list[Measurements]:
     grid, image, radar, count = situation.grid, situation.image, situation.radar, len(sites)
     circles = tuple(Circle(site.longitude, site.latitude, site.radius_km) for site in sites)
     longitude, latitude, radius_km = np.array(circles).T
@@ -75,7 +77,7 @@ def gather(sites: Sequence[Aerodrome], situation: Situation, settings: Aerodrome
     in_region = ground.share(ground.on_grid) >= settings.min_seen_share
     return list(
         map(
-            Evidence,
+            Measurements,
             _by_name(values, shares >= settings.min_seen_share),
             _by_name(values, shares > 0),
             [season_at(site.latitude, situation.time) for site in sites],

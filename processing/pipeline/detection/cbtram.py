@@ -5,13 +5,13 @@ import numpy as np
 from processing.core.geometry.strips import by_strips
 from processing.core.settings import InitiationSettings, MatureSettings, RapidSettings, Settings
 from processing.core.units import Field, Mask
-from processing.pipeline.detection.evidence import Evidence
+from processing.pipeline.detection.fields import DetectionFields
 from processing.pipeline.detection.patterns import StageMasks
 
 MAX_ROUGHNESS_GAIN = 2.0  # so that no rim is rough enough to make a low cloud mature
 
 
-def detect(evidence: Evidence, settings: Settings) -> StageMasks:
+def detect(evidence: DetectionFields, settings: Settings) -> StageMasks:
     return StageMasks(
         initiation=cumulus_growth(evidence, settings.initiation) >= 1,
         rapid=rapid_cooling(evidence, settings.rapid),
@@ -19,7 +19,7 @@ def detect(evidence: Evidence, settings: Settings) -> StageMasks:
     )
 
 
-def cumulus_growth(evidence: Evidence, settings: InitiationSettings) -> Field:
+def cumulus_growth(evidence: DetectionFields, settings: InitiationSettings) -> Field:
     """Brightening times cooling of bright cloud (section 3.1), fading through twilight. It counts from 1."""
     if not evidence.sunlit:
         return evidence.daylight
@@ -31,7 +31,7 @@ def cumulus_growth(evidence: Evidence, settings: InitiationSettings) -> Field:
     return np.where(evidence.reflectance >= settings.min_reflectance, np.nan_to_num(growth), np.float32(0))
 
 
-def rapid_cooling(evidence: Evidence, settings: RapidSettings) -> Mask:
+def rapid_cooling(evidence: DetectionFields, settings: RapidSettings) -> Mask:
     """Cooling in the upper troposphere (section 3.2). High IR tops stand in for missing water vapour."""
     vapour, window = evidence.vapour_cooling_k, evidence.cooling_k
     by_vapour = vapour >= _threshold(vapour, settings.deviations, settings.min_vapour_cooling_k_per_15min)
@@ -39,7 +39,7 @@ def rapid_cooling(evidence: Evidence, settings: RapidSettings) -> Mask:
     return np.where(np.isnan(vapour), by_window & (evidence.ir_k <= settings.warmest_top_k), by_vapour)
 
 
-def maturity(evidence: Evidence, settings: MatureSettings) -> Field:
+def maturity(evidence: DetectionFields, settings: MatureSettings) -> Field:
     """Nearness to the tropopause, times roughness by day (section 3.3). Mature from one half."""
     by_vapour = reference_k(evidence, settings, settings.coldest_vapour_reference_k) - evidence.vapour_k
     by_window = reference_k(evidence, settings, settings.coldest_reference_k) - evidence.ir_k
@@ -51,7 +51,7 @@ def maturity(evidence: Evidence, settings: MatureSettings) -> Field:
     return by_strips(of_strip, by_vapour, by_window, excess_roughness(evidence, settings))
 
 
-def excess_roughness(evidence: Evidence, settings: MatureSettings) -> Field:
+def excess_roughness(evidence: DetectionFields, settings: MatureSettings) -> Field:
     """From -1 for a smooth top to 1 for a very rough one. It fades to 0 through twilight."""
     if not evidence.sunlit:
         return evidence.daylight
@@ -59,7 +59,7 @@ def excess_roughness(evidence: Evidence, settings: MatureSettings) -> Field:
     return evidence.daylight * np.nan_to_num(roughness - 1)
 
 
-def reference_k(evidence: Evidence, settings: MatureSettings, coldest_k: float) -> Field:
+def reference_k(evidence: DetectionFields, settings: MatureSettings, coldest_k: float) -> Field:
     """The temperature of a mature top."""
     top_k = evidence.grid.spread(evidence.tropopause_k + settings.tropopause_offset_k)
     return np.maximum(top_k, coldest_k, out=top_k)

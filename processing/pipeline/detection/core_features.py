@@ -8,7 +8,7 @@ from processing.core.geometry.filters import blur
 from processing.core.settings import MatureSettings
 from processing.core.units import Field
 from processing.pipeline.detection.cbtram import reference_k
-from processing.pipeline.detection.evidence import Evidence
+from processing.pipeline.detection.fields import DetectionFields
 
 BACKGROUND_K = np.float32(250)  # anything warmer counts as this, or hot ground would make every cloud a core
 HIGH_K = 246.0  # no warmer pixel is a core
@@ -31,14 +31,14 @@ class Tops(NamedTuple):
     carried_summit_k: Field
 
     @classmethod
-    def of(cls, evidence: Evidence, settings: MatureSettings) -> "Tops":
+    def of(cls, evidence: DetectionFields, settings: MatureSettings) -> "Tops":
         mature_k = reference_k(evidence, settings, settings.coldest_reference_k)
         return cls(
             mature_k, evidence.ir_k, evidence.summit_k, evidence.carried_ir_k, evidence.carried_summit_k
         )
 
 
-def signs_in(tops: Tops, evidence: Evidence) -> tuple[Field, ...]:
+def signs_in(tops: Tops, evidence: DetectionFields) -> tuple[Field, ...]:
     """In the order of SIGNS. The tops may be a window of the evidence's."""
     spacing, rate = evidence.spacing, evidence.per_quarter_hour
     ir_k, summit_k = _capped(tops.ir_k), _capped(tops.summit_k)

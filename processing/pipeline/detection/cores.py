@@ -6,12 +6,12 @@ from processing.core.geometry.filters import blur
 from processing.core.settings import Settings
 from processing.core.units import Field, Mask
 from processing.pipeline.detection.cbtram import cumulus_growth, excess_roughness, reference_k
-from processing.pipeline.detection.evidence import Evidence
+from processing.pipeline.detection.core_features import SURROUND_KM, depth_k
+from processing.pipeline.detection.fields import DetectionFields
 from processing.pipeline.detection.patterns import StageMasks
-from processing.pipeline.detection.signs import SURROUND_KM, depth_k
 
 
-def detect(evidence: Evidence, core: Field, flashing: Mask, settings: Settings) -> StageMasks:
+def detect(evidence: DetectionFields, core: Field, flashing: Mask, settings: Settings) -> StageMasks:
     """`core` is the probability that a top is flashing, and `flashing` where one is seen to."""
     active = (evidence.ir_k <= settings.rapid.warmest_top_k) & (flashing | _likely(evidence, core, settings))
     mature_k = reference_k(evidence, settings.mature, settings.mature.coldest_reference_k)[active]
@@ -20,7 +20,7 @@ def detect(evidence: Evidence, core: Field, flashing: Mask, settings: Settings) 
     return StageMasks(initiation=young_towers(evidence, settings), rapid=active, mature=mature)
 
 
-def _likely(evidence: Evidence, core: Field, settings: Settings) -> Mask:
+def _likely(evidence: DetectionFields, core: Field, settings: Settings) -> Mask:
     cores = settings.cores
     activity = blur(core, cores.smoothing_km, evidence.spacing)
     if evidence.sunlit:
@@ -32,7 +32,7 @@ def _likely(evidence: Evidence, core: Field, settings: Settings) -> Mask:
     )
 
 
-def young_towers(evidence: Evidence, settings: Settings) -> Mask:
+def young_towers(evidence: DetectionFields, settings: Settings) -> Mask:
     """Growth of low cloud: the paper's test by day, blending into IR tests by night."""
     limits = settings.initiation
     by_day = cumulus_growth(evidence, limits)

@@ -6,7 +6,7 @@ import numpy as np
 
 from processing.core.geometry.filters import Spacing, blur, lowest_within
 from processing.core.records.scene import RadarImage
-from processing.core.records.tracks import Sighting
+from processing.core.records.tracks import Detection
 from processing.core.settings import RadarSettings
 from processing.core.units import Field
 from processing.pipeline.detection.patterns import Pattern, StageMasks
@@ -23,7 +23,7 @@ def detect(radar: RadarImage, spacing: Spacing, settings: RadarSettings) -> Stag
     return StageMasks(shower, core_dbz >= settings.strong_dbz, core_dbz >= settings.mature_dbz)
 
 
-def measure_echoes(patterns: Sequence[Pattern], radar: RadarImage) -> list[Sighting]:
+def measure_echoes(patterns: Sequence[Pattern], radar: RadarImage) -> list[Detection]:
     sightings = []
     for pattern in patterns:
         place = tuple(pattern.pixels.T)
@@ -32,7 +32,7 @@ def measure_echoes(patterns: Sequence[Pattern], radar: RadarImage) -> list[Sight
         centre = np.average(pattern.pixels, axis=0, weights=np.nan_to_num(np.sqrt(_power(dbz))))
         top_m = np.nan if radar.echo_top_m is None else np.fmax.reduce(radar.echo_top_m[place])
         sightings.append(
-            Sighting(
+            Detection(
                 time=radar.time,
                 stage=pattern.stage,
                 pixels=pattern.pixels,

@@ -12,7 +12,7 @@ from processing.core.geometry.grid import Grid
 from processing.core.geometry.resolution import SUMMIT_KM
 from processing.core.geometry.sun import cos_solar_zenith
 from processing.core.motion.flow import Flow
-from processing.core.records.scene import Channel, SatelliteImage
+from processing.core.records.scene import ImagerChannel, SatelliteImage
 from processing.core.settings import DaylightSettings
 from processing.core.units import QUARTER_HOUR, Field, Mask
 
@@ -21,13 +21,13 @@ ROUGHNESS_KM = 4.0
 
 
 @dataclass(frozen=True)
-class Evidence:
+class DetectionFields:
     """An image beside an earlier one. Rates are NaN wherever either of the two is missing."""
 
     grid: Grid
     image: SatelliteImage
     earlier: SatelliteImage | None
-    steering: Mapping[Channel, Flow]  # for each channel, the motion from earlier to now, free of growth
+    steering: Mapping[ImagerChannel, Flow]  # for each channel, the motion from earlier to now, free of growth
     tropopause_k: Field  # on the grid's lattice
     expected: Mask  # where the cores that are being tracked should be now
     daylight_settings: DaylightSettings
@@ -38,16 +38,16 @@ class Evidence:
 
     @property
     def ir_k(self) -> Field:
-        return self.image.channels[Channel.IR_WINDOW]
+        return self.image.channels[ImagerChannel.IR_WINDOW]
 
     @cached_property
     def vapour_k(self) -> Field:
-        return self.image.channels.get(Channel.WATER_VAPOUR, self._unknown)
+        return self.image.channels.get(ImagerChannel.WATER_VAPOUR, self._unknown)
 
     @cached_property
     def carried_ir_k(self) -> Field:
         """The earlier IR image, moved to where its clouds would be now."""
-        return self._carried(Channel.IR_WINDOW)
+        return self._carried(ImagerChannel.IR_WINDOW)
 
     @cached_property
     def summit_k(self) -> Field:
@@ -66,7 +66,7 @@ class Evidence:
 
     @cached_property
     def vapour_cooling_k(self) -> Field:
-        return (self._carried(Channel.WATER_VAPOUR) - self.vapour_k) * self.per_quarter_hour
+        return (self._carried(ImagerChannel.WATER_VAPOUR) - self.vapour_k) * self.per_quarter_hour
 
     @property
     def per_quarter_hour(self) -> np.float32:
@@ -76,7 +76,7 @@ class Evidence:
     @cached_property
     def daylight(self) -> Field:
         """The weight of the visible channel: 1 by day, falling smoothly to 0 at night or where missing."""
-        if Channel.VISIBLE not in self.image.channels:
+        if ImagerChannel.VISIBLE not in self.image.channels:
             return np.broadcast_to(np.float32(0), self.grid.shape)
         settings = self.daylight_settings
         day, night = np.cos(np.radians(settings.day_zenith_deg + np.array([0, settings.twilight_width_deg])))
@@ -86,12 +86,12 @@ class Evidence:
     @cached_property
     def sunlit(self) -> bool:
         """Whether the visible channel counts anywhere."""
-        return Channel.VISIBLE in self.image.channels and bool(self.daylight.any())
+        return ImagerChannel.VISIBLE in self.image.channels and bool(self.daylight.any())
 
     @cached_property
     def reflectance(self) -> Field:
         """As if the sun stood overhead."""
-        return self.image.channels[Channel.VISIBLE] / self._sun.clip(min=LOW_SUN)
+        return self.image.channels[ImagerChannel.VISIBLE] / self._sun.clip(min=LOW_SUN)
 
     @cached_property
     def brightening(self) -> Field:
@@ -99,7 +99,7 @@ class Evidence:
         if self.earlier is None:
             return self._unknown
         sun = cos_solar_zenith(self.grid, self.earlier.time).clip(min=LOW_SUN)
-        return (self.reflectance - self._carried(Channel.VISIBLE) / sun) * self.per_quarter_hour
+        return (self.reflectance - self._carried(ImagerChannel.VISIBLE) / sun) * self.per_quarter_hour
 
     @cached_property
     def roughness_per_km(self) -> Field:
@@ -115,7 +115,7 @@ class Evidence:
     def _unknown(self) -> Field:
         return np.broadcast_to(np.float32(np.nan), self.grid.shape)
 
-    def _carried(self, channel: Channel) -> Field:
+    def _carried(self, channel: ImagerChannel) -> Field:
         if self.earlier is None or channel not in self.earlier.channels or channel not in self.image.channels:
             return self._unknown
         return self.steering[channel].carry(self.earlier.channels[channel])

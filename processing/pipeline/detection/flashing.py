@@ -10,13 +10,15 @@ from processing.core.motion.flow import Flow
 from processing.core.records.flashes import Flashes
 from processing.core.records.tracks import on_grid
 from processing.core.units import QUARTER_HOUR, Mask
-from processing.pipeline.detection.evidence import Evidence
+from processing.pipeline.detection.fields import DetectionFields
 
 RECENT = timedelta(minutes=10)
 MIN_FLASHES = 0.3  # of a row's, in that time: not the sliver of the window before
 
 
-def flashing_tops(evidence: Evidence, flashes: Flashes | None, motion: Flow | None, reach_km: float) -> Mask:
+def flashing_tops(
+    evidence: DetectionFields, flashes: Flashes | None, motion: Flow | None, reach_km: float
+) -> Mask:
     """Where the tops above the newest flashes should appear by now."""
     grid, tops = evidence.grid, np.zeros(evidence.grid.shape, bool)
     rates = flashes.rates_per_min(RECENT) if flashes and reach_km else None

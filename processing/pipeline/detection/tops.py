@@ -6,16 +6,19 @@ import numpy as np
 
 from processing.core.atmosphere.profiles import Atmosphere
 from processing.core.geometry.parallax import true_position
-from processing.core.records.tracks import Sighting
+from processing.core.records.tracks import Detection
 from processing.core.settings import OvershootSettings
-from processing.pipeline.detection.evidence import Evidence
+from processing.pipeline.detection.fields import DetectionFields
 from processing.pipeline.detection.overshoot import overshooting_tops
 from processing.pipeline.detection.patterns import Pattern
 
 
 def measure_tops(
-    patterns: Sequence[Pattern], evidence: Evidence, atmosphere: Atmosphere, settings: OvershootSettings
-) -> list[Sighting]:
+    patterns: Sequence[Pattern],
+    evidence: DetectionFields,
+    atmosphere: Atmosphere,
+    settings: OvershootSettings,
+) -> list[Detection]:
     if not patterns:
         return []
     # All patterns' pixels end to end, as thousands of small calls would cost more than the work.
@@ -42,7 +45,7 @@ def measure_tops(
     ) * evidence.per_quarter_hour
 
     return [
-        Sighting(
+        Detection(
             time=evidence.image.time,
             stage=pattern.stage,
             pixels=pattern.pixels,

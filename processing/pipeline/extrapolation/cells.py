@@ -14,16 +14,16 @@ from processing.core.geometry.outlines import SHAPES_PER_TASK, on_earth
 from processing.core.geometry.strips import by_strips
 from processing.core.motion.flow import Flow
 from processing.core.records.cells import Cell, Footprint, Source, Stage
-from processing.core.records.tracks import Track
+from processing.core.records.tracks import TrackState
 from processing.core.settings import Settings
 from processing.core.units import QUARTER_HOUR, Floats
-from processing.pipeline.extrapolation.extrapolation import project
 from processing.pipeline.extrapolation.growth import developed
-from processing.pipeline.outlook.forecast import Outlook
+from processing.pipeline.extrapolation.outlines import project
+from processing.pipeline.outlook.probabilities import Outlook
 
 
 def describe(
-    tracks: Sequence[Track],
+    tracks: Sequence[TrackState],
     source: Source,
     time: datetime,
     grid: Grid,
@@ -43,7 +43,7 @@ def describe(
 
 
 def _footprints(
-    tracks: Sequence[Track],
+    tracks: Sequence[TrackState],
     time: datetime,
     grid: Grid,
     motion: Flow | None,
@@ -67,7 +67,9 @@ def _footprints(
     return footprints
 
 
-def _cell(track: Track, source: Source, time: datetime, footprints: list[Footprint], axes_km: Floats) -> Cell:
+def _cell(
+    track: TrackState, source: Source, time: datetime, footprints: list[Footprint], axes_km: Floats
+) -> Cell:
     speed_m_s = heading_deg = None
     if track.course:
         east, north = axes_km @ track.course.velocity * 1000 / QUARTER_HOUR.total_seconds()

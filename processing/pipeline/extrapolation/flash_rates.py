@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from processing.core.geometry.grid import Grid
 from processing.core.motion.flow import Flow
 from processing.core.records.flashes import Flashes
-from processing.core.records.tracks import Track
+from processing.core.records.tracks import TrackState
 from processing.core.settings import LightningSettings
 from processing.core.units import QUARTER_HOUR, Floats
 
@@ -26,7 +26,7 @@ class Activity(NamedTuple):
 
 
 def flash_activity(
-    tracks: Sequence[Track],
+    tracks: Sequence[TrackState],
     time: datetime,
     flashes: Flashes | None,
     grid: Grid,
@@ -59,7 +59,7 @@ def flash_activity(
 
 
 def _owners(
-    tracks: Sequence[Track],
+    tracks: Sequence[TrackState],
     time: datetime,
     flashes: Flashes,
     grid: Grid,

@@ -7,8 +7,8 @@ from processing.core.geometry.outlines import SHAPES_PER_TASK, Shapes
 from processing.core.geometry.strips import by_strips
 from processing.core.settings import CoreSettings
 from processing.core.units import Floats
-from processing.pipeline.extrapolation.extrapolation import Projections
-from processing.pipeline.outlook.forecast import Outlook
+from processing.pipeline.extrapolation.outlines import Projections
+from processing.pipeline.outlook.probabilities import Outlook
 
 FULL_MINUTES = 30  # the change builds up over this time
 MIN_AREA_SHARE = 0.2  # a storm that is expected to decay stays on the map

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from processing.core.geometry.outlines import Shapes, mended, shifted, trace
 from processing.core.motion.flow import Flow
 from processing.core.records.cells import LEADS_MINUTES, Stage
-from processing.core.records.tracks import Track
+from processing.core.records.tracks import TrackState
 from processing.core.settings import Settings
 from processing.core.units import QUARTER_HOUR, Floats
 
@@ -26,7 +26,9 @@ class Projections(NamedTuple):
     areas_pixels: Floats
 
 
-def project(tracks: Sequence[Track], time: datetime, motion: Flow | None, settings: Settings) -> Projections:
+def project(
+    tracks: Sequence[TrackState], time: datetime, motion: Flow | None, settings: Settings
+) -> Projections:
     """Lead 0, and then the other leads for a moving cell that has got past initiation (section 5)."""
     moving = [bool(motion and track.course and track.peak_stage != Stage.INITIATION) for track in tracks]
     rows = [(i, lead) for i, moves in enumerate(moving) for lead in ((0, *LEADS_MINUTES) if moves else (0,))]

@@ -8,14 +8,14 @@ import numpy as np
 
 from processing.core.motion.flow import Flow
 from processing.core.records.cells import Cell, Source
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.records.situation import Situation
 from processing.core.records.state import State
-from processing.core.records.tracks import Track, on_grid
+from processing.core.records.tracks import TrackState, on_grid
 from processing.core.settings import Settings
 from processing.pipeline.extrapolation.cells import describe
 from processing.pipeline.extrapolation.flash_rates import flash_activity
-from processing.pipeline.outlook.forecast import Outlook
+from processing.pipeline.outlook.probabilities import Outlook
 
 
 def current_cells(
@@ -23,7 +23,7 @@ def current_cells(
 ) -> tuple[Cell, ...]:
     cells = []
     if image := situation.image:
-        motion = state.satellite.motion.get(Channel.IR_WINDOW)
+        motion = state.satellite.motion.get(ImagerChannel.IR_WINDOW)
         # Only the cells of a new image are put out, and the others' outlines are not read beyond lead 0.
         growth = outlook if settings.method == "cores" and image.time == state.time else None
         cells += _cells(
@@ -37,7 +37,7 @@ def current_cells(
 
 
 def _cells(
-    tracks: Sequence[Track],
+    tracks: Sequence[TrackState],
     source: Source,
     time: datetime,
     motion: Flow | None,
@@ -56,7 +56,7 @@ def _cells(
     return cells
 
 
-def _echo_beneath(track: Track, situation: Situation) -> float | None:
+def _echo_beneath(track: TrackState, situation: Situation) -> float | None:
     if situation.radar is None:
         return None
     place = on_grid(track.ground_pixels(situation.radar.time), situation.grid)

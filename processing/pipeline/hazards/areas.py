@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from processing.core.geometry.grid import Grid
 from processing.core.geometry.outlines import MAX_EDGE_PIXELS, on_earth, trace
 from processing.core.motion.flow import Flow
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.records.situation import Situation
 from processing.core.records.state import State
 from processing.core.units import QUARTER_HOUR
 from processing.pipeline.hazards.ground import ground_pixels
 from processing.pipeline.hazards.records import HazardArea
-from processing.pipeline.products.records import Gridded
+from processing.pipeline.products.records import GriddedField
 
 JOIN_KM = 20.0  # a narrower gap is no way through
 SIMPLIFY_KM = 3.0
@@ -25,14 +25,16 @@ SIMPLIFY_KM = 3.0
 SLACK_PIXELS = 1.5
 
 
-def hazard_areas(fields: Mapping[str, Gridded], situation: Situation, state: State) -> tuple[HazardArea, ...]:
+def hazard_areas(
+    fields: Mapping[str, GriddedField], situation: Situation, state: State
+) -> tuple[HazardArea, ...]:
     """The largest first. However small, every convective pixel is in one."""
     grid, image = situation.grid, situation.image
     convective = fields["cdo_convection"].by_lead[0] == 1
     if image is None or not convective.any():
         return ()
     seen = np.argwhere(convective)
-    tops = situation.atmosphere.cloud_top(image.channels[Channel.IR_WINDOW][convective], *seen.T)
+    tops = situation.atmosphere.cloud_top(image.channels[ImagerChannel.IR_WINDOW][convective], *seen.T)
     level = np.asarray(tops.flight_level)
     if "cloud_top_flight_level" in fields:  # higher, where it is thin
         level = np.fmax(level, fields["cloud_top_flight_level"].by_lead[0][convective])
@@ -42,7 +44,7 @@ def hazard_areas(fields: Mapping[str, Gridded], situation: Situation, state: Sta
     groups = _neighbours(ground, grid)
     centres = np.array([seen[group].mean(axis=0) for group in groups])
     outlines = on_earth(_enclosing([ground[group] for group in groups], grid), centres, grid)
-    motion = state.satellite.motion.get(Channel.IR_WINDOW)
+    motion = state.satellite.motion.get(ImagerChannel.IR_WINDOW)
     areas = []
     for group, outline, axes_km in zip(groups, outlines, grid.pixel_axes_km(*centres.T), strict=True):
         top = np.fmax.reduce(level[group])

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from processing.core.records.aerodrome_report import AerodromeReport, CbClass
-from processing.pipeline.outlook.forecast import AerodromeOutlook
 from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES, WARN_FROM
+from processing.pipeline.outlook.probabilities import AerodromeOutlook
 
 BLIND = 0.05  # with less beneath a radar storm, its top is too warm for the satellite
 

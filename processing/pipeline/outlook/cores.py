@@ -13,8 +13,15 @@ from processing.core.geometry.tiling import Tile, tiles
 from processing.core.records.state import Convection
 from processing.core.settings import MatureSettings
 from processing.core.units import QUARTER_HOUR, Field
-from processing.pipeline.detection.evidence import Evidence
-from processing.pipeline.detection.signs import HIGH_K, REACH_KM, SIGNS, STANDING_SIGNS, Tops, signs_in
+from processing.pipeline.detection.core_features import (
+    HIGH_K,
+    REACH_KM,
+    SIGNS,
+    STANDING_SIGNS,
+    Tops,
+    signs_in,
+)
+from processing.pipeline.detection.fields import DetectionFields
 from processing.pipeline.outlook.network import Network
 
 CORE_RADIUS_KM = 6.0  # a top counts as flashing with a flash this near the ground beneath it
@@ -23,7 +30,7 @@ HISTORY = timedelta(hours=3)
 
 
 def find_cores(
-    evidence: Evidence,
+    evidence: DetectionFields,
     settings: MatureSettings,
     core: Network,
     first_core: Network,

@@ -6,13 +6,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from processing.core.model_files import Document
-from processing.pipeline.detection.signs import GROWTH_SIGNS, STANDING_SIGNS
+from processing.core.model_files import ModelDocument
+from processing.pipeline.detection.core_features import GROWTH_SIGNS, STANDING_SIGNS
 from processing.pipeline.outlook.network import Network
 from processing.pipeline.outlook.predictors import PREDICTORS
 
 
-class Forecaster(BaseModel):
+class LeadNetwork(BaseModel):
     """The network for one lead and one set of inputs."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
@@ -21,14 +21,14 @@ class Forecaster(BaseModel):
     network: Network
 
 
-class OutlookModel(Document):
+class OutlookModel(ModelDocument):
     KIND = "an outlook model"
 
     name: Annotated[str, Field(min_length=1, max_length=100)]
     description: str = ""  # such as what it was fitted on
     core: Network
     first_core: Network  # for where there is no earlier image
-    forecasters: tuple[Forecaster, ...] = ()  # of those that have their predictors, the first is used
+    forecasters: tuple[LeadNetwork, ...] = ()  # of those that have their predictors, the first is used
 
     @model_validator(mode="after")
     def _known_predictors(self) -> Self:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.core.geometry.coarse import Coarse, block_shape
+from processing.core.geometry.coarse import CoarseField, block_shape
 from processing.core.geometry.filters import gaussian, resize
 from processing.core.geometry.grid import Grid
 from processing.core.motion.flow import Flow
-from processing.core.records.tracks import Track
+from processing.core.records.tracks import TrackState
 from processing.core.units import QUARTER_HOUR, Floats
 
 FLOW_KM, BLOCK_KM = 12.0, 10.0
@@ -46,7 +46,7 @@ class Steering(NamedTuple):
         return velocity * (span / QUARTER_HOUR)
 
 
-def steering_of(flow: Flow | None, tracks: Sequence[Track], time: datetime, grid: Grid) -> Steering:
+def steering_of(flow: Flow | None, tracks: Sequence[TrackState], time: datetime, grid: Grid) -> Steering:
     """Near the cells that were seen at this time, the mean of their velocities by how well each is known."""
     shape = block_shape(grid, BLOCK_KM)
     if flow is None:
@@ -58,7 +58,7 @@ def steering_of(flow: Flow | None, tracks: Sequence[Track], time: datetime, grid
         if track.course and track.last.time == time:
             block = ((np.add(track.last.centre, 0.5)) * shape / grid.shape).astype(int)
             sums[tuple(block)] += np.array([*track.course.velocity, 1]) / track.course.covariance[1][1]
-    spacing = np.array(Coarse(sums[..., 0], grid).spacing_km)
+    spacing = np.array(CoarseField(sums[..., 0], grid).spacing_km)
     near = sum(
         gaussian(sums, *(km / spacing)) * np.float32(weight * 2 * math.pi * km**2 / spacing.prod())
         for km, weight in NEIGHBOURS

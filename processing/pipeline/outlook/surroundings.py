@@ -10,10 +10,10 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.core.geometry.coarse import Coarse, Points, block_shape, reduced_grid
+from processing.core.geometry.coarse import CoarseField, Points, block_shape, reduced_grid
 from processing.core.geometry.filters import disc, filled, resize
 from processing.core.geometry.grid import Grid
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.records.situation import Situation
 from processing.core.records.state import State
 from processing.core.units import QUARTER_HOUR, Field, Floats, Mask
@@ -60,7 +60,7 @@ class Surroundings:
         self._radar, flashes = situation.radar, situation.lightning
         self._lightning = flashes if flashes and flashes.rates_per_min(QUARTER_HOUR) is not None else None
         self._blocks = block_shape(self.grid, BLOCK_KM)
-        self._smoothed: dict[tuple[str, float], Coarse] = {}
+        self._smoothed: dict[tuple[str, float], CoarseField] = {}
 
     def predictors(self, places: Places, lead_minutes: int | Leads) -> Field:
         """As (predictor, place), at one lead or one for each. NaN where an input does not see the place."""
@@ -118,7 +118,7 @@ class Surroundings:
     def _cloud_steering(self) -> Steering:
         memory = self._state.satellite
         return steering_of(
-            memory.motion.get(Channel.IR_WINDOW), memory.tracks, memory.images[-1].time, self.grid
+            memory.motion.get(ImagerChannel.IR_WINDOW), memory.tracks, memory.images[-1].time, self.grid
         )
 
     @cached_property
@@ -143,11 +143,11 @@ class Surroundings:
         return self.grid.contains(points.pixels) & (points.read(self._mean(field, 8)) >= MIN_SEEN)
 
     @cached_property
-    def _watched(self) -> Coarse:
+    def _watched(self) -> CoarseField:
         """The share of the ground around that the lightning network sees."""
         assert self._lightning
         seen = self._lightning.sees(*_coarse_positions(self.grid))
-        return Coarse(seen.astype(np.float32), self.grid).blurred(WATCHED_KM)
+        return CoarseField(seen.astype(np.float32), self.grid).blurred(WATCHED_KM)
 
     def _near_flashes(self, origins: Origins) -> dict[str, np.ndarray]:
         assert self._lightning
@@ -159,16 +159,16 @@ class Surroundings:
         age_minutes = (self.time.timestamp() - self._lightning.watched_until_s) / 60
         return found | {"flash_age_minutes": np.array(age_minutes)}
 
-    def _mean(self, field: str, width_km: float) -> Coarse:
+    def _mean(self, field: str, width_km: float) -> CoarseField:
         if (field, width_km) not in self._smoothed:
-            self._smoothed[field, width_km] = Coarse(self._fields[field], self.grid).blurred(width_km)
+            self._smoothed[field, width_km] = CoarseField(self._fields[field], self.grid).blurred(width_km)
         return self._smoothed[field, width_km]
 
     @cached_property
     def _fields(self) -> dict[str, Field]:
         fields: dict[str, Field] = {}
         if clouds := self._convection:
-            reach = disc(REACH_KM, Coarse(clouds.core, self.grid).spacing_km)
+            reach = disc(REACH_KM, CoarseField(clouds.core, self.grid).spacing_km)
             fields |= {
                 name: getattr(clouds, name)
                 for name in {e.field for e in SATELLITE.values()} & vars(clouds).keys()
@@ -226,7 +226,7 @@ class Surroundings:
         total = np.zeros(self._blocks, np.float32)
         np.add.at(total, tuple(blocks[within].T), counts[within])
         # The root, because the tenth flash in a place says less than the first.
-        return np.sqrt(total) * np.float32(10 / math.prod(Coarse(total, self.grid).spacing_km))
+        return np.sqrt(total) * np.float32(10 / math.prod(CoarseField(total, self.grid).spacing_km))
 
 
 def _highest(values: Field, reach: NDArray[np.uint8], missing: float) -> Field:

@@ -13,7 +13,7 @@ from processing.core.units import Field
 
 
 @dataclass(frozen=True)
-class Gridded:
+class GriddedField:
     """A quantity on equal blocks of any size that cover the grid. NaN is unknown."""
 
     title: str
@@ -25,16 +25,16 @@ class Gridded:
 
 
 @dataclass(frozen=True)
-class Given:
+class ProductInputs:
     situation: Situation
     state: State  # with this frame's images and motion
     settings: Settings
-    fields: Mapping[str, Gridded]  # of the products before this one
+    fields: Mapping[str, GriddedField]  # of the products before this one
     memory: Mapping[str, np.ndarray]  # what this product last asked to keep
 
 
 @dataclass(frozen=True)
-class Made:
-    fields: Mapping[str, Gridded] = field(default_factory=dict)
+class ProductResult:
+    fields: Mapping[str, GriddedField] = field(default_factory=dict)
     memory: Mapping[str, np.ndarray] | None = None  # None keeps what it had
     notes: tuple[str, ...] = ()  # on each fall-back taken

@@ -8,13 +8,13 @@ import numpy as np
 
 from processing.core.geometry.grid import Grid
 from processing.core.records.cells import Stage
-from processing.core.records.tracks import Track, on_grid
+from processing.core.records.tracks import TrackState, on_grid
 from processing.core.units import Mask
 
 MIN_SIGHTINGS = 2  # section 5
 
 
-def monitor(tracks: Sequence[Track], time: datetime, grid: Grid, clear: Mask) -> list[Track]:
+def monitor(tracks: Sequence[TrackState], time: datetime, grid: Grid, clear: Mask) -> list[TrackState]:
     """A cell is carried through a gap in the data, but not where the sky is seen to be clear."""
     # Most initiation comes to nothing, and would fill the map.
     missed = [
@@ -36,7 +36,7 @@ def monitor(tracks: Sequence[Track], time: datetime, grid: Grid, clear: Mask) ->
     ]
 
 
-def expected_cores(tracks: Sequence[Track], time: datetime, grid: Grid) -> Mask:
+def expected_cores(tracks: Sequence[TrackState], time: datetime, grid: Grid) -> Mask:
     """Where the cells that were last seen past initiation should be by now."""
     expected = np.zeros(grid.shape, bool)
     for track in tracks:

@@ -11,21 +11,21 @@ import shapely
 from processing.core.geometry.grid import Grid
 from processing.core.motion.flow import Flow
 from processing.core.records.cells import DEVELOPMENT
-from processing.core.records.tracks import Sighting, Track, on_grid
+from processing.core.records.tracks import Detection, TrackState, on_grid
 from processing.core.settings import Settings
 from processing.core.units import QUARTER_HOUR, Floats, Labels
 from processing.pipeline.tracking.velocity import first_course, next_course
 
 
 def advance(
-    tracks: Sequence[Track],
-    sightings: Sequence[Sighting],
+    tracks: Sequence[TrackState],
+    sightings: Sequence[Detection],
     time: datetime,
     grid: Grid,
     motion: Flow | None,
     new_ids: Iterator[int],
     settings: Settings,
-) -> list[Track]:
+) -> list[TrackState]:
     """The tracks after one more frame. The motion is per 15 minutes."""
     overlaps = _overlaps(tracks, sightings, time, grid, motion, settings)
     heirs: dict[int, int] = {}  # track -> the sighting that continues it
@@ -48,7 +48,7 @@ def advance(
         if new in continued:
             track = tracks[continued[new]]
             reshaped = new in absorbed or continued[new] in broken
-            track = Track(
+            track = TrackState(
                 id=track.id,
                 last=sighting,
                 peak_stage=max(track.peak_stage, sighting.stage, key=DEVELOPMENT.index),
@@ -57,7 +57,7 @@ def advance(
             )
         else:
             parent = tracks[parents[new]] if new in parents else None
-            track = Track(
+            track = TrackState(
                 id=next(new_ids),
                 last=sighting,
                 peak_stage=sighting.stage,
@@ -74,8 +74,8 @@ def advance(
 
 
 def _overlaps(
-    tracks: Sequence[Track],
-    sightings: Sequence[Sighting],
+    tracks: Sequence[TrackState],
+    sightings: Sequence[Detection],
     time: datetime,
     grid: Grid,
     motion: Flow | None,
@@ -110,7 +110,7 @@ def _overlaps(
     return overlaps
 
 
-def _first_guess(track: Track, time: datetime, motion: Flow | None, settings: Settings) -> Floats:
+def _first_guess(track: TrackState, time: datetime, motion: Flow | None, settings: Settings) -> Floats:
     pixels = track.last.pixels.astype(float)
     if motion is None:
         return pixels + track.drift(time)

@@ -6,7 +6,7 @@ import numpy as np
 
 from processing.core.geometry.grid import Grid
 from processing.core.motion.flow import Flow
-from processing.core.records.tracks import Course, Sighting, Track
+from processing.core.records.tracks import Course, Detection, TrackState
 from processing.core.settings import TrackingSettings
 from processing.core.units import QUARTER_HOUR, Floats
 
@@ -17,7 +17,11 @@ ERROR_PER_RADIUS = 0.1
 
 
 def first_course(
-    sighting: Sighting, parent: Track | None, motion: Flow | None, grid: Grid, settings: TrackingSettings
+    sighting: Detection,
+    parent: TrackState | None,
+    motion: Flow | None,
+    grid: Grid,
+    settings: TrackingSettings,
 ) -> Course | None:
     """A new cell moves like the one it broke off, or else with the flow."""
     if parent and parent.course:
@@ -31,8 +35,8 @@ def first_course(
 
 
 def next_course(
-    track: Track,
-    sighting: Sighting,
+    track: TrackState,
+    sighting: Detection,
     motion: Flow | None,
     reshaped: bool,
     grid: Grid,
@@ -68,16 +72,16 @@ def _course(estimate: Floats, covariance: Floats) -> Course:
     return Course(position, velocity, (first, second))
 
 
-def _flow_over(sighting: Sighting, motion: Flow) -> Floats:
+def _flow_over(sighting: Detection, motion: Flow) -> Floats:
     samples = sighting.pixels[:: math.ceil(len(sighting.pixels) / MAX_SAMPLES)]
     return motion.at(samples.astype(float)).sum(axis=0) / len(samples)
 
 
-def _centre_variance(sighting: Sighting, grid: Grid, settings: TrackingSettings) -> float:
+def _centre_variance(sighting: Detection, grid: Grid, settings: TrackingSettings) -> float:
     return settings.centre_error_km**2 + (ERROR_PER_RADIUS * _radius_km(sighting, grid)) ** 2
 
 
-def _radius_km(sighting: Sighting, grid: Grid) -> float:
+def _radius_km(sighting: Detection, grid: Grid) -> float:
     return math.sqrt(len(sighting.pixels) * math.prod(grid.spacing_km) / math.pi)
 
 

@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 from processing.core.geometry.grid import Grid
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.inputs.readers.catalogue import Catalogue
 from processing.simulation.demo import DEMO_TIMES, demo_sky, write_demo_frame
 from processing.simulation.files import write_abi, write_cf
@@ -19,8 +19,8 @@ def test_satpy_reads_a_demo_frame_as_an_abi_product(tmp_path):
     paths = write_demo_frame(DEMO_TIMES[3], tmp_path)
     scene, read = demo_sky().scene(DEMO_TIMES[3]), satpy.Scene(list(map(str, paths)), reader="abi_l2_nc")
     read.load(["C02", "C13"])
-    assert abs(read["C13"].values - scene.image.channels[Channel.IR_WINDOW]).max() < 0.04
-    assert abs(read["C02"].values / 100 - scene.image.channels[Channel.VISIBLE]).max() < 0.001
+    assert abs(read["C13"].values - scene.image.channels[ImagerChannel.IR_WINDOW]).max() < 0.04
+    assert abs(read["C02"].values / 100 - scene.image.channels[ImagerChannel.VISIBLE]).max() < 0.001
     assert read.start_time == scene.time.replace(tzinfo=None)
     pixels = scene.grid.to_pixel(*read["C13"].attrs["area"].get_lonlats())
     assert abs(np.array(pixels) - np.indices(scene.grid.shape)).max() < 0.05
@@ -36,7 +36,7 @@ def test_a_cf_file_holds_the_series_and_says_it_is_simulated(tmp_path):
         assert file.simulated == "true"
         assert (float(file.x[-1]), float(file.y[0])) == pytest.approx((180.975, 9.975))
         assert np.array_equal(
-            file.C13.sel(time="2024-07-18T18:10"), scenes[1].image.channels[Channel.IR_WINDOW]
+            file.C13.sel(time="2024-07-18T18:10"), scenes[1].image.channels[ImagerChannel.IR_WINDOW]
         )
 
 

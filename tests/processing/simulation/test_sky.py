@@ -9,7 +9,7 @@ from processing.core.atmosphere.climatology import climatology
 from processing.core.geometry.grid import WGS84, Grid
 from processing.core.geometry.parallax import true_position
 from processing.core.geometry.viewpoint import Satellite
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.simulation.background import Wind
 from processing.simulation.demo import DEMO_TIMES, demo_sky
 from processing.simulation.files import abi_sector
@@ -27,7 +27,7 @@ def mature(longitude=0, latitude=30, speed_m_s=0, heading_deg=0):
 
 
 def infrared(sky, time=NOON):
-    return sky.scene(time, [Channel.IR_WINDOW]).image.channels[Channel.IR_WINDOW]
+    return sky.scene(time, [ImagerChannel.IR_WINDOW]).image.channels[ImagerChannel.IR_WINDOW]
 
 
 def coldest_pixel(kelvin):
@@ -106,9 +106,9 @@ def test_a_core_is_bright_by_day_dark_by_night_and_warmer_in_water_vapour():
     scene = sky.scene(NOON)
     core = {channel: values[48:52, 48:52].mean() for channel, values in scene.image.channels.items()}
     assert scene.simulated
-    assert core[Channel.VISIBLE] > 0.7
-    assert 0 < core[Channel.WATER_VAPOUR] - core[Channel.IR_WINDOW] < 4
-    assert not sky.scene(NOON + 600 * MINUTE).image.channels[Channel.VISIBLE].any()
+    assert core[ImagerChannel.VISIBLE] > 0.7
+    assert 0 < core[ImagerChannel.WATER_VAPOUR] - core[ImagerChannel.IR_WINDOW] < 4
+    assert not sky.scene(NOON + 600 * MINUTE).image.channels[ImagerChannel.VISIBLE].any()
 
 
 def test_space_is_missing_and_unseen_storms_are_left_out():

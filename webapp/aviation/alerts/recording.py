@@ -15,8 +15,8 @@ from processing.core.units import iso_time
 from webapp.aviation.aerodromes.models import Aerodrome, Result
 from webapp.aviation.alerts.models import Change, Channel, Notice, Watch
 from webapp.aviation.alerts.rule import PRECEDENCE, AlertState, Finding, Signs, held, judge, threshold_in
-from webapp.aviation.outlook.current import Lead, leads_in
 from webapp.aviation.outlook.models import Forecast
+from webapp.aviation.outlook.queries import Lead, leads_in
 from webapp.weather.regions.models import Frame, Region
 
 

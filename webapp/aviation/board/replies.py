@@ -6,7 +6,7 @@ from typing import Any
 
 from webapp.aviation.aerodromes.models import LISTED, MetarReport
 from webapp.aviation.board.states import STATE_FIELDS, Brief, spanned_by
-from webapp.aviation.outlook.current import outlooks_for
+from webapp.aviation.outlook.queries import outlooks_for
 
 Reply = dict[str, Any]
 

@@ -21,7 +21,7 @@ _SAMPLE = re.compile(
 
 
 @dataclass(frozen=True)
-class Models:
+class ActiveModels:
     outlook: OutlookModel
     cb: CbModel | None = None  # None leaves the built-in equations
     refitted_until: date | None = None  # of the outlook
@@ -47,10 +47,10 @@ class Models:
         return first <= day.isoformat() <= last and along and south <= bounds[3] and bounds[1] <= north
 
 
-def models_for(slug: str, simulated: bool) -> Models:
+def models_for(slug: str, simulated: bool) -> ActiveModels:
     newest = {each.subject: each for each in adopted(slug, simulated).reverse()}
     outlook, cb = newest.get(Subject.OUTLOOK), newest.get(Subject.CB)
-    return Models(
+    return ActiveModels(
         _outlook_model(outlook.pk, outlook.time) if outlook else shipped_model(),
         _cb_model(cb.pk, cb.time) if cb else None,
         outlook.fitted_until if outlook else None,

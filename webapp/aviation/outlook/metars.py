@@ -12,7 +12,7 @@ from processing.core.records.aerodrome_report import CbClass
 from processing.core.records.cb_model import PREDICTORS
 from processing.learning.training.labels import Label
 from processing.learning.training.pairs import match
-from processing.learning.training.results import Results
+from processing.learning.training.results import ReportColumns
 from processing.learning.verification.scores import Tally
 from webapp.aviation.aerodromes.models import MetarReport, Result
 from webapp.aviation.outlook.models import Attempt, CbScoring, DailyTally, Subject
@@ -60,7 +60,7 @@ def observed_on(region: Region, day: date, simulated: bool) -> dict[int, str]:
     return {keys[place]: word for place, word in zip(places, pairs.observed.tolist(), strict=True)}
 
 
-def results_of(keys: Sequence[int]) -> tuple[list[int], Results]:
+def results_of(keys: Sequence[int]) -> tuple[list[int], ReportColumns]:
     """With their predictors, and the keys of those that still exist."""
     rows = [
         row
@@ -73,13 +73,13 @@ def results_of(keys: Sequence[int]) -> tuple[list[int], Results]:
     return [row[0] for row in rows], _columns([row[2:] for row in rows], predictors)
 
 
-def _columns(rows: Sequence[tuple], predictors: dict[str, np.ndarray] | None = None) -> Results:
+def _columns(rows: Sequence[tuple], predictors: dict[str, np.ndarray] | None = None) -> ReportColumns:
     icao, said, season, daylight = (np.array([row[place] for row in rows], str) for place in (1, 2, 4, 5))
     time_s, probability = (
         np.array([row[0].timestamp() for row in rows]),
         np.array([row[3] for row in rows], float),
     )
-    return Results(time_s, icao, said, probability, season, daylight, predictors or {})
+    return ReportColumns(time_s, icao, said, probability, season, daylight, predictors or {})
 
 
 def _days(rows: QuerySet) -> set[date]:

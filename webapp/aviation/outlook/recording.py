@@ -7,18 +7,18 @@ import numpy as np
 
 from processing.core.records import aerodrome as site
 from processing.core.records.flashes import Flashes
-from processing.learning.verification.outlook import REMEMBERED, Circles, outcome, persistence
+from processing.learning.verification.outlook import REMEMBERED, ScoredCircles, outcome, persistence
 from processing.pipeline.outlook.events import SETTLED
-from processing.pipeline.outlook.forecast import AerodromeOutlook
 from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
+from processing.pipeline.outlook.probabilities import AerodromeOutlook
 from webapp.aviation.aerodromes.models import Aerodrome
-from webapp.aviation.outlook.current import BASES
-from webapp.aviation.outlook.in_use import Models
+from webapp.aviation.outlook.active_models import ActiveModels
 from webapp.aviation.outlook.models import RECORD, Forecast, Predictors
-from webapp.aviation.outlook.tallies import Ledger
+from webapp.aviation.outlook.queries import BASES
+from webapp.aviation.outlook.tallies import TallyUpdate
 from webapp.weather.regions.models import Frame
 
-PLACE = ["aerodrome", *Circles._fields]
+PLACE = ["aerodrome", *ScoredCircles._fields]
 
 
 def save_forecast(
@@ -26,10 +26,10 @@ def save_forecast(
     outlooks: Sequence[AerodromeOutlook],
     sites: Sequence[site.Aerodrome],
     flashes: Flashes | None,
-    models: Models,
+    models: ActiveModels,
 ) -> None:
     """Runs within the frame's transaction, with the region locked, and before the alerts are judged."""
-    ledger, ids = Ledger(frame.region_id), dict(Aerodrome.objects.values_list("icao", "id"))
+    ledger, ids = TallyUpdate(frame.region_id), dict(Aerodrome.objects.values_list("icao", "id"))
     outlooks = [each for each in outlooks if each.icao in ids]
     records = _records(outlooks, {each.icao: each for each in sites}, ids)
     if outlooks:
@@ -61,7 +61,7 @@ def _records(
     records = np.zeros(len(outlooks), RECORD)
     if outlooks:
         records["aerodrome"] = [ids[each.icao] for each in outlooks]
-        for name in Circles._fields:
+        for name in ScoredCircles._fields:
             records[name] = [getattr(sites[each.icao], name) for each in outlooks]
         records["probability"] = np.array([each.probabilities for each in outlooks], float)
         records["basis"] = [[BASES.index(basis) for basis in each.bases] for each in outlooks]
@@ -76,7 +76,7 @@ def _keep_outcomes(old: np.ndarray, new: np.ndarray) -> None:
         new["outcome"][row] = outcomes.get(place, np.nan)
 
 
-def _settle(frame: Frame, flashes: Flashes, ledger: Ledger) -> None:
+def _settle(frame: Frame, flashes: Flashes, ledger: TallyUpdate) -> None:
     """A lead stays open while its time was not watched, since a feed may catch up."""
     oldest = frame.time - REMEMBERED - timedelta(minutes=OUTLOOK_LEADS_MINUTES[-1])
     recent = Forecast.objects.filter(
@@ -98,5 +98,5 @@ def _settle(frame: Frame, flashes: Flashes, ledger: Ledger) -> None:
     Forecast.objects.bulk_update(changed.values(), ["packed", "settled_leads"])
 
 
-def _circles(records: np.ndarray) -> Circles:
-    return Circles(*(records[name].astype(float) for name in Circles._fields))
+def _circles(records: np.ndarray) -> ScoredCircles:
+    return ScoredCircles(*(records[name].astype(float) for name in ScoredCircles._fields))

@@ -9,7 +9,7 @@ from datetime import date
 from processing.learning.verification.bootstrap import MIN_BLOCKS, interval, resample
 from processing.learning.verification.scores import Scores, Tally
 from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
-from webapp.aviation.outlook.in_use import adopted, models_for, only_simulated
+from webapp.aviation.outlook.active_models import adopted, models_for, only_simulated
 from webapp.aviation.outlook.models import DailyTally, Subject
 from webapp.weather.regions.models import Region
 
@@ -43,7 +43,7 @@ class ModelInUse:
 
 
 @dataclass(frozen=True)
-class Report:
+class SkillReport:
     region: str
     simulated: bool
     first_day: date | None
@@ -57,13 +57,13 @@ class Report:
     cb: Skill
 
 
-def report(region: Region, start: date, end: date) -> Report:
+def report(region: Region, start: date, end: date) -> SkillReport:
     simulated = only_simulated(region)
     rows = list(region.tallies.filter(simulated=simulated, day__range=(start, end)))
     rows = [row for row in rows if Tally.from_list(row.forecast).contingency() != (0, 0, 0, 0)]
     outlook, cb = ([row for row in rows if row.subject == subject] for subject in Subject)
     models = models_for(region.slug, simulated)
-    return Report(
+    return SkillReport(
         region=region.slug,
         simulated=simulated,
         first_day=min((row.day for row in rows), default=None),

@@ -23,7 +23,7 @@ class _Key(NamedTuple):
     simulated: bool
 
 
-class Ledger:
+class TallyUpdate:
     """Take a forecast back before it changes, and enter it after, so that nothing counts twice."""
 
     def __init__(self, region_id: int) -> None:

@@ -12,7 +12,7 @@ from django.utils.timesince import timesince
 from django.views.decorators.debug import sensitive_post_parameters
 
 from webapp.aviation.aerodromes.models import MetarReport
-from webapp.intake.feeds import ledger
+from webapp.intake.feeds import raw_files
 from webapp.intake.feeds.forms import FeedForm, option_names
 from webapp.intake.feeds.models import Feed, Kind, RawFile, Status
 
@@ -126,7 +126,7 @@ class RawFileAdmin(RecordAdmin):
     def retry(self, request: HttpRequest, files: QuerySet[RawFile]) -> None:
         self.message_user(
             request,
-            f"Files to be tried again: {ledger.retry(files)}. One that is older than its region's newest "
+            f"Files to be tried again: {raw_files.retry(files)}. One that is older than its region's newest "
             "frame will be marked late; reprocess its time to use it.",
         )
 

@@ -12,20 +12,20 @@ from processing.core.errors import InputError
 from processing.core.geometry.grid import Box
 from processing.core.settings import settings_from
 from processing.core.units import CLOCK_ERROR, iso_time
-from webapp.intake.feeds import ledger
-from webapp.intake.feeds.air import keep_next_fed
+from webapp.intake.feeds import raw_files
 from webapp.intake.feeds.archive import background
-from webapp.intake.feeds.attempts import (
+from webapp.intake.feeds.batches import Batch, RawImage, due_turns
+from webapp.intake.feeds.contents import contents_of, is_table
+from webapp.intake.feeds.failures import (
     MAX_ATTEMPTS,
     RegionFaultError,
     attempt,
     raise_if_passing,
     settle_owed,
 )
-from webapp.intake.feeds.contents import contents_of, is_table
 from webapp.intake.feeds.models import IMAGES, Feed, RawFile, Role, Status
 from webapp.intake.feeds.storage import local_path
-from webapp.intake.feeds.turns import Image, Turn, due_turns
+from webapp.intake.feeds.upper_air import keep_next_fed
 from webapp.intake.ingestion.files import Ingestion
 from webapp.intake.ingestion.store import Target
 from webapp.weather.radar_sites.recording import NO_PROFILE, take_file
@@ -64,7 +64,7 @@ def _waiting(region: Region) -> QuerySet[RawFile]:
 
 def _open(file: RawFile) -> None:
     if file.attempts >= MAX_ATTEMPTS:
-        ledger.set_aside([file], file.reason)
+        raw_files.set_aside([file], file.reason)
         return
     with attempt([file]):
         path = local_path(file.stored)
@@ -74,18 +74,18 @@ def _open(file: RawFile) -> None:
                 take_file(file.feed.region.slug, path)
         except InputError as error:
             raise_if_passing(error)
-            ledger.rows([file]).update(role=Role.LIGHTNING if is_table(path) else "")
-            ledger.set_aside([file], str(error).replace(f"{path}: ", ""))
+            raw_files.rows([file]).update(role=Role.LIGHTNING if is_table(path) else "")
+            raw_files.set_aside([file], str(error).replace(f"{path}: ", ""))
             return
         if contents is None:
-            ledger.rows([file]).update(status=Status.USED, attempts=0, reason="has no rows")
+            raw_files.rows([file]).update(status=Status.USED, attempts=0, reason="has no rows")
         elif contents.role in IMAGES and contents.end > timezone.now() + CLOCK_ERROR:
             # Every true frame would be late after it.
-            ledger.set_aside([file], f"is dated in the future, {iso_time(contents.end)}")
+            raw_files.set_aside([file], f"is dated in the future, {iso_time(contents.end)}")
         else:
             with transaction.atomic():
                 status = Status.USED if contents.role == Role.PROFILES else Status.WAITING
-                ledger.rows([file]).update(status=status, attempts=0, reason="", **contents._asdict())
+                raw_files.rows([file]).update(status=status, attempts=0, reason="", **contents._asdict())
                 _note_arrival(RawFile.objects.get(pk=file.pk))
 
 
@@ -110,20 +110,20 @@ def _mark_passed(region: Region) -> None:
         its_frames = region.frames.filter(time__range=(file.start - NAME_ERROR, file.end + NAME_ERROR))
         # Only a file that was handed over has a reason: its frame was stored, and then the work broke off.
         if file.reason and its_frames.exists():
-            ledger.rows([file]).update(status=Status.USED, reason="")
+            raw_files.rows([file]).update(status=Status.USED, reason="")
         else:
             reason = f"the region already had the frame of {iso_time(newest.time)}"
-            ledger.rows([file]).update(status=Status.LATE, reason=reason)
+            raw_files.rows([file]).update(status=Status.LATE, reason=reason)
             logger.warning("%s came late: %s", file.name, reason)
 
 
-def _due(region: Region, feeds: Sequence[Feed]) -> list[Turn]:
+def _due(region: Region, feeds: Sequence[Feed]) -> list[Batch]:
     if (first := _waiting(region).aggregate(first=Min("start"))["first"]) is None:
         return []
     recent = _files(region).filter(role__in=IMAGES, end__gte=first - HISTORY).exclude(status=Status.SET_ASIDE)
     rows = recent.order_by("start").only("role", "part", "start", "end", "arrived", "status", "scan_size")
     images = [
-        Image(
+        RawImage(
             row.pk,
             row.role,
             row.part,
@@ -139,7 +139,7 @@ def _due(region: Region, feeds: Sequence[Feed]) -> list[Turn]:
     return due_turns(images, feeds, timezone.now())
 
 
-def _analyse(region: Region, turns: list[Turn]) -> None:
+def _analyse(region: Region, turns: list[Batch]) -> None:
     images = list(RawFile.objects.filter(pk__in=[image.pk for turn in turns for image in turn.images]))
     if any(file.attempts for file in images):  # one at a time, to find the culprit
         turns = turns[:1]
@@ -152,9 +152,9 @@ def _analyse(region: Region, turns: list[Turn]) -> None:
     elif worst.attempts == MAX_ATTEMPTS and untried:
         # The fault may lie with a lightning or model file that no frame has used yet.
         if _ingest(region, images, [file for file in others if file not in untried]):
-            ledger.set_aside(untried, f"its frame failed with it, and not without it: {worst.reason}")
+            raw_files.set_aside(untried, f"its frame failed with it, and not without it: {worst.reason}")
     else:
-        ledger.set_aside([file for file in images if file.attempts == worst.attempts], worst.reason)
+        raw_files.set_aside([file for file in images if file.attempts == worst.attempts], worst.reason)
 
 
 def _ingest(region: Region, images: Sequence[RawFile], others: Sequence[RawFile]) -> bool:
@@ -164,7 +164,7 @@ def _ingest(region: Region, images: Sequence[RawFile], others: Sequence[RawFile]
         for path in [path for path in paths if not path.exists()]:
             if not path.parents[2].is_dir():
                 raise RegionFaultError(f"the raw files are out of reach: no folder {path.parents[2]}")
-            ledger.set_aside([paths.pop(path)], "its copy has gone from storage")
+            raw_files.set_aside([paths.pop(path)], "its copy has gone from storage")
 
         def on_problem(problem: InputError) -> None:
             raise_if_passing(problem)
@@ -183,19 +183,19 @@ def _ingest(region: Region, images: Sequence[RawFile], others: Sequence[RawFile]
             ingestion = Ingestion(Target(region.slug, box, live=True), list(paths), on_problem)
         except InputError as error:  # no grid can be made of these images
             cause = str(error).rpartition(": ")[2]
-            ledger.set_aside([file for file in images if file.status != Status.SET_ASIDE], cause)
+            raw_files.set_aside([file for file in images if file.status != Status.SET_ASIDE], cause)
             return False
         for frame in ingestion.run():
             logger.info("%s: stored %s, cells: %d", region.slug, iso_time(frame.time), frame.cell_count)
         ingestion.keep_profiles()
-        ledger.rows(images).filter(status=Status.WAITING).update(status=Status.USED, reason="")
-        ledger.rows(others).filter(status=Status.WAITING).update(status=Status.USED)
+        raw_files.rows(images).filter(status=Status.WAITING).update(status=Status.USED, reason="")
+        raw_files.rows(others).filter(status=Status.WAITING).update(status=Status.USED)
         return True
     return False
 
 
 def _blame(file: RawFile, reason: str) -> None:
     if file.role in (Role.LIGHTNING, Role.COVERAGE):  # it was read whole on arrival, and judged then
-        ledger.rows([file]).update(reason=reason)
+        raw_files.rows([file]).update(reason=reason)
     else:
-        ledger.set_aside([file], reason)
+        raw_files.set_aside([file], reason)

@@ -18,7 +18,7 @@ OVERDUE = timedelta(minutes=2)  # after its usual arrival, an image is no longer
 
 
 @dataclass(frozen=True)
-class Image:
+class RawImage:
     """A satellite or radar file in the ledger."""
 
     pk: int
@@ -32,10 +32,10 @@ class Image:
 
 
 @dataclass
-class Turn:
+class Batch:
     """Files that must be read together: those of one time, or of times that interleave."""
 
-    images: list[Image]
+    images: list[RawImage]
 
     @property
     def start(self) -> datetime:
@@ -53,7 +53,7 @@ class Turn:
     def parts(self) -> set[str]:
         return {image.part for image in self.images}
 
-    def takes(self, image: Image) -> bool:
+    def takes(self, image: RawImage) -> bool:
         return image.start <= self.end or (
             image.part not in self.parts
             and any(
@@ -63,11 +63,11 @@ class Turn:
         )
 
 
-def due_turns(images: Sequence[Image], feeds: Sequence[Feed], now: datetime) -> list[Turn]:
+def due_turns(images: Sequence[RawImage], feeds: Sequence[Feed], now: datetime) -> list[Batch]:
     """The waiting files that may go now, in order. The other images show what is usual."""
     series = {role: _turns(image for image in images if image.role == role) for role in IMAGES}
 
-    def is_due(turn: Turn) -> bool:
+    def is_due(turn: Batch) -> bool:
         waits = [
             *(_for_parts(turn, same) for same in series.values()),
             *(_for_earlier_image(turn, same) for same in series.values()),
@@ -79,17 +79,17 @@ def due_turns(images: Sequence[Image], feeds: Sequence[Feed], now: datetime) -> 
     return list(islice(takewhile(is_due, waiting), TURNS_AT_ONCE))
 
 
-def _turns(images: Iterable[Image]) -> list[Turn]:
+def _turns(images: Iterable[RawImage]) -> list[Batch]:
     # A source's own files are joined first, so that another's cannot come between them.
-    groups: list[Turn] = []
-    newest: dict[str, Turn] = {}
+    groups: list[Batch] = []
+    newest: dict[str, Batch] = {}
     for image in sorted(images, key=lambda image: (image.start, image.pk)):
         if image.role in newest and newest[image.role].takes(image):
             newest[image.role].images.append(image)
         else:
-            newest[image.role] = Turn([image])
+            newest[image.role] = Batch([image])
             groups.append(newest[image.role])
-    turns: list[Turn] = []
+    turns: list[Batch] = []
     for group in groups:
         if turns and group.start <= turns[-1].end:
             turns[-1].images += group.images
@@ -98,7 +98,7 @@ def _turns(images: Iterable[Image]) -> list[Turn]:
     return turns
 
 
-def _for_parts(turn: Turn, series: Sequence[Turn]) -> datetime | None:
+def _for_parts(turn: Batch, series: Sequence[Batch]) -> datetime | None:
     """A time is complete when it has every band, segment or radar that its neighbours have."""
     own = [n for n, other in enumerate(series) if other.start <= turn.end and other.end >= turn.start]
     if not own:
@@ -116,7 +116,7 @@ def _for_parts(turn: Turn, series: Sequence[Turn]) -> datetime | None:
     return turn.arrived + settings.CBWATCH_BAND_WAIT
 
 
-def _for_earlier_image(turn: Turn, series: Sequence[Turn]) -> datetime | None:
+def _for_earlier_image(turn: Batch, series: Sequence[Batch]) -> datetime | None:
     """Radar is published sooner than a scan of the same time, and must not make that scan late."""
     if not series or series[-1].end >= turn.start:
         return None
@@ -127,7 +127,7 @@ def _for_earlier_image(turn: Turn, series: Sequence[Turn]) -> datetime | None:
     return min(series[-1].arrived + step + OVERDUE, turn.arrived + settings.CBWATCH_MAX_HOLD)
 
 
-def _for_backlog(turn: Turn, feed: Feed, now: datetime) -> datetime | None:
+def _for_backlog(turn: Batch, feed: Feed, now: datetime) -> datetime | None:
     """At the start and after an outage, the quickest feed must not leave the others' files behind."""
     recovering = feed.next_poll <= now and turn.arrived - turn.end > BACKLOG
     if feed.kind == Kind.METAR or (feed.failures and not recovering):

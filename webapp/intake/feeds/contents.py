@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from processing.core.atmosphere.soundings import Sounding
 from processing.core.errors import InputError
+from processing.inputs.readers.errors import reading
 from processing.inputs.readers.formats import read_headers
 from processing.inputs.readers.lightning import glm, tables
 from processing.inputs.readers.lightning.sources import LightningTable, is_lightning_table
@@ -16,11 +17,10 @@ from processing.inputs.readers.model.grib import grib_fields
 from processing.inputs.readers.model.netcdf import netcdf_fields
 from processing.inputs.readers.netcdf import SIGNATURES
 from processing.inputs.readers.probe import probe_file
-from processing.inputs.readers.problems import reading
 from processing.inputs.readers.profiles.files import read_profiles
 from processing.inputs.readers.profiles.recognition import ProfileFile
 from processing.inputs.readers.radar.layer import RadarLayer
-from processing.inputs.readers.satellite.layer import Layer
+from processing.inputs.readers.satellite.layer import SatelliteLayer
 from webapp.intake.feeds.models import Role
 
 # One segment of these cannot be opened alone, but the agency's name says enough.
@@ -44,7 +44,7 @@ def contents_of(path: Path) -> Contents | None:
         if named := _from_name(path.name):
             return named
         if found := read_headers([path], problems.append):
-            if layers := [each for each in found if isinstance(each, Layer)]:
+            if layers := [each for each in found if isinstance(each, SatelliteLayer)]:
                 bands = sorted({f"{layer.platform} {layer.sector} {layer.band.name}" for layer in layers})
                 return _spanning(Role.SATELLITE, (layer.time for layer in layers), ", ".join(bands))
             if radars := [each for each in found if isinstance(each, RadarLayer)]:

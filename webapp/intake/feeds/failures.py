@@ -10,7 +10,7 @@ from django.db.models import F
 
 from processing.core.errors import InputError
 from processing.inputs.feeds.items import FeedError
-from webapp.intake.feeds import ledger
+from webapp.intake.feeds import raw_files
 from webapp.intake.feeds.models import RawFile
 
 MAX_ATTEMPTS = 3
@@ -26,14 +26,14 @@ class RegionFaultError(Exception):
     """The region cannot go on, whichever files it is given."""
 
 
-def is_passing(error: BaseException) -> bool:
+def is_transient(error: BaseException) -> bool:
     """Or at least, no fault of the files."""
     kinds = (OperationalError, InterfaceError, ConnectionError, TimeoutError, RegionFaultError)
     return (
         isinstance(error, (*kinds, KeyboardInterrupt))
         or (isinstance(error, OSError) and error.errno in _PASSING)
         or (isinstance(error, FeedError) and (bool(error.retry_after_s) or "throttling" in str(error)))
-        or (error.__cause__ is not None and is_passing(error.__cause__))
+        or (error.__cause__ is not None and is_transient(error.__cause__))
     )
 
 
@@ -53,24 +53,24 @@ def raise_if_passing(problem: Exception) -> None:
 @contextmanager
 def attempt(files: Sequence[RawFile], censor: Callable[[str], str] = str) -> Iterator[None]:
     """Counts before the work, as the work may kill us. A passing fault is raised; any other is noted."""
-    ledger.rows(files).update(attempts=F("attempts") + 1, reason=KILLED)
+    raw_files.rows(files).update(attempts=F("attempts") + 1, reason=KILLED)
     try:
         yield
     except BaseException as error:
-        if is_passing(error):
+        if is_transient(error):
             _owed.append(files)
             settle_owed()
             raise
         if not isinstance(error, Exception):
             raise
-        ledger.rows(files).filter(reason=KILLED).update(reason=censor(describe(error))[:500])
+        raw_files.rows(files).filter(reason=KILLED).update(reason=censor(describe(error))[:500])
 
 
 def settle_owed() -> None:
     while _owed:
         files = _owed.pop()
         try:
-            ledger.rows(files).filter(attempts__gt=0, reason=KILLED).update(
+            raw_files.rows(files).filter(attempts__gt=0, reason=KILLED).update(
                 attempts=F("attempts") - 1, reason="held up by a passing fault"
             )
         except (OperationalError, InterfaceError):

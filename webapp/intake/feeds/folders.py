@@ -10,7 +10,7 @@ from pathlib import Path
 from django.conf import settings
 
 from processing.core.errors import InputError
-from webapp.intake.feeds import ledger
+from webapp.intake.feeds import raw_files
 from webapp.intake.feeds.models import Feed, Status
 
 MAX_FILE_BYTES = 2 * 2**30
@@ -49,7 +49,7 @@ def take_from_folder(feed: Feed, deadline_s: float) -> bool:
         for entry in entries
         if _quiet_s(entry) >= settings.CBWATCH_FOLDER_SETTLE.total_seconds()
     }
-    known = ledger.statuses(feed, list(settled))
+    known = raw_files.statuses(feed, list(settled))
     for name, entry in sorted(settled.items(), key=lambda item: (item[1].stat().st_mtime, item[0])):
         status = known.get((name, _version(entry.stat())))
         if status is None:
@@ -108,12 +108,12 @@ def _version(stat: os.stat_result) -> str:
 def _take(feed: Feed, name: str, entry: os.DirEntry[str]) -> None:
     path, version = Path(entry.path), _version(entry.stat())
     if entry.stat().st_size > MAX_FILE_BYTES:
-        ledger.refuse(feed, name, version, f"is past the limit of {MAX_FILE_BYTES // 2**30} GiB")
+        raw_files.refuse(feed, name, version, f"is past the limit of {MAX_FILE_BYTES // 2**30} GiB")
     elif path.exists() and not os.access(path, os.R_OK):
-        ledger.refuse(feed, name, version, "cannot be opened (Permission denied)")
+        raw_files.refuse(feed, name, version, "cannot be opened (Permission denied)")
     else:
         try:
-            ledger.add(feed, name, path, version, unchanged=lambda: _version(path.stat()) == version)
+            raw_files.add(feed, name, path, version, unchanged=lambda: _version(path.stat()) == version)
         except FileNotFoundError:
             if path.exists():
                 raise

@@ -7,7 +7,7 @@ from django import forms
 
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Box
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.inputs.feeds.specs import SPECS, parse_spec
 from processing.inputs.readers.crop import check_box
 from webapp.intake.feeds.models import Feed, Kind
@@ -45,7 +45,7 @@ class FeedForm(forms.ModelForm):
     )
     sector = _choice("abi", "sector", help_text="F: full disk (the usual). C: CONUS. M1, M2: mesoscale.")
     channels = forms.MultipleChoiceField(
-        choices=[(channel.value, channel.value) for channel in Channel],
+        choices=[(channel.value, channel.value) for channel in ImagerChannel],
         widget=forms.CheckboxSelectMultiple,
         required=False,
         help_text="None ticked means all. The visible is by far the largest download.",

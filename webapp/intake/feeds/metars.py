@@ -5,13 +5,13 @@ from datetime import datetime
 from django.utils import timezone
 
 from processing.core.geometry.grid import Box
-from processing.inputs.feeds.items import Patience
+from processing.inputs.feeds.items import Timeouts
 from processing.inputs.feeds.metar import fetch_metars
 from webapp.aviation.aerodromes.models import Aerodrome, MetarReport
 from webapp.intake.feeds.models import Feed
 
 
-def take_metars(feed: Feed, box: Box, endpoint: str, start: datetime, patience: Patience) -> None:
+def take_metars(feed: Feed, box: Box, endpoint: str, start: datetime, patience: Timeouts) -> None:
     """Those of the enabled aerodromes in the box. A correction replaces its report."""
     east = box.east + 360 * (box.east < box.west)
     inside = Aerodrome.objects.within(box.west, box.south, east, box.north).filter(enabled=True)

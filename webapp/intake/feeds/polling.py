@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from webapp.intake.feeds.attempts import describe
+from webapp.intake.feeds.failures import describe
 from webapp.intake.feeds.folders import take_from_folder
 from webapp.intake.feeds.models import Feed, Kind
 from webapp.intake.feeds.remote import take_from_provider

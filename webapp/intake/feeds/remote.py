@@ -12,10 +12,10 @@ from django.utils import timezone
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Box
 from processing.inputs.feeds.clients import PUBLIC_ENDPOINTS, connect
-from processing.inputs.feeds.items import Client, Item, Patience
+from processing.inputs.feeds.items import Client, Item, Timeouts
 from processing.inputs.feeds.specs import MetarSpec, parse_spec
-from webapp.intake.feeds import ledger
-from webapp.intake.feeds.attempts import MAX_ATTEMPTS, attempt
+from webapp.intake.feeds import raw_files
+from webapp.intake.feeds.failures import MAX_ATTEMPTS, attempt
 from webapp.intake.feeds.metars import take_metars
 from webapp.intake.feeds.models import Feed, Status
 from webapp.intake.feeds.storage import keep
@@ -24,7 +24,7 @@ BACK_FILL = timedelta(hours=1)
 LONGEST_GAP = timedelta(hours=6)  # that is filled after an outage
 OVERLAP = timedelta(minutes=30)  # files are not always published in order
 OUTAGE = timedelta(minutes=10)
-PATIENCE = Patience()
+PATIENCE = Timeouts()
 
 
 def take_from_provider(feed: Feed, deadline_s: float) -> bool:
@@ -39,7 +39,7 @@ def take_from_provider(feed: Feed, deadline_s: float) -> bool:
     if feed.last_error_time and feed.failures and feed.last_error_time - (feed.last_success or now) > OUTAGE:
         # The network may be back for all. Their backlogs would be late if they sat out their back-off.
         feed.region.feeds.filter(failures__gt=0).update(next_poll=now)
-    known = ledger.statuses(feed, [item.key for item in items])
+    known = raw_files.statuses(feed, [item.key for item in items])
     for item in items:
         if known.get((item.key, ""), Status.FETCHING) == Status.FETCHING:
             _take(feed, client, item)
@@ -67,7 +67,7 @@ def _take(feed: Feed, client: Client, item: Item) -> None:
     defaults = {"status": Status.FETCHING, "scan_size": item.scan_size}
     file, _ = feed.files.get_or_create(name=item.key, version="", defaults=defaults)
     if file.attempts >= MAX_ATTEMPTS:
-        ledger.set_aside([file], file.reason)
+        raw_files.set_aside([file], file.reason)
         return
     failure = None
     with attempt([file], feed.without_key), TemporaryDirectory(prefix="cbwatch-feed-") as folder:
@@ -76,7 +76,7 @@ def _take(feed: Feed, client: Client, item: Item) -> None:
         except Exception as error:
             failure = error
             raise
-        fetching = ledger.rows([file]).filter(status=Status.FETCHING)
+        fetching = raw_files.rows([file]).filter(status=Status.FETCHING)
         fetching.update(status=Status.NEW, stored=stored, arrived=timezone.now(), attempts=0, reason="")
     if failure:
         raise failure

@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from webapp.celery import app
-from webapp.intake.feeds.attempts import describe, is_passing
+from webapp.intake.feeds.failures import describe, is_transient
 from webapp.intake.feeds.models import IMAGES, Feed, RawFile, Status
 from webapp.intake.feeds.storage import trim_cache
 from webapp.weather.regions.leases import lease
@@ -53,12 +53,12 @@ def process_region(pk: int) -> None:
         if not ours or (region := Region.objects.filter(pk=pk).first()) is None:
             return
         try:
-            from webapp.intake.feeds.intake import work_through
+            from webapp.intake.feeds.analysis import work_through
 
             with _WORKING:
                 work_through(region)
         except Exception as error:
-            if not is_passing(error):
+            if not is_transient(error):
                 raise
             message = f"region {region.slug} is held up, and will be tried again: {describe(error)}"
             logger.warning("%s", message)

@@ -5,11 +5,11 @@ import logging
 from processing.core.atmosphere.soundings import Sounding
 from processing.core.errors import InputError
 from processing.inputs.readers.formats import ModelFile, read_headers
-from webapp.intake.feeds.attempts import raise_if_passing
+from webapp.intake.feeds.failures import raise_if_passing
 from webapp.intake.feeds.models import RawFile, Role, Status, TakenFile
 from webapp.intake.feeds.storage import local_path
 from webapp.weather.regions.models import Region
-from webapp.weather.upper_air.keeping import keep
+from webapp.weather.upper_air.store import keep
 
 logger = logging.getLogger(__name__)
 

@@ -12,11 +12,11 @@ from processing.core.errors import InputError
 from processing.core.geometry.grid import Box, Grid
 from processing.core.units import CLOCK_ERROR, iso_time
 from processing.inputs.readers.catalogue import Catalogue
-from processing.inputs.readers.problems import once_each
+from processing.inputs.readers.errors import once_each
 from webapp.intake.ingestion.store import Target, store_scene
-from webapp.weather.radar_sites.recording import Taken, take_profiles
+from webapp.weather.radar_sites.recording import StoredProfiles, take_profiles
 from webapp.weather.regions.models import SLUG_RULE, Frame, Region, validate_slug
-from webapp.weather.upper_air.keeping import Kept, keep
+from webapp.weather.upper_air.store import StoredUpperAir, keep
 
 
 class Ingestion:
@@ -51,13 +51,15 @@ class Ingestion:
         if self._passed_over:
             self._account_for({time.replace(microsecond=0) for time in self._passed_over})
 
-    def keep_air(self) -> Kept:
+    def keep_air(self) -> StoredUpperAir:
         """The model's fields and the soundings, for sections. After `run`, so that no frame waits."""
         models, soundings = self._catalogue.model_files, self._catalogue.soundings
         region = Region.objects.filter(slug=self._target.slug).first() if models or soundings else None
-        return keep(region, models, soundings, self._on_problem) if region and region.grid else Kept()
+        return (
+            keep(region, models, soundings, self._on_problem) if region and region.grid else StoredUpperAir()
+        )
 
-    def keep_profiles(self) -> list[Taken]:
+    def keep_profiles(self) -> list[StoredProfiles]:
         """What each file of a radar site added. Likewise after `run`."""
         return list(take_profiles(self._target.slug, self._catalogue, self._on_problem))
 

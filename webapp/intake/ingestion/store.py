@@ -22,7 +22,7 @@ from processing.outputs.images.layers import map_bounds
 from processing.pipeline.allocation import tune_allocation
 from processing.pipeline.frame import analyse
 from processing.pipeline.stopwatch import Stopwatch
-from webapp.aviation.outlook.in_use import models_for
+from webapp.aviation.outlook.active_models import models_for
 from webapp.aviation.outlook.recording import save_forecast
 from webapp.intake.ingestion import images, states
 from webapp.intake.ingestion.results import save_results, watched_sites
@@ -46,7 +46,7 @@ class Target:
 
 
 @dataclass(frozen=True)
-class _Footing:
+class RegionSnapshot:
     """What a frame builds on. If any of it changes before the commit, the frame is done again."""
 
     previous: Frame | None
@@ -54,7 +54,7 @@ class _Footing:
     next_track_number: int
 
 
-class _OvertakenError(Exception):
+class ConcurrentUpdateError(Exception):
     """Another process stored a frame of the region meanwhile."""
 
 
@@ -70,17 +70,19 @@ def store_scene(target: Target, scene: Scene, reading_s: float = 0.0) -> Frame |
         overrides = own_overrides if target.overrides is None else target.overrides
         try:
             return _store_on(footing, target, overrides, scene, reading_s)
-        except _OvertakenError:
+        except ConcurrentUpdateError:
             continue
 
 
-def _footing(region: Region | None) -> _Footing:
+def _footing(region: Region | None) -> RegionSnapshot:
     previous = region.frames.first() if region else None
-    return _Footing(previous, previous.state if previous else "", region.next_track_number if region else 1)
+    return RegionSnapshot(
+        previous, previous.state if previous else "", region.next_track_number if region else 1
+    )
 
 
 def _store_on(
-    footing: _Footing, target: Target, overrides: dict[str, Any], scene: Scene, reading_s: float
+    footing: RegionSnapshot, target: Target, overrides: dict[str, Any], scene: Scene, reading_s: float
 ) -> Frame:
     watch = Stopwatch()
     state, notes = _starting_state(footing, target.slug, scene)
@@ -121,24 +123,24 @@ def _store_on(
     return frame
 
 
-def _starting_state(footing: _Footing, slug: str, scene: Scene) -> tuple[State, list[str]]:
+def _starting_state(footing: RegionSnapshot, slug: str, scene: Scene) -> tuple[State, list[str]]:
     if footing.previous is None:
         # An empty state from just before the scene, to carry the first track's number.
         state, notes = State(scene.grid, scene.time - timedelta(seconds=1)), list[str]()
     elif stored := states.read(footing.previous):
         state, notes = stored, []
     elif _footing(Region.objects.filter(slug=slug).first()) != footing:
-        raise _OvertakenError
+        raise ConcurrentUpdateError
     else:
         state, notes = State(scene.grid, footing.previous.time), [FRESH_START]
     return replace(state, next_track_id=max(state.next_track_id, footing.next_track_number)), notes
 
 
-def _lock_region(frame: Frame, footing: _Footing, target: Target, state: State) -> None:
+def _lock_region(frame: Frame, footing: RegionSnapshot, target: Target, state: State) -> None:
     name = target.slug.replace("-", " ").replace("_", " ").title()
     region, _ = Region.objects.select_for_update().get_or_create(slug=target.slug, defaults={"name": name})
     if _footing(region) != footing:
-        raise _OvertakenError
+        raise ConcurrentUpdateError
     if region.grid is None:
         region.grid, region.box, region.bounds = asdict(state.grid), target.box, map_bounds(state.grid)
     elif Grid(**region.grid) != state.grid:

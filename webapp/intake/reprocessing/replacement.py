@@ -14,7 +14,7 @@ from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.flashes import Flashes
 from processing.pipeline.analysis import Analysis
 from webapp.aviation.alerts.recording import mend_changes_after
-from webapp.aviation.outlook.in_use import Models
+from webapp.aviation.outlook.active_models import ActiveModels
 from webapp.aviation.outlook.recording import save_forecast
 from webapp.bulk import insert
 from webapp.intake.ingestion.results import save_results
@@ -25,15 +25,15 @@ from webapp.weather.storms.recording import summary_of, unsaved_cells
 REACH = timedelta(hours=6)  # longer than any gap that a track survives
 
 
-class Redone(NamedTuple):
+class ReprocessedFrame(NamedTuple):
     analysis: Analysis
     flashes: Flashes | None
-    models: Models
+    models: ActiveModels
 
 
 @transaction.atomic
 def exchange(
-    region: Region, frames: Sequence[Frame], redone: Iterable[Redone], sites: Sequence[Aerodrome]
+    region: Region, frames: Sequence[Frame], redone: Iterable[ReprocessedFrame], sites: Sequence[Aerodrome]
 ) -> None:
     """The old images stay until the sweep, since a later frame may show them too."""
     region = Region.objects.select_for_update().get(pk=region.pk)

@@ -18,11 +18,11 @@ from processing.core.units import iso_time
 from processing.inputs.readers.catalogue import Catalogue
 from processing.outputs.images.layers import map_bounds
 from processing.pipeline.frame import analyse
-from webapp.aviation.outlook.in_use import models_for
+from webapp.aviation.outlook.active_models import models_for
 from webapp.intake.ingestion import images, states
 from webapp.intake.ingestion.results import watched_sites
-from webapp.intake.reprocessing.exchange import Redone, exchange
-from webapp.intake.reprocessing.numbering import Matches, renumbered_analysis, renumbered_state
+from webapp.intake.reprocessing.replacement import ReprocessedFrame, exchange
+from webapp.intake.reprocessing.track_ids import Matches, renumbered_analysis, renumbered_state
 from webapp.weather.products import storage as products
 from webapp.weather.regions.models import Frame, Region
 from webapp.weather.storms.recording import unsaved_frame
@@ -75,7 +75,9 @@ class Rerun:
                 previous = frame
             states.write(self.frames[-1], self._region.slug, renumbered_state(state, numbers))
             redone = (
-                Redone(renumbered_analysis(analysis, numbers), flashes, self._models[analysis.simulated])
+                ReprocessedFrame(
+                    renumbered_analysis(analysis, numbers), flashes, self._models[analysis.simulated]
+                )
                 for analysis, flashes in _spooled(analyses)
             )
             exchange(self._region, self.frames, redone, self._sites)

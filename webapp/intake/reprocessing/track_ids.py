@@ -7,7 +7,7 @@ import numpy as np
 from django.db import transaction
 
 from processing.core.records.state import State
-from processing.core.records.tracks import Track
+from processing.core.records.tracks import TrackState
 from processing.pipeline.analysis import Analysis
 from webapp.weather.regions.models import Region
 from webapp.weather.storms.bounds import Bounds
@@ -76,7 +76,7 @@ def renumbered_analysis(analysis: Analysis, numbers: dict[int, int]) -> Analysis
 
 
 def renumbered_state(state: State, numbers: dict[int, int]) -> State:
-    def renumbered(track: Track) -> Track:
+    def renumbered(track: TrackState) -> TrackState:
         return replace(
             track,
             id=numbers[track.id],

@@ -11,7 +11,7 @@ from webapp.intake.feeds.models import RawFile
 from webapp.intake.feeds.storage import discard
 from webapp.weather.radar_sites.models import Block
 from webapp.weather.regions.models import Frame, Region
-from webapp.weather.upper_air.kept import REACH
+from webapp.weather.upper_air.queries import REACH
 
 # Files are written just before their row. So a younger file may yet be claimed.
 UNCLAIMED_FOR = timedelta(hours=6)

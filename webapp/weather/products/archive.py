@@ -16,7 +16,7 @@ from processing.core.geometry.viewpoint import Satellite
 from processing.core.units import Field
 from processing.pipeline.analysis import Analysis
 from processing.pipeline.hazards.features import hazard_feature
-from processing.pipeline.products.records import Gridded
+from processing.pipeline.products.records import GriddedField
 
 FORMAT_VERSION = 1
 STEPS = 4096  # at most, between zero and a field's largest value
@@ -63,16 +63,16 @@ class Archive:
     def hazard_features(self) -> list[dict[str, Any]]:
         return orjson.loads(self._zip.read("hazards.json"))
 
-    def fields(self, names: Iterable[str]) -> dict[str, Gridded]:
+    def fields(self, names: Iterable[str]) -> dict[str, GriddedField]:
         """Those of them that it holds."""
         return {name: self._field(name) for name in names if name in self._contents["fields"]}
 
-    def _field(self, name: str) -> Gridded:
+    def _field(self, name: str) -> GriddedField:
         about, by_lead = self._contents["fields"][name], {}
         for lead, step in about["steps"]:
             counts = np.load(io.BytesIO(self._zip.read(f"{name}-{lead}.npy")))
             by_lead[lead] = np.where(counts == MISSING, np.float32(np.nan), counts * np.float32(step))
         time = datetime.fromisoformat(about["time"])
-        return Gridded(
+        return GriddedField(
             about["title"], about["units"], time, by_lead, about["as_seen"], tuple(about["classes"])
         )

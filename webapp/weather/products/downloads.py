@@ -6,10 +6,10 @@ from tempfile import TemporaryDirectory
 from processing.core.geometry.grid import Grid
 from processing.core.units import iso_time
 from processing.outputs.files.fields import as_dataset, on_pixels
-from processing.pipeline.products.records import Gridded
+from processing.pipeline.products.records import GriddedField
 
 
-def netcdf(name: str, field: Gridded, grid: Grid, simulated: bool) -> bytes:
+def netcdf(name: str, field: GriddedField, grid: Grid, simulated: bool) -> bytes:
     with TemporaryDirectory() as folder:
         path = Path(folder) / "field.nc"
         # The netCDF C library is not safe in a web server's threads.
@@ -17,7 +17,7 @@ def netcdf(name: str, field: Gridded, grid: Grid, simulated: bool) -> bytes:
         return path.read_bytes()
 
 
-def geotiff(name: str, field: Gridded, grid: Grid, simulated: bool) -> bytes:
+def geotiff(name: str, field: GriddedField, grid: Grid, simulated: bool) -> bytes:
     """A band for each lead."""
     from rasterio import Affine, MemoryFile
 

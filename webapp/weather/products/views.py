@@ -17,7 +17,7 @@ from rest_framework.views import APIView
 from processing.core.geometry.grid import Grid
 from processing.core.settings import settings_from
 from processing.diagnostics.routes.parsing import Waypoint
-from processing.diagnostics.routes.path import Path, path_along
+from processing.diagnostics.routes.path import RoutePath, path_along
 from processing.outputs.files import csv
 from processing.outputs.files.geojson import to_json
 from webapp.api.compression import gzipped
@@ -46,7 +46,7 @@ def _download(content: bytes, frame: Frame, name: str, extension: str) -> HttpRe
     return HttpResponse(content, MEDIA_TYPES[extension], headers={"Content-Disposition": disposition})
 
 
-def _placed(waypoints: Sequence[Waypoint], path: Path) -> list[dict[str, Any]]:
+def _placed(waypoints: Sequence[Waypoint], path: RoutePath) -> list[dict[str, Any]]:
     distances_km = path.waypoints_km.round(1).tolist()
     return [each._asdict() | {"distance_km": km} for each, km in zip(waypoints, distances_km, strict=True)]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from processing.core.records.radar_profiles import Method, Quantity
+from processing.core.records.radar_profiles import MeltingLayerMethod, ProfileQuantity
 from processing.core.units import Floats
 from webapp.weather.radar_sites import packing
 from webapp.weather.radar_sites.history import blocks_between, compared, within
@@ -18,7 +18,7 @@ MOST_COLUMNS = 720
 _LONE_S, _WIDEST_S = 60.0, 900.0  # how long one profile is taken to last
 
 
-def chart(site: RadarSite, method: Method, start: datetime, end: datetime) -> dict[str, Any]:
+def chart(site: RadarSite, method: MeltingLayerMethod, start: datetime, end: datetime) -> dict[str, Any]:
     """As `ChartSerializer` describes it."""
     blocks = list(blocks_between(site, start, end))
     parts = [packing.records_of(block) for block in blocks]
@@ -49,13 +49,13 @@ def chart(site: RadarSite, method: Method, start: datetime, end: datetime) -> di
         "quantities": [
             {"name": each.value, "label": each.label, "unit": each.unit, **SCALES[each]._asdict()}
             | {"cells": b64encode(cells[each].tobytes()).decode()}
-            for each in Quantity
+            for each in ProfileQuantity
             if each in cells
         ],
         "methods": [
             asdict(compared(layers_in(records, each), layers_in(records, method), lacking.get(each, "")))
             | {f"{edge}s_m": _listed(columns[each.value][f"{edge}_m"]) for edge in ("bottom", "top")}
-            for each in Method
+            for each in MeltingLayerMethod
         ],
     }
 
@@ -84,12 +84,12 @@ def _edges(places: Floats, widest: float) -> tuple[Floats, Floats]:
 
 def _cells(
     blocks: list[Block], parts: list[np.ndarray], rows: np.ndarray
-) -> tuple[dict[Quantity, np.ndarray], np.ndarray]:
+) -> tuple[dict[ProfileQuantity, np.ndarray], np.ndarray]:
     """With which of the columns still have them. Only the blocks that hold a column are read."""
     firsts = np.cumsum([0, *map(len, parts)])
     owners = np.searchsorted(firsts, rows, side="right") - 1
     numbers = {blocks[number].pk: number for number in set(owners.tolist())}
-    cells: dict[Quantity, np.ndarray] = {}
+    cells: dict[ProfileQuantity, np.ndarray] = {}
     kept = np.zeros(len(rows), bool)
     for block in Block.objects.filter(pk__in=numbers).defer("layers").iterator(50):
         number = numbers[block.pk]

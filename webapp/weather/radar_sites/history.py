@@ -11,7 +11,13 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Layers, Method, Profiles, Scan, Site
+from processing.core.records.radar_profiles import (
+    MeltingLayerMethod,
+    MeltingLayers,
+    RadarPosition,
+    RadarProfiles,
+    ScanType,
+)
 from processing.core.units import Floats
 from processing.outputs.files import csv
 from webapp.weather.radar_sites.models import Block, RadarSite
@@ -64,7 +70,7 @@ def within(records: np.ndarray, start: datetime | None, end: datetime | None) ->
 
 def observed(site: RadarSite, time: datetime) -> Observed:
     """What most profiles showed in the five minutes up to the last one, if that is recent."""
-    start, method = time - settings.CBWATCH_MAX_AGE, Method(site.method)
+    start, method = time - settings.CBWATCH_MAX_AGE, MeltingLayerMethod(site.method)
     parts = []
     for block in blocks_between(site, start, time):
         with suppress(InputError):
@@ -83,7 +89,7 @@ def observed(site: RadarSite, time: datetime) -> Observed:
     return Observed("present", site.method, *when, *heights_m)
 
 
-def compared(layers: Layers, chosen: Layers, lacking: str) -> Comparison:
+def compared(layers: MeltingLayers, chosen: MeltingLayers, lacking: str) -> Comparison:
     both = layers.known & chosen.known
     return Comparison(
         method=layers.method.value,
@@ -99,18 +105,18 @@ def compared(layers: Layers, chosen: Layers, lacking: str) -> Comparison:
 
 
 def table_lines(
-    site: RadarSite, method: Method, start: datetime | None, end: datetime | None
+    site: RadarSite, method: MeltingLayerMethod, start: datetime | None, end: datetime | None
 ) -> Iterator[bytes]:
     """melting-layer.csv, as the command writes it."""
     from processing.diagnostics.melting_layer import table  # with SciPy, which the web server can do without
 
     yield csv.lines([table.COLUMNS])
-    place = Site(*np.array([site.longitude, site.latitude, site.altitude_m], float).tolist())
+    place = RadarPosition(*np.array([site.longitude, site.latitude, site.altitude_m], float).tolist())
     for block in blocks_between(site, start, end).iterator(200):
         records = records_of(block)
         records = records[within(records, start, end)]
-        profiles = Profiles(
-            *(records["time_s"], np.empty(0), {}, records["measured"], place, Scan(block.scan)),
+        profiles = RadarProfiles(
+            *(records["time_s"], np.empty(0), {}, records["measured"], place, ScanType(block.scan)),
             simulated=site.simulated,
             distance_m=records["distance_m"],
         )

@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 
 from processing.core.errors import InputError
 from processing.core.geometry.grid import WGS84
-from processing.core.records.radar_profiles import Profiles, Site
+from processing.core.records.radar_profiles import RadarPosition, RadarProfiles
 from webapp.weather.radar_sites.models import RadarSite
 
 SAME_PLACE_KM = 0.5
@@ -25,7 +25,7 @@ def named_site(sites: Iterable[RadarSite], file_name: str) -> RadarSite | None:
     return max(claims, key=lambda site: len(site.file_names), default=None)
 
 
-def site_for(slug: str, file_name: str, profiles: Profiles) -> RadarSite:
+def site_for(slug: str, file_name: str, profiles: RadarProfiles) -> RadarSite:
     """A new one is not yet saved. A site takes from the file what it does not know itself."""
     sites = list(RadarSite.objects.filter(region__slug=slug).defer("model"))
     place = _plausible(profiles.site)
@@ -53,22 +53,22 @@ def site_for(slug: str, file_name: str, profiles: Profiles) -> RadarSite:
     return site
 
 
-def _nearest(sites: list[RadarSite], place: Site) -> RadarSite | None:
+def _nearest(sites: list[RadarSite], place: RadarPosition) -> RadarSite | None:
     near = {site: km for site in sites if (km := distance_km(site, *place[:2])) <= SAME_PLACE_KM}
     return min(near, key=near.__getitem__, default=None)
 
 
-def _plausible(place: Site) -> Site:
+def _plausible(place: RadarPosition) -> RadarPosition:
     """Radars that were never told where they stand write zeros or fill values."""
     longitude, latitude, altitude_m = place
     if not (abs(latitude) <= 90 and abs(longitude) <= 360 and (latitude or longitude)):
         longitude = latitude = math.nan
-    return Site(
+    return RadarPosition(
         (longitude + 180) % 360 - 180, latitude, altitude_m if -500 <= altitude_m <= 9000 else math.nan
     )
 
 
-def _described(place: Site) -> str:
+def _described(place: RadarPosition) -> str:
     longitude, latitude, altitude_m = place
     if math.isnan(latitude):
         return "of unknown position" if math.isnan(altitude_m) else f"at an altitude of {altitude_m:.0f} m"

@@ -6,10 +6,10 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from processing.core.records.radar_profiles import Method
+from processing.core.records.radar_profiles import MeltingLayerMethod
 from webapp.weather.regions.models import Region
 
-METHODS = [(method.value, method.value.title()) for method in Method]
+METHODS = [(method.value, method.value.title()) for method in MeltingLayerMethod]
 
 
 def _optional(name: str, lowest: float, highest: float, help_text: str = "") -> Any:
@@ -33,7 +33,7 @@ class RadarSite(models.Model):
     method = models.CharField(
         max_length=16,
         choices=METHODS,
-        default=Method.LEARNED.value,
+        default=MeltingLayerMethod.LEARNED.value,
         help_text="The one that aerodromes and the map show. All are kept.",
     )
     model = models.BinaryField(null=True, help_text="For the learned method; null for the bundled one.")

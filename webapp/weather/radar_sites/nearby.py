@@ -11,7 +11,7 @@ from webapp.weather.radar_sites.history import observed
 from webapp.weather.radar_sites.matching import distance_km
 from webapp.weather.radar_sites.models import RadarSite
 from webapp.weather.regions.models import Region
-from webapp.weather.upper_air.kept import column_at
+from webapp.weather.upper_air.queries import column_at
 
 NEARBY_KM = 50
 _MOST_ASKED = 5

@@ -7,7 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Layers, Method, Profiles, Quantity
+from processing.core.records.radar_profiles import (
+    MeltingLayerMethod,
+    MeltingLayers,
+    ProfileQuantity,
+    RadarProfiles,
+)
 from processing.core.units import Field
 from webapp.weather.radar_sites.models import Block
 
@@ -30,16 +35,16 @@ class Scale(NamedTuple):
 
 
 SCALES = {
-    Quantity.Z: Scale(-55, 0.5),
-    Quantity.ZDR: Scale(-8, 0.0625),
-    Quantity.LDR: Scale(-55, 0.25),
-    Quantity.CROSS_Z: Scale(-80, 0.5),
-    Quantity.RHO_HV: Scale(0.49, 0.002),
-    Quantity.FALL_SPEED: Scale(-10, 0.1),
+    ProfileQuantity.Z: Scale(-55, 0.5),
+    ProfileQuantity.ZDR: Scale(-8, 0.0625),
+    ProfileQuantity.LDR: Scale(-55, 0.25),
+    ProfileQuantity.CROSS_Z: Scale(-80, 0.5),
+    ProfileQuantity.RHO_HV: Scale(0.49, 0.002),
+    ProfileQuantity.FALL_SPEED: Scale(-10, 0.1),
 }
 
 
-def as_records(profiles: Profiles, found: Iterable[Layers]) -> np.ndarray:
+def as_records(profiles: RadarProfiles, found: Iterable[MeltingLayers]) -> np.ndarray:
     """A method that is not among `found` is unknown throughout."""
     records = np.zeros(len(profiles), RECORD)
     records["time_s"], records["measured"] = profiles.time_s, profiles.measured
@@ -53,13 +58,13 @@ def as_records(profiles: Profiles, found: Iterable[Layers]) -> np.ndarray:
     return records
 
 
-def layers_in(records: np.ndarray, method: Method) -> Layers:
+def layers_in(records: np.ndarray, method: MeltingLayerMethod) -> MeltingLayers:
     kept = records[method.value]
     heights_m = (kept[name].astype(float) for name in ("bottom_m", "top_m", "peak_m"))
-    return Layers(method, kept["known"], np.isfinite(kept["bottom_m"]), *heights_m)
+    return MeltingLayers(method, kept["known"], np.isfinite(kept["bottom_m"]), *heights_m)
 
 
-def pack(block: Block, records: np.ndarray, values: Mapping[Quantity, Field]) -> None:
+def pack(block: Block, records: np.ndarray, values: Mapping[ProfileQuantity, Field]) -> None:
     records = records.copy()
     records["drawn"][:: -(-len(records) // MOST_DRAWN)] = True
     cells = [_bytes(field[records["drawn"]], SCALES[quantity]) for quantity, field in values.items()]
@@ -72,12 +77,12 @@ def records_of(block: Block) -> np.ndarray:
     return _unpacked(block, block.layers, RECORD)
 
 
-def cells_of(block: Block) -> dict[Quantity, np.ndarray]:
+def cells_of(block: Block) -> dict[ProfileQuantity, np.ndarray]:
     """(drawn profile, height), or nothing once they are pruned."""
     if block.quantities is None:
         return {}
     cells = _unpacked(block, block.quantities, np.dtype(np.uint8))
-    names = map(Quantity, block.quantity_names)
+    names = map(ProfileQuantity, block.quantity_names)
     return dict(zip(names, cells.reshape(len(block.quantity_names), -1, CELLS), strict=True))
 
 

@@ -12,10 +12,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Method, Profiles, Quantity
+from processing.core.records.radar_profiles import MeltingLayerMethod, ProfileQuantity, RadarProfiles
 from processing.core.units import CLOCK_ERROR, Floats, iso_time
 from processing.inputs.readers.catalogue import Catalogue
-from processing.inputs.readers.problems import OnProblem
+from processing.inputs.readers.errors import OnProblem
 from processing.inputs.readers.profiles.files import read_profiles
 from webapp.weather.radar_sites import packing
 from webapp.weather.radar_sites.matching import named_site, site_for
@@ -23,18 +23,18 @@ from webapp.weather.radar_sites.models import Block, RadarSite
 from webapp.weather.regions.models import Region
 
 if TYPE_CHECKING:  # The methods are imported where used, so that no frame waits for SciPy's trees.
-    from processing.diagnostics.melting_layer.model import Model
+    from processing.diagnostics.melting_layer.model import MeltingLayerModel
 
 NO_PROFILE = "no profile for"
 
 
-class Taken(NamedTuple):
+class StoredProfiles(NamedTuple):
     site: RadarSite
     new: int
     stored_before: int
 
 
-def take_profiles(slug: str, catalogue: Catalogue, on_problem: OnProblem) -> Iterator[Taken]:
+def take_profiles(slug: str, catalogue: Catalogue, on_problem: OnProblem) -> Iterator[StoredProfiles]:
     for path in catalogue.profile_files:
         try:
             yield take_file(slug, path)
@@ -50,7 +50,7 @@ def take_profiles(slug: str, catalogue: Catalogue, on_problem: OnProblem) -> Ite
                 on_problem(InputError(f"{NO_PROFILE} {site.name}: {error}"))
 
 
-def take_file(slug: str, path: Path) -> Taken:
+def take_file(slug: str, path: Path) -> StoredProfiles:
     """An `InputError` names the file. The region is made if it is new."""
     profiles = read_profiles(path)
     try:
@@ -60,26 +60,26 @@ def take_file(slug: str, path: Path) -> Taken:
 
 
 @lru_cache(maxsize=4)
-def parsed_model(content: bytes) -> "Model":
-    from processing.diagnostics.melting_layer.model import Model
+def parsed_model(content: bytes) -> "MeltingLayerModel":
+    from processing.diagnostics.melting_layer.model import MeltingLayerModel
 
     with TemporaryDirectory() as folder:
         path = Path(folder, "model")
         path.write_bytes(content)
         try:
-            return Model.read(path)
+            return MeltingLayerModel.read(path)
         except InputError as error:
             raise InputError(str(error).replace(f"{path}: ", "")) from None
 
 
-def _store(slug: str, file_name: str, profiles: Profiles) -> Taken:
+def _store(slug: str, file_name: str, profiles: RadarProfiles) -> StoredProfiles:
     from processing.diagnostics.melting_layer.preparation import prepare
 
     if (last := _time(profiles.time_s[-1])) > timezone.now() + CLOCK_ERROR:
         raise InputError(f"is dated in the future, {iso_time(last)}")
     site = site_for(slug, file_name, profiles)
     if not any(_new_spans(site, profiles.time_s)):
-        return Taken(site, 0, len(profiles))
+        return StoredProfiles(site, 0, len(profiles))
     records, lacking = _analysed(site, profiles)
     clean = prepare(profiles).values
     ceiling_m = min(float(profiles.height_m[-1]), packing.CELLS * packing.STEP_M)
@@ -96,20 +96,24 @@ def _store(slug: str, file_name: str, profiles: Profiles) -> Taken:
             block = Block(site=site, file_name=file_name, scan=profiles.scan.value, lacking=lacking)
             block.start, block.end = map(_time, profiles.time_s[rows][[0, -1]])
             block.ceiling_m = ceiling_m
-            values = {each: clean[each][rows] for each in Quantity if each in profiles.values}
+            values = {each: clean[each][rows] for each in ProfileQuantity if each in profiles.values}
             packing.pack(block, records[rows], values)
             block.save()
     new = sum(rows.stop - rows.start for rows in spans)
-    return Taken(site, new, len(profiles) - new)
+    return StoredProfiles(site, new, len(profiles) - new)
 
 
-def _analysed(site: RadarSite, profiles: Profiles) -> tuple[np.ndarray, dict[str, str]]:
+def _analysed(site: RadarSite, profiles: RadarProfiles) -> tuple[np.ndarray, dict[str, str]]:
     from processing.diagnostics.melting_layer.layers import find_layers
 
     found, lacking = [], {}
-    for method in Method:
+    for method in MeltingLayerMethod:
         try:
-            model = parsed_model(bytes(site.model)) if site.model and method is Method.LEARNED else None
+            model = (
+                parsed_model(bytes(site.model))
+                if site.model and method is MeltingLayerMethod.LEARNED
+                else None
+            )
             found.append(find_layers(profiles, method, model))
         except InputError as error:
             lacking[method.value] = str(error)

@@ -17,7 +17,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Method
+from processing.core.records.radar_profiles import MeltingLayerMethod
 from webapp.api.compression import gzipped
 from webapp.api.paging import PageParameters
 from webapp.api.parameters import checked
@@ -85,7 +85,9 @@ class SiteProfiles(APIView):
             first = history.blocks_between(site, end - length, end).values_list("start", flat=True).first()
             start = max(first, end - length) if first else end - length
         try:
-            return Response(chart(site, Method(parameters.get("method", site.method)), start, end))
+            return Response(
+                chart(site, MeltingLayerMethod(parameters.get("method", site.method)), start, end)
+            )
         except InputError as error:
             raise NotFound(f"This period is unknown: {error}.") from None
 
@@ -101,6 +103,6 @@ class SiteTable(APIView):
         )
         if history.blocks_between(site, *period).filter(format_version__gt=FORMAT_VERSION).exists():
             raise NotFound("Some of this period was stored by a newer cbwatch.")
-        lines = history.table_lines(site, Method(parameters.get("method", site.method)), *period)
+        lines = history.table_lines(site, MeltingLayerMethod(parameters.get("method", site.method)), *period)
         headers = {"Content-Disposition": content_disposition_header(True, "melting-layer.csv")}
         return StreamingHttpResponse(lines, content_type="text/csv", headers=headers)

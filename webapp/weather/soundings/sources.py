@@ -7,10 +7,10 @@ from rest_framework.exceptions import NotFound
 
 from processing.core.atmosphere.from_soundings import MAX_AGE, REACH_KM, current, distance_km
 from processing.core.atmosphere.soundings import FEWEST_LEVELS, Profile
-from processing.core.atmosphere.volume import Column
+from processing.core.atmosphere.volume import ModelColumn
 from processing.core.units import iso_time
 from webapp.weather.regions.models import Region
-from webapp.weather.upper_air.kept import soundings_between, volume_at
+from webapp.weather.upper_air.queries import soundings_between, volume_at
 
 
 class Origin(NamedTuple):
@@ -26,7 +26,7 @@ class Origin(NamedTuple):
 
 def air_at(
     region: Region, time: datetime, longitude: float, latitude: float, source: str | None
-) -> tuple[Profile | Column, Origin]:
+) -> tuple[Profile | ModelColumn, Origin]:
     """A 404 says what each source lacks."""
     reasons = []
     for name, find in (("model", _from_model), ("sounding", _from_ascent)):
@@ -38,7 +38,9 @@ def air_at(
     raise NotFound(" ".join(reasons))
 
 
-def _from_model(region: Region, time: datetime, longitude: float, latitude: float) -> tuple[Column, Origin]:
+def _from_model(
+    region: Region, time: datetime, longitude: float, latitude: float
+) -> tuple[ModelColumn, Origin]:
     volume = volume_at(region, time)
     column = volume.column(longitude, latitude)
     if column is None or len(column.pressure_hpa) < FEWEST_LEVELS:

@@ -7,23 +7,23 @@ from django.http import StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
 from processing.outputs.files import csv, geojson, kml, netcdf
-from processing.outputs.files.rows import Feature
+from processing.outputs.files.rows import CellFeature
 
 
-class Format(NamedTuple):
+class DownloadFormat(NamedTuple):
     media_type: str
-    stream: Callable[[Iterable[Feature]], Iterator[bytes]]
+    stream: Callable[[Iterable[CellFeature]], Iterator[bytes]]
 
 
 FORMATS = {
-    "csv": Format("text/csv", csv.stream),
-    "geojson": Format("application/geo+json", geojson.stream),
-    "kml": Format("application/vnd.google-earth.kml+xml", kml.stream),
-    "nc": Format("application/x-netcdf", netcdf.stream),
+    "csv": DownloadFormat("text/csv", csv.stream),
+    "geojson": DownloadFormat("application/geo+json", geojson.stream),
+    "kml": DownloadFormat("application/vnd.google-earth.kml+xml", kml.stream),
+    "nc": DownloadFormat("application/x-netcdf", netcdf.stream),
 }
 
 
-def download(features: Iterable[Feature], name: str, extension: str) -> StreamingHttpResponse:
+def download(features: Iterable[CellFeature], name: str, extension: str) -> StreamingHttpResponse:
     """The features must be ordered track by track, and by time within each."""
     media_type, stream = FORMATS[extension]
     headers = {"Content-Disposition": content_disposition_header(True, f"{name}.{extension}")}

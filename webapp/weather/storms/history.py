@@ -9,7 +9,7 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery, TextField, Value
 from django.db.models.functions import Cast
 
 from processing.core.records.cells import Source, Stage
-from processing.outputs.files.rows import HINDSIGHT, Feature, Row
+from processing.outputs.files.rows import HINDSIGHT, CellFeature, CellRow
 from webapp.weather.regions.models import Frame
 from webapp.weather.storms.models import Cell, Track
 
@@ -25,13 +25,13 @@ INPUTS = {Source.SATELLITE: "ir_window", Source.RADAR: "radar"}
 Position = tuple[float, float]
 
 
-def rows(cells: QuerySet[Cell]) -> list[Row]:
-    return [Row(*values) for values in _values(cells)]
+def rows(cells: QuerySet[Cell]) -> list[CellRow]:
+    return [CellRow(*values) for values in _values(cells)]
 
 
-def features(cells: QuerySet[Cell]) -> Iterator[Feature]:
+def features(cells: QuerySet[Cell]) -> Iterator[CellFeature]:
     for *values, outline in _values(cells, "outline").iterator():
-        yield Feature(Row(*values), outline)
+        yield CellFeature(CellRow(*values), outline)
 
 
 def paths(cells: QuerySet[Cell]) -> dict[str, list[Position]]:
@@ -70,7 +70,7 @@ def frame_cells(frame: Frame) -> Iterator[dict[str, Any]]:
     cells = _current_cells(frame)
     recent = (frame.time - TRAIL, frame.time)
     trails = paths(Cell.objects.filter(track__in=cells.values("track_id"), time__range=recent))
-    names = (*Row._fields, "outline", "extrapolations", "first_seen")
+    names = (*CellRow._fields, "outline", "extrapolations", "first_seen")
     for values in _values(
         cells.order_by("id"), "outline", Cast("extrapolations", TextField()), "track__start"
     ):
@@ -91,4 +91,4 @@ def _current_cells(frame: Frame) -> QuerySet[Cell]:
 
 
 def _values(cells: QuerySet[Cell], *more: str | Cast) -> QuerySet:
-    return cells.annotate(lead_minutes=Value(0)).values_list(*Row._fields, *more)
+    return cells.annotate(lead_minutes=Value(0)).values_list(*CellRow._fields, *more)

@@ -7,7 +7,7 @@ from functools import reduce
 from django.db.models import F, OuterRef, Subquery
 
 from processing.core.units import iso_time
-from processing.outputs.files.rows import Feature, cell_features
+from processing.outputs.files.rows import CellFeature, cell_features
 from processing.pipeline.analysis import Analysis
 from webapp.bulk import insert
 from webapp.weather.regions.models import Frame
@@ -64,7 +64,7 @@ def summary_of(cells: Sequence[Cell]) -> Track:
     return reduce(_extended, cells, _begun(cells[0]))
 
 
-def _difference(observed: Feature, later: Feature) -> dict[str, object]:
+def _difference(observed: CellFeature, later: CellFeature) -> dict[str, object]:
     pairs = zip(observed.row._fields, observed.row, later.row, strict=True)
     return {name: value for name, before, value in pairs if value != before} | {"outline": later.outline}
 

@@ -9,7 +9,7 @@ from typing import Any
 from django.db.models import Exists, F, OrderBy, OuterRef, QuerySet
 from rest_framework import serializers
 
-from processing.outputs.files.rows import Feature
+from processing.outputs.files.rows import CellFeature
 from webapp.api.parameters import Period, Time
 from webapp.weather.regions.parameters import RegionSlug
 from webapp.weather.storms import history
@@ -92,7 +92,7 @@ def matching_tracks(parameters: dict[str, Any]) -> QuerySet[Track]:
     return tracks
 
 
-def matching_features(tracks: QuerySet[Track], ordering: str) -> Iterator[Feature]:
+def matching_features(tracks: QuerySet[Track], ordering: str) -> Iterator[CellFeature]:
     """A few tracks at a time, or the database would sort every cell before it gave the first."""
     ids = tracks.order_by(*order(ordering)).values_list("id", flat=True).iterator()
     while batch := list(islice(ids, TRACKS_PER_QUERY)):

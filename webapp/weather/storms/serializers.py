@@ -5,7 +5,7 @@ from typing import Any, get_args, get_type_hints
 from drf_spectacular.utils import inline_serializer
 from rest_framework import serializers
 
-from processing.outputs.files.rows import COLUMNS, HINDSIGHT, Row
+from processing.outputs.files.rows import COLUMNS, HINDSIGHT, CellRow
 from webapp.weather.storms import history
 from webapp.weather.storms.models import STAGES, Track
 
@@ -21,7 +21,7 @@ FIELDS: dict[type, type[serializers.Field]] = {
 def _row_fields() -> dict[str, Any]:
     """Describes a row for the schema. Rows themselves skip the serializers, which are slow."""
     fields: dict[str, Any] = {}
-    hints = get_type_hints(Row)
+    hints = get_type_hints(CellRow)
     for name, column in COLUMNS.items():
         options: dict[str, Any] = {
             "help_text": column.meaning,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.records.state import State
 from processing.core.units import QUARTER_HOUR
 from webapp.weather.regions.models import Frame
@@ -13,11 +13,11 @@ SAMPLES = 40  # each way
 
 def save_motion(frame: Frame, state: State) -> None:
     """The median motion of the coldest cloud. Nothing until there are two images."""
-    flow, images = state.satellite.motion.get(Channel.IR_WINDOW), state.satellite.images
+    flow, images = state.satellite.motion.get(ImagerChannel.IR_WINDOW), state.satellite.images
     if flow is None or not images or images[-1].time.replace(microsecond=0) != frame.time:
         return
     rows, columns = np.meshgrid(*(np.linspace(0, size - 1, SAMPLES).astype(int) for size in state.grid.shape))
-    kelvin = images[-1].channels[Channel.IR_WINDOW][rows, columns]
+    kelvin = images[-1].channels[ImagerChannel.IR_WINDOW][rows, columns]
     if np.isnan(kelvin).all():
         return
     # A fixed share of a mostly clear sky would be fair-weather cumulus, which moves otherwise.

@@ -11,14 +11,14 @@ from zipfile import BadZipFile
 import numpy as np
 
 from processing.core.atmosphere.soundings import Profile, Sounding
-from processing.core.atmosphere.volume import Mesh, Volume
+from processing.core.atmosphere.volume import LonLatMesh, ModelVolume
 from processing.core.errors import InputError
 
 FORMAT_VERSION = 1
 _MISSING = 65535
 
 
-def pack_volume(volume: Volume) -> bytes:
+def pack_volume(volume: ModelVolume) -> bytes:
     """16 bits over each level's range, which is as fine as models publish."""
     arrays: dict[str, Any] = {"pressure_hpa": volume.pressure_hpa}
     if volume.ground_hpa is not None:
@@ -32,15 +32,15 @@ def pack_volume(volume: Volume) -> bytes:
     return _packed(about | {"simulated": volume.simulated}, arrays)
 
 
-def unpack_volume(content: bytes) -> Volume:
+def unpack_volume(content: bytes) -> ModelVolume:
     about, arrays = _unpacked(content)
     fields = {}
     for name in about["names"]:
         low, step = arrays[f"{name}.scale"]
         fields[name] = np.where(arrays[name] == _MISSING, np.float32("nan"), low + step * arrays[name])
     time, run = (datetime.fromisoformat(about[key]) for key in ("time", "run"))
-    mesh, ground_hpa = Mesh(**about["mesh"]), arrays.get("ground_hpa")
-    return Volume(time, run, mesh, arrays["pressure_hpa"], fields, ground_hpa, about["simulated"])
+    mesh, ground_hpa = LonLatMesh(**about["mesh"]), arrays.get("ground_hpa")
+    return ModelVolume(time, run, mesh, arrays["pressure_hpa"], fields, ground_hpa, about["simulated"])
 
 
 def pack_sounding(sounding: Sounding) -> bytes:

@@ -9,7 +9,7 @@ from rest_framework.exceptions import NotFound
 
 from processing.core.atmosphere.from_soundings import MAX_AGE, current
 from processing.core.atmosphere.soundings import Sounding
-from processing.core.atmosphere.volume import Column, Volume, between
+from processing.core.atmosphere.volume import ModelColumn, ModelVolume, between
 from processing.core.errors import InputError
 from processing.core.units import iso_time
 from webapp.weather.regions.models import Region
@@ -20,7 +20,7 @@ REACH = timedelta(hours=12)
 SAME_ROUND = timedelta(hours=3)
 
 
-def volume_at(region: Region, time: datetime) -> Volume:
+def volume_at(region: Region, time: datetime) -> ModelVolume:
     """Between the two model times around it. Failing that, the nearest within 12 hours, with its own time."""
     rows = _best_runs(region, time - REACH, time + REACH, time)
     before = [row for row in rows if row.time <= time][-1:]
@@ -34,12 +34,14 @@ def volume_at(region: Region, time: datetime) -> Volume:
     return between(volumes[0], volumes[1], time) if len(volumes) == 2 else volumes[0]
 
 
-def volumes_between(region: Region, start: datetime, end: datetime, known_at: datetime) -> Iterator[Volume]:
+def volumes_between(
+    region: Region, start: datetime, end: datetime, known_at: datetime
+) -> Iterator[ModelVolume]:
     """In time order, each read when it is asked for."""
     return map(_opened, _best_runs(region, start, end, known_at))
 
 
-def column_at(region: Region, time: datetime, longitude: float, latitude: float) -> Column:
+def column_at(region: Region, time: datetime, longitude: float, latitude: float) -> ModelColumn:
     if column := volume_at(region, time).column(longitude, latitude):
         return column
     raise NotFound(f"The model kept for region {region.slug} does not reach {latitude:.2f}, {longitude:.2f}.")
@@ -77,7 +79,7 @@ def _best_runs(region: Region, start: datetime, end: datetime, known_at: datetim
     return list(best.values())
 
 
-def _opened(row: KeptVolume) -> Volume:
+def _opened(row: KeptVolume) -> ModelVolume:
     with _or_unknown(f"The model of {iso_time(row.time)}"), default_storage.open(row.file) as file:
         return unpack_volume(file.read())
 

@@ -11,18 +11,18 @@ from PIL import Image
 from rest_framework.exceptions import NotFound
 
 from processing.core.geometry.grid import Grid
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.units import Floats
-from processing.diagnostics.routes.path import Path
+from processing.diagnostics.routes.path import RoutePath
 from processing.diagnostics.routes.profile import profile
 from processing.diagnostics.sections.records import Section
 from processing.outputs.images.catalogue import CHANNEL_LAYERS
 from processing.outputs.images.colours import SHADES, Ramp
-from processing.outputs.images.mercator import Canvas, map_bounds
+from processing.outputs.images.mercator import MercatorCanvas, map_bounds
 from webapp.weather.products.storage import opened
 from webapp.weather.regions.models import Frame, Region
 
-CHANNELS = Channel.IR_WINDOW, Channel.WATER_VAPOUR
+CHANNELS = ImagerChannel.IR_WINDOW, ImagerChannel.WATER_VAPOUR
 MOST_FRAMES = 50  # read for a time section
 
 
@@ -61,7 +61,7 @@ def _through_time(section: Section, region: Region, time: datetime) -> dict[str,
     }
 
 
-def _kelvin(frame: Frame, channel: Channel, longitude: Floats, latitude: Floats) -> Floats:
+def _kelvin(frame: Frame, channel: ImagerChannel, longitude: Floats, latitude: Floats) -> Floats:
     """The map's image is corrected for parallax, and its shades are steps of under 0.5 K."""
     ramp, unknown = CHANNEL_LAYERS[channel].colours, np.full(len(longitude), np.nan)
     assert isinstance(ramp, Ramp)
@@ -70,7 +70,7 @@ def _kelvin(frame: Frame, channel: Channel, longitude: Floats, latitude: Floats)
             shades = np.asarray(Image.open(file))
     except (KeyError, OSError):
         return unknown
-    canvas = Canvas.of(map_bounds(Grid(**frame.region.grid or {})), 1)._replace(
+    canvas = MercatorCanvas.of(map_bounds(Grid(**frame.region.grid or {})), 1)._replace(
         height=shades.shape[0], width=shades.shape[1]
     )
     pixels = np.floor(np.column_stack(canvas.to_pixel(longitude, latitude))).astype(int)
@@ -86,7 +86,7 @@ def _tops_m(frame: Frame, section: Section) -> Floats:
         fields = archive.fields(["cloud_top_height"])
         # The route's profile takes the corridor's highest value, in whatever unit it is given.
         fields["cloud_top_flight_level"] = fields["cloud_top_height"]
-        path = Path(section.along, section.longitude, section.latitude, np.zeros(0), np.zeros(0))
+        path = RoutePath(section.along, section.longitude, section.latitude, np.zeros(0), np.zeros(0))
         points = profile(path, 0, fields, Grid(**frame.region.grid or {}), archive.satellite, 0)
         return np.array([point.top_flight_level for point in points], float)
     return np.full(len(section.along), np.nan)

@@ -13,16 +13,16 @@ from django.utils import timezone
 
 from processing.core.atmosphere.from_soundings import distance_km
 from processing.core.atmosphere.soundings import Sounding
-from processing.core.atmosphere.volume import MARGIN_KM, Volume
+from processing.core.atmosphere.volume import MARGIN_KM, ModelVolume
 from processing.core.geometry.grid import Grid
+from processing.inputs.readers.errors import OnProblem
 from processing.inputs.readers.model.volumes import fields_by_time, read_volume
-from processing.inputs.readers.problems import OnProblem
 from webapp.weather.regions.models import Region
 from webapp.weather.upper_air.models import KeptSounding, KeptVolume
 from webapp.weather.upper_air.packing import pack_sounding, pack_volume
 
 
-class Kept(NamedTuple):
+class StoredUpperAir(NamedTuple):
     """What the region now has of the files, new or not."""
 
     model_times: int = 0
@@ -31,11 +31,11 @@ class Kept(NamedTuple):
 
 def keep(
     region: Region, models: Sequence[Path], soundings: Iterable[Sounding], on_problem: OnProblem
-) -> Kept:
+) -> StoredUpperAir:
     """The region must have its grid. What lies far from it is passed over."""
     grid = Grid(**region.grid or {})
     near = [each for each in soundings if _is_near(each, grid)]
-    return Kept(_keep_volumes(region, grid, models, on_problem), _keep_soundings(region, near))
+    return StoredUpperAir(_keep_volumes(region, grid, models, on_problem), _keep_soundings(region, near))
 
 
 def _keep_volumes(region: Region, grid: Grid, paths: Sequence[Path], on_problem: OnProblem) -> int:
@@ -52,7 +52,7 @@ def _keep_volumes(region: Region, grid: Grid, paths: Sequence[Path], on_problem:
     return len(times)
 
 
-def _store(region: Region, volume: Volume, contents: list[str]) -> None:
+def _store(region: Region, volume: ModelVolume, contents: list[str]) -> None:
     """The sweep takes the file that it replaces, and its own if the row is never written."""
     name = f"air/{region.slug}/{volume.time:%Y%m%dT%H%MZ}-{secrets.token_hex(6)}.npz"
     file = default_storage.save(name, ContentFile(pack_volume(volume)))

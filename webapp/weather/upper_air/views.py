@@ -28,7 +28,7 @@ from webapp.api.compression import gzipped
 from webapp.api.parameters import checked
 from webapp.weather.regions.models import Region
 from webapp.weather.regions.views import frame_at
-from webapp.weather.upper_air import kept, serializers
+from webapp.weather.upper_air import queries, serializers
 from webapp.weather.upper_air.models import CloudMotion
 
 MOTION_PERIOD = timedelta(hours=1)
@@ -117,19 +117,21 @@ def _section(
 
     vertical = asked["vertical"]
     if "route" in asked and source == "model":
-        return from_model.cross_section(kept.volume_at(region, time), asked["route"], vertical, wanted)
+        return from_model.cross_section(queries.volume_at(region, time), asked["route"], vertical, wanted)
     if "route" in asked:
-        return from_soundings.cross_section(kept.soundings_at(region, time), time, asked["route"], vertical)
+        return from_soundings.cross_section(
+            queries.soundings_at(region, time), time, asked["route"], vertical
+        )
     place, reach = asked["place"], timedelta(hours=asked["hours"])
     if source == "model":
-        volumes = kept.volumes_between(region, time - reach, time + reach, time)
+        volumes = queries.volumes_between(region, time - reach, time + reach, time)
         return from_model.time_section(volumes, place, vertical, wanted)
-    soundings = kept.soundings_between(region, time - reach, time, place.latitude)
+    soundings = queries.soundings_between(region, time - reach, time, place.latitude)
     return from_soundings.time_section(soundings, place, vertical)
 
 
 def _described(section: Section, name: str) -> dict[str, Any]:
-    from processing.diagnostics.sections.words import summary
+    from processing.diagnostics.sections.description import summary
 
     def listed(values: Floats) -> list[Any]:
         return np.round(values, 3).tolist()  # NaN is written as null
@@ -165,7 +167,7 @@ class Streams(APIView):
         asked = checked(serializers.StreamParameters, request)
         region, time = _region_and_time(slug, asked)
         volume, velocity = (
-            kept.volume_at(region, time),
+            queries.volume_at(region, time),
             asked if "east_m_s" in asked else _cloud_motion(region, time),
         )
         system = Velocity(*(round(velocity[name], 2) for name in Velocity._fields))

@@ -12,10 +12,10 @@ from processing.core.errors import InputError
 from processing.core.geometry.grid import Box, Grid
 from processing.core.records.flashes import MEMORY, Flashes
 from processing.core.units import Floats
-from processing.inputs.readers.lightning import glm, periods, tables, watch
+from processing.inputs.readers.errors import OnProblem, once_each, reading
+from processing.inputs.readers.lightning import coverage, glm, periods, tables
 from processing.inputs.readers.lightning.area import overlap, widened
 from processing.inputs.readers.lightning.sources import LightningSource
-from processing.inputs.readers.problems import OnProblem, once_each, reading
 
 SEEN_MARGIN_KM = 20.0  # parallax moves cells off the grid
 KEPT_MARGIN_KM = 70.0  # and a place counts the flashes around it
@@ -23,7 +23,7 @@ CURRENT_S = 1200.0  # a network silent for longer gives way to another
 
 
 @dataclass(frozen=True, slots=True)
-class _File:
+class _LightningFile:
     path: Path
     start_s: float
     end_s: float
@@ -31,11 +31,11 @@ class _File:
 
 
 @dataclass
-class _Network:
+class _LightningNetwork:
     """Files that see the same lightning alike: one satellite's, or the tables of one kind."""
 
     is_table: bool
-    files: list[_File] = field(default_factory=list)
+    files: list[_LightningFile] = field(default_factory=list)
     window_s: float = 0.0  # the longest
 
     @cached_property
@@ -48,14 +48,16 @@ class LightningSeries:
 
     def __init__(self, sources: Iterable[LightningSource], on_problem: OnProblem) -> None:
         self._report = once_each(on_problem)
-        self._networks: dict[str, _Network] = {}
+        self._networks: dict[str, _LightningNetwork] = {}
         self._coverages: list[tables.Coverage] = []
         self._table_lost = False
         self._held: dict[tuple[Path, Grid], Flashes | None] = {}
         for source in sorted(set(sources), key=lambda source: source.path):
             if isinstance(source, glm.GlmFile):
-                file = _File(source.path, source.start_s, source.end_s, partial(glm.read_flashes, source))
-                self._networks.setdefault(source.platform, _Network(False)).files.append(file)
+                file = _LightningFile(
+                    source.path, source.start_s, source.end_s, partial(glm.read_flashes, source)
+                )
+                self._networks.setdefault(source.platform, _LightningNetwork(False)).files.append(file)
             else:
                 with reading(source.path, partial(self._lose_table, source.path)):
                     self._add_table(source.path)
@@ -87,10 +89,10 @@ class LightningSeries:
         flashes = read()
         window_s = float((flashes.end_s - flashes.start_s).max(initial=0))
         name = "counts" if window_s else "strokes" if flashes.count.size else "empty"
-        network = self._networks.setdefault(name, _Network(True))
+        network = self._networks.setdefault(name, _LightningNetwork(True))
         network.window_s = max(network.window_s, window_s)
         if len(flashes.periods):
-            network.files.append(_File(path, flashes.periods.min(), flashes.periods.max(), read))
+            network.files.append(_LightningFile(path, flashes.periods.min(), flashes.periods.max(), read))
 
     def _lose_table(self, path: Path, error: InputError) -> None:
         self._table_lost = True
@@ -98,7 +100,11 @@ class LightningSeries:
         self._report(InputError(str(error).replace(f"{path}: {path}", str(path), 1)))
 
     def _hour(
-        self, network: _Network, last_s: float, grid: Grid, before: dict[tuple[Path, Grid], Flashes | None]
+        self,
+        network: _LightningNetwork,
+        last_s: float,
+        grid: Grid,
+        before: dict[tuple[Path, Grid], Flashes | None],
     ) -> Flashes | None:
         first_s = last_s - MEMORY.total_seconds()
         starts_s, ends_s = network.spans.T
@@ -116,15 +122,15 @@ class LightningSeries:
         if network.is_table:
             watched = self._watched(network, flashes.periods, first_s, last_s)
             flashes = flashes.select(periods.holds(watched, flashes.end_s))
-            for coverage in self._coverages:
-                area = overlap(area, coverage.area) if area and coverage.area else area
+            for stated in self._coverages:
+                area = overlap(area, stated.area) if area and stated.area else area
         else:
             watched = periods.union(flashes.periods.clip(first_s, last_s))
         if not area or not len(watched):
             return None
         return replace(flashes, periods=watched[watched[:, 1].argsort()], area=area)
 
-    def _load(self, file: _File, grid: Grid, is_table: bool) -> Flashes | None:
+    def _load(self, file: _LightningFile, grid: Grid, is_table: bool) -> Flashes | None:
         with reading(file.path, partial(self._lose_table, file.path) if is_table else self._report):
             flashes = file.read()
             if is_table and self._coverages and not periods.holds(self._stated, flashes.end_s).all():
@@ -135,17 +141,17 @@ class LightningSeries:
             return flashes.select(around.sees(flashes.longitude, flashes.latitude) & (flashes.count > 0))
         return None
 
-    def _watched(self, network: _Network, own: Floats, first_s: float, last_s: float) -> Floats:
+    def _watched(self, network: _LightningNetwork, own: Floats, first_s: float, last_s: float) -> Floats:
         """From the periods of the tables in hand, and the coverage tables if there are any."""
         if network.window_s:
-            own = watch.closed_windows(own, first_s, last_s)
+            own = coverage.closed_windows(own, first_s, last_s)
         else:
             spans = own if self._table_lost else network.spans
-            own = watch.assumed_for_strokes(spans, first_s, last_s, bridge=not self._table_lost)
+            own = coverage.assumed_for_strokes(spans, first_s, last_s, bridge=not self._table_lost)
         if not self._coverages:
             return own
         stated = self._stated[(self._stated[:, 1] > first_s) & (self._stated[:, 0] < last_s)]
-        quiet = watch.stated_so_far(stated, network.window_s, first_s, last_s)
+        quiet = coverage.stated_so_far(stated, network.window_s, first_s, last_s)
         if self._table_lost:  # its flashes would pass for quiet, so only the others' own periods count
             quiet = periods.without(quiet, periods.without(quiet, own))
         if not network.window_s:

@@ -9,7 +9,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.core.atmosphere.volume import SITE_REACH_KM, Mesh
+from processing.core.atmosphere.volume import SITE_REACH_KM, LonLatMesh
 from processing.core.geometry.grid import Grid, Lattice
 from processing.core.units import EARTH_RADIUS_KM, Floats
 
@@ -41,7 +41,7 @@ class ModelField:
     run: datetime  # the valid time, where the file names no run
     valid: datetime
     pressure_hpa: tuple[float, ...]
-    read: Callable[[Grid | Mesh], Floats]
+    read: Callable[[Grid | LonLatMesh], Floats]
     layout: Callable[[], Lattice]  # of the model's own points; in rows along its x axis, if it has any
     along_grid: bool = False  # whether its winds follow its own axes, and not east and north
     simulated: bool = False
@@ -58,7 +58,7 @@ class Sampler:
         return (values[self.index] * self.weight).sum(axis=-1)
 
 
-def sampler(longitude: Floats, latitude: Floats, grid: Grid | Mesh) -> Sampler:
+def sampler(longitude: Floats, latitude: Floats, grid: Grid | LonLatMesh) -> Sampler:
     """From the position of every model point, in whatever order the file stores them."""
     longitude, latitude = np.ravel(longitude) % 360, np.ravel(latitude)
     wanted = Lattice(grid.lattice.longitude.ravel() % 360, grid.lattice.latitude.ravel())

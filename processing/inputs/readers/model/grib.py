@@ -10,7 +10,7 @@ from typing import BinaryIO, Literal
 import numpy as np
 
 from processing.core.atmosphere.profiles import GRAVITY_M_S2
-from processing.core.atmosphere.volume import Mesh
+from processing.core.atmosphere.volume import LonLatMesh
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid, Lattice
 from processing.core.units import Floats
@@ -38,7 +38,7 @@ _HPA = {"isobaricInhPa": 1, "isobaricInPa": 0.01}
 _MISSING = -1e30
 
 # Placing a model's points costs far more than decoding a level, and every level shares them.
-_samplers: dict[tuple[str, Grid | Mesh], Sampler] = {}
+_samplers: dict[tuple[str, Grid | LonLatMesh], Sampler] = {}
 
 
 def grib_fields(path: Path, wanted: Collection[Quantity] = FOR_TRACKING) -> Iterator[ModelField]:
@@ -91,7 +91,7 @@ def _field(
     )
 
 
-def _read(path: Path, offset: int, part: int, factor: float, grid: Grid | Mesh) -> Floats:
+def _read(path: Path, offset: int, part: int, factor: float, grid: Grid | LonLatMesh) -> Floats:
     import eccodes
 
     with _message_at(path, offset, part) as message:

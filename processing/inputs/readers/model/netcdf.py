@@ -12,7 +12,7 @@ import numpy as np
 import pyproj
 
 from processing.core.atmosphere.profiles import GRAVITY_M_S2
-from processing.core.atmosphere.volume import Mesh
+from processing.core.atmosphere.volume import LonLatMesh
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid, Lattice
 from processing.core.units import KNOT_M_S, ZERO_CELSIUS_K, Floats
@@ -142,7 +142,7 @@ def _place(file: Dataset, variable: Variable) -> tuple[Variable, Variable]:
     raise InputError(f"{variable.name} has no latitude and longitude")
 
 
-def _read(path: Path, name: str, quantity: Quantity, position: Position, grid: Grid | Mesh) -> Floats:
+def _read(path: Path, name: str, quantity: Quantity, position: Position, grid: Grid | LonLatMesh) -> Floats:
     with open_netcdf(path) as file:
         variable = file[name]
         place, (x, y) = _points(file, variable)

@@ -15,11 +15,11 @@ from processing.core.atmosphere.profiles import Atmosphere
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid
 from processing.core.units import Floats, iso_time
+from processing.inputs.readers.errors import OnProblem, reading
 from processing.inputs.readers.model.fields import ModelField
 from processing.inputs.readers.model.grib import grib_fields
 from processing.inputs.readers.model.netcdf import holds_temperature_levels, netcdf_fields
 from processing.inputs.readers.netcdf import SIGNATURES
-from processing.inputs.readers.problems import OnProblem, reading
 
 REACH = timedelta(hours=12)
 _TOP_HPA, _BOTTOM_HPA = 30.0, 1100.0  # no level outside these bears on the tropopause

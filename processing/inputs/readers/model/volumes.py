@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from processing.core.atmosphere.tropopause import heights_m
-from processing.core.atmosphere.volume import MARGIN_KM, Mesh, Name, Volume
+from processing.core.atmosphere.volume import MARGIN_KM, LonLatMesh, ModelVolume, Name
 from processing.core.errors import InputError
 from processing.core.geometry.grid import WGS84, Box, Lattice, wrap_longitude
 from processing.core.units import Floats
+from processing.inputs.readers.errors import OnProblem, reading
 from processing.inputs.readers.model.fields import QUANTITIES, ModelField, Quantity, sampler
 from processing.inputs.readers.model.grib import grib_fields
 from processing.inputs.readers.model.netcdf import netcdf_fields
 from processing.inputs.readers.netcdf import SIGNATURES
-from processing.inputs.readers.problems import OnProblem, reading
 
 MAX_SIDE = 160  # points; a finer model is thinned
 FINEST_DEG = 0.2
@@ -51,7 +51,7 @@ def fields_by_time(
     return dict(sorted(found.items()))
 
 
-def read_volume(fields: Sequence[ModelField], area: Box, on_problem: OnProblem) -> Volume | None:
+def read_volume(fields: Sequence[ModelField], area: Box, on_problem: OnProblem) -> ModelVolume | None:
     """From the fields of one time and run. None if they have no temperatures near the area."""
     lead = next((field for field in fields if field.quantity == "temperature"), None)
     if lead is None:
@@ -70,7 +70,7 @@ def read_volume(fields: Sequence[ModelField], area: Box, on_problem: OnProblem) 
             wind = (named["east_m_s"] + 1j * named["north_m_s"]) * _x_axis(turned.layout(), mesh)
             named["east_m_s"], named["north_m_s"] = wind.real, wind.imag
         shape = mesh.rows, mesh.columns
-        return Volume(
+        return ModelVolume(
             lead.valid,
             lead.run,
             mesh,
@@ -82,11 +82,11 @@ def read_volume(fields: Sequence[ModelField], area: Box, on_problem: OnProblem) 
     return None
 
 
-def mesh_over(area: Box, model: Lattice) -> Mesh:
+def mesh_over(area: Box, model: Lattice) -> LonLatMesh:
     """The model's own points where it has such a mesh, so that derivatives see no interpolation."""
     longitude, latitude = (np.ravel(each) for each in model)
     if latitude.size == 1:
-        return Mesh(float(wrap_longitude(longitude[0])), float(latitude[0]), 1, 1, 1, 1)
+        return LonLatMesh(float(wrap_longitude(longitude[0])), float(latitude[0]), 1, 1, 1, 1)
     margin_deg = MARGIN_KM / _KM_PER_DEG
     south, north = max(area.south - margin_deg, -89), min(area.north + margin_deg, 89)
     narrowing = max(math.cos(math.radians((area.south + area.north) / 2)), 0.3)
@@ -103,7 +103,7 @@ def mesh_over(area: Box, model: Lattice) -> Mesh:
         steps, meridians, parallels = [step_deg / narrowing, step_deg], np.zeros(1), np.zeros(1)
     west, step_east, columns = _axis(west, west + width, float(meridians[0]), steps[0])
     south, step_north, rows = _axis(south, north, float(parallels[0]), steps[1])
-    return Mesh(west, south, step_east, step_north, rows, columns)
+    return LonLatMesh(west, south, step_east, step_north, rows, columns)
 
 
 def _axis(low: float, high: float, origin: float, step: float) -> tuple[float, float, int]:
@@ -112,7 +112,7 @@ def _axis(low: float, high: float, origin: float, step: float) -> tuple[float, f
     return origin + first * step, step, max(last - first + 1, 3)
 
 
-def _levels(fields: Sequence[ModelField], mesh: Mesh, on_problem: OnProblem) -> dict[Quantity, Levels]:
+def _levels(fields: Sequence[ModelField], mesh: LonLatMesh, on_problem: OnProblem) -> dict[Quantity, Levels]:
     found: dict[Quantity, Levels] = defaultdict(dict)
     for field in fields:
         wanted = [
@@ -170,7 +170,7 @@ def _heights(hpa: Floats, kelvin: Floats, given_m: Floats) -> Floats:
     return dry_m + (np.interp(-hpa, -hpa[given], (given_m - dry_m)[given]) if given.any() else 0)
 
 
-def _x_axis(model: Lattice, mesh: Mesh) -> np.ndarray:
+def _x_axis(model: Lattice, mesh: LonLatMesh) -> np.ndarray:
     """The direction of the model's rows, as east + i north. Its y axis is taken to be square to them."""
     if model.latitude.ndim != 2:
         raise InputError("its winds follow a grid that has no rows; give eastward and northward wind")

@@ -4,7 +4,7 @@ import netCDF4
 import numpy as np
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Profiles, Site
+from processing.core.records.radar_profiles import RadarPosition, RadarProfiles
 from processing.core.units import Field, Floats
 from processing.inputs.readers.netcdf import Dataset, Variable, attributes, is_numeric, is_simulated, unpack
 from processing.inputs.readers.profiles.moments import UPRIGHT_DEG, check_size, read_moments
@@ -29,7 +29,7 @@ def is_scanning(dataset: Dataset) -> bool:
     return bool(highest - lowest > 2 * _STEADY_DEG or (turns and lowest < UPRIGHT_DEG))
 
 
-def read_beam(dataset: Dataset) -> Profiles:
+def read_beam(dataset: Dataset) -> RadarProfiles:
     clock, gates = _variable(dataset, "time"), _variable(dataset, "range", "height", "heights")
     if clock is None or gates is None or clock.ndim != 1 or gates.ndim != 1:
         raise InputError("holds no radar profiles: it needs the coordinates time, and range or height")
@@ -50,7 +50,7 @@ def read_beam(dataset: Dataset) -> Profiles:
     names = [name for name, each in dataset.variables.items() if each.dimensions in (axes, axes[::-1])]
     nyquist_m_s = float(_numbers(dataset, "nyquist_velocity").max())
     values, snr_db = read_moments(names, read, elevation_deg >= UPRIGHT_DEG, nyquist_m_s)
-    site = Site(
+    site = RadarPosition(
         (_typical(dataset, "longitude", "lon") + 180) % 360 - 180,
         _typical(dataset, "latitude", "lat"),
         _typical(dataset, "altitude", "alt"),
@@ -62,7 +62,7 @@ def read_beam(dataset: Dataset) -> Profiles:
     filled = np.max([np.isfinite(field).mean(axis=1) for field in values.values()], axis=0)
     # Where the noise is left in, a profile with nothing in it is an outage and not a clear sky.
     measured = (filled > 0) | (np.percentile(filled, 90) < 0.99)
-    profiles = Profiles(
+    profiles = RadarProfiles(
         time_s=_times_s(clock),
         height_m=height_m[columns],
         values={quantity: field[:, columns] for quantity, field in values.items()},
@@ -97,7 +97,7 @@ def _elevation_deg(dataset: Dataset) -> Floats:
     return np.array([90.0])
 
 
-def _heights_m(gates: Variable, elevation_deg: float, site: Site) -> Floats:
+def _heights_m(gates: Variable, elevation_deg: float, site: RadarPosition) -> Floats:
     given = attributes(gates)
     units = str(given.get("units", "m")).strip().lower()
     if not units.startswith(("m", "km", "kilomet")):

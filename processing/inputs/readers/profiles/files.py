@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Profiles, joined
+from processing.core.records.radar_profiles import RadarProfiles, joined
+from processing.inputs.readers.errors import OnProblem, reading
 from processing.inputs.readers.gpm import is_granule
 from processing.inputs.readers.netcdf import SIGNATURES, open_netcdf
 from processing.inputs.readers.probe import Probe, find_files, probe_file
-from processing.inputs.readers.problems import OnProblem, reading
 from processing.inputs.readers.profiles.beam import is_scanning, read_beam
 from processing.inputs.readers.profiles.mrr import is_mrr, read_mrr
 from processing.inputs.readers.profiles.polar import read_polar
@@ -19,7 +19,7 @@ _SERIES_GAP_S = 6 * 3600
 _SERIES_GATES = 20_000_000
 
 
-def read_profiles(path: Path) -> Profiles:
+def read_profiles(path: Path) -> RadarProfiles:
     """Any failure is an `InputError` that names the file."""
     problems: list[InputError] = []
     with reading(path, problems.append):
@@ -27,9 +27,9 @@ def read_profiles(path: Path) -> Profiles:
     raise problems[0]
 
 
-def read_series(paths: Iterable[Path], on_problem: OnProblem) -> Iterator[tuple[Path, Profiles]]:
+def read_series(paths: Iterable[Path], on_problem: OnProblem) -> Iterator[tuple[Path, RadarProfiles]]:
     """Each run of files from one radar, joined, with its first file. Bad files are reported and skipped."""
-    run: list[tuple[Path, Profiles]] = []
+    run: list[tuple[Path, RadarProfiles]] = []
     for path in find_files(paths, on_problem):
         try:
             profiles = read_profiles(path)
@@ -44,7 +44,7 @@ def read_series(paths: Iterable[Path], on_problem: OnProblem) -> Iterator[tuple[
         yield run[0][0], joined(part for _, part in run)
 
 
-def _continues(run: list[Profiles], profiles: Profiles) -> bool:
+def _continues(run: list[RadarProfiles], profiles: RadarProfiles) -> bool:
     return (
         run[-1].is_continued_by(profiles)
         and abs(profiles.time_s[0] - run[-1].time_s[-1]) < _SERIES_GAP_S
@@ -52,7 +52,7 @@ def _continues(run: list[Profiles], profiles: Profiles) -> bool:
     )
 
 
-def _read(probe: Probe) -> Profiles:
+def _read(probe: Probe) -> RadarProfiles:
     path, head = probe.path, probe.head
     if head.startswith(b"\x89HDF") and is_granule(path):
         return read_swath(path)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Quantity
+from processing.core.records.radar_profiles import ProfileQuantity
 from processing.core.units import Field
 
 MAX_GATES = 60_000_000  # of one quantity: a day of a cloud radar at 1 s
@@ -15,19 +15,21 @@ _SLOW_M_S = 2.5  # Snow is slower, and so never folded.
 _SNR = "snr snrh snrhc snr_h signal_to_noise_ratio signal_to_noise_ratio_copol signal_noise_ratio_h snrg"
 # In order of preference.
 _NAMES = {
-    Quantity.Z: "dbzh zh reflectivity reflectivity_copol dbz ze z zg za corrected_reflectivity "
+    ProfileQuantity.Z: "dbzh zh reflectivity reflectivity_copol dbz ze z zg za corrected_reflectivity "
     "reflectivity_horizontal equivalent_reflectivity_factor reflectivity_best_estimate dbth th",
-    Quantity.ZDR: "zdr differential_reflectivity corrected_differential_reflectivity uzdr",
-    Quantity.LDR: "ldr ldrh sldr ldrg linear_depolarization_ratio linear_depolarization_ratio_h",
-    Quantity.CROSS_Z: "zhv reflectivity_xpol reflectivity_crosspolar_v zcx",
-    Quantity.RHO_HV: "rhohv rho_hv cross_correlation_ratio cross_correlation_ratio_hv "
+    ProfileQuantity.ZDR: "zdr differential_reflectivity corrected_differential_reflectivity uzdr",
+    ProfileQuantity.LDR: "ldr ldrh sldr ldrg linear_depolarization_ratio linear_depolarization_ratio_h",
+    ProfileQuantity.CROSS_Z: "zhv reflectivity_xpol reflectivity_crosspolar_v zcx",
+    ProfileQuantity.RHO_HV: "rhohv rho_hv cross_correlation_ratio cross_correlation_ratio_hv "
     "copol_correlation_coeff uncorrected_cross_correlation_ratio urhohv",
-    Quantity.FALL_SPEED: "v vradh vrad vel velg velocity mean_doppler_velocity mean_doppler_velocity_copol w",
+    ProfileQuantity.FALL_SPEED: (
+        "v vradh vrad vel velg velocity mean_doppler_velocity mean_doppler_velocity_copol w"
+    ),
 }
 
 
 class Moments(NamedTuple):
-    values: dict[Quantity, Field]
+    values: dict[ProfileQuantity, Field]
     snr_db: Field | None
 
 
@@ -51,7 +53,11 @@ def read_moments(
             empty = values, units
         return empty
 
-    given = {each: first(keys) for each, keys in _NAMES.items() if upright or each is not Quantity.FALL_SPEED}
+    given = {
+        each: first(keys)
+        for each, keys in _NAMES.items()
+        if upright or each is not ProfileQuantity.FALL_SPEED
+    }
     values = {each: _converted(each, *pair) for each, pair in given.items() if pair}
     if not values:
         raise InputError(f"has none of {', '.join(each.label for each in given)}")
@@ -60,8 +66,10 @@ def read_moments(
         # Files give "1" or "-" as the unit of either form.
         linear = "db" not in snr[1] and np.nanmin(snr[0]) >= 0 and np.nanmax(snr[0]) > 150
         snr_db = _decibels(snr[0]) if linear else snr[0]
-    if Quantity.FALL_SPEED in values:
-        values[Quantity.FALL_SPEED] = _downwards(values[Quantity.FALL_SPEED], snr_db, nyquist_m_s)
+    if ProfileQuantity.FALL_SPEED in values:
+        values[ProfileQuantity.FALL_SPEED] = _downwards(
+            values[ProfileQuantity.FALL_SPEED], snr_db, nyquist_m_s
+        )
     return Moments(values, snr_db)
 
 
@@ -74,12 +82,12 @@ def _decibels(ratio: Field) -> Field:
     return 10 * np.log10(np.where(ratio > 0, ratio, np.float32(np.nan)))
 
 
-def _converted(quantity: Quantity, values: Field, units: str) -> Field:
-    if quantity is Quantity.RHO_HV:
+def _converted(quantity: ProfileQuantity, values: Field, units: str) -> Field:
+    if quantity is ProfileQuantity.RHO_HV:
         return values / np.float32(100) if units in ("%", "percent") else values
-    if quantity is Quantity.FALL_SPEED:
+    if quantity is ProfileQuantity.FALL_SPEED:
         return values / np.float32(100) if units.startswith("cm") else values
-    linear = units.startswith("mm") or (quantity is Quantity.LDR and "db" not in units)
+    linear = units.startswith("mm") or (quantity is ProfileQuantity.LDR and "db" not in units)
     return _decibels(values) if linear and not (values < 0).any() else values
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Profiles, Quantity, Site
+from processing.core.records.radar_profiles import ProfileQuantity, RadarPosition, RadarProfiles
 from processing.core.units import Field
 from processing.inputs.readers.profiles.moments import read_moments
 
@@ -26,7 +26,7 @@ def is_mrr(path: Path, head: bytes) -> bool:
     return bool(_HEADER.search(head.decode("latin-1")))
 
 
-def read_mrr(path: Path, head: bytes) -> Profiles:
+def read_mrr(path: Path, head: bytes) -> RadarProfiles:
     records = [record for record in _records(path, head) if "H" in record]
     # The capital Z is corrected for attenuation as if all were rain, which inflates the snow.
     tags = {"z": next((tag for tag in "zZ" if any(tag in each for each in records)), None), "w": "W"}
@@ -40,14 +40,14 @@ def read_mrr(path: Path, head: bytes) -> Profiles:
 
     values, _ = read_moments(["z", "w"], read, upright=True)
     if not any("W" in record for record in records):
-        del values[Quantity.FALL_SPEED]
+        del values[ProfileQuantity.FALL_SPEED]
     altitude = re.search(r"ASL\s+(-?\d+)", records[0]["MRR"])
-    profiles = Profiles(
+    profiles = RadarProfiles(
         time_s=np.array([_time_s(record["MRR"]) for record in records]),
         height_m=np.array(_numbers(heights, count)),
         values=values,
         measured=np.array([each["H"] == heights and tags["z"] in each for each in records]),
-        site=Site(np.nan, np.nan, float(altitude[1]) if altitude else np.nan),
+        site=RadarPosition(np.nan, np.nan, float(altitude[1]) if altitude else np.nan),
     )
     return profiles.take(np.argsort(profiles.time_s, kind="stable"))
 

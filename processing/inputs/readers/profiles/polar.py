@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Profiles, Quantity, Scan, Site
+from processing.core.records.radar_profiles import ProfileQuantity, RadarPosition, RadarProfiles, ScanType
 from processing.core.units import Field, Floats
 from processing.inputs.readers.netcdf import is_simulated
 from processing.inputs.readers.profiles.beam import LOWEST_DEG, beam_height_m
@@ -25,7 +25,7 @@ _LEAST_SHARE = 0.25  # of a ring or a column's width must have echo
 Sweep = Any  # an xarray dataset
 
 
-def read_polar(path: Path, xradar_format: str) -> Profiles:
+def read_polar(path: Path, xradar_format: str) -> RadarProfiles:
     import xradar
 
     if xradar_format == "odim":
@@ -34,7 +34,9 @@ def read_polar(path: Path, xradar_format: str) -> Profiles:
         if any(product in str(kind) for product in ("COMP", "IMAGE", "CVOL")):
             raise InputError("is a radar image; a polar volume or an RHI is needed")
     with getattr(xradar.io, f"open_{xradar_format}_datatree")(str(path)) as tree:
-        site = Site(*(float(np.nanmedian(tree[name])) for name in ("longitude", "latitude", "altitude")))
+        site = RadarPosition(
+            *(float(np.nanmedian(tree[name])) for name in ("longitude", "latitude", "altitude"))
+        )
         sweeps = [node.to_dataset() for name, node in tree.children.items() if name.startswith("sweep")]
         check_size(sum(sweep["elevation"].size * sweep["range"].size for sweep in sweeps))
         simulated = is_simulated(tree.attrs)
@@ -75,7 +77,7 @@ def _averaged(moments: Moments, gather: Callable[[Field], Field]) -> Moments:
     return Moments(values, None if moments.snr_db is None else mean(moments.snr_db))
 
 
-def _quasi_vertical(sweeps: list[Sweep], site: Site, simulated: bool) -> Profiles:
+def _quasi_vertical(sweeps: list[Sweep], site: RadarPosition, simulated: bool) -> RadarProfiles:
     angles_deg = np.array([np.nanmedian(sweep["elevation"]) for sweep in sweeps], float).round(1)
     if not (angles_deg >= LOWEST_DEG).any():
         highest = f"its highest sweep is at {angles_deg.max():g}°" if sweeps else "has no sweep"
@@ -85,23 +87,23 @@ def _quasi_vertical(sweeps: list[Sweep], site: Site, simulated: bool) -> Profile
     values, snr_db = _averaged(_moments(sweep, angle_deg >= UPRIGHT_DEG), lambda field: field[:, None])
     height_m = beam_height_m(sweep["range"].values.astype(float), angle_deg)
     time_s = np.array([_time_s(sweep)])
-    return Profiles(time_s, height_m, values, np.ones(1, bool), site, Scan.VOLUME, simulated, snr_db)
+    return RadarProfiles(time_s, height_m, values, np.ones(1, bool), site, ScanType.VOLUME, simulated, snr_db)
 
 
-def _columns(sweeps: list[Sweep], site: Site, simulated: bool) -> Profiles:
+def _columns(sweeps: list[Sweep], site: RadarPosition, simulated: bool) -> RadarProfiles:
     distances_m, parts = zip(*map(_sweep_columns, sweeps), strict=True)
     time_s = np.repeat([_time_s(sweep) for sweep in sweeps], [len(each) for each in distances_m])
     if not len(time_s):
         raise InputError(f"its RHI does not cover a column from 1 to 5 km within {REACH_M / 1000:g} km")
-    shared = [each for each in Quantity if all(each in part.values for part in parts)]
+    shared = [each for each in ProfileQuantity if all(each in part.values for part in parts)]
     noise = [part.snr_db for part in parts if part.snr_db is not None]
-    return Profiles(
+    return RadarProfiles(
         time_s=time_s,
         height_m=_HEIGHTS_M,
         values={each: np.concatenate([part.values[each] for part in parts]) for each in shared},
         measured=np.ones(len(time_s), bool),
         site=site,
-        scan=Scan.RHI,
+        scan=ScanType.RHI,
         simulated=simulated,
         snr_db=np.concatenate(noise) if len(noise) == len(parts) else None,
         distance_m=np.concatenate(distances_m),

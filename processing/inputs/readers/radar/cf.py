@@ -16,7 +16,7 @@ from processing.inputs.readers.netcdf import (
     is_simulated,
     open_netcdf,
 )
-from processing.inputs.readers.radar.layer import Quantity, RadarLayer
+from processing.inputs.readers.radar.layer import RadarLayer, RadarQuantity
 from processing.inputs.readers.radar.naming import identify
 from processing.inputs.readers.times import find_spans, find_times
 
@@ -61,7 +61,7 @@ def _layers(path: Path, dataset: Dataset, variable: Variable) -> Iterator[RadarL
     images = StoredImages.of(path, variable, layout, axis.dimension)
     for index, stated in enumerate(axis.times):
         time: datetime | None = stated
-        if meaning.quantity is Quantity.ACCUMULATION and len(spans) == len(axis.times):
+        if meaning.quantity is RadarQuantity.ACCUMULATION and len(spans) == len(axis.times):
             start, time = spans[index]  # A sum is known only at its end.
             meaning = identify(names, unit, time - start) or meaning
         if time is not None:

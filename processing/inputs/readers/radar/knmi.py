@@ -14,14 +14,14 @@ from processing.inputs.readers.georeference import check_source_size
 from processing.inputs.readers.netcdf import Attributes
 from processing.inputs.readers.probe import Probe
 from processing.inputs.readers.radar.hdf5 import Group, numbered, open_hdf5, plain_attributes
-from processing.inputs.readers.radar.layer import NO_ECHO, Quantity, RadarLayer, per_hour
+from processing.inputs.readers.radar.layer import NO_ECHO, RadarLayer, RadarQuantity, per_hour
 
 # By the unit that ends image_geo_parameter, as in REFLECTIVITY_[DBZ].
 QUANTITIES = {
-    "[DBZ]": (Quantity.REFLECTIVITY, 1.0),
-    "[MM/H]": (Quantity.RAIN_RATE, 1.0),
-    "[MM]": (Quantity.ACCUMULATION, 1.0),
-    "[KM]": (Quantity.ECHO_TOP, 1000.0),
+    "[DBZ]": (RadarQuantity.REFLECTIVITY, 1.0),
+    "[MM/H]": (RadarQuantity.RAIN_RATE, 1.0),
+    "[MM]": (RadarQuantity.ACCUMULATION, 1.0),
+    "[KM]": (RadarQuantity.ECHO_TOP, 1000.0),
 }
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _NUMBER = r"[-+]?[\d.]+(?:E[-+]?\d+)?"
@@ -41,7 +41,7 @@ def read_knmi(path: Path) -> list[RadarLayer]:
             if (known := QUANTITIES.get(parameter.rpartition("_")[2])) is None:
                 continue
             quantity, factor = known
-            if quantity is Quantity.ACCUMULATION:
+            if quantity is RadarQuantity.ACCUMULATION:
                 factor = per_hour(end - _time(overview["product_datetime_start"]))
             grid = _grid(file, *file[name]["image_data"].shape)
             layers.append(RadarLayer(path, end, quantity, grid, partial(_read, path, name), factor))

@@ -18,7 +18,7 @@ MAX_ECHO_TOP_M = 30_000.0
 MAX_ACCUMULATION = timedelta(hours=1)
 
 
-class Quantity(Enum):
+class RadarQuantity(Enum):
     """The first three give reflectivity, and are in order of preference."""
 
     REFLECTIVITY = auto()  # dBZ
@@ -33,7 +33,7 @@ class RadarLayer:
 
     path: Path
     time: datetime
-    quantity: Quantity
+    quantity: RadarQuantity
     georeference: Georeference
     read_stored: ReadWindow  # NaN for no data; NO_ECHO, or zero rain or height, for no echo.
     factor: float = 1.0  # From the stored unit to the quantity's.
@@ -42,13 +42,13 @@ class RadarLayer:
     def read(self, rows: slice, columns: slice) -> Field:
         """As in a RadarImage: dBZ, or metres for an echo top. Impossible values are missing."""
         values = self.read_stored(rows, columns) * np.float32(self.factor)
-        if self.quantity is Quantity.REFLECTIVITY:
+        if self.quantity is RadarQuantity.REFLECTIVITY:
             # Far below any echo, a number is an undeclared code, which must not pass for clear sky.
             values[(values < -MAX_DBZ) & (values != NO_ECHO)] = np.nan
         else:
             values[values == NO_ECHO] = 0
             values[values < 0] = np.nan
-            if self.quantity is Quantity.ECHO_TOP:
+            if self.quantity is RadarQuantity.ECHO_TOP:
                 values[values > MAX_ECHO_TOP_M] = np.nan
                 return values
             values = _marshall_palmer_dbz(values)

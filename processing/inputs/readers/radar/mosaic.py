@@ -10,8 +10,8 @@ from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid
 from processing.core.records.scene import RadarImage
 from processing.core.units import Field
-from processing.inputs.readers.problems import OnProblem, reading
-from processing.inputs.readers.radar.layer import Quantity, RadarLayer
+from processing.inputs.readers.errors import OnProblem, reading
+from processing.inputs.readers.radar.layer import RadarLayer, RadarQuantity
 from processing.inputs.readers.regrid import peak_lookup
 
 SAME_TIME = timedelta(seconds=60)  # Radars of a network start seconds apart; MRMS repeats in 120 s.
@@ -37,7 +37,7 @@ def join_mosaics(layers: Iterable[RadarLayer], on_problem: OnProblem) -> list[Mo
             groups.append([layer])
     mosaics = []
     for group in groups:
-        if all(layer.quantity is Quantity.ECHO_TOP for layer in group):
+        if all(layer.quantity is RadarQuantity.ECHO_TOP for layer in group):
             on_problem(
                 InputError(f"{group[0].path}: is an echo top with no reflectivity or rain of its time")
             )
@@ -55,15 +55,15 @@ def load_radar(mosaic: Mosaic, grid: Grid, on_problem: OnProblem) -> RadarImage 
             (reaching if peak_lookup(layer.georeference, grid) else outside).append(layer)
     if outside and not reaching:
         on_problem(InputError(f"{outside[0].path}: the radar does not reach the region's grid"))
-    fields: dict[Quantity, Field] = {}
+    fields: dict[RadarQuantity, Field] = {}
     for layer in reaching:
         with reading(layer.path, on_problem):
             if found := peak_lookup(layer.georeference, grid):
                 field = found.apply(layer.read)
                 earlier = fields.get(layer.quantity)
                 fields[layer.quantity] = field if earlier is None else np.fmax(earlier, field)
-    echo_top_m = fields.pop(Quantity.ECHO_TOP, None)
-    choices = [fields[quantity] for quantity in Quantity if quantity in fields]
+    echo_top_m = fields.pop(RadarQuantity.ECHO_TOP, None)
+    choices = [fields[quantity] for quantity in RadarQuantity if quantity in fields]
     if not choices:
         return None
     for other in choices[1:]:

@@ -21,32 +21,32 @@ from processing.inputs.readers.georeference import (
     from_axes,
 )
 from processing.inputs.readers.probe import Probe
-from processing.inputs.readers.radar.layer import NO_ECHO, Quantity, RadarLayer
+from processing.inputs.readers.radar.layer import NO_ECHO, RadarLayer, RadarQuantity
 
 DISCIPLINE = 209
 MAX_UNPACKED_BYTES = 100_000_000  # The 24.5 million pixels of CONUS, uncompressed at 32 bits, would fit.
 
 
 class Product(NamedTuple):
-    quantity: Quantity
+    quantity: RadarQuantity
     factor: float
     no_echo: float  # The table's "missing"; its "no coverage" is lower still.
 
 
-_REFLECTIVITY = Product(Quantity.REFLECTIVITY, 1, -99)
-_HOURLY = Product(Quantity.ACCUMULATION, 1, -1)
+_REFLECTIVITY = Product(RadarQuantity.REFLECTIVITY, 1, -99)
+_HOURLY = Product(RadarQuantity.ACCUMULATION, 1, -1)
 # By category and number in NSSL's GRIB2 table. ecCodes has no names for them.
 PRODUCTS = {
     (10, 0): _REFLECTIVITY,  # MergedReflectivityQCComposite
     (11, 0): _REFLECTIVITY,  # MergedBaseReflectivityQC
     (3, 57): _REFLECTIVITY,  # ReflectivityAtLowestAltitude
     (8, 8): _REFLECTIVITY,  # SeamlessHSR
-    (6, 1): Product(Quantity.RAIN_RATE, 1, -1),  # PrecipRate
+    (6, 1): Product(RadarQuantity.RAIN_RATE, 1, -1),  # PrecipRate
     (6, 2): _HOURLY,  # RadarOnly_QPE_01H
     (6, 30): _HOURLY,  # MultiSensor_QPE_01H_Pass1
     (6, 37): _HOURLY,  # MultiSensor_QPE_01H_Pass2
-    (6, 45): Product(Quantity.ACCUMULATION, 4, -1),  # RadarOnly_QPE_15M
-    (3, 44): Product(Quantity.ECHO_TOP, 1000, -1),  # EchoTop_18
+    (6, 45): Product(RadarQuantity.ACCUMULATION, 4, -1),  # RadarOnly_QPE_15M
+    (3, 44): Product(RadarQuantity.ECHO_TOP, 1000, -1),  # EchoTop_18
 }
 
 

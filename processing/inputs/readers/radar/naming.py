@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from processing.core.errors import InputError
 from processing.core.units import FOOT_M
-from processing.inputs.readers.radar.layer import Quantity, per_hour
+from processing.inputs.readers.radar.layer import RadarQuantity, per_hour
 
 RATES_MM_H = {
     **dict.fromkeys(("mm/h", "mm/hr", "mm/hour", "mmh-1", "mmhr-1", "kgm-2h-1"), 1.0),
@@ -23,12 +23,12 @@ _ANCILLARY = re.compile(r"error|uncertainty|quality|probability|deviation|\bstd\
 _PERIOD = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(min|h(?:ours?|r)?\b)")
 
 
-class Meaning(NamedTuple):
-    quantity: Quantity
+class ScaledQuantity(NamedTuple):
+    quantity: RadarQuantity
     factor: float = 1.0
 
 
-def identify(names: str, unit: str, period: timedelta | None = None) -> Meaning | None:
+def identify(names: str, unit: str, period: timedelta | None = None) -> ScaledQuantity | None:
     """None for a field that is not of radar. An accumulation's period may also be in its names."""
     words = re.sub(r"[_\-]", " ", names.lower()).strip()
     unit = re.sub(r"[\s*^.]", "", unit.lower())
@@ -37,15 +37,15 @@ def identify(names: str, unit: str, period: timedelta | None = None) -> Meaning 
     if _ECHO_TOP.search(words) and unit != "dbz":
         if unit not in HEIGHTS_M:
             raise InputError(f"its echo top is in '{unit}'; m, km, ft or kft is needed")
-        return Meaning(Quantity.ECHO_TOP, HEIGHTS_M[unit])
+        return ScaledQuantity(RadarQuantity.ECHO_TOP, HEIGHTS_M[unit])
     if unit == "dbz" or (not unit and _REFLECTIVITY.search(words)):
-        return Meaning(Quantity.REFLECTIVITY)
+        return ScaledQuantity(RadarQuantity.REFLECTIVITY)
     if _RAIN.search(words) and unit in RATES_MM_H:
-        return Meaning(Quantity.RAIN_RATE, RATES_MM_H[unit])
+        return ScaledQuantity(RadarQuantity.RAIN_RATE, RATES_MM_H[unit])
     if _RAIN.search(words) and unit in DEPTHS and "precipitable" not in words:
         if period is None and (match := _PERIOD.search(words)):
             period = timedelta(minutes=float(match[1]) * (1 if match[2] == "min" else 60))
         if period is None:
             raise InputError("holds rain in mm with no period in time bounds or a name such as rain_5min")
-        return Meaning(Quantity.ACCUMULATION, per_hour(period))
+        return ScaledQuantity(RadarQuantity.ACCUMULATION, per_hour(period))
     return None

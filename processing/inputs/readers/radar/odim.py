@@ -16,11 +16,11 @@ from processing.inputs.readers.georeference import LONLAT, check_source_size, pa
 from processing.inputs.readers.netcdf import Attributes
 from processing.inputs.readers.probe import Probe
 from processing.inputs.readers.radar.hdf5 import Group, numbered, open_hdf5, plain_attributes
-from processing.inputs.readers.radar.layer import NO_ECHO, Quantity, RadarLayer, per_hour
-from processing.inputs.readers.radar.polar import Geometry, Site, Sweep, volume_layers
+from processing.inputs.readers.radar.layer import NO_ECHO, RadarLayer, RadarQuantity, per_hour
+from processing.inputs.readers.radar.polar import Site, Sweep, SweepGeometry, volume_layers
 
 REFLECTIVITIES = ("DBZH", "DBZ", "DBZV", "TH", "TV")  # Best first: the last two still hold clutter.
-OTHERS = {"RATE": Quantity.RAIN_RATE, "ACRR": Quantity.ACCUMULATION, "HGHT": Quantity.ECHO_TOP}
+OTHERS = {"RATE": RadarQuantity.RAIN_RATE, "ACRR": RadarQuantity.ACCUMULATION, "HGHT": RadarQuantity.ECHO_TOP}
 
 
 @dataclass(frozen=True)
@@ -101,15 +101,15 @@ def _best_reflectivity(arrays: list[Array]) -> list[Array]:
 
 def _images(time: datetime, arrays: list[Array]) -> Iterator[RadarLayer]:
     for array in _best_reflectivity(arrays):
-        yield RadarLayer(array.path, time, Quantity.REFLECTIVITY, _grid(array), array.read)
+        yield RadarLayer(array.path, time, RadarQuantity.REFLECTIVITY, _grid(array), array.read)
     for array in arrays:
         quantity = OTHERS.get(array.quantity)
-        if quantity is Quantity.RAIN_RATE:
+        if quantity is RadarQuantity.RAIN_RATE:
             yield RadarLayer(array.path, time, quantity, _grid(array), array.read)
-        elif quantity is Quantity.ACCUMULATION:
+        elif quantity is RadarQuantity.ACCUMULATION:
             start, end = _time(array.given, "start") or time, _time(array.given, "end") or time
             yield RadarLayer(array.path, end, quantity, _grid(array), array.read, per_hour(end - start))
-        elif quantity is Quantity.ECHO_TOP and array.given.get("product") == "ETOP":
+        elif quantity is RadarQuantity.ECHO_TOP and array.given.get("product") == "ETOP":
             yield RadarLayer(array.path, time, quantity, _grid(array), partial(_read_height_m, array))
 
 
@@ -146,7 +146,9 @@ def _volume(path: Path, time: datetime, arrays: list[Array], metres: bool) -> li
         if 0 < (given.get("stopaz", 0) - given.get("startaz", 0)) % 360 < 350:
             raise InputError("is a sector scan; only full circles are read")
         start_m = given.get("rstart", 0) * (1 if metres else 1000)
-        geometry = Geometry(*array.shape, given["elangle"], given.get("astart", 0), start_m, given["rscale"])
+        geometry = SweepGeometry(
+            *array.shape, given["elangle"], given.get("astart", 0), start_m, given["rscale"]
+        )
         sweeps.append(Sweep(geometry, array.read))
     if not sweeps:
         return []

@@ -15,7 +15,7 @@ from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid
 from processing.core.units import Field, Floats
 from processing.inputs.readers.georeference import ReadWindow
-from processing.inputs.readers.radar.layer import Quantity, RadarLayer
+from processing.inputs.readers.radar.layer import RadarLayer, RadarQuantity
 from processing.inputs.readers.regrid import PeakLookup
 
 EFFECTIVE_RADIUS_M = 4 / 3 * 6_371_000  # Standard refraction: Doviak and Zrnić 1993, equation 2.28.
@@ -33,7 +33,7 @@ class Site(NamedTuple):
     height_m: float
 
 
-class Geometry(NamedTuple):
+class SweepGeometry(NamedTuple):
     """Rays run clockwise round a full circle. Angles and ranges are those of the leading edges."""
 
     rays: int
@@ -54,12 +54,12 @@ class Geometry(NamedTuple):
 
 
 class Sweep(NamedTuple):
-    geometry: Geometry
+    geometry: SweepGeometry
     read_dbz: ReadWindow
 
 
 @dataclass(frozen=True, eq=False)
-class _Volume:
+class _PolarVolume:
     site: Site
     sweeps: Sequence[Sweep]
     radius: int  # In pixels.
@@ -79,22 +79,24 @@ def volume_layers(path: Path, time: datetime, site: Site, sweeps: Sequence[Sweep
     radius = math.ceil(range_m / STEP_M)
     crs = f"+proj=aeqd +lon_0={site.longitude:.5f} +lat_0={site.latitude:.5f} +ellps=WGS84 +units=m"
     grid = Grid(crs, -radius * STEP_M, radius * STEP_M, STEP_M, STEP_M, 2 * radius, 2 * radius)
-    volume = _Volume(site, [sweep for sweep in sweeps if sweep.geometry.elevation_deg < STEEPEST_DEG], radius)
+    volume = _PolarVolume(
+        site, [sweep for sweep in sweeps if sweep.geometry.elevation_deg < STEEPEST_DEG], radius
+    )
     # A lone elevation says nothing of how high an echo reaches.
     has_tops = len({sweep.geometry.elevation_deg for sweep in volume.sweeps}) > 1
-    quantities = [Quantity.REFLECTIVITY, Quantity.ECHO_TOP][: 1 + has_tops]
+    quantities = [RadarQuantity.REFLECTIVITY, RadarQuantity.ECHO_TOP][: 1 + has_tops]
     return [
         RadarLayer(path, time, quantity, grid, partial(_read, volume, quantity)) for quantity in quantities
     ]
 
 
-def _read(volume: _Volume, quantity: Quantity, rows: slice, columns: slice) -> Field:
+def _read(volume: _PolarVolume, quantity: RadarQuantity, rows: slice, columns: slice) -> Field:
     maximum_dbz, top_m = _columns(volume)
-    return (top_m if quantity is Quantity.ECHO_TOP else maximum_dbz)[rows, columns]
+    return (top_m if quantity is RadarQuantity.ECHO_TOP else maximum_dbz)[rows, columns]
 
 
 @lru_cache(maxsize=1)  # The echo top is asked for right after the reflectivity.
-def _columns(volume: _Volume) -> tuple[Field, Field]:
+def _columns(volume: _PolarVolume) -> tuple[Field, Field]:
     maximum_dbz, top_m = np.full((2, 2 * volume.radius, 2 * volume.radius), np.nan, np.float32)
     for geometry, read_dbz in volume.sweeps:
         lookup = _lookup(geometry, volume.radius)
@@ -107,7 +109,7 @@ def _columns(volume: _Volume) -> tuple[Field, Field]:
 
 
 @lru_cache(maxsize=32)
-def _lookup(geometry: Geometry, radius: int) -> PeakLookup:
+def _lookup(geometry: SweepGeometry, radius: int) -> PeakLookup:
     centres_m = (np.arange(2 * radius) + 0.5 - radius) * STEP_M
     east_m, north_m = centres_m[None, :], -centres_m[:, None]
     turns = (np.degrees(np.arctan2(east_m, north_m)) - geometry.azimuth_deg) / 360

@@ -17,7 +17,7 @@ from processing.inputs.readers.netcdf import Dataset, attributes, is_simulated, 
 from processing.inputs.readers.platforms import platform_name, viewpoint
 from processing.inputs.readers.probe import Probe
 from processing.inputs.readers.satellite.bands import WAVELENGTHS_UM, Band
-from processing.inputs.readers.satellite.layer import Layer
+from processing.inputs.readers.satellite.layer import SatelliteLayer
 from processing.inputs.readers.times import find_times, time_in_attributes
 
 IMAGE_NAME = re.compile(r"Rad|CMI|CMI_C\d\d")
@@ -33,7 +33,7 @@ def is_abi(probe: Probe) -> bool:
     return "goes_imager_projection" in probe.variable_ranks and set(images) == {2}
 
 
-def read_abi(path: Path) -> list[Layer]:
+def read_abi(path: Path) -> list[SatelliteLayer]:
     with open_netcdf(path) as dataset:
         given = attributes(dataset)
         names = [name for name in dataset.variables if IMAGE_NAME.fullmatch(name)]
@@ -52,7 +52,7 @@ def read_abi(path: Path) -> list[Layer]:
         sector = _sector(f"{given.get('dataset_name')} {path.name}") or str(given.get("scene_id", ""))
         numbers = {name: _band_number(dataset, name, path) for name in names}
     return [
-        Layer(
+        SatelliteLayer(
             path,
             time,
             Band(f"C{number:02}", WAVELENGTHS_UM[f"c{number:02}"]),

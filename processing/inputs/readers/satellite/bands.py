@@ -4,15 +4,15 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 
 # Lowest, best and highest central wavelength in µm.
 ROLES = {
-    Channel.IR_WINDOW: (10.1, 10.3, 11.6),
-    Channel.WATER_VAPOUR: (5.9, 6.2, 7.0),
-    Channel.VISIBLE: (0.55, 0.64, 0.78),
-    Channel.SHORTWAVE_IR: (3.7, 3.9, 4.0),
-    Channel.SPLIT_WINDOW: (11.8, 12.0, 12.6),
+    ImagerChannel.IR_WINDOW: (10.1, 10.3, 11.6),
+    ImagerChannel.WATER_VAPOUR: (5.9, 6.2, 7.0),
+    ImagerChannel.VISIBLE: (0.55, 0.64, 0.78),
+    ImagerChannel.SHORTWAVE_IR: (3.7, 3.9, 4.0),
+    ImagerChannel.SPLIT_WINDOW: (11.8, 12.0, 12.6),
 }
 
 _ABI_UM = (0.47, 0.64, 0.86, 1.37, 1.6, 2.2, 3.9, 6.2, 6.9, 7.3, 8.4, 9.6, 10.3, 11.2, 12.3, 13.3)
@@ -52,7 +52,7 @@ class Band:
     wavelength_um: float
 
     @property
-    def role(self) -> Channel | None:
+    def role(self) -> ImagerChannel | None:
         fitting = (role for role, (low, _, high) in ROLES.items() if low <= self.wavelength_um <= high)
         return next(fitting, None)
 

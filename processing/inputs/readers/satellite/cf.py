@@ -21,7 +21,7 @@ from processing.inputs.readers.netcdf import (
 from processing.inputs.readers.platforms import NAME_ATTRIBUTES, platform_name, viewpoint
 from processing.inputs.readers.probe import Probe
 from processing.inputs.readers.satellite.bands import Band, band_in_text, identify_band
-from processing.inputs.readers.satellite.layer import Layer
+from processing.inputs.readers.satellite.layer import SatelliteLayer
 from processing.inputs.readers.times import find_times
 
 WAVELENGTH_NAMES = (
@@ -38,7 +38,7 @@ def is_cf_image(probe: Probe) -> bool:
     return any(rank >= 2 for rank in probe.variable_ranks.values())
 
 
-def read_cf(path: Path) -> list[Layer]:
+def read_cf(path: Path) -> list[SatelliteLayer]:
     with open_netcdf(path) as dataset:
         images = [variable for variable in dataset.variables.values() if is_image(variable)]
         found = [(variable, _bands(dataset, variable)) for variable in images]
@@ -51,7 +51,7 @@ def read_cf(path: Path) -> list[Layer]:
                 f"is not a supported satellite image: no known channel among its fields ({names})"
             )
         layouts: dict[tuple[str, ...], Layout] = {}
-        layers: list[Layer] = []
+        layers: list[SatelliteLayer] = []
         for variable, bands in found:
             if variable.dimensions not in layouts:
                 layouts[variable.dimensions] = find_layout(dataset, variable)
@@ -105,7 +105,7 @@ def _band_of_lone_image(variable: Variable, path: Path) -> Band | None:
 
 def _layers(
     path: Path, dataset: Dataset, variable: Variable, layout: Layout, bands: list[Selection]
-) -> Iterator[Layer]:
+) -> Iterator[SatelliteLayer]:
     given = attributes(dataset) | attributes(variable)
     spatial = layout.row_dimension, layout.column_dimension
     axis = find_times(dataset, variable, spatial, path.name)
@@ -123,7 +123,7 @@ def _layers(
         satellite = viewpoint(platform, time, layout.georeference)
         for band, at in bands:
             read = partial(images.read, [{**at, axis.dimension or "": index}])
-            yield Layer(
+            yield SatelliteLayer(
                 path,
                 time,
                 band,

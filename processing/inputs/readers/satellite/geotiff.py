@@ -7,13 +7,13 @@ from processing.inputs.readers.netcdf import first_of, is_simulated
 from processing.inputs.readers.platforms import NAME_ATTRIBUTES, platform_name, viewpoint
 from processing.inputs.readers.satellite.bands import Band, band_in_text, identify_band
 from processing.inputs.readers.satellite.cf import WAVELENGTH_NAMES
-from processing.inputs.readers.satellite.layer import Layer
+from processing.inputs.readers.satellite.layer import SatelliteLayer
 from processing.inputs.readers.tiff import TiffBand, tiff_bands
 
 BAND_TAGS = ("channel", "band", "band_name", "name", "netcdf_varname", "long_name")
 
 
-def read_geotiff(path: Path) -> list[Layer]:
+def read_geotiff(path: Path) -> list[SatelliteLayer]:
     layers = []
     for stored in tiff_bands(path):
         if (band := _band(stored)) is None:
@@ -23,7 +23,9 @@ def read_geotiff(path: Path) -> list[Layer]:
         platform = platform_name(first_of(stored.tags, *NAME_ATTRIBUTES), path.name)
         satellite, simulated = viewpoint(platform, time, source), is_simulated(stored.tags)
         layers.append(
-            Layer(path, time, band, source, stored.read, stored.unit, platform, "", satellite, simulated)
+            SatelliteLayer(
+                path, time, band, source, stored.read, stored.unit, platform, "", satellite, simulated
+            )
         )
     if not layers:
         raise InputError(

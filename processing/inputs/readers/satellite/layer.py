@@ -10,7 +10,7 @@ from processing.inputs.readers.satellite.bands import Band
 
 
 @dataclass(frozen=True, slots=True)
-class Layer:
+class SatelliteLayer:
     """One band at one time. No file stays open, and no pixel is read until `read` is called."""
 
     path: Path

@@ -15,14 +15,14 @@ import netCDF4
 import numpy as np
 
 from processing.core.errors import InputError
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.units import Field
+from processing.inputs.readers.errors import OnProblem, reading
 from processing.inputs.readers.georeference import Orientation, from_axes
 from processing.inputs.readers.platforms import platform_name, viewpoint
 from processing.inputs.readers.probe import Probe
-from processing.inputs.readers.problems import OnProblem, reading
 from processing.inputs.readers.satellite.bands import Band, identify_band
-from processing.inputs.readers.satellite.layer import Layer
+from processing.inputs.readers.satellite.layer import SatelliteLayer
 
 INSTALL_ADVICE = "SEVIRI, FCI and AHI files need the satpy extra: pip install 'cbwatch[satpy]'"
 HRIT_SIGNATURE = b"\0\0\x10"  # A primary header: type 0, 16 bytes long.
@@ -43,7 +43,7 @@ def is_for_satpy(probe: Probe) -> bool:
     return _reader(probe.path) is not None or probe.head.startswith((HRIT_SIGNATURE, b"FormatName  "))
 
 
-def read_with_satpy(paths: Sequence[Path], on_problem: OnProblem) -> list[Layer]:
+def read_with_satpy(paths: Sequence[Path], on_problem: OnProblem) -> list[SatelliteLayer]:
     if importlib.util.find_spec("satpy") is None:
         others = f" and {len(paths) - 1} more" if len(paths) > 1 else ""
         on_problem(InputError(f"{paths[0]}{others}: {INSTALL_ADVICE}"))
@@ -60,7 +60,7 @@ def read_with_satpy(paths: Sequence[Path], on_problem: OnProblem) -> list[Layer]
             if path.suffix == ".bz2":
                 _check_unpacked_size(path, path.stat().st_mtime_ns)
             scans.setdefault((reader, _scan_name(reader, path)), []).append(path)
-    layers: list[Layer] = []
+    layers: list[SatelliteLayer] = []
     for (reader, _), files in scans.items():
         files = list({file.name.removesuffix(".bz2"): file for file in files}.values())
         with reading(files[0], on_problem):
@@ -119,7 +119,7 @@ def _without_spare_ahi_bands(paths: Sequence[Path]) -> list[Path]:
     """Opening a compressed band unpacks it. Bands with no role are kept only to say what a scan lacks."""
     bands = {path: identify_band(path.name.split("_")[4]) for path in paths if _reader(path) == "ahi_hsd"}
     roles = {path: band.role for path, band in bands.items() if band}
-    usable = {path.name.split("_B")[0] for path, role in roles.items() if role is Channel.IR_WINDOW}
+    usable = {path.name.split("_B")[0] for path, role in roles.items() if role is ImagerChannel.IR_WINDOW}
     spare = {path for path, role in roles.items() if not role and path.name.split("_B")[0] in usable}
     return [path for path in paths if path not in spare]
 
@@ -164,10 +164,10 @@ def _load(scene: Any, band: Band) -> Any:
 def _worth_opening(bands: list[Band]) -> list[Band]:
     """The best band for each role. If there is no IR window, all, so that the message can name them."""
     best = {band.role: band for band in sorted(bands, key=lambda band: -band.misfit_um) if band.role}
-    return list(best.values()) if Channel.IR_WINDOW in best else bands
+    return list(best.values()) if ImagerChannel.IR_WINDOW in best else bands
 
 
-def _layers(reader: str, files: list[Path]) -> list[Layer]:
+def _layers(reader: str, files: list[Path]) -> list[SatelliteLayer]:
     layers = []
     with _scene(reader, files) as scene:
         bands = [band for name in scene.available_dataset_names() if (band := identify_band(name))]
@@ -181,7 +181,7 @@ def _layers(reader: str, files: list[Path]) -> list[Layer]:
             satellite = viewpoint(platform, time, georeference)
             sector = path.name.split("_")[5] if reader == "ahi_hsd" else ""
             layers.append(
-                Layer(
+                SatelliteLayer(
                     path,
                     time,
                     band,

@@ -12,13 +12,13 @@ import numpy as np
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid, wrap_longitude
 from processing.core.geometry.sun import cos_solar_zenith
-from processing.core.records.scene import Channel, SatelliteImage
+from processing.core.records.scene import ImagerChannel, SatelliteImage
 from processing.core.units import Field
+from processing.inputs.readers.errors import OnProblem, reading
 from processing.inputs.readers.georeference import Georeference
-from processing.inputs.readers.problems import OnProblem, reading
 from processing.inputs.readers.regrid import lookup
 from processing.inputs.readers.satellite.calibration import to_kelvin, to_reflectance
-from processing.inputs.readers.satellite.layer import Layer
+from processing.inputs.readers.satellite.layer import SatelliteLayer
 from processing.inputs.readers.satellite.scan_lines import (
     JUMP_K,
     JUMP_REFLECTANCE,
@@ -33,16 +33,16 @@ NIGHT_COS_SOLAR_ZENITH = -0.15  # The sun is 8.6° down, and lights no cloud top
 
 
 @dataclass(frozen=True)
-class Scan:
+class SatelliteScan:
     """What one satellite saw of one sector at one time. Layers are in order of preference."""
 
     time: datetime
-    layers: tuple[Layer, ...]
+    layers: tuple[SatelliteLayer, ...]
 
     @property
-    def lead(self) -> Layer:
+    def lead(self) -> SatelliteLayer:
         """The preferred IR window layer."""
-        return self.playing(Channel.IR_WINDOW)[0]
+        return self.playing(ImagerChannel.IR_WINDOW)[0]
 
     @property
     def label(self) -> str:
@@ -52,13 +52,13 @@ class Scan:
     def simulated(self) -> bool:
         return any(layer.simulated for layer in self.layers)
 
-    def playing(self, role: Channel) -> list[Layer]:
+    def playing(self, role: ImagerChannel) -> list[SatelliteLayer]:
         return [layer for layer in self.layers if layer.band.role is role]
 
 
-def join_scans(layers: Iterable[Layer], on_problem: OnProblem) -> list[Scan]:
+def join_scans(layers: Iterable[SatelliteLayer], on_problem: OnProblem) -> list[SatelliteScan]:
     """In time order. Scans without an IR window channel are reported and left out."""
-    groups: list[list[Layer]] = []
+    groups: list[list[SatelliteLayer]] = []
     for layer in sorted(layers, key=lambda layer: (layer.platform, layer.sector, layer.time)):
         first = groups[-1][0] if groups else None
         same_source = first and (first.platform, first.sector) == (layer.platform, layer.sector)
@@ -69,8 +69,8 @@ def join_scans(layers: Iterable[Layer], on_problem: OnProblem) -> list[Scan]:
     scans = []
     for group in groups:
         group.sort(key=lambda layer: layer.band.misfit_um)
-        if windows := [layer for layer in group if layer.band.role is Channel.IR_WINDOW]:
-            scans.append(Scan(windows[0].time, tuple(layer for layer in group if layer.band.role)))
+        if windows := [layer for layer in group if layer.band.role is ImagerChannel.IR_WINDOW]:
+            scans.append(SatelliteScan(windows[0].time, tuple(layer for layer in group if layer.band.role)))
         else:
             bands = ", ".join(sorted({layer.band.name for layer in group}))
             cause = f"the scan has no IR window channel (10.1 to 11.6 µm), only {bands}"
@@ -78,7 +78,7 @@ def join_scans(layers: Iterable[Layer], on_problem: OnProblem) -> list[Scan]:
     return sorted(scans, key=lambda scan: scan.time)
 
 
-def preferred_rival(scan: Scan, scans: Sequence[Scan], grid: Grid) -> Scan | None:
+def preferred_rival(scan: SatelliteScan, scans: Sequence[SatelliteScan], grid: Grid) -> SatelliteScan | None:
     """A scan of another satellite or sector at about this time that suits the grid better.
 
     Switching to and fro between viewpoints or sectors would make storms jump and blink.
@@ -90,15 +90,15 @@ def preferred_rival(scan: Scan, scans: Sequence[Scan], grid: Grid) -> Scan | Non
     return None if best is scan else best
 
 
-def touches(scan: Scan, grid: Grid) -> bool:
-    return any(_shortfall(layer.georeference, grid) < 1 for layer in scan.playing(Channel.IR_WINDOW))
+def touches(scan: SatelliteScan, grid: Grid) -> bool:
+    return any(_shortfall(layer.georeference, grid) < 1 for layer in scan.playing(ImagerChannel.IR_WINDOW))
 
 
-def load_image(scan: Scan, grid: Grid, on_problem: OnProblem) -> SatelliteImage | None:
+def load_image(scan: SatelliteScan, grid: Grid, on_problem: OnProblem) -> SatelliteImage | None:
     """Each role goes to the best layer that can be read. None if no IR window layer can."""
-    channels: dict[Channel, Field] = {}
+    channels: dict[ImagerChannel, Field] = {}
     satellite = None
-    for role in Channel:
+    for role in ImagerChannel:
         for layer in sorted(scan.playing(role), key=lambda layer: _shortfall(layer.georeference, grid)):
             with reading(layer.path, on_problem):
                 if (field := _load(layer, grid)) is None:
@@ -106,18 +106,18 @@ def load_image(scan: Scan, grid: Grid, on_problem: OnProblem) -> SatelliteImage 
                 channels[role], satellite = field, satellite or layer.satellite
                 if not np.isnan(field).all():
                     break
-        if Channel.IR_WINDOW not in channels:
+        if ImagerChannel.IR_WINDOW not in channels:
             return None
     return SatelliteImage(scan.time, channels, satellite)
 
 
-def _compete(scan: Scan, other: Scan) -> bool:
+def _compete(scan: SatelliteScan, other: SatelliteScan) -> bool:
     one, two = scan.lead, other.lead
     names = (one.platform, two.platform), (one.sector, two.sector)
     return scan.time == other.time or any(all(pair) and pair[0] != pair[1] for pair in names)
 
 
-def _unsuitability(scan: Scan, grid: Grid) -> tuple[float, bool, float, int, str]:
+def _unsuitability(scan: SatelliteScan, grid: Grid) -> tuple[float, bool, float, int, str]:
     """Fuller coverage first, then the grid's own projection, the nearer satellite, the smaller sector."""
     source, satellite = scan.lead.georeference, scan.lead.satellite
     away_deg = abs(wrap_longitude(grid.lattice.longitude - satellite.longitude)).mean() if satellite else 180
@@ -137,11 +137,11 @@ def _shortfall(source: Georeference, grid: Grid) -> float:
     return 1 - math.ceil(20 * found.coverage) / 20 if found else 1.0
 
 
-def _load(layer: Layer, grid: Grid) -> Field | None:
+def _load(layer: SatelliteLayer, grid: Grid) -> Field | None:
     found = lookup(layer.georeference, grid)
     if found is None:
         return None
-    if layer.band.role is not Channel.VISIBLE:
+    if layer.band.role is not ImagerChannel.VISIBLE:
         return found.apply(partial(_read_temperature, layer))
     if _is_night(grid, layer.time):
         # It is the largest channel, and would hold only noise.
@@ -157,7 +157,7 @@ def _is_night(grid: Grid, time: datetime) -> bool:
     return bool(cos_solar_zenith(grid, time).max() < NIGHT_COS_SOLAR_ZENITH)
 
 
-def _read_temperature(layer: Layer, rows: slice, columns: slice) -> Field:
+def _read_temperature(layer: SatelliteLayer, rows: slice, columns: slice) -> Field:
     # With a margin, so that a faulty line is still seen as one where it only clips the window.
     top, left = max(rows.start - MAX_THICKNESS, 0), max(columns.start - MIN_LENGTH, 0)
     values = layer.read(slice(top, rows.stop + MAX_THICKNESS), slice(left, columns.stop + MIN_LENGTH))

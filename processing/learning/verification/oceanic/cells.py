@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from processing.core.geometry.parallax import true_position
 from processing.core.geometry.sun import cos_solar_zenith
 from processing.core.records.flashes import Flashes
-from processing.core.records.scene import Channel, SatelliteImage
+from processing.core.records.scene import ImagerChannel, SatelliteImage
 from processing.core.records.situation import Situation
 from processing.core.units import EARTH_RADIUS_KM, ZERO_CELSIUS_K, Field, Floats
 from processing.learning.verification.oceanic.overpasses import Footprints
@@ -63,7 +63,7 @@ def cases_in(
     """With `rays`, only what lies in their swath. Day is a solar zenith angle under `day_deg`."""
     image, grid = situation.image, situation.grid
     assert image is not None
-    ir_k = image.channels[Channel.IR_WINDOW]
+    ir_k = image.channels[ImagerChannel.IR_WINDOW]
     pixels = np.argwhere(ir_k <= WARMEST_TOP_K)
     places = _beneath(pixels, image, situation)
     keep = np.isfinite(places).all(axis=1)
@@ -122,7 +122,7 @@ def _beneath(pixels: np.ndarray, image: SatelliteImage, situation: Situation) ->
     """Longitude and latitude (n, 2) of the ground under these tops."""
     longitude, latitude = situation.grid.to_lonlat(*pixels.T)
     if image.satellite:
-        top = situation.atmosphere.cloud_top(image.channels[Channel.IR_WINDOW][*pixels.T], *pixels.T)
+        top = situation.atmosphere.cloud_top(image.channels[ImagerChannel.IR_WINDOW][*pixels.T], *pixels.T)
         longitude, latitude = true_position(longitude, latitude, top.height_m, image.satellite)
     return np.column_stack([longitude, latitude])
 

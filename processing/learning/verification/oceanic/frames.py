@@ -15,8 +15,8 @@ from processing.inputs.readers.lightning.periods import union
 from processing.inputs.readers.lightning.series import LightningSeries
 from processing.learning.verification.oceanic.cells import Case, cases_in
 from processing.learning.verification.oceanic.overpasses import Footprints
-from processing.pipeline.products.oceanic.step import make
-from processing.pipeline.products.records import Given
+from processing.pipeline.products.oceanic.step import compute
+from processing.pipeline.products.records import ProductInputs
 
 FLASH_SPAN_S = 300.0  # to either side of the image
 
@@ -29,7 +29,7 @@ def verify_frame(
     atmosphere = scene.atmosphere or climatology(scene.grid, scene.time)
     situation = Situation(scene.time, scene.grid, atmosphere, scene.image)
     state = State(scene.grid, scene.time, satellite=SatelliteMemory((scene.image,)))
-    made = make(Given(situation, state, settings, {}, {}))
+    made = compute(ProductInputs(situation, state, settings, {}, {}))
     flashes = _flashes_around(scene.time, scene.grid, lightning)
     interest = made.fields["cdo_interest"].by_lead[0]
     return cases_in(situation, interest, rays, flashes, settings.daylight.day_zenith_deg), made.notes

@@ -10,8 +10,8 @@ import numpy as np
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid
 from processing.core.units import Floats, Mask
+from processing.inputs.readers.errors import OnProblem, reading
 from processing.inputs.readers.gpm import Granule, RainType, read_granule
-from processing.inputs.readers.problems import OnProblem, reading
 
 MAX_SKEW_S = 900.0  # section 5
 HAZARD_HEIGHT_M = 5000.0

@@ -2,7 +2,7 @@
 
 from processing.core.records.cells import LEADS_MINUTES
 from processing.outputs.images.colours import Classes, Ramp
-from processing.outputs.images.description import INFRARED, Layer, product_field
+from processing.outputs.images.description import INFRARED, MapLayer, product_field
 
 # In the order of `CloudClass`. Greys are low, blues high, and pinks convective.
 _CLASSES = (
@@ -24,7 +24,7 @@ _TENDENCY = (
 )
 
 
-FORECAST_IR = Layer(
+FORECAST_IR = MapLayer(
     "forecast_ir",
     "Forecast infrared",
     "Nowcast",
@@ -35,8 +35,8 @@ FORECAST_IR = Layer(
     field=product_field("forecast_ir"),
     as_seen=True,
 )
-LAYERS: tuple[Layer, ...] = (
-    Layer(
+LAYERS: tuple[MapLayer, ...] = (
+    MapLayer(
         "cloud_class",
         "Cloud class",
         "Cloud",
@@ -45,7 +45,7 @@ LAYERS: tuple[Layer, ...] = (
         field=product_field("cloud_class"),
         as_seen=True,
     ),
-    Layer(
+    MapLayer(
         "convective_tendency",
         "Convective tendency",
         "Cloud",

@@ -1,7 +1,7 @@
 """Map layers of the cloud top and of the Convective Diagnosis Oceanic."""
 
 from processing.outputs.images.colours import Ramp
-from processing.outputs.images.description import Layer, product_field
+from processing.outputs.images.description import MapLayer, product_field
 
 _TOPS = (
     (100, "#3b4a5c70", "#c9d3de70"),
@@ -20,8 +20,8 @@ _INTEREST = (
 _EMISSIVITY = ((0.1, "#4d7fa840", "#93b9dc50"), (1, "#eef4ffe8", "#27457fe8"))
 
 
-def _layer(name: str, title: str, colours: Ramp, nothing: str) -> Layer:
-    return Layer(
+def _layer(name: str, title: str, colours: Ramp, nothing: str) -> MapLayer:
+    return MapLayer(
         name,
         title,
         "Cloud",
@@ -33,7 +33,7 @@ def _layer(name: str, title: str, colours: Ramp, nothing: str) -> Layer:
     )
 
 
-LAYERS: tuple[Layer, ...] = (
+LAYERS: tuple[MapLayer, ...] = (
     _layer(
         "cloud_top_flight_level",
         "Cloud top height",

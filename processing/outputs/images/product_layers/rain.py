@@ -1,7 +1,7 @@
 """The map's layers of rain probability and radar rain totals."""
 
 from processing.outputs.images.colours import Ramp
-from processing.outputs.images.description import Layer, product_field
+from processing.outputs.images.description import MapLayer, product_field
 from processing.pipeline.products.rain_probability import RAIN_LEADS_MINUTES
 
 # Blues, apart from the radar's teal and the lightning probability's violet.
@@ -16,11 +16,11 @@ _DEPTH = (
 )
 
 
-def _total(hours: int, most_mm: int) -> Layer:
+def _total(hours: int, most_mm: int) -> MapLayer:
     name = f"rain_total_{hours}h"
     stops = tuple((share * most_mm, dark, light) for share, dark, light in _DEPTH)
     ticks = tuple(most_mm * fifth // 5 for fifth in (1, 2, 3, 4))
-    return Layer(
+    return MapLayer(
         name,
         f"Rain in {hours} h",
         "Rain",
@@ -31,8 +31,8 @@ def _total(hours: int, most_mm: int) -> Layer:
     )
 
 
-LAYERS: tuple[Layer, ...] = (
-    Layer(
+LAYERS: tuple[MapLayer, ...] = (
+    MapLayer(
         "rain_probability",
         "Rain probability",
         "Rain",

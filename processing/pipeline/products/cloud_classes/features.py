@@ -13,7 +13,7 @@ from processing.core.geometry.coarse import block_shape
 from processing.core.geometry.filters import resize
 from processing.core.geometry.sun import cos_solar_zenith
 from processing.core.motion.flow import Flow
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.records.state import SatelliteMemory
 from processing.core.settings import Settings
 from processing.core.units import Field
@@ -32,7 +32,7 @@ Features = dict[str, Field]
 
 
 @dataclass(frozen=True)
-class View:
+class CloudScene:
     """The newest image in `memory`. A feature is NaN where its input is missing."""
 
     memory: SatelliteMemory
@@ -50,8 +50,8 @@ class View:
             "vapour_less_ir_k": lambda: self._vapour_less_ir_k(ir_k),
             "opacity_k": lambda: np.maximum(self._vapour_less_ir_k(ir_k), OPAQUE_K),
             "reflectance": lambda: self._reflectance(shape),
-            "ir_tendency_k": lambda: self._tendency_k(Channel.IR_WINDOW, shape),
-            "vapour_tendency_k": lambda: self._tendency_k(Channel.WATER_VAPOUR, shape),
+            "ir_tendency_k": lambda: self._tendency_k(ImagerChannel.IR_WINDOW, shape),
+            "vapour_tendency_k": lambda: self._tendency_k(ImagerChannel.WATER_VAPOUR, shape),
         }
         return {name: makers[name]() for name in names}
 
@@ -84,7 +84,7 @@ class View:
 
     @property
     def ir_k(self) -> Field:
-        return self.memory.images[-1].channels[Channel.IR_WINDOW]
+        return self.memory.images[-1].channels[ImagerChannel.IR_WINDOW]
 
     @cached_property
     def tiles(self) -> tuple[int, int]:
@@ -142,20 +142,20 @@ class View:
         return np.maximum(resize(surface_k, ir_k.shape) - ir_k, 0)
 
     def _vapour_less_ir_k(self, ir_k: Field) -> Field:
-        vapour_k = self.memory.images[-1].channels.get(Channel.WATER_VAPOUR)
+        vapour_k = self.memory.images[-1].channels.get(ImagerChannel.WATER_VAPOUR)
         return _unknown(ir_k.shape) if vapour_k is None else resize(vapour_k, ir_k.shape) - ir_k
 
     def _reflectance(self, shape: tuple[int, ...]) -> Field:
         """As if the sun stood overhead. Night begins in the middle of the twilight."""
         image, daylight = self.memory.images[-1], self.settings.daylight
-        if Channel.VISIBLE not in image.channels:
+        if ImagerChannel.VISIBLE not in image.channels:
             return _unknown(shape)
         sun = resize(cos_solar_zenith(self.atmosphere.grid, image.time), shape)
         night_deg = min(daylight.day_zenith_deg + daylight.twilight_width_deg / 2, 85)
         sun = np.where(sun > np.cos(np.radians(night_deg)), sun, np.float32(np.nan))
-        return np.clip(resize(image.channels[Channel.VISIBLE], shape) / sun, 0, 1.2)
+        return np.clip(resize(image.channels[ImagerChannel.VISIBLE], shape) / sun, 0, 1.2)
 
-    def _tendency_k(self, channel: Channel, shape: tuple[int, ...]) -> Field:
+    def _tendency_k(self, channel: ImagerChannel, shape: tuple[int, ...]) -> Field:
         spacing = self.atmosphere.grid.spacing_km
         change_k = tendency(self.memory, self._motion, spacing, channel) if self._motion else None
         return _unknown(shape) if change_k is None else resize(change_k, shape)

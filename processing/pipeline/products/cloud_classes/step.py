@@ -6,19 +6,19 @@ import numpy as np
 from processing.core.settings.cloud_classes import NAMES, CloudClass
 from processing.core.settings.cloud_model import USED, Method, SignatureSet
 from processing.core.units import Field
+from processing.pipeline.products.cloud_classes.builtin_model import shipped_model
 from processing.pipeline.products.cloud_classes.clustering import cluster_classes
-from processing.pipeline.products.cloud_classes.features import View
+from processing.pipeline.products.cloud_classes.features import CloudScene
 from processing.pipeline.products.cloud_classes.rules import classify, majority
-from processing.pipeline.products.cloud_classes.shipped import shipped_model
-from processing.pipeline.products.records import Given, Gridded, Made
+from processing.pipeline.products.records import GriddedField, ProductInputs, ProductResult
 
 
-def make(given: Given) -> Made:
+def compute(given: ProductInputs) -> ProductResult:
     image, settings = given.situation.image, given.settings.products.cloud_classes
     if image is None:
-        return Made(notes=("No cloud classes: there is no satellite image.",))
+        return ProductResult(notes=("No cloud classes: there is no satellite image.",))
     if image.time != given.situation.time:
-        return Made()
+        return ProductResult()
     view, sets, memory = _view(given), _sets(given, settings.method), None
     if settings.method == "nearest_neighbour":
         classes = _by_boxes(view, sets)
@@ -35,11 +35,11 @@ def make(given: Given) -> Made:
         notes.append("The IR image has no warm end, so clear sky, low and middle cloud are one class.")
     if image.seen.any() and np.isnan(classes).all():
         notes.append("No cloud classes: the model has no signatures that fit this image.")
-    field = Gridded("Cloud class", "1", image.time, {0: classes}, as_seen=True, classes=NAMES)
-    return Made({"cloud_class": field}, memory, tuple(notes))
+    field = GriddedField("Cloud class", "1", image.time, {0: classes}, as_seen=True, classes=NAMES)
+    return ProductResult({"cloud_class": field}, memory, tuple(notes))
 
 
-def box_classes(given: Given) -> Field:
+def box_classes(given: ProductInputs) -> Field:
     """The nearest-neighbour classifier's `CloudClass` values, whatever method is set.
 
     On equal blocks that cover the grid, as the satellite sees them. NaN is unknown. Needs `situation.image`.
@@ -49,7 +49,7 @@ def box_classes(given: Given) -> Field:
     return _by_boxes(_view(given), _sets(given, "nearest_neighbour"))
 
 
-def _by_boxes(view: View, sets: list[SignatureSet]) -> Field:
+def _by_boxes(view: CloudScene, sets: list[SignatureSet]) -> Field:
     by_tile = majority(classify(view.of_boxes(), sets))
     # On finer blocks than the tiles, so that a gap in the image keeps its shape.
     ir_k = view.of_pixels(["ir_k"])["ir_k"]
@@ -57,9 +57,9 @@ def _by_boxes(view: View, sets: list[SignatureSet]) -> Field:
     return np.where(np.isnan(ir_k), ir_k, classes)
 
 
-def _view(given: Given) -> View:
-    return View(given.state.satellite, given.situation.atmosphere, given.settings)
+def _view(given: ProductInputs) -> CloudScene:
+    return CloudScene(given.state.satellite, given.situation.atmosphere, given.settings)
 
 
-def _sets(given: Given, method: Method) -> list[SignatureSet]:
+def _sets(given: ProductInputs, method: Method) -> list[SignatureSet]:
     return (given.settings.products.cloud_classes.model or shipped_model()).sets_of(method)

@@ -3,37 +3,37 @@
 import numpy as np
 
 from processing.core.atmosphere.profiles import Atmosphere
-from processing.core.records.scene import Channel, SatelliteImage
+from processing.core.records.scene import ImagerChannel, SatelliteImage
 from processing.core.settings.products import CloudTopSettings
 from processing.core.units import Field
 from processing.pipeline.products.cloud_top.heights import top_heights
 from processing.pipeline.products.cloud_top.thin import emissivity, slant_cooling_k, vapour_top_k
-from processing.pipeline.products.records import Given, Gridded, Made
+from processing.pipeline.products.records import GriddedField, ProductInputs, ProductResult
 
 NO_IMAGE = "no satellite image: no cloud top height"
 NO_VAPOUR = "no water vapour channel: cloud top height takes all cloud as opaque, so thin cloud reads too low"
 
 
-def make(given: Given) -> Made:
+def compute(given: ProductInputs) -> ProductResult:
     image, atmosphere = given.situation.image, given.situation.atmosphere
     if image is None:
-        return Made(notes=(NO_IMAGE,))
+        return ProductResult(notes=(NO_IMAGE,))
     if image.time != given.situation.time:
-        return Made()
+        return ProductResult()
     settings = given.settings.products.cloud_top
 
-    def gridded(title: str, units: str, values: Field) -> Gridded:
-        return Gridded(title, units, image.time, {0: values}, as_seen=True)
+    def gridded(title: str, units: str, values: Field) -> GriddedField:
+        return GriddedField(title, units, image.time, {0: values}, as_seen=True)
 
-    fields, top_k = {}, image.channels[Channel.IR_WINDOW]
-    has_vapour = Channel.WATER_VAPOUR in image.channels
+    fields, top_k = {}, image.channels[ImagerChannel.IR_WINDOW]
+    has_vapour = ImagerChannel.WATER_VAPOUR in image.channels
     if settings.thin_cloud and has_vapour:
         top_k, share = _with_thin_cloud(image, atmosphere, settings)
         fields["cloud_emissivity"] = gridded("IR emissivity of high cloud", "1", share)
     height_m, level = top_heights(top_k, atmosphere, settings.lowest_flight_level)
     fields["cloud_top_height"] = gridded("Cloud top height above sea level", "m", height_m)
     fields["cloud_top_flight_level"] = gridded("Cloud top as a flight level", "100 ft", level)
-    return Made(fields, notes=(NO_VAPOUR,) if settings.thin_cloud and not has_vapour else ())
+    return ProductResult(fields, notes=(NO_VAPOUR,) if settings.thin_cloud and not has_vapour else ())
 
 
 def _with_thin_cloud(
@@ -41,7 +41,7 @@ def _with_thin_cloud(
 ) -> tuple[Field, Field]:
     """The tops' temperature, and their emissivity: 0 where water vapour shows no high cloud."""
     grid = atmosphere.grid
-    ir_k, vapour_k = image.channels[Channel.IR_WINDOW], image.channels[Channel.WATER_VAPOUR]
+    ir_k, vapour_k = image.channels[ImagerChannel.IR_WINDOW], image.channels[ImagerChannel.WATER_VAPOUR]
     slant_k = slant_cooling_k(grid, image.satellite) if image.satellite else 0.0
     from_vapour_k = vapour_top_k(vapour_k, settings.clear_water_vapour_k, slant_k)
     # Only the IR window may put a top above the tropopause.

@@ -3,31 +3,31 @@
 import cv2
 import numpy as np
 
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.units import Field
 from processing.pipeline.products.cloud_classes.step import box_classes
 from processing.pipeline.products.cloud_top.heights import top_heights
 from processing.pipeline.products.oceanic import interest
-from processing.pipeline.products.records import Given, Gridded, Made
+from processing.pipeline.products.records import GriddedField, ProductInputs, ProductResult
 
 NO_IMAGE = "no satellite image: no oceanic convection diagnosis"
 NO_VAPOUR = "where water vapour is missing, CDO takes the top's nearness to the tropopause in its place"
 VERDICTS = ("no_convection", "convection")
 
 
-def make(given: Given) -> Made:
+def compute(given: ProductInputs) -> ProductResult:
     image, atmosphere = given.situation.image, given.situation.atmosphere
     if image is None:
-        return Made(notes=(NO_IMAGE,))
+        return ProductResult(notes=(NO_IMAGE,))
     if image.time != given.situation.time:
-        return Made()
-    settings, ir_k = given.settings.products.oceanic, image.channels[Channel.IR_WINDOW]
+        return ProductResult()
+    settings, ir_k = given.settings.products.oceanic, image.channels[ImagerChannel.IR_WINDOW]
 
     # The paper's tops are opaque ones: raising thin cirrus to its true height would make it look convective.
     _, level = top_heights(ir_k, atmosphere, settings.low_top_flight_level)
     top = interest.top_interest(level, settings)
 
-    difference_k = image.channels.get(Channel.WATER_VAPOUR, np.float32(np.nan)) - ir_k
+    difference_k = image.channels.get(ImagerChannel.WATER_VAPOUR, np.float32(np.nan)) - ir_k
     depth = interest.vapour_interest(difference_k, settings)
     lacking = np.isnan(difference_k) & image.seen
     if lacking.any():
@@ -39,13 +39,13 @@ def make(given: Given) -> Made:
     fused = interest.fuse(top, depth, kind)
     verdict = np.where(np.isnan(fused), np.float32(np.nan), fused >= settings.threshold)
 
-    def gridded(title: str, units: str, values: Field, classes: tuple[str, ...] = ()) -> Gridded:
-        return Gridded(title, units, image.time, {0: values}, True, classes)
+    def gridded(title: str, units: str, values: Field, classes: tuple[str, ...] = ()) -> GriddedField:
+        return GriddedField(title, units, image.time, {0: values}, True, classes)
 
     fields = {
         "cdo_interest": gridded("Convective Diagnosis Oceanic, interest", "1", fused),
         "cdo_convection": gridded("Convective Diagnosis Oceanic, at its threshold", "1", verdict, VERDICTS),
     }
-    if Channel.WATER_VAPOUR in image.channels:
+    if ImagerChannel.WATER_VAPOUR in image.channels:
         fields["water_vapour_minus_ir"] = gridded("Water vapour minus IR window", "K", difference_k)
-    return Made(fields, notes=(NO_VAPOUR,) if lacking.any() else ())
+    return ProductResult(fields, notes=(NO_VAPOUR,) if lacking.any() else ())

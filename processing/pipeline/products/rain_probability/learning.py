@@ -6,16 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from processing.core.geometry.filters import gaussian
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.settings.products import RainProbabilitySettings
 from processing.core.units import Field
 
 BINS = 64
 # In place of the papers' counts. What lies beyond an end counts as that end.
 RANGES = {
-    Channel.VISIBLE: (0.0, 1.2),
-    Channel.WATER_VAPOUR: (195.0, 260.0),
-    Channel.IR_WINDOW: (195.0, 295.0),
+    ImagerChannel.VISIBLE: (0.0, 1.2),
+    ImagerChannel.WATER_VAPOUR: (195.0, 260.0),
+    ImagerChannel.IR_WINDOW: (195.0, 295.0),
 }
 # The channel that is paired with the IR window, best first. The last is that window alone.
 PARTNERS = tuple(RANGES)
@@ -28,14 +28,14 @@ WARM_RAIN_SHARE = 0.005  # lies beyond the warmest rain, which a single false ec
 Entries = NDArray[np.int32]
 
 
-def entries(channels: Mapping[Channel, Field]) -> Entries:
+def entries(channels: Mapping[ImagerChannel, Field]) -> Entries:
     """For each partner, each pixel's place in the flattened histogram. -1 where a channel is missing."""
-    ir_k = channels[Channel.IR_WINDOW]
+    ir_k = channels[ImagerChannel.IR_WINDOW]
     found = np.full((len(PARTNERS), *ir_k.shape), -1, np.int32)
-    row = _bins(ir_k, Channel.IR_WINDOW) * BINS
+    row = _bins(ir_k, ImagerChannel.IR_WINDOW) * BINS
     for places, partner in zip(found, PARTNERS, strict=True):
         if partner in channels:
-            column = 0 if partner == Channel.IR_WINDOW else _bins(channels[partner], partner)
+            column = 0 if partner == ImagerChannel.IR_WINDOW else _bins(channels[partner], partner)
             places[:] = np.nan_to_num(row + column, nan=-1)
     return found
 
@@ -85,6 +85,6 @@ def _share(dry: np.ndarray, rain: np.ndarray) -> Field:
     return (rain / np.where(total >= MIN_BIN_KM2_H, total, np.nan)).astype(np.float32)
 
 
-def _bins(values: Field, channel: Channel) -> Field:
+def _bins(values: Field, channel: ImagerChannel) -> Field:
     low, high = RANGES[channel]
     return np.floor((values - low) * np.float32(BINS / (high - low))).clip(0, BINS - 1)

@@ -12,7 +12,7 @@ from processing.core.geometry.grid import Grid
 from processing.core.geometry.sun import cos_solar_zenith
 from processing.core.motion.flow import Flow
 from processing.core.motion.images import extrapolate
-from processing.core.records.scene import Channel, RadarImage, SatelliteImage
+from processing.core.records.scene import ImagerChannel, RadarImage, SatelliteImage
 from processing.core.units import HOUR, QUARTER_HOUR, Field
 from processing.pipeline.products.rain_blocks import block_grid, on_blocks
 from processing.pipeline.products.rain_probability import RAIN_LEADS_MINUTES
@@ -23,18 +23,18 @@ from processing.pipeline.products.rain_probability.learning import (
     probability,
     tally,
 )
-from processing.pipeline.products.records import Given, Gridded, Made
+from processing.pipeline.products.records import GriddedField, ProductInputs, ProductResult
 
 BLOCK_KM, MOST_BLOCKS_ACROSS = 4.0, 512
 PARALLAX_SIDE = 2048
 
 
-def make(given: Given) -> Made:
+def compute(given: ProductInputs) -> ProductResult:
     image, radar = given.situation.image, given.situation.radar
     if image is None:
-        return Made(notes=("No rain probability: it needs a satellite image.",))
+        return ProductResult(notes=("No rain probability: it needs a satellite image.",))
     if image.time != given.situation.time:
-        return Made()
+        return ProductResult()
     settings = given.settings.products.rain_probability
     blocks = block_grid(given.situation.grid, BLOCK_KM, MOST_BLOCKS_ACROSS)
     places = entries(_over_the_ground(image, blocks, given))
@@ -54,29 +54,31 @@ def make(given: Given) -> Made:
         notes = ("Rain probability is unknown until radar has shown enough of which clouds rain.",)
     elif radar is None:
         notes = ("Rain probability rests on what radar showed earlier.",)
-    field = Gridded("Rain probability", "1", image.time, _by_lead(present, blocks, given))
-    return Made({"rain_probability": field}, {"learned": learned, "time_s": np.array([now_s])}, notes)
+    field = GriddedField("Rain probability", "1", image.time, _by_lead(present, blocks, given))
+    return ProductResult(
+        {"rain_probability": field}, {"learned": learned, "time_s": np.array([now_s])}, notes
+    )
 
 
-def _over_the_ground(image: SatelliteImage, blocks: Grid, given: Given) -> dict[Channel, Field]:
+def _over_the_ground(image: SatelliteImage, blocks: Grid, given: ProductInputs) -> dict[ImagerChannel, Field]:
     """Corrected for parallax. Reflectance is as if the sun stood overhead, and missing when it is low."""
     channels = {
         name: resize(image.channels[name], blocks.shape) for name in PARTNERS if name in image.channels
     }
-    if Channel.VISIBLE in channels:
+    if ImagerChannel.VISIBLE in channels:
         sun = cos_solar_zenith(blocks, image.time)
         sun[sun < math.cos(math.radians(given.settings.daylight.day_zenith_deg))] = np.nan
-        channels[Channel.VISIBLE] = channels[Channel.VISIBLE] / sun
+        channels[ImagerChannel.VISIBLE] = channels[ImagerChannel.VISIBLE] / sun
     if image.satellite is None:
         return channels
     grid, atmosphere = given.situation.grid, given.situation.atmosphere
     fine = reduced_grid(grid, PARALLAX_SIDE)
-    offsets = top_offsets(image.channels[Channel.IR_WINDOW], atmosphere, grid, fine, image.satellite)
+    offsets = top_offsets(image.channels[ImagerChannel.IR_WINDOW], atmosphere, grid, fine, image.satellite)
     to_ground = on_blocks(Flow(-np.dstack(offsets), fine.shape), blocks)
     return {name: to_ground.carry(values) for name, values in channels.items()}
 
 
-def _rain_share(radar: RadarImage, blocks: Grid, given: Given) -> Field:
+def _rain_share(radar: RadarImage, blocks: Grid, given: ProductInputs) -> Field:
     """Of each block, at the time of the satellite's image."""
     raining = radar.reflectivity_dbz >= given.settings.products.rain_probability.rain_dbz
     share = resize(np.where(radar.seen, raining, np.float32(np.nan)), blocks.shape)
@@ -84,9 +86,9 @@ def _rain_share(radar: RadarImage, blocks: Grid, given: Given) -> Field:
     return on_blocks(motion.scaled(age / QUARTER_HOUR), blocks).carry(share) if motion and age else share
 
 
-def _by_lead(present: Field, blocks: Grid, given: Given) -> dict[int, Field]:
+def _by_lead(present: Field, blocks: Grid, given: ProductInputs) -> dict[int, Field]:
     by_lead, leads = {0: present}, RAIN_LEADS_MINUTES[1:]
-    motion = given.state.satellite.motion.get(Channel.IR_WINDOW)
+    motion = given.state.satellite.motion.get(ImagerChannel.IR_WINDOW)
     if motion is None:
         return by_lead | {lead: np.full_like(present, np.nan) for lead in leads}
     steering = motion.smoothed(given.settings.motion.steering_km / 2, given.situation.grid.spacing_km)

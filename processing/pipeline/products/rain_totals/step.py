@@ -8,20 +8,20 @@ from processing.core.records.state import RadarMemory
 from processing.core.settings.products import RainTotalsSettings
 from processing.core.units import QUARTER_HOUR
 from processing.pipeline.products.rain_blocks import block_grid, on_blocks
-from processing.pipeline.products.rain_totals.fall import mean_rate_mm_h, rain_rate_mm_h
-from processing.pipeline.products.rain_totals.ledger import HOUR_S, Slice, recall, remember, sums, tidied
-from processing.pipeline.products.records import Given, Gridded, Made
+from processing.pipeline.products.rain_totals.accumulation import mean_rate_mm_h, rain_rate_mm_h
+from processing.pipeline.products.rain_totals.history import HOUR_S, Slice, recall, remember, sums, tidied
+from processing.pipeline.products.records import GriddedField, ProductInputs, ProductResult
 
 BLOCK_KM, MOST_BLOCKS_ACROSS = 2.0, 768
 ROUNDING = 0.002  # of a share of time, as it is stored
 
 
-def make(given: Given) -> Made:
+def compute(given: ProductInputs) -> ProductResult:
     radar, settings = given.situation.radar, given.settings.products.rain_totals
     if radar is None:
-        return Made(notes=("No rain totals: they need radar.",))
+        return ProductResult(notes=("No rain totals: they need radar.",))
     if radar.time != given.situation.time:
-        return Made()
+        return ProductResult()
     blocks = block_grid(given.situation.grid, BLOCK_KM, MOST_BLOCKS_ACROSS)
     now_s, slices = int(radar.time.timestamp()), recall(given.memory)
     if newest := _newest_slice(given.state.radar, slices[-1].end_s if slices else 0, blocks, settings):
@@ -33,7 +33,7 @@ def make(given: Given) -> Made:
         share = seen_s / np.float32(hours * HOUR_S)
         share[share < settings.min_seen_share - ROUNDING] = np.nan
         title = f"Radar rain total over {hours} h"
-        fields[f"rain_total_{hours}h"] = Gridded(title, "mm", radar.time, {0: rain_mm / share})
+        fields[f"rain_total_{hours}h"] = GriddedField(title, "mm", radar.time, {0: rain_mm / share})
         if np.isnan(share).all():
             notes.append(
                 f"{title} is unknown until radar has seen {settings.min_seen_share:.0%} of that time."
@@ -42,7 +42,7 @@ def make(given: Given) -> Made:
             notes.append(
                 f"{title} is scaled up where radar saw only part of that time, {least:.0%} at least."
             )
-    return Made(fields, remember(slices), tuple(notes))
+    return ProductResult(fields, remember(slices), tuple(notes))
 
 
 def _newest_slice(

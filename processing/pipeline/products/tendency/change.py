@@ -4,7 +4,7 @@ import numpy as np
 
 from processing.core.geometry.filters import Spacing, blur, resize
 from processing.core.motion.flow import Flow
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.records.state import SatelliteMemory
 from processing.core.settings import MotionSettings
 from processing.core.units import QUARTER_HOUR, Field
@@ -14,7 +14,7 @@ SQUARE_SIGMA_KM = 3.0  # stands for Meteotrend's squares of 8 km; finer changes 
 
 def steering(memory: SatelliteMemory, spacing: Spacing, settings: MotionSettings) -> Flow | None:
     """Per 15 minutes. Smoothed, or the matching would take a cloud's growth for motion."""
-    motion = memory.motion.get(Channel.IR_WINDOW)
+    motion = memory.motion.get(ImagerChannel.IR_WINDOW)
     if motion is None:
         return None
     # So smooth a flow needs few blocks, and paths through it are then quick to follow.
@@ -24,7 +24,7 @@ def steering(memory: SatelliteMemory, spacing: Spacing, settings: MotionSettings
 
 
 def tendency(
-    memory: SatelliteMemory, motion: Flow, spacing: Spacing, channel: Channel = Channel.IR_WINDOW
+    memory: SatelliteMemory, motion: Flow, spacing: Spacing, channel: ImagerChannel = ImagerChannel.IR_WINDOW
 ) -> Field | None:
     """In K per 15 minutes; a rising top is negative. None if either image lacks the channel."""
     earlier, now = memory.images[0], memory.images[-1]

@@ -1,30 +1,32 @@
 """Meteotrend's convective tendency and forecast IR image as a step of the pipeline."""
 
 from processing.core.records.cells import LEADS_MINUTES
-from processing.core.records.scene import Channel
-from processing.pipeline.products.records import Given, Gridded, Made
+from processing.core.records.scene import ImagerChannel
+from processing.pipeline.products.records import GriddedField, ProductInputs, ProductResult
 from processing.pipeline.products.tendency.change import steering, tendency
 from processing.pipeline.products.tendency.forecast import forecast_ir
 
 
-def make(given: Given) -> Made:
+def compute(given: ProductInputs) -> ProductResult:
     image, memory = given.situation.image, given.state.satellite
     if image is None:
-        return Made(notes=("No convective tendency or forecast image: there is no satellite image.",))
+        return ProductResult(
+            notes=("No convective tendency or forecast image: there is no satellite image.",)
+        )
     if image.time != given.situation.time:
-        return Made()
+        return ProductResult()
     spacing = given.situation.grid.spacing_km
     motion = steering(memory, spacing, given.settings.motion)
     if motion is None or (change_k := tendency(memory, motion, spacing)) is None:
-        return Made(notes=("No convective tendency or forecast image: there is no earlier image.",))
-    ir_k, settings = image.channels[Channel.IR_WINDOW], given.settings.products.tendency
+        return ProductResult(notes=("No convective tendency or forecast image: there is no earlier image.",))
+    ir_k, settings = image.channels[ImagerChannel.IR_WINDOW], given.settings.products.tendency
     images = forecast_ir(ir_k, change_k, motion, spacing, LEADS_MINUTES, settings)
     by_lead = dict(zip(LEADS_MINUTES, images, strict=True))
-    return Made(
+    return ProductResult(
         {
-            "convective_tendency": Gridded(
+            "convective_tendency": GriddedField(
                 "Convective tendency", "K/(15 min)", image.time, {0: change_k}, as_seen=True
             ),
-            "forecast_ir": Gridded("Forecast IR temperature", "K", image.time, by_lead, as_seen=True),
+            "forecast_ir": GriddedField("Forecast IR temperature", "K", image.time, by_lead, as_seen=True),
         }
     )

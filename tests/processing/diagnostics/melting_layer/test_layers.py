@@ -4,35 +4,43 @@ import numpy as np
 import pytest
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Layers, Method, Quantity, Scan, Site
+from processing.core.records.radar_profiles import (
+    MeltingLayerMethod,
+    MeltingLayers,
+    ProfileQuantity,
+    RadarPosition,
+    ScanType,
+)
 from processing.diagnostics.melting_layer import continuity, definition, features, reference
-from processing.diagnostics.melting_layer.labels import Truth, read_periods
+from processing.diagnostics.melting_layer.labels import ProfileLabels, read_periods
 from processing.diagnostics.melting_layer.layers import find_layers
-from processing.diagnostics.melting_layer.model import SHIPPED, Model, shipped_model
-from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, Clean, prepare
+from processing.diagnostics.melting_layer.model import SHIPPED, MeltingLayerModel, shipped_model
+from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, CleanProfiles, prepare
 from processing.learning.verification.melting import score
-from processing.simulation.melting import Radar, Weather, simulate_profiles
+from processing.simulation.melting import SimulatedRadar, Weather, simulate_profiles
 
-Z, ZDR, LDR, CROSS_Z, RHO_HV, SPEED = Quantity
-RAIN, FULL_RADAR = Weather(), Radar()
+Z, ZDR, LDR, CROSS_Z, RHO_HV, SPEED = ProfileQuantity
+RAIN, FULL_RADAR = Weather(), SimulatedRadar()
 
 
 def simulated(weather=RAIN, radar=FULL_RADAR, count=8, step_s=30.0):
-    return simulate_profiles(np.arange(count) * step_s, Site(5, 52, 0), weather, radar)
+    return simulate_profiles(np.arange(count) * step_s, RadarPosition(5, 52, 0), weather, radar)
 
 
 def clean_of(**shapes):
     """One profile, from the corners of each quantity's curve."""
     values = {
-        Quantity[name]: np.interp(HEIGHTS_M, *zip(*corners, strict=True))[None]
+        ProfileQuantity[name]: np.interp(HEIGHTS_M, *zip(*corners, strict=True))[None]
         for name, corners in shapes.items()
     }
-    return Clean(values, np.ones((1, len(HEIGHTS_M)), bool))
+    return CleanProfiles(values, np.ones((1, len(HEIGHTS_M)), bool))
 
 
-@pytest.mark.parametrize("quantities", [*([each] for each in Quantity), [Z, SPEED], list(Quantity)], ids=str)
+@pytest.mark.parametrize(
+    "quantities", [*([each] for each in ProfileQuantity), [Z, SPEED], list(ProfileQuantity)], ids=str
+)
 def test_any_subset_of_quantities_finds_rain_and_not_snow(quantities):
-    radar = Radar(quantities, jitter_db=0.3)
+    radar = SimulatedRadar(quantities, jitter_db=0.3)
     profiles, _, bottom_m, top_m = simulated(radar=radar)
     layers = find_layers(profiles)
     assert layers.bottom_m == pytest.approx(bottom_m, abs=200)
@@ -42,15 +50,15 @@ def test_any_subset_of_quantities_finds_rain_and_not_snow(quantities):
 
 @pytest.mark.parametrize("gate_m, step_s", [(21, 3), (150, 60), (75, 600)])
 def test_the_layer_does_not_depend_on_the_size_of_a_cell(gate_m, step_s):
-    layers = find_layers(simulated(radar=Radar(gate_m=gate_m), step_s=step_s).profiles)
+    layers = find_layers(simulated(radar=SimulatedRadar(gate_m=gate_m), step_s=step_s).profiles)
     assert (layers.bottom_m.mean(), layers.top_m.mean()) == pytest.approx((2500, 3000), abs=130)
 
 
-@pytest.mark.parametrize("method", Method)
+@pytest.mark.parametrize("method", MeltingLayerMethod)
 def test_an_outage_is_unknown_and_a_clear_sky_has_no_layer(method):
     raining = np.arange(12) < 8
     profiles = simulate_profiles(
-        np.arange(12) * 60.0, Site(5, 52, 0), Weather(rain_dbz=33, zdr_peak_db=1.8), raining=raining
+        np.arange(12) * 60.0, RadarPosition(5, 52, 0), Weather(rain_dbz=33, zdr_peak_db=1.8), raining=raining
     ).profiles
     layers = find_layers(replace(profiles, measured=np.arange(12) > 0), method)
     assert layers.known.tolist() == [False] + [True] * 11
@@ -59,7 +67,7 @@ def test_an_outage_is_unknown_and_a_clear_sky_has_no_layer(method):
 
 def test_the_reference_names_what_it_lacks():
     with pytest.raises(InputError, match="needs ZDR, which"):
-        find_layers(simulated(radar=Radar([Z, RHO_HV])).profiles, Method.REFERENCE)
+        find_layers(simulated(radar=SimulatedRadar([Z, RHO_HV])).profiles, MeltingLayerMethod.REFERENCE)
 
 
 def test_the_reference_looks_500_m_up_and_200_m_down():
@@ -86,7 +94,7 @@ def test_the_22_features_of_a_known_profile():
 
 @pytest.mark.parametrize("has_snr", [True, False])
 def test_noise_is_removed(has_snr):
-    profiles = simulated(Weather(echo_top_m=4000), Radar([Z], noise_dbz=-10)).profiles
+    profiles = simulated(Weather(echo_top_m=4000), SimulatedRadar([Z], noise_dbz=-10)).profiles
     noise = 0.1 * (profiles.height_m / 3000) ** 2
     noisy = {Z: (10 * np.log10(10 ** (profiles.values[Z] / 10) + noise)).astype("f4")}
     echo = prepare(replace(profiles, values=noisy, snr_db=profiles.snr_db if has_snr else None)).echo
@@ -95,7 +103,7 @@ def test_noise_is_removed(has_snr):
 
 
 def test_a_speck_is_removed():
-    profiles = simulated(radar=Radar([Z])).profiles
+    profiles = simulated(radar=SimulatedRadar([Z])).profiles
     speck = np.full_like(profiles.values[Z], np.nan)
     speck[3, 40] = 30
     assert not prepare(replace(profiles, values={Z: speck}, snr_db=None)).echo.any()
@@ -107,9 +115,9 @@ def test_a_layer_must_last_a_minute_and_a_half():
     assert np.flatnonzero(continuity.lasting(profiles, bottom_m, bottom_m + 400)).tolist() == [*range(11, 20)]
 
 
-@pytest.mark.parametrize("scan", [Scan.BEAM, Scan.SWATH])
+@pytest.mark.parametrize("scan", [ScanType.BEAM, ScanType.SWATH])
 def test_neighbours_settle_a_doubtful_profile(scan):
-    footprints = np.zeros((3, 3, 2)) if scan is Scan.SWATH else None
+    footprints = np.zeros((3, 3, 2)) if scan is ScanType.SWATH else None
     profiles = replace(simulated(count=9).profiles, scan=scan, footprints=footprints)
     cells, chances = np.tile([60, 20], (9, 1)), np.tile([0.9, 0.0], (9, 1))
     chances[4] = 0.4, 0.6
@@ -120,8 +128,10 @@ def test_neighbours_settle_a_doubtful_profile(scan):
 def test_scores_count_only_what_both_know():
     nan = np.nan
     found_m, true_m = np.array([[1030, 1960, nan, 500, nan, 9], [1000, 2000, 700, nan, nan, 900]])
-    layers = Layers(Method.LEARNED, np.ones(6, bool), np.isfinite(found_m), found_m, found_m, found_m)
-    scores = score([(layers, Truth(np.arange(6) < 5, np.isfinite(true_m), true_m, true_m))])
+    layers = MeltingLayers(
+        MeltingLayerMethod.LEARNED, np.ones(6, bool), np.isfinite(found_m), found_m, found_m, found_m
+    )
+    scores = score([(layers, ProfileLabels(np.arange(6) < 5, np.isfinite(true_m), true_m, true_m))])
     assert (*scores[:4], scores.accuracy) == (2, 1, 1, 1, 0.6)
     assert scores.top == pytest.approx((2, -5, 1250**0.5, 1))
 
@@ -138,7 +148,7 @@ def test_a_wrong_model_is_refused(tmp_path, change, message):
     with np.load(SHIPPED) as stored:
         np.savez(tmp_path / "model.npz", **{**stored, **change})
     with pytest.raises(InputError, match=message):
-        Model.read(tmp_path / "model.npz")
+        MeltingLayerModel.read(tmp_path / "model.npz")
 
 
 def test_the_shipped_model_says_that_it_is_simulated():

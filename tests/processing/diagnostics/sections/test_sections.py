@@ -12,7 +12,7 @@ from metpy.units import units
 from numpy.testing import assert_allclose
 
 from processing.core.atmosphere.soundings import Profile, Sounding
-from processing.core.atmosphere.volume import Mesh, Volume
+from processing.core.atmosphere.volume import LonLatMesh, ModelVolume
 from processing.core.errors import InputError
 from processing.diagnostics.routes.parsing import parse_route
 from processing.diagnostics.sections import from_model, from_soundings
@@ -26,7 +26,7 @@ from processing.simulation.model import Front
 NOW = datetime(2026, 3, 1, 12, tzinfo=UTC)
 HPA = np.arange(1000.0, 99, -50)
 HEIGHT_M = 7500 * np.log(1000 / HPA)
-MESH = Mesh(170, 35, 0.5, 0.5, 41, 41)  # across the antimeridian
+MESH = LonLatMesh(170, 35, 0.5, 0.5, 41, 41)  # across the antimeridian
 EAST, NORTH = np.radians(MESH.lattice)
 LINE = parse_route("40.0,175.0 50.0,-175.0")
 FRONT = Front(180, 45, NOW).volume(MESH, NOW)
@@ -37,7 +37,9 @@ def air(east=0.0, north=0.0, warming_k=0.0):
     height_m, shape = HEIGHT_M[:, None, None], (len(HPA), *EAST.shape)
     kelvin = (290 + 0.004 * height_m + warming_k) * (HPA[:, None, None] / 1000) ** (2 / 7)
     fields = {"temperature_k": kelvin, "height_m": height_m, "east_m_s": east, "north_m_s": north}
-    return Volume(NOW, NOW, MESH, HPA, {name: np.broadcast_to(each, shape) for name, each in fields.items()})
+    return ModelVolume(
+        NOW, NOW, MESH, HPA, {name: np.broadcast_to(each, shape) for name, each in fields.items()}
+    )
 
 
 def ascent(latitude, warming_k, time=NOW, levels=slice(None)):

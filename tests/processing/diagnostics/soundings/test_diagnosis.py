@@ -11,7 +11,7 @@ from processing.core.atmosphere.from_soundings import atmosphere_from
 from processing.core.atmosphere.soundings import Profile
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.diagnostics.soundings.diagnosis import diagnose
 from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.readers.soundings.files import read_ascents
@@ -104,7 +104,9 @@ def test_each_point_takes_the_nearest_whole_ascent_in_reach():
 
 
 def test_an_analysis_says_that_it_used_a_sounding(tmp_path):
-    write_cf([Sky(GRID, []).scene(NOON + timedelta(hours=1), [Channel.IR_WINDOW])], tmp_path / "image.nc")
+    write_cf(
+        [Sky(GRID, []).scene(NOON + timedelta(hours=1), [ImagerChannel.IR_WINDOW])], tmp_path / "image.nc"
+    )
     (tmp_path / "ascent.html").write_text(wyoming_page(sounding()))
     catalogue = Catalogue([tmp_path], pytest.fail)
     analysis, _ = analyse(next(catalogue.scenes(catalogue.default_grid())))

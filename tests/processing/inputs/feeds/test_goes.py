@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from processing.core.geometry.grid import Box, Grid
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.inputs.feeds.items import FeedError
 from processing.inputs.feeds.specs import AbiSpec, GlmSpec
 from processing.inputs.readers import formats
@@ -103,9 +103,9 @@ def test_a_cut_visible_band_lines_up_with_a_whole_infrared_one(providers, client
     original, abi = only_scene(*files, box=box), client(AbiSpec(satellite=16, sector="M1"), box)
     paths = [abi.fetch(item, tmp_path) for item in abi.items(original.time - MINUTE, original.time)]
     assert providers.s3.sent_bytes < 2_500_000  # of 4.5 million
-    visible = only_scene(*paths, box=box).image.channels[Channel.VISIBLE]
+    visible = only_scene(*paths, box=box).image.channels[ImagerChannel.VISIBLE]
     assert np.isfinite(visible).all()
-    assert_array_equal(visible, original.image.channels[Channel.VISIBLE])
+    assert_array_equal(visible, original.image.channels[ImagerChannel.VISIBLE])
 
 
 def test_a_large_box_takes_the_whole_file(client, conus, tmp_path):

@@ -6,7 +6,7 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.inputs.readers.catalogue import Catalogue
 
 NOON = datetime(2024, 6, 1, 12, tzinfo=UTC)
@@ -102,7 +102,7 @@ def only_problem(*paths):
 
 
 def infrared(scene):
-    return scene.image.channels[Channel.IR_WINDOW]
+    return scene.image.channels[ImagerChannel.IR_WINDOW]
 
 
 def coldest_position(scene):

@@ -4,14 +4,14 @@ import numpy as np
 from scipy.stats import ttest_rel
 
 from processing.learning.training import refitting
-from processing.learning.training.contest import Contest, split_days
+from processing.learning.training.comparison import ModelComparison, split_days
 from processing.pipeline.outlook.predictors import PREDICTORS
 
 DAYS = [date(2025, 7, 1) + timedelta(days=n) for n in range(30)]
 
 
 def contest_of(ours, theirs):
-    contest = Contest()
+    contest = ModelComparison()
     for day, *chances in zip(DAYS, ours, theirs, strict=False):
         contest.add(day, *np.array(chances)[:, None], np.zeros(1))
     return contest

@@ -13,7 +13,7 @@ from processing.core.records.cb_model import PREDICTORS, CbModel
 from processing.learning.training.fitting import fit_model
 from processing.learning.training.labels import Label
 from processing.learning.training.pairs import Pairs, match
-from processing.learning.training.results import Results
+from processing.learning.training.results import ReportColumns
 from processing.learning.training.stepwise import best_threshold, stepwise
 
 
@@ -29,7 +29,9 @@ def pairs_of(x, event, icao, daylight):
     count = len(event)
     predictors = {name: x.get(name, np.full(count, np.nan)) for name in PREDICTORS}
     none, season = np.full(count, "NONE"), np.full(count, "summer")
-    results = Results(np.arange(count) * 1800.0, icao, none, np.zeros(count), season, daylight, predictors)
+    results = ReportColumns(
+        np.arange(count) * 1800.0, icao, none, np.zeros(count), season, daylight, predictors
+    )
     return Pairs(results, np.where(event, "CB", np.where(x["contour"] > 6, "TCU", "NONE")))
 
 
@@ -89,7 +91,9 @@ def test_too_few_events_are_refused():
 
 def test_labels_take_the_nearest_result_once():
     times = [datetime(2020, 6, 1, 12, minute, tzinfo=UTC) for minute in (30, 0, 15)]
-    results = Results.of([AerodromeReport(t, "EHAM", t.minute / 100, CbClass.NONE, "", "") for t in times])
+    results = ReportColumns.of(
+        [AerodromeReport(t, "EHAM", t.minute / 100, CbClass.NONE, "", "") for t in times]
+    )
     marks = [(-4, "TCU"), (2, "CB"), (15, "UNKNOWN"), (25, "NONE"), (55, "CB")]
     labels = [Label("EHAM", times[1].timestamp() + 60 * at, CbClass(seen)) for at, seen in marks]
     pairs = match(results, [*labels, labels[1]._replace(icao="EHRD")])

@@ -11,7 +11,7 @@ from processing.core.geometry.grid import WGS84, Grid
 from processing.core.geometry.parallax import true_position
 from processing.core.geometry.sun import cos_solar_zenith
 from processing.core.geometry.viewpoint import Satellite
-from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.core.records.scene import ImagerChannel, SatelliteImage, Scene
 from processing.outputs.images.catalogue import CHANNEL_LAYERS
 from processing.outputs.images.colours import MISSING_COLOURS
 from processing.outputs.images.layers import map_bounds, render_layers
@@ -26,7 +26,9 @@ TO_MERCATOR = pyproj.Transformer.from_crs(4326, 3857, always_xy=True, force_over
 
 def pictures(grid, time=NOON, satellite=None, **fields):
     fields.setdefault("ir_window", 290)
-    channels = {Channel(name): np.full(grid.shape, values, np.float32) for name, values in fields.items()}
+    channels = {
+        ImagerChannel(name): np.full(grid.shape, values, np.float32) for name, values in fields.items()
+    }
     images = render_layers(Scene(time, grid, SatelliteImage(time, channels, satellite)))
     return {image.layer: Image.open(io.BytesIO(image.content)) for image in images}
 
@@ -120,7 +122,7 @@ def test_a_scene_without_a_scan_has_no_images():
 
 
 def test_the_legend_gives_the_value_and_colour_of_the_image():
-    legend = CHANNEL_LAYERS[Channel.IR_WINDOW].colours.legend()
+    legend = CHANNEL_LAYERS[ImagerChannel.IR_WINDOW].colours.legend()
     for at, celsius in legend.ticks:
         picture = pictures(PACIFIC, ir_window=int(celsius) + 273.15)["ir_window"]
         shade = picture.getpixel((5, 5))

@@ -8,7 +8,7 @@ from processing.core.geometry.grid import Grid
 from processing.core.records.flashes import Flashes
 from processing.core.records.scene import NO_ECHO_DBZ, RadarImage, Scene
 from processing.outputs.images.layers import map_bounds, render_layers
-from processing.outputs.images.mercator import Canvas
+from processing.outputs.images.mercator import MercatorCanvas
 from tests.processing.weather import DAY
 
 PACIFIC = Grid("EPSG:4326", 176, -10, 0.04, 0.04, 150, 200)
@@ -37,5 +37,7 @@ def test_only_a_recent_flash_is_drawn_and_in_its_place():
     longitude, latitude = np.array([-178.0, 177, 179]), np.array([-12.0, -14, -15])
     flashes = Flashes(at_s, at_s, longitude, latitude, np.ones(3), np.array([[at_s[1], at_s[2]]]))
     drawn = picture(Scene(DAY, PACIFIC, lightning=flashes))[..., 3] > 0
-    longitudes, latitudes = np.broadcast_arrays(*Canvas.of(map_bounds(PACIFIC), max(drawn.shape)).centres())
+    longitudes, latitudes = np.broadcast_arrays(
+        *MercatorCanvas.of(map_bounds(PACIFIC), max(drawn.shape)).centres()
+    )
     assert (longitudes[drawn].mean(), latitudes[drawn].mean()) == pytest.approx((182, -12), abs=0.01)

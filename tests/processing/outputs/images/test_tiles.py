@@ -11,7 +11,7 @@ from processing.core.geometry.grid import Grid
 from processing.core.geometry.parallax import true_position
 from processing.core.geometry.viewpoint import Satellite
 from processing.core.records.flashes import Flashes
-from processing.core.records.scene import NO_ECHO_DBZ, Channel, RadarImage, SatelliteImage, Scene
+from processing.core.records.scene import NO_ECHO_DBZ, ImagerChannel, RadarImage, SatelliteImage, Scene
 from processing.outputs.images.catalogue import CHANNEL_LAYERS, RADAR
 from processing.outputs.images.colours import MISSING, MISSING_STRIPE, OUTSIDE, SHADES
 from processing.outputs.images.detail import Detail
@@ -21,7 +21,7 @@ from processing.outputs.images.tiles import TILE, cut_tile, tile_zooms
 NOON = datetime(2026, 6, 21, 12, tzinfo=UTC)
 STRIP = Grid("+proj=geos +h=35786000 +lon_0=0 +ellps=WGS84 +sweep=y", -4200e3, 3000e3, 2000, 2000, 100, 4200)
 PACIFIC = Grid("EPSG:4326", 140, -10, 0.02, 0.02, 100, 4200)
-INFRARED = CHANNEL_LAYERS[Channel.IR_WINDOW].colours
+INFRARED = CHANNEL_LAYERS[ImagerChannel.IR_WINDOW].colours
 
 
 def shade_at(image, zoom, longitude, latitude):
@@ -32,7 +32,9 @@ def shade_at(image, zoom, longitude, latitude):
 
 
 def infrared(grid, values, satellite=None):
-    return render_layers(Scene(NOON, grid, SatelliteImage(NOON, {Channel.IR_WINDOW: values}, satellite)))[0]
+    return render_layers(
+        Scene(NOON, grid, SatelliteImage(NOON, {ImagerChannel.IR_WINDOW: values}, satellite))
+    )[0]
 
 
 @pytest.mark.parametrize("grid", [STRIP, PACIFIC])

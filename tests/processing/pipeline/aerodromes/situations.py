@@ -9,7 +9,7 @@ from processing.core.atmosphere.climatology import climatology
 from processing.core.geometry.grid import WGS84, Grid
 from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.cells import LEADS_MINUTES, Cell, Footprint, Source, Stage
-from processing.core.records.scene import NO_ECHO_DBZ, Channel, RadarImage, SatelliteImage
+from processing.core.records.scene import NO_ECHO_DBZ, ImagerChannel, RadarImage, SatelliteImage
 from processing.core.records.situation import Situation
 from processing.core.settings import Settings
 from processing.pipeline.aerodromes.assessment import assess
@@ -32,10 +32,10 @@ def echo(dbz=NO_ECHO_DBZ, radius_km=5, east_km=0):
 def cloud(top_k=290.0, reflectance=0.8, radius_km=10):
     ir_k = disc(top_k, 290, radius_km)
     return {
-        Channel.IR_WINDOW: ir_k,
-        Channel.SPLIT_WINDOW: ir_k - 1,
-        Channel.SHORTWAVE_IR: ir_k - 1,
-        Channel.VISIBLE: disc(reflectance, 0.1, radius_km),
+        ImagerChannel.IR_WINDOW: ir_k,
+        ImagerChannel.SPLIT_WINDOW: ir_k - 1,
+        ImagerChannel.SHORTWAVE_IR: ir_k - 1,
+        ImagerChannel.VISIBLE: disc(reflectance, 0.1, radius_km),
     }
 
 

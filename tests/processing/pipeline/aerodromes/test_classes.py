@@ -13,10 +13,10 @@ from processing.core.geometry.grid import WGS84
 from processing.core.geometry.viewpoint import Satellite
 from processing.core.records.cb_model import CbModel, Equation
 from processing.core.records.flashes import Flashes
-from processing.core.records.scene import NO_ECHO_DBZ, Channel, RadarImage, SatelliteImage, Scene
-from processing.pipeline.aerodromes.builtin import knmi_2014
+from processing.core.records.scene import NO_ECHO_DBZ, ImagerChannel, RadarImage, SatelliteImage, Scene
+from processing.pipeline.aerodromes.builtin_models import knmi_2014
 from processing.pipeline.aerodromes.circles import Circle, circles_on
-from processing.pipeline.aerodromes.evidence import season_at
+from processing.pipeline.aerodromes.measurements import season_at
 from tests.processing.pipeline.aerodromes.situations import (
     EAST_KM,
     GRID,
@@ -73,7 +73,8 @@ def test_predictors_have_their_stated_scales():
 
 def test_cirrus_does_not_count_in_the_cloud_top():
     assert (
-        report(echo(), cloud(230) | {Channel.SPLIT_WINDOW: disc(225, 290, 10)}).predictors["cloud_top"] == 0
+        report(echo(), cloud(230) | {ImagerChannel.SPLIT_WINDOW: disc(225, 290, 10)}).predictors["cloud_top"]
+        == 0
     )
 
 
@@ -94,11 +95,11 @@ def test_echo_count_and_core_agree_with_scipy(seed):
         (echo(52, 40), cloud(220), "CB", "BKN///CB", "satellite 2024-07-01T12:00:00Z"),
         (echo(25), cloud(255), "TCU", "FEW///TCU", "no echo of 33 dBZ"),
         (echo(), cloud(280, 0.6), "NONE", "", "KNMI 2014"),
-        (echo(), cloud(280) | {Channel.VISIBLE: disc(1, 0)}, "NONE", "", "neither echo nor cold cloud"),
+        (echo(), cloud(280) | {ImagerChannel.VISIBLE: disc(1, 0)}, "NONE", "", "neither echo nor cold cloud"),
         (echo(33.5, 10), None, "CB", "SCT///CB", "2007 radar rule"),
         (echo(33), None, "NONE", "", "2007 radar rule"),
         (echo(40, 2), None, "NONE", "", "2007 radar rule"),
-        (echo(52), {Channel.IR_WINDOW: disc(220, 290)}, "CB", "FEW///CB", "2007 radar rule"),
+        (echo(52), {ImagerChannel.IR_WINDOW: disc(220, 290)}, "CB", "FEW///CB", "2007 radar rule"),
         (None, cloud(), "NONE", "", "satellite fall-back"),
         (echo(np.nan, 99), cloud(), "NONE", "", "satellite fall-back"),
         (echo(60, 1), None, "NONE", "", "clutter"),

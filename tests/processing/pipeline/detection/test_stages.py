@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from processing import Settings, read_scenes
-from processing.core.records.scene import Channel
-from processing.pipeline.detection.evidence import Evidence
+from processing.core.records.scene import ImagerChannel
+from processing.pipeline.detection.fields import DetectionFields
 from processing.simulation.sky import CHANNELS, Sky
 from tests.processing.weather import (
     DAY,
@@ -23,7 +23,7 @@ from tests.processing.weather import (
 )
 
 PAPER = Settings(method="cbtram")
-IR_ALONE = [Channel.IR_WINDOW]
+IR_ALONE = [ImagerChannel.IR_WINDOW]
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_a_storm_stays_mature_through_sunset(settings):
     scenes = [sky.scene(dusk + minutes(step)) for step in range(0, 140, 10)]
     cells = [cell_of(truth, analysis) for analysis in run(scenes, settings)]
     weights = [
-        Evidence(
+        DetectionFields(
             GRID, scene.image, None, {}, clear_sky(), np.zeros(GRID.shape, bool), PAPER.daylight
         ).daylight.mean()
         for scene in scenes
@@ -68,7 +68,7 @@ def test_a_storm_stays_mature_through_sunset(settings):
 def test_a_cirrus_band_is_no_storm():
     sky = Sky(GRID, [], GOES, cirrus=True)
     scenes = [sky.scene(NIGHT + minutes(step)) for step in range(0, 50, 10)]
-    assert scenes[0].image.channels[Channel.IR_WINDOW].min() < 225
+    assert scenes[0].image.channels[ImagerChannel.IR_WINDOW].min() < 225
     assert not [cell for analysis in run(scenes) for cell in analysis.cells if cell.stage == "mature"]
 
 
@@ -110,7 +110,7 @@ def test_patterns_within_ten_km_are_one_cell():
 
 def test_a_missing_line_through_a_storm_leaves_one_cell():
     scenes = [ir_scene(15 * step, cones((80, 40 + 4 * step))) for step in range(4)]
-    broken = scenes[2].image.channels[Channel.IR_WINDOW].copy()
+    broken = scenes[2].image.channels[ImagerChannel.IR_WINDOW].copy()
     broken[80] = np.nan
     scenes[2] = with_ir(scenes[2], broken)
     assert [[cell.track_id for cell in analysis.cells] for analysis in run(scenes)] == [[1]] * 4

@@ -4,7 +4,7 @@ import pytest
 from processing import analyse
 from processing.core.geometry import tiling
 from processing.core.geometry.grid import Grid
-from processing.pipeline.detection import signs
+from processing.pipeline.detection import core_features
 from tests.processing.weather import cones, ir_scene
 
 
@@ -21,7 +21,7 @@ def test_cores_are_the_same_across_the_edges_of_tiles(shape, monkeypatch):
 
     whole = convection()
     monkeypatch.setattr(tiling, "SIDE", 20)
-    assert len(tiling.tiles(shape, round(signs.REACH_KM / 2.6))) > 1
+    assert len(tiling.tiles(shape, round(core_features.REACH_KM / 2.6))) > 1
     tiled = convection()
     assert np.nanmax(whole.core) > 0.2
     np.testing.assert_allclose(tiled.core, whole.core, atol=1e-4)

@@ -17,7 +17,7 @@ from processing.diagnostics.routes.path import path_along
 from processing.diagnostics.routes.profile import profile
 from processing.pipeline.hazards.records import HazardArea
 from processing.pipeline.hazards.sigmet import draft_sigmet
-from processing.pipeline.products.records import Gridded
+from processing.pipeline.products.records import GriddedField
 from tests.processing.weather import DAY, GRID, clear_sky, cones, ir_scene, run
 
 ON = settings_from(switched({}, ["oceanic", "cloud_top"], on=True))
@@ -79,7 +79,9 @@ def findings(route, level, satellite=None, without=()):
         "cloud_top_flight_level": top,
         "cloud_top_height": top * 30.48,
     }
-    fields = {name: Gridded("", "", DAY, {0: each}) for name, each in values.items() if name not in without}
+    fields = {
+        name: GriddedField("", "", DAY, {0: each}) for name, each in values.items() if name not in without
+    }
     found = [
         each.finding
         for each in profile(path_along(parse_route(route), 5), level, fields, GRID, satellite, 150)

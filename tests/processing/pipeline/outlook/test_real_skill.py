@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from processing import Settings, analyse, read_scenes
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.inputs.tables.aerodromes import read_aerodromes
-from processing.learning.training import forecasters as fitting
+from processing.learning.training import outlook_networks
 from processing.learning.training.outlook import train_outlook
 from processing.learning.verification.scores import Tally
 from processing.pipeline.outlook.events import struck
@@ -23,7 +23,9 @@ def evening(mexico, day):
 
 @pytest.mark.slow
 def test_a_model_fitted_on_one_evening_has_skill_on_another(real_data, monkeypatch):
-    monkeypatch.setattr(fitting, "fit_network", partial(fitting.fit_network, members=1, units=4, penalty=10))
+    monkeypatch.setattr(
+        outlook_networks, "fit_network", partial(outlook_networks.fit_network, members=1, units=4, penalty=10)
+    )
     mexico = real_data / "mexico"
     model = train_outlook(lambda: evening(mexico, "2026-08-10"), Settings(), "one evening", "")
     sites, scenes, state, tally = (
@@ -64,7 +66,7 @@ def test_a_model_fitted_on_one_evening_has_skill_on_another(real_data, monkeypat
 def test_mature_cells_cover_storms_and_not_cold_cloud(real_data, name, least, most, vapour):
     scenes = list(islice(read_scenes(real_data / name), 8))
     for scene in scenes if not vapour else ():
-        del scene.image.channels[Channel.WATER_VAPOUR]
+        del scene.image.channels[ImagerChannel.WATER_VAPOUR]
     grid = scenes[0].grid
     area_km2 = np.prod(grid.shape) * np.prod(grid.spacing_km)
     percent = [

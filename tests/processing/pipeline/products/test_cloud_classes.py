@@ -5,7 +5,7 @@ import pytest
 
 from processing import InputError, State, analyse, read_scenes
 from processing.core.geometry.grid import Grid
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.settings import Settings, settings_from
 from processing.core.settings.cloud_classes import NAMES
 from processing.core.settings.cloud_classes import CloudClass as Class
@@ -13,8 +13,8 @@ from processing.core.settings.cloud_model import USED, Signature, SignatureSet
 from processing.learning.training.cloud_classes import fit, sample, views_of
 from processing.outputs.images.product_layers.classes import LAYERS
 from processing.pipeline.products.cloud_classes import clustering
+from processing.pipeline.products.cloud_classes.builtin_model import shipped_model
 from processing.pipeline.products.cloud_classes.rules import classify, majority
-from processing.pipeline.products.cloud_classes.shipped import shipped_model
 from processing.simulation.sky import Sky
 from tests.processing.weather import DAY, GRID, NIGHT, clear_sky, cones, ir_scene, minutes, run, storm
 
@@ -122,7 +122,9 @@ def test_a_simulated_storm_is_convective_and_the_sky_far_from_it_clear(method, t
 def test_an_image_cut_at_250_k_has_storms_but_no_clear_sky(method):
     truth = storm(5, 90)
     scene = Sky(GRID, [truth], seed=77, fair_weather_cloud=False).scene(DAY)
-    analysis = run([ir_scene(0, np.minimum(scene.image.channels[Channel.IR_WINDOW], 250))], using(method))[0]
+    analysis = run(
+        [ir_scene(0, np.minimum(scene.image.channels[ImagerChannel.IR_WINDOW], 250))], using(method)
+    )[0]
     classes = analysis.fields["cloud_class"].by_lead[0]
     assert at(classes, *GRID.to_pixel(*truth.position(DAY))) == Class.DEEP_CONVECTION
     assert (classes[:10, :10] == Class.NO_HIGH_CLOUD).all()
@@ -180,9 +182,9 @@ def test_a_setting_holds_a_model_and_never_a_path(model):
 def test_real_storms_are_found_and_cold_cirrus_is_no_storm(real_data, method, ir_alone):
     def storms_in(name):
         scene = next(read_scenes(real_data / name))  # the first image gave no label
-        ir_k = scene.image.channels[Channel.IR_WINDOW]
+        ir_k = scene.image.channels[ImagerChannel.IR_WINDOW]
         if ir_alone:
-            scene = replace(scene, image=replace(scene.image, channels={Channel.IR_WINDOW: ir_k}))
+            scene = replace(scene, image=replace(scene.image, channels={ImagerChannel.IR_WINDOW: ir_k}))
         storms = np.isin(classes_of([scene], method), STORMS)
         return storms.mean(), at(storms, *np.unravel_index(np.nanargmin(ir_k), ir_k.shape), scene.grid)
 

@@ -8,7 +8,7 @@ from processing.core.atmosphere.climatology import climatology
 from processing.core.atmosphere.profiles import LEVELS_HPA, flight_level
 from processing.core.geometry.grid import Grid
 from processing.core.geometry.viewpoint import Satellite
-from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.core.records.scene import ImagerChannel, SatelliteImage, Scene
 from processing.core.settings import settings_from
 from processing.pipeline.products.cloud_top.heights import top_heights
 from processing.pipeline.products.cloud_top.step import NO_VAPOUR
@@ -31,7 +31,7 @@ def standard_atmosphere():
 
 
 def tops(**channels):
-    fields = {Channel(name): np.full(GRID.shape, value, np.float32) for name, value in channels.items()}
+    fields = {ImagerChannel(name): np.full(GRID.shape, value, np.float32) for name, value in channels.items()}
     scene = Scene(DAY, GRID, SatelliteImage(DAY, fields), standard_atmosphere())
     analysis, _ = analyse(scene, None, settings_from({"products": {"cloud_top": {"enabled": True}}}))
     return {name: each.by_lead[0][20, 20] for name, each in analysis.fields.items()}, analysis.notes

@@ -5,7 +5,7 @@ import pytest
 
 from processing import analyse
 from processing.core.errors import InputError
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.settings import settings_from
 from processing.core.settings.cloud_classes import CloudClass
 from processing.core.settings.products import OceanicSettings
@@ -58,9 +58,9 @@ def test_without_water_vapour_a_storm_is_still_marked_and_the_frame_says_how():
 @pytest.mark.parametrize("with_vapour", [True, False])
 def test_the_cores_of_tehuantepec_are_marked_and_clear_sky_is_zero(real_data, with_vapour):
     *_, scene = read_scenes(real_data / "goes-scenes/tehuantepec.nc")
-    ir_k = scene.image.channels[Channel.IR_WINDOW]
+    ir_k = scene.image.channels[ImagerChannel.IR_WINDOW]
     if not with_vapour:
-        scene = replace(scene, image=replace(scene.image, channels={Channel.IR_WINDOW: ir_k}))
+        scene = replace(scene, image=replace(scene.image, channels={ImagerChannel.IR_WINDOW: ir_k}))
     found, notes = diagnose(scene)
     assert (found[ir_k < 200] >= 2.5).mean() > 0.95
     assert found[ir_k > 270].max() == 0

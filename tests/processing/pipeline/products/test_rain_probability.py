@@ -9,7 +9,7 @@ import pytest
 from processing import Settings, State, analyse
 from processing.core.geometry.sun import cos_solar_zenith
 from processing.core.geometry.viewpoint import Satellite
-from processing.core.records.scene import NO_ECHO_DBZ, Channel, RadarImage, SatelliteImage, Scene
+from processing.core.records.scene import NO_ECHO_DBZ, ImagerChannel, RadarImage, SatelliteImage, Scene
 from processing.core.settings.products import RainProbabilitySettings
 from processing.pipeline.products.rain_probability.learning import BINS, by_discriminant, by_table
 from processing.simulation.echoes import radar_image
@@ -92,7 +92,7 @@ def stripes(time, raining=None):
     stripe = np.indices(GRID.shape)[1] // 60
     visible = np.float32([0.9, 0.3, 0.1])[stripe] * cos_solar_zenith(GRID, time).clip(0)
     image = SatelliteImage(
-        time, {Channel.IR_WINDOW: np.float32([240, 240, 290])[stripe], Channel.VISIBLE: visible}
+        time, {ImagerChannel.IR_WINDOW: np.float32([240, 240, 290])[stripe], ImagerChannel.VISIBLE: visible}
     )
     dbz = np.where(SOUTH, np.nan, np.where(stripe == raining, 25, NO_ECHO_DBZ)).astype(np.float32)
     return Scene(time, GRID, image, radar=None if raining is None else RadarImage(time, dbz))
@@ -127,5 +127,5 @@ def test_it_is_unknown_without_radar_without_rain_and_once_forgotten(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_missing_pixels_are_unknown(method):
     scene = stripes(DAY, raining=0)
-    scene.image.channels[Channel.IR_WINDOW][140:160, :60] = np.nan
+    scene.image.channels[ImagerChannel.IR_WINDOW][140:160, :60] = np.nan
     assert np.isnan(by_stripe(last([scene], method=method)[0])).tolist() == [True, False, False]

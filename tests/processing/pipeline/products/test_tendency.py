@@ -5,7 +5,7 @@ import pytest
 
 from processing import read_scenes
 from processing.core.motion.flow import Flow
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.core.settings import settings_from
 from processing.core.settings.products import TendencySettings
 from processing.pipeline.products.tendency.forecast import forecast_ir
@@ -71,7 +71,7 @@ def test_without_a_recent_image_there_is_a_note_and_no_field():
 
 def test_the_forecast_of_real_storms_beats_persistence(real_data):
     scenes = list(islice(read_scenes(real_data / "goes-scenes/costarica-panama.nc"), 5))
-    start, came = (scenes[n].image.channels[Channel.IR_WINDOW] for n in (1, 4))
+    start, came = (scenes[n].image.channels[ImagerChannel.IR_WINDOW] for n in (1, 4))
     image = run(scenes[:2], ON)[1].fields["forecast_ir"].by_lead[30]
     known = np.isfinite(image)
     assert np.std((image - came)[known]) < 0.8 * np.std((start - came)[known])

@@ -12,10 +12,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from processing.core.records.aerodrome_report import AerodromeReport, CbClass, StormState
-from processing.pipeline.outlook.forecast import AerodromeOutlook
+from processing.pipeline.outlook.probabilities import AerodromeOutlook
 from webapp.aviation.aerodromes.models import Aerodrome
 from webapp.aviation.alerts.models import Channel
-from webapp.aviation.outlook.in_use import models_for
+from webapp.aviation.outlook.active_models import models_for
 from webapp.aviation.outlook.recording import save_forecast
 from webapp.intake.ingestion.results import save_results
 from webapp.weather.regions.models import Frame, Region

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from processing.core.records.flashes import Flashes
-from processing.pipeline.outlook.forecast import AerodromeOutlook
 from processing.pipeline.outlook.predictors import PREDICTORS
+from processing.pipeline.outlook.probabilities import AerodromeOutlook
 from webapp.aviation.aerodromes.models import Aerodrome
-from webapp.aviation.outlook.in_use import models_for
+from webapp.aviation.outlook.active_models import models_for
 from webapp.aviation.outlook.recording import save_forecast
 from webapp.weather.regions.models import Frame, Region
 

@@ -8,13 +8,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 
 from processing.core.records.aerodrome import Aerodrome as Site
-from processing.pipeline.aerodromes.builtin import RADAR_RULE
-from processing.pipeline.outlook.forecast import apply_model
+from processing.pipeline.aerodromes.builtin_models import RADAR_RULE
 from processing.pipeline.outlook.model import shipped_model
 from processing.pipeline.outlook.predictors import INPUTS, PREDICTORS
+from processing.pipeline.outlook.probabilities import apply_model
 from tests.commands.storm_files import storm_files
 from webapp.aviation.aerodromes.models import Aerodrome, MetarReport, Result
-from webapp.aviation.outlook.in_use import models_for
+from webapp.aviation.outlook.active_models import models_for
 from webapp.aviation.outlook.learning import attempts, trials
 from webapp.aviation.outlook.models import RECORD, Attempt, Forecast, Predictors
 from webapp.aviation.outlook.tasks import learn

@@ -9,9 +9,9 @@ from processing.core.units import iso_time
 from tests.commands.storm_files import storm_files
 from tests.processing.outputs.files.samples import at
 from webapp.aviation.aerodromes.models import Aerodrome, MetarReport, Result
-from webapp.aviation.outlook.current import outlooks_for
 from webapp.aviation.outlook.metars import score_cb
 from webapp.aviation.outlook.models import Forecast, Predictors
+from webapp.aviation.outlook.queries import outlooks_for
 from webapp.intake.ingestion.files import Ingestion
 from webapp.intake.ingestion.results import save_results
 from webapp.intake.ingestion.store import Target

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.processing.outputs.files.samples import at
+from webapp.intake.feeds.batches import RawImage, due_turns
 from webapp.intake.feeds.models import Feed
-from webapp.intake.feeds.turns import Image, due_turns
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -29,7 +29,7 @@ def source(role, part, times, delay):
 def play(arrivals):
     """How long each file was held, or None if it came late. The past hour is there from the start."""
     images = [
-        Image(n, role, part, at(time), at(time), at(max(arrived, 0)), True)
+        RawImage(n, role, part, at(time), at(time), at(max(arrived, 0)), True)
         for n, (role, part, time, arrived) in enumerate(arrivals)
     ]
     held, newest = {}, at(-999)
@@ -85,5 +85,5 @@ def test_the_radars_of_one_time_go_together():
     ],
 )
 def test_frames_wait_for_a_feed_that_is_catching_up(feed, minutes, goes):
-    image = Image(1, "radar", "dbz", at(-50), at(-50), at(0), True)
+    image = RawImage(1, "radar", "dbz", at(-50), at(-50), at(0), True)
     assert bool(due_turns([image], [feed], at(minutes))) == goes

@@ -13,7 +13,7 @@ from processing.simulation.files import write_abi
 from tests.commands.storm_files import scene
 from tests.processing.outputs.files.samples import at
 from tests.webapp.intake.feeds.files import drop, frame_minutes, statuses
-from webapp.intake.feeds import intake, ledger
+from webapp.intake.feeds import analysis, raw_files
 from webapp.intake.feeds.models import Feed, RawFile
 from webapp.intake.feeds.tasks import poll_feeds
 from webapp.intake.ingestion import store
@@ -62,7 +62,7 @@ def test_a_file_that_kills_the_worker_is_set_aside_and_can_be_retried(feed, inbo
     poll_feeds()
     assert "worker stopped" in RawFile.objects.get(status="set aside").reason
     mend()
-    assert ledger.retry(RawFile.objects.all()) == 1
+    assert raw_files.retry(RawFile.objects.all()) == 1
     poll_feeds()
     assert (frame_minutes(), statuses()) == ([0, 10], ["used", "used"])
 
@@ -71,7 +71,7 @@ def test_a_file_that_kills_on_opening_is_set_aside(feed, inbox, monkeypatch):
     def kill(path):
         raise Killed
 
-    monkeypatch.setattr(intake, "contents_of", kill)
+    monkeypatch.setattr(analysis, "contents_of", kill)
     drop(inbox, 0)
     for _ in range(3):
         with pytest.raises(Killed):

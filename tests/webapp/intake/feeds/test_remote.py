@@ -4,13 +4,13 @@ import pytest
 from django.utils import timezone
 
 from processing.core.errors import InputError
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.inputs.feeds.presets import PRESETS
 from tests.stand_ins.apis import KNMI_KEY
 from tests.stand_ins.providers import grib_index
 from tests.webapp.intake.feeds.files import statuses
 from webapp.aviation.aerodromes.models import Aerodrome, MetarReport
-from webapp.intake.feeds import ledger
+from webapp.intake.feeds import raw_files
 from webapp.intake.feeds.archive import background
 from webapp.intake.feeds.models import Feed, RawFile
 from webapp.intake.feeds.presets import set_up
@@ -64,7 +64,9 @@ def test_a_scan_waits_for_the_bands_that_its_client_names(db, providers, tmp_pat
     settings.CBWATCH_BAND_WAIT = timedelta(minutes=5)
     only("abi", channels=["ir_window", "water_vapour"])
     times = ago(10)
-    providers.publish_simulated_abi(times, tmp_path, channels=[Channel.IR_WINDOW, Channel.WATER_VAPOUR])
+    providers.publish_simulated_abi(
+        times, tmp_path, channels=[ImagerChannel.IR_WINDOW, ImagerChannel.WATER_VAPOUR]
+    )
     providers.s3.fail(404, match="M6C08")
     poll()
     assert not Frame.objects.exists()
@@ -82,7 +84,7 @@ def test_a_file_that_cannot_be_had_is_set_aside_unless_throttled(db, providers, 
         poll()
     assert statuses() == expected
     providers.s3.recover()
-    ledger.retry(RawFile.objects.all())
+    raw_files.retry(RawFile.objects.all())
     poll()
     assert statuses() == ["late" if status == 404 else "used", "used"]
 

@@ -12,12 +12,12 @@ from tests.commands.storm_files import storm_files
 from tests.processing.outputs.files.samples import at
 from webapp.aviation.aerodromes.models import Aerodrome, Result
 from webapp.aviation.alerts.models import Change, Channel, Notice
-from webapp.intake.feeds import ledger
+from webapp.intake.feeds import raw_files
 from webapp.intake.feeds.models import Feed
 from webapp.intake.feeds.tasks import process_region
 from webapp.intake.ingestion.files import Ingestion
 from webapp.intake.ingestion.store import Target
-from webapp.intake.reprocessing import exchange
+from webapp.intake.reprocessing import replacement
 from webapp.weather.regions.models import Frame, Region
 from webapp.weather.storms.models import Cell, Track
 
@@ -61,7 +61,7 @@ def test_the_kept_raw_files_give_aerodromes_their_results_and_raise_no_alert(pat
     region = Region.objects.create(slug="a", name="A")
     feed = Feed.objects.create(region=region, kind="folder", options={"folder": str(paths[0].parent)})
     for path in paths:
-        ledger.add(feed, path.name, path)
+        raw_files.add(feed, path.name, path)
     process_region(region.pk)
     before, storm = history("a"), Cell.objects.latest("time")
     Aerodrome.objects.create(icao="TEST", latitude=storm.latitude, longitude=storm.longitude)
@@ -119,7 +119,7 @@ def test_a_failure_at_the_last_moment_changes_nothing(paths, files, monkeypatch)
     ingest("a", paths)
     Region.objects.update(overrides=NO_CELLS)
     before = history("a"), list(Frame.objects.values())
-    monkeypatch.setattr(exchange, "_mend_links", fail)
+    monkeypatch.setattr(replacement, "_mend_links", fail)
     with pytest.raises(OperationalError):
         reprocess(0, 30, paths)
     assert (history("a"), list(Frame.objects.values())) == before

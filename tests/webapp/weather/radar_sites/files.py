@@ -2,14 +2,14 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from processing.core.records.radar_profiles import Quantity, Site
-from processing.simulation.melting import Radar, Weather, simulate_profiles, write_profiles
+from processing.core.records.radar_profiles import ProfileQuantity, RadarPosition
+from processing.simulation.melting import SimulatedRadar, Weather, simulate_profiles, write_profiles
 
 START = datetime(2024, 3, 1, 11, 50, tzinfo=UTC)
-PLACE = Site(5.0, 52.0, 400.0)
-NOWHERE = Site(np.nan, np.nan, 400.0)
-EVERYTHING = Radar()
-Z_AND_SPEED = Radar({Quantity.Z, Quantity.FALL_SPEED})
+PLACE = RadarPosition(5.0, 52.0, 400.0)
+NOWHERE = RadarPosition(np.nan, np.nan, 400.0)
+EVERYTHING = SimulatedRadar()
+Z_AND_SPEED = SimulatedRadar({ProfileQuantity.Z, ProfileQuantity.FALL_SPEED})
 
 
 def minute(number):

@@ -7,8 +7,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from processing.core.atmosphere.volume import Mesh, Volume
-from processing.core.records.radar_profiles import Method, Quantity
+from processing.core.atmosphere.volume import LonLatMesh, ModelVolume
+from processing.core.records.radar_profiles import MeltingLayerMethod, ProfileQuantity
 from processing.core.units import iso_time
 from processing.diagnostics.melting_layer.model import SHIPPED
 from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, prepare
@@ -42,8 +42,8 @@ def table(client, **query):
 
 def test_the_stored_format_fits_the_methods():
     assert np.array_equal(HEIGHTS_M, packing.STEP_M * np.arange(1, packing.CELLS + 1))
-    assert set(Method) <= set(packing.RECORD.names)
-    assert set(packing.SCALES) == set(Quantity)
+    assert set(MeltingLayerMethod) <= set(packing.RECORD.names)
+    assert set(packing.SCALES) == set(ProfileQuantity)
 
 
 def test_files_in_any_order_and_overlapping_give_each_profile_once(client, tmp_path):
@@ -103,7 +103,7 @@ def test_the_chart_has_the_quantities_and_leaves_gaps_open(client, tmp_path):
     z = chart["quantities"][0]
     cells = np.frombuffer(base64.b64decode(z["cells"]), np.uint8).reshape(20, -1)
     found = np.where(cells, z["offset"] + z["step"] * cells, np.nan)
-    np.testing.assert_allclose(found, prepare(read_profiles(path)).values[Quantity.Z], atol=0.26)
+    np.testing.assert_allclose(found, prepare(read_profiles(path)).values[ProfileQuantity.Z], atol=0.26)
     assert chart["lefts"][10] - chart["rights"][9] == 30 * 60
     learned, reference, _ = chart["methods"]
     assert (learned["present"], reference["known"], reference["agreement"]) == (20, 0, None)
@@ -151,7 +151,7 @@ def test_an_aerodrome_shows_a_recent_nearby_layer_beside_the_model(client, monke
 
     fields = {"height_m": np.array([0.0, 5000]), "temperature_k": np.array([293.15, 263.15])}
     fields = {name: values[:, None, None] for name, values in fields.items()}
-    volume = Volume(START, START, Mesh(5, 52, 1, 1, 1, 1), np.array([1000.0, 540]), fields)
+    volume = ModelVolume(START, START, LonLatMesh(5, 52, 1, 1, 1, 1), np.array([1000.0, 540]), fields)
     monkeypatch.setattr(nearby, "column_at", lambda region, time, *place: volume.column(*place))
     assert layer("NEAR", 25)["model"]["freezing_level_msl_m"] == 3333
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 from PIL import Image
 
 from processing.core.geometry.grid import Grid
-from processing.core.records.scene import Channel, SatelliteImage, Scene
+from processing.core.records.scene import ImagerChannel, SatelliteImage, Scene
 from processing.outputs.images.layers import map_bounds, render_layers
 from webapp.intake.ingestion import images
 from webapp.system.maintenance import retention
@@ -23,7 +23,7 @@ FRAMES = "/api/v1/regions/wide/frames/"
 def tiles(db, client):
     """Of an image that a second frame carries on."""
     region = Region.objects.create(slug="wide", name="Wide", grid=asdict(GRID), bounds=map_bounds(GRID))
-    image = SatelliteImage(NOON, {Channel.IR_WINDOW: np.full(GRID.shape, 220, np.float32)})
+    image = SatelliteImage(NOON, {ImagerChannel.IR_WINDOW: np.full(GRID.shape, 220, np.float32)})
     pictures, previous = render_layers(Scene(NOON, GRID, image)), None
     for minutes in (0, 5):
         frame = Frame(region=region, time=NOON + timedelta(minutes=minutes), coverage=1, cell_count=0)

@@ -4,12 +4,12 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from processing.core.atmosphere.volume import Mesh, Volume
+from processing.core.atmosphere.volume import LonLatMesh, ModelVolume
 from processing.core.geometry.grid import Grid
 from processing.inputs.readers.soundings.files import read_soundings
 from tests.processing.diagnostics.soundings.samples import NOON, profile, sounding
 from webapp.weather.regions.models import Region
-from webapp.weather.upper_air import keeping
+from webapp.weather.upper_air import store
 
 URL = "/api/v1/regions/a/sounding/"
 HERE = {"latitude": 52, "longitude": 6, "time": "2024-06-01T13:00Z"}
@@ -20,7 +20,7 @@ def region(db):
     grid = Grid("EPSG:4326", 0, 54, 0.1, 0.1, 40, 200)
     region = Region.objects.create(slug="a", name="A", grid=asdict(grid), bounds=list(grid.bounds))
     later = sounding(NOON + timedelta(hours=2), longitude=6)
-    keeping.keep(region, [], [replace(sounding(), station="=06260"), later], pytest.fail)
+    store.keep(region, [], [replace(sounding(), station="=06260"), later], pytest.fail)
     return region
 
 
@@ -30,7 +30,9 @@ def add_model(region):
     fields = {
         name: np.tile(each[:, None, None], (1, 2, 2)).astype(np.float32) for name, each in columns.items()
     }
-    keeping._store(region, Volume(NOON, NOON, Mesh(5.5, 51, 2, 2, 2, 2), air.pressure_hpa[::3], fields), [])
+    store._store(
+        region, ModelVolume(NOON, NOON, LonLatMesh(5.5, 51, 2, 2, 2, 2), air.pressure_hpa[::3], fields), []
+    )
 
 
 def test_the_nearest_past_ascent_is_given_with_its_distance(client, region):

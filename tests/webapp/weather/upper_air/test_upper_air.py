@@ -10,10 +10,10 @@ import pytest
 import xarray
 from numpy.testing import assert_allclose
 
-from processing.core.atmosphere.volume import Mesh
+from processing.core.atmosphere.volume import LonLatMesh
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.simulation.background import Wind
 from processing.simulation.files import write_cf
 from processing.simulation.model import Front, write_ascents, write_model
@@ -24,23 +24,27 @@ from webapp.intake.feeds.models import Feed, Kind
 from webapp.intake.ingestion.tasks import ingest_files
 from webapp.system.maintenance import retention
 from webapp.weather.regions.models import Region
-from webapp.weather.upper_air import kept, packing
+from webapp.weather.upper_air import packing, queries
 
 NOW, HOUR = datetime(2026, 7, 1, 12, tzinfo=UTC), timedelta(hours=1)
 STORM = Storm("one", 10, 45, NOW - HOUR, 4 * HOUR, 12, 90)
 SKY = Sky(
     Grid("EPSG:4326", 9, 46, 0.025, 0.025, 80, 100), [STORM], fair_weather_cloud=False, shear=Wind(0, 90)
 )
-VOLUMES = [Front(10, 45, NOW).volume(Mesh(5, 40, 0.5, 0.5, 21, 21), NOW + n * HOUR) for n in (-6, -3, 3)]
+VOLUMES = [
+    Front(10, 45, NOW).volume(LonLatMesh(5, 40, 0.5, 0.5, 21, 21), NOW + n * HOUR) for n in (-6, -3, 3)
+]
 STATIONS = {"=North $": (10, 48), "South": (10, 42)}
 LINE = "route=48.5,{0:.2f} 41.5,{0:.2f}".format(STORM.position(NOW)[0])
 
 
 @pytest.fixture
 def region(db, tmp_path):
-    now, before = (SKY.scene(time, [Channel.IR_WINDOW]) for time in (NOW, NOW - HOUR / 4))
+    now, before = (SKY.scene(time, [ImagerChannel.IR_WINDOW]) for time in (NOW, NOW - HOUR / 4))
     # Five pixels in 15 minutes are 10.95 m/s.
-    before.image.channels[Channel.IR_WINDOW][:] = np.roll(now.image.channels[Channel.IR_WINDOW], -5, axis=1)
+    before.image.channels[ImagerChannel.IR_WINDOW][:] = np.roll(
+        now.image.channels[ImagerChannel.IR_WINDOW], -5, axis=1
+    )
     write_cf([before, now], tmp_path / "sky.nc")
     Region.objects.create(slug="po", name="Po", overrides={"products": {"cloud_top": {"enabled": True}}})
     ingest_files("po", [str(tmp_path / "sky.nc")])
@@ -143,7 +147,7 @@ def test_air_is_kept_once_and_goes_with_the_images(region, tmp_path, monkeypatch
     assert (stored(), region.soundings.count()) == (4, 4)
     retention.release_air(datetime.now(UTC))
     retention.sweep()
-    assert stored() == 3 and kept.volume_at(region, NOW).time == NOW
+    assert stored() == 3 and queries.volume_at(region, NOW).time == NOW
 
 
 def test_a_feeds_model_and_soundings_are_kept_without_waiting_for_a_frame(
@@ -156,4 +160,4 @@ def test_a_feeds_model_and_soundings_are_kept_without_waiting_for_a_frame(
     monkeypatch.setattr(tasks, "_start", lambda task, pk: task(pk))
     Feed.objects.create(region=region, kind=Kind.FOLDER, options={"folder": str(inbox)})
     tasks.poll_feeds()
-    assert (region.volumes.count(), len(kept.soundings_at(region, NOW))) == (3, 2)
+    assert (region.volumes.count(), len(queries.soundings_at(region, NOW))) == (3, 2)

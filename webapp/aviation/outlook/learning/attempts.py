@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from django.db import transaction
 from django.db.models import QuerySet
 
-from webapp.aviation.outlook.in_use import models_for, only_simulated
+from webapp.aviation.outlook.active_models import models_for, only_simulated
 from webapp.aviation.outlook.models import Attempt, Subject
 from webapp.weather.regions.models import Region
 
@@ -68,7 +68,7 @@ def _data_day(region: Region) -> date | None:
 
 
 def _run(attempt: Attempt) -> None:
-    from webapp.aviation.outlook.learning.trials import History, TooLittleError, try_cb, try_outlook
+    from webapp.aviation.outlook.learning.trials import History, TooFewCasesError, try_cb, try_outlook
 
     region, attempt.verdict = attempt.region, Verdict.TOO_LITTLE
     attempt.simulated, attempt.data_day = only_simulated(region), _data_day(region)
@@ -76,10 +76,10 @@ def _run(attempt: Attempt) -> None:
     name = f"{region.slug} refit {attempt.pk}{' (simulated)' * attempt.simulated}"
     try:
         if attempt.data_day is None:
-            raise TooLittleError("The region has no frames.")
+            raise TooFewCasesError("The region has no frames.")
         history = History(region, attempt.data_day, attempt.simulated)
         trial = (try_outlook if attempt.subject == Subject.OUTLOOK else try_cb)(history, current, name)
-    except TooLittleError as error:
+    except TooFewCasesError as error:
         attempt.reason = str(error)
         attempt.save(force_update=True)
         return

@@ -12,13 +12,19 @@ from processing.core.errors import InputError
 from processing.core.records.aerodrome_report import CbClass
 from processing.core.records.cb_model import CbModel
 from processing.core.units import Field, Floats
-from processing.learning.training.contest import MIN_FITTING_DAYS, MIN_TEST_DAYS, Contest, Days, split_days
+from processing.learning.training.comparison import (
+    MIN_FITTING_DAYS,
+    MIN_TEST_DAYS,
+    DaySplit,
+    ModelComparison,
+    split_days,
+)
 from processing.learning.training.pairs import Pairs
 from processing.learning.training.refitting import cb_probabilities, refit_cb, refit_outlook, sample_cases
-from processing.pipeline.outlook.forecast import apply_model
 from processing.pipeline.outlook.model import OutlookModel
 from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
-from webapp.aviation.outlook.in_use import Models
+from processing.pipeline.outlook.probabilities import apply_model
+from webapp.aviation.outlook.active_models import ActiveModels
 from webapp.aviation.outlook.metars import observed_on, results_of, span_of
 from webapp.aviation.outlook.models import Forecast, Predictors
 from webapp.weather.regions.models import Region
@@ -37,15 +43,15 @@ class History(NamedTuple):
 class Trial(NamedTuple):
     candidate: OutlookModel | CbModel
     rival: str
-    days: Days
-    contest: Contest
+    days: DaySplit
+    contest: ModelComparison
 
 
-class TooLittleError(Exception):
+class TooFewCasesError(Exception):
     """Says what is lacking."""
 
 
-def try_outlook(history: History, current: Models, name: str) -> Trial:
+def try_outlook(history: History, current: ActiveModels, name: str) -> Trial:
     settled = history.region.forecasts.filter(
         time__range=(span_of(history.today - HISTORY)[0], span_of(history.today - timedelta(days=1))[1]),
         simulated=history.simulated,
@@ -54,8 +60,8 @@ def try_outlook(history: History, current: Models, name: str) -> Trial:
     days = _split(list(settled.dates("time", "day")), "lightning")
     sample = sample_cases((table, outcomes) for _, table, outcomes in _frames(settled, days.fitting))
     if (candidate := refit_outlook(current.outlook, sample, name)) is None:
-        raise TooLittleError("The days for fitting have too few cases with lightning, or without.")
-    contest = Contest()
+        raise TooFewCasesError("The days for fitting have too few cases with lightning, or without.")
+    contest = ModelComparison()
     for day, table, outcomes in _frames(settled, days.testing):
         for column, lead in enumerate(OUTLOOK_LEADS_MINUTES):
             ours, theirs = (
@@ -66,7 +72,7 @@ def try_outlook(history: History, current: Models, name: str) -> Trial:
     return Trial(candidate, current.outlook.name, days, contest)
 
 
-def try_cb(history: History, current: Models, name: str) -> Trial:
+def try_cb(history: History, current: ActiveModels, name: str) -> Trial:
     random, observed = np.random.default_rng(0), dict[date, dict[int, str]]()
     for day in (history.today - timedelta(days=back) for back in range(1, HISTORY.days + 1)):
         if found := observed_on(history.region, day, history.simulated):
@@ -85,8 +91,8 @@ def try_cb(history: History, current: Models, name: str) -> Trial:
     try:
         candidate = refit_cb(current.cb, pairs(days.fitting), name)
     except InputError as error:
-        raise TooLittleError(f"There is {error}.") from None
-    contest = Contest()
+        raise TooFewCasesError(f"There is {error}.") from None
+    contest = ModelComparison()
     for day in days.testing:
         cases = pairs([day])
         ours, theirs = (cb_probabilities(each, cases.results) for each in (candidate, current.cb))
@@ -94,10 +100,10 @@ def try_cb(history: History, current: Models, name: str) -> Trial:
     return Trial(candidate, current.cb_name, days, contest)
 
 
-def _split(days: list[date], truth: str) -> Days:
+def _split(days: list[date], truth: str) -> DaySplit:
     if split := split_days(days):
         return split
-    raise TooLittleError(
+    raise TooFewCasesError(
         f"Whole days with {truth}: {len(days)}. It takes {MIN_FITTING_DAYS + MIN_TEST_DAYS}."
     )
 

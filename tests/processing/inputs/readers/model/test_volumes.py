@@ -7,7 +7,7 @@ import pytest
 import xarray
 from numpy.testing import assert_allclose
 
-from processing.core.atmosphere.volume import Mesh
+from processing.core.atmosphere.volume import LonLatMesh
 from processing.core.geometry.grid import Box
 from processing.diagnostics.sections.diagnostics import EARTH_RADIUS_M
 from processing.inputs.readers.model.volumes import fields_by_time, read_volume
@@ -15,7 +15,7 @@ from processing.simulation.model import Front, write_model
 
 NOW = datetime(2026, 3, 1, 12, tzinfo=UTC)
 AREA = Box(8, 44, 12, 46)
-FRONT = Front(10, 45, NOW).volume(Mesh(5, 40, 0.5, 0.5, 21, 21), NOW)
+FRONT = Front(10, 45, NOW).volume(LonLatMesh(5, 40, 0.5, 0.5, 21, 21), NOW)
 
 
 def first_volume(path, area=AREA, on_problem=pytest.fail):

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import Quantity, Scan, Site
+from processing.core.records.radar_profiles import ProfileQuantity, RadarPosition, ScanType
 from processing.diagnostics.melting_layer.layers import find_layers
 from processing.inputs.readers.profiles.files import read_profiles, read_series
 from processing.simulation.melting import simulate_profiles, write_profiles
 
 
 def written(path, start_s=1.7e9):
-    profiles = simulate_profiles(start_s + np.arange(6) * 30, Site(5, 52, 10)).profiles
+    profiles = simulate_profiles(start_s + np.arange(6) * 30, RadarPosition(5, 52, 10)).profiles
     write_profiles(path, profiles)
     return profiles
 
@@ -38,7 +38,7 @@ def test_a_slant_beam_has_lower_gates_and_no_fall_speed(tmp_path):
         file.createVariable("zenith_angle", "f4")[...] = 60
     found = read_profiles(tmp_path / "radar")
     assert found.height_m == pytest.approx(given.height_m / 2, abs=5)
-    assert set(found.values) == set(Quantity) - {Quantity.FALL_SPEED}
+    assert set(found.values) == set(ProfileQuantity) - {ProfileQuantity.FALL_SPEED}
 
 
 def test_folded_rain_still_falls(tmp_path):
@@ -46,8 +46,8 @@ def test_folded_rain_still_falls(tmp_path):
     with netCDF4.Dataset(tmp_path / "radar", "a") as file:
         file["v"][:] = (file["v"][:] + 5) % 10 - 5
         file.createVariable("nyquist_velocity", "f4")[...] = 5
-    found = read_profiles(tmp_path / "radar").values[Quantity.FALL_SPEED]
-    np.testing.assert_allclose(found, given.values[Quantity.FALL_SPEED], atol=1e-5)
+    found = read_profiles(tmp_path / "radar").values[ProfileQuantity.FALL_SPEED]
+    np.testing.assert_allclose(found, given.values[ProfileQuantity.FALL_SPEED], atol=1e-5)
 
 
 def test_a_file_without_a_quantity_is_told_what_it_needs(tmp_path):
@@ -79,7 +79,7 @@ def test_mrr_text_with_a_time_zone_blanks_and_a_cut_record(tmp_path):
     (tmp_path / "mrr").write_text("\r\n".join(lines))
     found = read_profiles(tmp_path / "mrr")
     assert found.time_s[0] == np.datetime64("2024-01-01T00:30", "s").astype(float)
-    np.testing.assert_equal(found.values[Quantity.Z][0], [20, np.nan, 22, 23, np.nan])
+    np.testing.assert_equal(found.values[ProfileQuantity.Z][0], [20, np.nan, 22, 23, np.nan])
     assert (found.measured.tolist(), found.site.altitude_m) == ([True, False], 230)
 
 
@@ -101,7 +101,7 @@ def test_real_snow_ice_and_clear_air_have_no_layer(real_data, name):
 
 def test_a_ground_radar_sees_the_band_where_nasa_does(real_data):
     profiles = read_profiles(next((real_data / "spaceborne-radar").glob("IDR66*")))
-    assert profiles.scan is Scan.VOLUME
+    assert profiles.scan is ScanType.VOLUME
     assert find_layers(profiles).peak_m + profiles.site.altitude_m == pytest.approx([3867], abs=200)
 
 
@@ -129,6 +129,6 @@ def test_nasas_own_findings_are_no_input(real_data, tmp_path):
         ):
             file["NS"][name][...] = 0
         file["NS/SLV/zFactorCorrected"][...] = 0
-    seen, blind = (read_profiles(each).values[Quantity.Z] for each in (path, tmp_path / "blind"))
+    seen, blind = (read_profiles(each).values[ProfileQuantity.Z] for each in (path, tmp_path / "blind"))
     assert np.isfinite(seen).any()
     np.testing.assert_array_equal(seen, blind)

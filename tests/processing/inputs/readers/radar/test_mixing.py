@@ -12,7 +12,7 @@ from processing.core.geometry.grid import Box, Grid
 from processing.core.records.flashes import Flashes
 from processing.core.records.scene import NO_ECHO_DBZ, RadarImage
 from processing.inputs.readers.catalogue import Catalogue
-from processing.inputs.readers.georeference import Mesh, from_axes
+from processing.inputs.readers.georeference import CurvilinearGrid, from_axes
 from processing.inputs.readers.regrid import peak_lookup
 from processing.simulation.files import write_flashes, write_radar
 from tests.processing.inputs.readers.samples import NOON, lonlat_dataset, only_problem, only_scene, read, save
@@ -121,7 +121,7 @@ def test_one_file_may_hold_satellite_and_radar(tmp_path):
 def sources():
     x, y = np.meshgrid(-99.995 + 0.01 * np.arange(120), 19.995 - 0.01 * np.arange(120))
     uneven = from_axes("EPSG:4326", x[0] + 0.02 * np.sin(np.arange(120) / 20), y[:, 0])[0]
-    return [FINE, uneven, Mesh((120, 120), b"test", lambda: (x + 0.1 * (y - 19.4), y))]
+    return [FINE, uneven, CurvilinearGrid((120, 120), b"test", lambda: (x + 0.1 * (y - 19.4), y))]
 
 
 @pytest.mark.parametrize("source", sources(), ids=lambda source: type(source).__name__)

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from processing.core.geometry.grid import Box
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.inputs.readers import regrid
 from tests.processing.inputs.readers.samples import (
     NOON,
@@ -29,8 +29,8 @@ def test_the_bands_of_a_scan_join_and_the_finer_one_is_averaged(tmp_path, level,
     scene = only_scene(tmp_path)
     assert (scene.time, scene.image.satellite.name) == (NOON, "GOES-16")
     assert_allclose(infrared(scene), storm(), atol=0.01)
-    assert_allclose(scene.image.channels[Channel.WATER_VAPOUR], storm() - 20, atol=0.01)
-    assert_allclose(scene.image.channels[Channel.VISIBLE], reflectance, atol=1e-4)
+    assert_allclose(scene.image.channels[ImagerChannel.WATER_VAPOUR], storm() - 20, atol=0.01)
+    assert_allclose(scene.image.channels[ImagerChannel.VISIBLE], reflectance, atol=1e-4)
 
 
 def test_a_multiband_file_gives_every_role(tmp_path):
@@ -93,7 +93,7 @@ def test_two_sectors_or_satellites_are_not_mixed(tmp_path, rival, label, lag):
     scenes, problems = read(tmp_path)
     assert [scene.time for scene in scenes] == [NOON, NOON + timedelta(minutes=1)]
     for scene in scenes:
-        assert list(scene.image.channels) == [Channel.IR_WINDOW]
+        assert list(scene.image.channels) == [ImagerChannel.IR_WINDOW]
         assert_allclose(infrared(scene), storm(), atol=0.01)
     assert len(problems) == 1
     assert f"{label} give way to GOES-16 M1" in problems[0]

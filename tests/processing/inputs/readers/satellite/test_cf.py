@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 from processing.core.geometry.grid import Box
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.inputs.readers import cf_images
 from tests.processing.inputs.readers.samples import (
     GOES_EAST,
@@ -136,7 +136,7 @@ def test_reflectance_is_a_fraction(tmp_path, units, scale):
     reflectance = (300 - storm()) / 100
     dataset = lonlat_dataset().merge(lonlat_dataset(reflectance * scale, "VIS006", units))
     scene = only_scene(save(dataset, tmp_path / "a.nc"))
-    assert_allclose(scene.image.channels[Channel.VISIBLE], reflectance, atol=1e-5)
+    assert_allclose(scene.image.channels[ImagerChannel.VISIBLE], reflectance, atol=1e-5)
 
 
 def test_a_stated_wavelength_outranks_the_name(tmp_path):

@@ -3,7 +3,7 @@ import pytest
 import rasterio
 from numpy.testing import assert_allclose
 
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from tests.processing.inputs.readers.samples import (
     NOON,
     coldest_position,
@@ -57,13 +57,13 @@ def test_scale_offset_nodata_and_south_up_are_undone(tmp_path):
     )
     scene = only_scene(path)
     assert_allclose(infrared(scene), np.where(counts == 9999, np.nan, storm()), atol=0.01)
-    assert scene.image.channels[Channel.WATER_VAPOUR][0, 0] == pytest.approx(265, abs=0.01)
+    assert scene.image.channels[ImagerChannel.WATER_VAPOUR][0, 0] == pytest.approx(265, abs=0.01)
 
 
 def test_files_of_one_band_each_join(tmp_path):
     write(tmp_path / "BT_C13_20240601120004.tif", [storm()])
     write(tmp_path / "BT_C08_20240601120000.tif", [storm() - 20])
-    assert_allclose(only_scene(tmp_path).image.channels[Channel.WATER_VAPOUR], storm() - 20)
+    assert_allclose(only_scene(tmp_path).image.channels[ImagerChannel.WATER_VAPOUR], storm() - 20)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from processing.core.geometry.grid import Box
-from processing.core.records.scene import Channel
+from processing.core.records.scene import ImagerChannel
 from processing.inputs.readers.satellite.satpy_adapter import enable_fci_decompression
 from tests.needs import missing
 from tests.processing.inputs.readers.samples import NOON, infrared, only_problem, only_scene, read, storm
@@ -38,20 +38,22 @@ def load():
 def test_abi_agrees_with_satpy(real_data, load, start, record_property):
     files = list(real_data.glob(f"satellite-files/abi/*_s{start}*"))
     scene = only_scene(*files)
-    names = {Channel.IR_WINDOW: "C13", Channel.WATER_VAPOUR: "C08", Channel.VISIBLE: "C02"}
-    names |= {Channel.SHORTWAVE_IR: "C07", Channel.SPLIT_WINDOW: "C15"}
+    names = {ImagerChannel.IR_WINDOW: "C13", ImagerChannel.WATER_VAPOUR: "C08", ImagerChannel.VISIBLE: "C02"}
+    names |= {ImagerChannel.SHORTWAVE_IR: "C07", ImagerChannel.SPLIT_WINDOW: "C15"}
     theirs = load("abi_l1b", files, *(names[role] for role in scene.image.channels))
     for role, ours in scene.image.channels.items():
         expected = theirs[names[role]]
-        if role is Channel.SHORTWAVE_IR:  # satpy keeps the few hot pixels that the file flags as out of range
+        if (
+            role is ImagerChannel.SHORTWAVE_IR
+        ):  # satpy keeps the few hot pixels that the file flags as out of range
             assert np.isnan(ours).mean() < 0.001
             expected = expected.where(np.isfinite(ours))
-        if role is Channel.VISIBLE:
+        if role is ImagerChannel.VISIBLE:
             assert_allclose(ours, expected.clip(0, 100).coarsen(x=4, y=4).mean() / 100, atol=0.002)
         else:
             record_property(f"{role}_k", float(np.nanmax(np.abs(ours - expected.values))))
             # One scan holds a wildfire, whose pixels are flagged or past 350 K. Satpy keeps them.
-            fire = np.isnan(ours) & (expected.values > 305) & (role is Channel.SHORTWAVE_IR)
+            fire = np.isnan(ours) & (expected.values > 305) & (role is ImagerChannel.SHORTWAVE_IR)
             assert fire.sum() <= 18
             assert_allclose(ours[~fire], expected.values[~fire], atol=0.05)
     error = np.abs(
