@@ -22,7 +22,7 @@ LAST_SUPERUSER = "One active superuser with staff status must remain. Make anoth
 
 # The library names a token by its key, and the admin puts names in titles, messages and its log.
 # A proxy model would not reach the page that deletes a user, which lists the library's own class.
-Token.__str__ = lambda self: f"Token of {self.user}"  # type: ignore[method-assign]
+Token.__str__ = lambda self: f"Token of {self.user}"  # type: ignore[method-assign, attr-defined]
 
 admin.site.unregister([User, TokenProxy])
 

@@ -1,7 +1,8 @@
 from django.db import migrations
+from django.db.migrations.state import StateApps
 
 
-def remove_keys(apps, schema_editor):
+def remove_keys(apps: StateApps, schema_editor: object) -> None:
     """Name each logged token by its user. The entry holds that user's id, also once the token is deleted."""
     users = {
         str(pk): name for pk, name in apps.get_model("auth", "User").objects.values_list("pk", "username")
