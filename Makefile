@@ -1,26 +1,25 @@
 PYTHON ?= python3
 BIN = .venv/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
-MARKS = not slow
 PACKAGES = cbwatch frontend processing webapp
 PYTEST = $(BIN)/pytest --numprocesses 3 --dist loadfile
 
-.PHONY: demo test test-all test-postgres check-wheel install lint
+.PHONY: demo test test-quick compiled check-wheel install lint
 
 demo: .venv/runs
 	$(BIN)/cbwatch demo $(ARGS)
 
-# Compiled first, as the tests start hundreds of processes, and Python may be told to cache nothing.
-test: install
+# Every test, and those of the database again on PostgreSQL.
+test: compiled
+	$(PYTEST)
+	CBWATCH_TEST_DATABASE=postgres $(PYTEST) tests/webapp
+
+test-quick: compiled
+	$(PYTEST) -m "not slow" $(ARGS)
+
+# The tests start hundreds of processes, and Python may be told to cache nothing.
+compiled: install
 	@$(BIN)/python -m compileall -q $(PACKAGES)
-	$(PYTEST) -m "$(MARKS)" $(ARGS)
-
-test-all:
-	$(MAKE) test MARKS=
-
-# The database tests again, on a PostgreSQL server that they start. ARGS replaces the choice of tests.
-test-postgres: install
-	CBWATCH_TEST_DATABASE=postgres $(PYTEST) $(or $(ARGS),tests/webapp)
 
 check-wheel: install
 	$(BIN)/python .ci/check_wheel.py
