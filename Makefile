@@ -24,13 +24,18 @@ compiled: install
 check-wheel: install
 	$(BIN)/python .ci/check_wheel.py
 
-lint: install
+lint: install node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 
 install: .venv/complete
+
+node_modules/.package-lock.json: package.json
+	npm install --no-audit --no-fund
+	touch $@
 
 # The target is pip, because a failed attempt leaves a python behind that can install nothing.
 $(BIN)/pip:
