@@ -17,12 +17,12 @@ def paths(tmp_path_factory):
 class Installation:
     """Runs the real command, in a process and a data folder of its own."""
 
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, program=("-m", "cbwatch")):
+        self.folder, self.program = folder, program
 
     def start(self, *words, **environment):
         return subprocess.Popen(
-            [sys.executable, "-m", "cbwatch", *map(str, words)],
+            [sys.executable, *self.program, *map(str, words)],
             env=os.environ | {"CBWATCH_DATA_DIR": str(self.folder)} | environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
