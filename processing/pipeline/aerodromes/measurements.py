@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from pyorbital.astronomy import sun_zenith_angle
 
+from processing.core.flash_index import FlashIndex
 from processing.core.geometry.places import in_space_km
 from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.aerodrome_report import Daylight, Season
@@ -102,16 +103,10 @@ def _lightning_near(
 ) -> list[bool | None]:
     if flashes is None or not len(flashes.periods):
         return [None] * len(longitude)
-    from scipy.spatial import KDTree
-
-    recent = flashes.select(
-        (flashes.end_s > flashes.watched_until_s - 60 * settings.lightning_minutes) & (flashes.count > 0)
+    recent = flashes.select(flashes.end_s > flashes.watched_until_s - 60 * settings.lightning_minutes)
+    struck = (
+        FlashIndex(recent).nearest(in_space_km(longitude, latitude), settings.lightning_radius_km).row >= 0
     )
-    tree = KDTree(in_space_km(recent.longitude, recent.latitude), balanced_tree=False, compact_nodes=False)
-    nearest_km, _ = tree.query(
-        in_space_km(longitude, latitude), distance_upper_bound=settings.lightning_radius_km
-    )
-    struck = np.isfinite(nearest_km)
     north_deg = np.degrees(settings.lightning_radius_km / EARTH_RADIUS_KM)
     east_deg = north_deg / np.cos(np.radians(latitude))
     rim = longitude + RIM[0] * east_deg, latitude + RIM[1] * north_deg

@@ -3,8 +3,8 @@
 from datetime import datetime, timedelta
 
 import numpy as np
-from scipy.spatial import KDTree
 
+from processing.core.flash_index import FlashIndex
 from processing.core.geometry.places import in_space_km
 from processing.core.records.flashes import Flashes
 from processing.core.units import QUARTER_HOUR, Floats
@@ -24,12 +24,9 @@ def struck(
     if np.diff(periods).sum() < MIN_WATCHED * QUARTER_HOUR.total_seconds():
         return np.full(len(longitude), np.nan)
     middles_s = (flashes.start_s + flashes.end_s) / 2
-    rows = (middles_s > first_s) & (middles_s <= last_s) & (flashes.count > 0)
-    tree = KDTree(in_space_km(flashes.longitude[rows], flashes.latitude[rows]))
-    distance_km = tree.query(
-        in_space_km(longitude, latitude), distance_upper_bound=np.max(radius_km, initial=0) + 1
-    )[0]
-    return np.where(flashes.sees(longitude, latitude), distance_km <= radius_km, np.nan)
+    index = FlashIndex(flashes.select((middles_s > first_s) & (middles_s <= last_s)))
+    nearest = index.nearest(in_space_km(longitude, latitude), radius_km)
+    return np.where(flashes.sees(longitude, latitude), nearest.row >= 0, np.nan)
 
 
 def _windows_watched(flashes: Flashes, first_s: float, last_s: float) -> Floats:

@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from processing.core.flash_index import FlashIndex
 from processing.core.geometry.coarse import CoarseField, Points, block_shape, reduced_grid
 from processing.core.geometry.filters import disc, filled, resize
 from processing.core.geometry.grid import Grid
@@ -28,9 +29,6 @@ from processing.pipeline.outlook.predictors import (
     Smoothed,
 )
 from processing.pipeline.outlook.steering import Carrier, Steering, steering_of
-
-if TYPE_CHECKING:
-    from scipy.spatial import KDTree
 
 FAR_KM = 80.0
 REACH_KM = 14.0  # of the strongest core and the highest top
@@ -154,7 +152,7 @@ class Surroundings:
         found = self._sampled(origins, FLASHES)
         for name, carrier in FLASH_DISTANCES.items():
             points_km = origins[carrier].pixels * self.grid.spacing_km
-            distance_km = self._trees[carrier].query(points_km, distance_upper_bound=FAR_KM)[0]
+            distance_km = self._flash_indexes[carrier].nearest(points_km, FAR_KM).distance_km
             found[name] = np.log(5 + np.minimum(distance_km, FAR_KM))
         age_minutes = (self.time.timestamp() - self._lightning.watched_until_s) / 60
         return found | {"flash_age_minutes": np.array(age_minutes)}
@@ -210,12 +208,13 @@ class Surroundings:
         }
 
     @cached_property
-    def _trees(self) -> dict[Carrier, "KDTree"]:
-        from scipy.spatial import KDTree
-
+    def _flash_indexes(self) -> dict[Carrier, FlashIndex]:
+        """On the grid's plane: the storms are moved in it, and the networks were fitted to its distances."""
+        assert self._lightning
         newest = self._counts[0] >= 0.3  # not the sliver of the window before
         return {
-            each: KDTree(pixels[newest] * self.grid.spacing_km) for each, pixels in self._flash_pixels.items()
+            each: FlashIndex(self._lightning.select(newest), pixels[newest] * self.grid.spacing_km)
+            for each, pixels in self._flash_pixels.items()
         }
 
     def _density(self, counts: Floats) -> Field:
