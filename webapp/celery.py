@@ -4,16 +4,29 @@ Each task states its name, which never changes: messages in the broker, routes a
 """
 
 import os
+import sys
 from typing import Any
 
 from celery import Celery
 from celery.signals import worker_init, worker_process_init
+from django.conf import settings
+
+from processing.core.errors import InputError
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "webapp.settings")
 
 app = Celery("cbwatch")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
+
+
+@app.on_configure.connect
+def _load_settings(**_: Any) -> None:
+    """Ends Celery's commands with one line if a variable is wrong, where they would print a traceback."""
+    try:
+        settings.CELERY_BROKER_URL  # noqa: B018
+    except InputError as error:
+        sys.exit(f"cbwatch: {error}")
 
 
 @worker_init.connect

@@ -1,21 +1,19 @@
 """Where an installation keeps its state."""
 
-import os
 import secrets
 from pathlib import Path
 
 from filelock import FileLock
-from platformdirs import user_data_path
 
 from processing.core.errors import InputError
 
 
-def data_folder() -> Path:
-    named = os.environ.get("CBWATCH_DATA_DIR")
-    folder = Path(named).expanduser().resolve() if named else user_data_path("cbwatch", appauthor=False)
-    if folder.is_file():
-        raise InputError(f"{folder}: CBWATCH_DATA_DIR must name a folder, and this is a file")
-    return folder
+def create_data_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = "this is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"{folder}: CBWATCH_DATA_DIR must name a folder: {cause}") from None
 
 
 def set_up_lock(folder: Path) -> FileLock:

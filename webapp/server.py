@@ -64,6 +64,6 @@ def freeze_start_up() -> None:
 
 def allowed_hosts(host: str, name: str) -> list[str]:
     # A server on every address cannot know its names, unless it is told them.
-    if host in EVERY_ADDRESS and not os.environ.get("CBWATCH_ALLOWED_HOSTS"):
+    if host in EVERY_ADDRESS and not settings.CBWATCH_ALLOWED_HOSTS:
         return ["*"]
     return [*settings.ALLOWED_HOSTS, name]

@@ -12,6 +12,7 @@ from django.db import DatabaseError
 
 from processing.core.errors import InputError
 from webapp.data_folder import set_up_lock
+from webapp.environment import read_environment
 
 
 @contextmanager
@@ -23,7 +24,7 @@ def configured() -> Iterator[None]:
         django.setup()
         yield
     except ImproperlyConfigured as error:
-        hint = "check DATABASE_URL: " if os.environ.get("DATABASE_URL") else ""
+        hint = "check DATABASE_URL: " if read_environment().DATABASE_URL else ""
         raise InputError(f"{hint}{error}") from error
     except DatabaseError as error:
         raise InputError(f"database {settings.DATABASES['default']['NAME']}: {error}") from error

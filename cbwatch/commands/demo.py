@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from threading import Thread
 
 from cbwatch.console import with_progress
-from webapp.data_folder import data_folder
+from webapp.environment import read_environment
 from webapp.server import listen
 from webapp.startup import migrated
 
@@ -20,7 +20,8 @@ SLUG = "demo"
 
 def run(arguments: Namespace) -> None:
     # A store of its own, so that simulated storms never show among real ones.
-    os.environ.update(CBWATCH_DATA_DIR=str(data_folder() / "demo"), DATABASE_URL="", REDIS_URL="")
+    os.environ.update(DATABASE_URL="", REDIS_URL="")
+    os.environ["CBWATCH_DATA_DIR"] = str(read_environment().CBWATCH_DATA_DIR / "demo")
     Thread(target=_compile_ahead, daemon=True).start()
     with migrated():
         server = listen(arguments.host, arguments.port)

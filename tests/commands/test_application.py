@@ -53,10 +53,10 @@ def test_a_busy_port_is_one_line(cbwatch):
     assert status == 1 and errors.count("\n") == 1 and f"{port}: Address already in use" in errors
 
 
-def test_the_address_listened_on_is_an_allowed_host(monkeypatch):
+def test_the_address_listened_on_is_an_allowed_host(settings):
     assert "storms.invalid" in allowed_hosts("storms.invalid", "storms.invalid")
     assert allowed_hosts("0.0.0.0", "0.0.0.0") == ["*"]
-    monkeypatch.setenv("CBWATCH_ALLOWED_HOSTS", "storms.invalid")
+    settings.CBWATCH_ALLOWED_HOSTS = "storms.invalid"
     assert "*" not in allowed_hosts("0.0.0.0", "0.0.0.0")
 
 

@@ -1,51 +1,35 @@
-"""Who may reach the site, and how: see docs/settings.md."""
+"""Who may reach the server, and how: see docs/settings.md."""
 
 import re
 from datetime import timedelta
 from ipaddress import ip_network
 from urllib.parse import urlsplit
 
-from processing.core.errors import InputError
-from webapp.settings.site import CBWATCH_TILE_URL, env
+from webapp.settings.site import env
 
 
-def _switch(name: str) -> bool:
-    """django-environ reads a misspelt yes as no, which would leave the site open."""
-    value = env.str(name, default="").strip().lower()
-    if value not in ("", "0", "false", "no", "off", "1", "true", "yes", "on"):
-        raise InputError(f"{name} must be true or false")
-    return value in ("1", "true", "yes", "on")
-
-
-def _tile_hosts(url: str | None) -> list[str]:
+def _tile_hosts(url: str) -> list[str]:
     """The host alone, since the rest may hold a key. Leaflet fills in {s} with a subdomain."""
-    parts = urlsplit(url or "")
+    parts = urlsplit(url)
     host = re.sub(r"^.*\}[^.]*", "*", parts.netloc.rpartition("@")[2])
     return [f"{parts.scheme}://{host}" if parts.scheme else host] if host else []
 
 
-CBWATCH_LOGIN_REQUIRED = _switch("CBWATCH_LOGIN_REQUIRED")
+CBWATCH_LOGIN_REQUIRED = env.CBWATCH_LOGIN_REQUIRED
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "map"
 CSRF_FAILURE_VIEW = "webapp.system.access.accounts.stale_form"
 
-_https = _switch("CBWATCH_HTTPS")
+_https = env.CBWATCH_HTTPS
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _https
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
 SECURE_HSTS_SECONDS = 180 * 24 * 3600 if _https else 0
 SECURE_REDIRECT_EXEMPT = [r"^healthz$"]  # a container checks itself without the proxy
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")  # dropped unless a trusted proxy sent it
 
-_proxies = env.str("CBWATCH_TRUSTED_PROXIES", default="") or ("127.0.0.1,::1" if _https else "")
-try:
-    CBWATCH_TRUSTED_PROXIES = [ip_network(one, strict=False) for one in _proxies.replace(",", " ").split()]
-except ValueError as error:
-    raise InputError(f"CBWATCH_TRUSTED_PROXIES: {error}") from None
-
-_rate = env.str("CBWATCH_REQUESTS_PER_MINUTE", default="").strip() or "9000"
-if not _rate.isdecimal():
-    raise InputError("CBWATCH_REQUESTS_PER_MINUTE must be a whole number, or 0 for no limit")
-CBWATCH_REQUESTS_PER_MINUTE = int(_rate)
+_loopback = [ip_network("127.0.0.1"), ip_network("::1")] if _https else []
+CBWATCH_TRUSTED_PROXIES = _loopback if env.CBWATCH_TRUSTED_PROXIES is None else env.CBWATCH_TRUSTED_PROXIES
+CBWATCH_REQUESTS_PER_MINUTE = env.CBWATCH_REQUESTS_PER_MINUTE
 
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
 # By the pair, so that nobody can lock out a whole office, or a forecaster elsewhere.
@@ -63,7 +47,7 @@ CONTENT_SECURITY_POLICY = {
         "script-src": ["'self'"],
         "style-src": ["'self'"],
         "connect-src": ["'self'"],
-        "img-src": ["'self'", "data:", *_tile_hosts(CBWATCH_TILE_URL)],
+        "img-src": ["'self'", "data:", *_tile_hosts(env.CBWATCH_TILE_URL)],
         "form-action": ["'self'"],
         "base-uri": ["'none'"],
         "frame-ancestors": ["'none'"],

@@ -3,19 +3,18 @@
 from datetime import timedelta
 from logging import LogRecord
 
-import environ
+from webapp.data_folder import create_data_folder, stored_secret_key
+from webapp.environment import read_environment
 
-from webapp.data_folder import data_folder, stored_secret_key
+env = read_environment()
 
-env = environ.Env()
+DATA_DIR = env.CBWATCH_DATA_DIR
+create_data_folder(DATA_DIR)
 
-DATA_DIR = data_folder()
-DATA_DIR.mkdir(parents=True, exist_ok=True)
-
-DEBUG = env.bool("CBWATCH_DEBUG", default=False)
-SECRET_KEY = env.str("CBWATCH_SECRET_KEY", default="") or stored_secret_key(DATA_DIR)
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
-ALLOWED_HOSTS += [host.strip() for host in env.list("CBWATCH_ALLOWED_HOSTS", default=[])]
+DEBUG = env.CBWATCH_DEBUG
+SECRET_KEY = env.CBWATCH_SECRET_KEY or stored_secret_key(DATA_DIR)
+CBWATCH_ALLOWED_HOSTS = env.CBWATCH_ALLOWED_HOSTS
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *CBWATCH_ALLOWED_HOSTS.replace(",", " ").split()]
 
 INSTALLED_APPS = [
     "webapp.admin_site.OwnAppsAdminConfig",
@@ -86,8 +85,8 @@ USE_I18N = False
 # An older frame says nothing about a time. It allows for a 15-minute imager and its delivery.
 CBWATCH_MAX_AGE = timedelta(minutes=30)
 
-CBWATCH_TILE_URL = env.str("CBWATCH_TILE_URL", default="") or None
-CBWATCH_TILE_CREDIT = env.str("CBWATCH_TILE_CREDIT", default="") or None
+CBWATCH_TILE_URL = env.CBWATCH_TILE_URL or None
+CBWATCH_TILE_CREDIT = env.CBWATCH_TILE_CREDIT or None
 
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # straight from the packages, with no collectstatic step

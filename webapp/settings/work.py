@@ -1,28 +1,22 @@
 """The database, the files and the workers."""
 
-import re
 from datetime import timedelta
 from importlib.util import find_spec
 from typing import Any
-
-from django.core.exceptions import ImproperlyConfigured
 
 from processing.core.errors import InputError
 from webapp.settings.site import DATA_DIR, env
 
 
-def _need(driver: str, variable: str) -> None:
+def _require_driver(driver: str, variable: str) -> None:
     if find_spec(driver) is None:
         raise InputError(f"{variable} needs the server extra: pip install 'cbwatch[server]'")
 
 
 SQLITE = "django.db.backends.sqlite3"
-DATABASES: dict[str, dict[str, Any]] = {"default": {"ENGINE": SQLITE, "NAME": DATA_DIR / "cbwatch.sqlite3"}}
-if _url := env.str("DATABASE_URL", default=""):
-    # Checked first, because django-environ's own warning would print the password.
-    if _url.partition("://")[0] not in env.DB_SCHEMES:
-        raise ImproperlyConfigured("it must start with postgres:// or sqlite://")
-    DATABASES["default"] = env.db_url_config(_url)
+DATABASES: dict[str, dict[str, Any]] = {
+    "default": env.DATABASE_URL or {"ENGINE": SQLITE, "NAME": DATA_DIR / "cbwatch.sqlite3"}
+}
 if DATABASES["default"]["ENGINE"] == SQLITE:
     # Readers never wait for the writer, and writers queue for the lock where they would otherwise fail.
     DATABASES["default"]["OPTIONS"] = {
@@ -31,10 +25,10 @@ if DATABASES["default"]["ENGINE"] == SQLITE:
         "timeout": 60,
     }
 else:
-    _need("psycopg", "DATABASE_URL")
+    _require_driver("psycopg", "DATABASE_URL")
     # Without these, a server that has vanished would hold a worker for hours.
-    _patience = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10}
-    DATABASES["default"]["OPTIONS"] = _patience | DATABASES["default"].get("OPTIONS", {})
+    _timeouts = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10}
+    DATABASES["default"]["OPTIONS"] = _timeouts | DATABASES["default"].get("OPTIONS", {})
 # To connect takes longer than most requests do. Each thread keeps its connection, and checks it before use.
 DATABASES["default"] = {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True} | DATABASES["default"]
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -46,24 +40,15 @@ STORAGES = {
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 
+CBWATCH_KEEP_IMAGES, CBWATCH_KEEP_PREDICTORS, CBWATCH_KEEP_RAW = (
+    None if days is None else timedelta(days=days)
+    for days in (env.CBWATCH_KEEP_IMAGES_DAYS, env.CBWATCH_KEEP_PREDICTORS_DAYS, env.CBWATCH_KEEP_RAW_DAYS)
+)
 
-def _kept_for(variable: str, default_days: int) -> timedelta | None:
-    text = env.str(variable, default="").strip().lower() or str(default_days)
-    if text == "forever":
-        return None
-    if not re.fullmatch(r"\d{1,5}(\.\d+)?", text) or not float(text):
-        raise InputError(f"{variable} must be a number of days above 0, or 'forever', not {text!r}")
-    return timedelta(days=float(text))
-
-
-CBWATCH_KEEP_IMAGES = _kept_for("CBWATCH_KEEP_IMAGES_DAYS", 14)
-CBWATCH_KEEP_PREDICTORS = _kept_for("CBWATCH_KEEP_PREDICTORS_DAYS", 90)
-CBWATCH_KEEP_RAW = _kept_for("CBWATCH_KEEP_RAW_DAYS", 3)
-
-CELERY_BROKER_URL = env.str("REDIS_URL", default="") or "memory://"
+CELERY_BROKER_URL = env.REDIS_URL
 CELERY_TASK_ALWAYS_EAGER = CELERY_BROKER_URL == "memory://"
 if not CELERY_TASK_ALWAYS_EAGER:
-    _need("redis", "REDIS_URL")
+    _require_driver("redis", "REDIS_URL")
 CELERY_TASK_EAGER_PROPAGATES = True
 CELERY_TASK_IGNORE_RESULT = True
 # A busy worker takes no task ahead, which an idle one could do.

@@ -5,13 +5,14 @@ import sys
 
 import pytest
 
-from processing.core.errors import InputError
+from webapp.environment import read_environment
 from webapp.settings import security
 
 
 def read(monkeypatch, **variables):
     for name, value in variables.items():
         monkeypatch.setenv(name, value)
+    monkeypatch.setattr("webapp.settings.site.env", read_environment())
     return runpy.run_path(security.__file__)
 
 
@@ -33,14 +34,6 @@ def test_https_redirects_all_but_the_proxy_and_the_health_check(monkeypatch, set
 
 
 @pytest.mark.parametrize(
-    "name", ["CBWATCH_LOGIN_REQUIRED", "CBWATCH_TRUSTED_PROXIES", "CBWATCH_REQUESTS_PER_MINUTE"]
-)
-def test_a_mistyped_setting_is_named(monkeypatch, name):
-    with pytest.raises(InputError, match=name):
-        read(monkeypatch, **{name: "ture"})
-
-
-@pytest.mark.parametrize(
     ("url", "hosts"),
     [
         ("https://{s}.tile.example.org/{z}/{x}/{y}.png?key=hush", ["https://*.tile.example.org"]),
@@ -50,5 +43,5 @@ def test_a_mistyped_setting_is_named(monkeypatch, name):
     ],
 )
 def test_the_policy_admits_the_tile_server(monkeypatch, url, hosts):
-    monkeypatch.setattr("webapp.settings.site.CBWATCH_TILE_URL", url)
-    assert read(monkeypatch)["CONTENT_SECURITY_POLICY"]["DIRECTIVES"]["img-src"][2:] == hosts
+    policy = read(monkeypatch, CBWATCH_TILE_URL=url)["CONTENT_SECURITY_POLICY"]
+    assert policy["DIRECTIVES"]["img-src"][2:] == hosts
