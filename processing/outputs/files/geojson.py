@@ -19,7 +19,7 @@ def as_object(feature: CellFeature, *, hindsight: bool = False, **more: object) 
     properties = feature.row._asdict() | more
     if not hindsight:
         del properties[HINDSIGHT]
-    return {"type": "CellFeature", "properties": properties, "geometry": orjson.Fragment(feature.outline)}
+    return {"type": "Feature", "properties": properties, "geometry": orjson.Fragment(feature.outline)}
 
 
 class Members:

@@ -1,5 +1,6 @@
 """Each format is read back by a program that knows nothing of its writer."""
 
+import json
 from xml.etree import ElementTree
 
 import netCDF4
@@ -44,6 +45,12 @@ def test_gdal_reads_the_geojson(written):
     fields = dict(zip(about["fields"], values, strict=True))
     assert list(fields["track_id"]) == [feature.row.track_id for feature in observed()]
     assert shapely.area(shapely.from_wkb(outlines)) == pytest.approx(0.04)
+
+
+def test_geojson_has_the_types_of_its_standard(written):
+    document = json.loads(written(geojson, observed()).read_bytes())
+    assert document["type"] == "FeatureCollection"
+    assert {feature["type"] for feature in document["features"]} == {"Feature"}
 
 
 def test_gdal_reads_the_kml_and_no_path_goes_round_the_world(written):
