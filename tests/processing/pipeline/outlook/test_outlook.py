@@ -11,8 +11,8 @@ from processing.core.records.scene import Scene
 from processing.inputs.tables.aerodromes import read_aerodromes
 from processing.learning.training.outlook import train_outlook
 from processing.pipeline.outlook.events import struck
-from processing.pipeline.outlook.model import OutlookModel, shipped_model
-from processing.pipeline.outlook.network import fit_network
+from processing.pipeline.outlook.model import LeadNetwork, OutlookModel, shipped_model
+from processing.pipeline.outlook.network import Network, fit_network
 from processing.simulation.echoes import flashes, radar_image
 from processing.simulation.sky import Sky
 from tests.processing.weather import (
@@ -59,12 +59,13 @@ def stormy(lightning=False, image=True):
     ],
 )
 def test_the_outlook_travels_with_the_storm(inputs, basis):
-    places = [TRUTH.position(NOW + minutes(lead)) for lead in (0, 30, -30)]
+    places = [TRUTH.position(NOW + minutes(lead)) for lead in (0, 30, 45, 60, -30, -45, -60)]
     sites = [site(f"S00{n}", *place) for n, place in enumerate([*places, (-81.5, 28.7)])]
-    beneath, ahead, behind, far = last(stormy(**inputs), sites).outlooks
+    beneath, *path, far = last(stormy(**inputs), sites).outlooks
     assert beneath.bases == (basis,) * 5
     assert beneath.probabilities[0] > 0.5 > beneath.probabilities[4]
-    assert ahead.probabilities[2] > 2 * behind.probabilities[2]
+    for step, ahead, behind in zip((2, 3, 4), path[:3], path[3:], strict=True):
+        assert ahead.probabilities[step] > 2 * behind.probabilities[step]
     assert max(far.probabilities) < 0.05
 
 
@@ -132,16 +133,37 @@ def test_the_same_storm_at_the_same_solar_time_gets_the_same_outlook_on_any_meri
     assert outlook(262) == pytest.approx(outlook(0), abs=0.002)
 
 
-def test_outlines_grow_while_the_storm_is_expected_to_last():
-    cell = cell_of(TRUTH, last(stormy(lightning=True), []))
+def always(probability):
+    """A model that gives this probability for every place and lead."""
+    logit = np.log(probability / (1 - probability))
+    network = Network(predictors=["radius"], lowest=[0], highest=[1], units=[[0, 0]], output=[0, logit])
+    networks = tuple(LeadNetwork(lead_minutes=lead, network=network) for lead in (0, 15, 30, 45, 60))
+    return shipped_model().model_copy(update={"forecasters": networks})
+
+
+# 25 km for each unit of probability above a quarter, and at most 8 km.
+@pytest.mark.parametrize(("probability", "growth_km"), [(0.15, -2.5), (0.25, 0), (0.45, 5), (0.9, 8)])
+def test_an_outline_grows_with_the_outlook_for_half_an_hour(probability, growth_km):
+    ir_k = cones((85, 90), radius=30)  # round, so that its area gives its radius
+    (cell,) = last([ir_scene(0, ir_k), ir_scene(15, ir_k - 5)], [], outlook_model=always(probability)).cells
+    now, *later = (np.sqrt(step.area_km2 / np.pi) for step in (cell.footprint, *cell.extrapolations))
+    assert np.subtract(later, now) == pytest.approx(growth_km * np.array([0.5, 1, 1, 1]), abs=0.5)
+
+
+@pytest.mark.parametrize("lightning", [False, True])
+def test_the_outline_of_a_mature_storm_grows_for_half_an_hour(lightning):
+    cell = cell_of(TRUTH, last(stormy(lightning), []))
+    assert min(step.area_km2 for step in cell.extrapolations[:2]) > cell.footprint.area_km2
+
+
+def test_growth_can_be_switched_off_and_a_fading_outline_keeps_a_fifth():
     still = cell_of(TRUTH, last(stormy(), [], settings=Settings(cores={"growth_km": 0})))
     assert [step.area_km2 for step in still.extrapolations] == pytest.approx(
         [still.footprint.area_km2] * 4, rel=0.01
     )
-    assert cell.extrapolations[1].area_km2 > 1.3 * cell.footprint.area_km2
     decaying = Settings(cores={"steady_probability": 1, "growth_km": 100})
     faded = cell_of(TRUTH, last(stormy(), [], settings=decaying)).extrapolations[3]
-    assert faded.outline.area / cell.footprint.outline.area == pytest.approx(0.2, rel=0.05)
+    assert faded.outline.area / still.footprint.outline.area == pytest.approx(0.2, rel=0.05)
 
 
 def test_a_restart_does_not_change_the_outlook():
