@@ -8,27 +8,30 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pyproj
 import shapely
+from scipy.spatial import KDTree
 
 from processing import Analysis, Settings, analyse, read_scenes
+from processing.core.geometry.places import in_space_km
 from processing.core.geometry.resolution import refined
 from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.scene import ImagerChannel, Scene
 from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.tables.aerodromes import read_aerodromes
-from processing.learning.verification.scores import Tally
+from processing.learning.verification.scores import Scores, Tally
 from processing.pipeline.outlook.events import struck
 from processing.pipeline.outlook.model import OutlookModel
 
 FITTED, SCORED = range(6, 13), range(13, 16)
 LEADS = (0, 30, 60)
 REACH_M, YES_FROM = 10_000, 1 / 3
+THRESHOLDS_K = range(200, 250, 2)
 
 
 def files_of(mexico: Path, days: Sequence[int]) -> list[Path]:
@@ -83,52 +86,88 @@ def outlook(analyses: Sequence[Analysis], lead: int) -> np.ndarray:
     )
 
 
-def report(
-    name: str, forecasts: Sequence[np.ndarray], events: Sequence[np.ndarray], brier: bool = False
-) -> None:
-    scores = []
-    for forecast, event in zip(forecasts, events, strict=False):
-        tally, chance = Tally(), np.nan_to_num(forecast)  # an unknown forecast counts as a no
-        tally.add(chance, event, chance >= YES_FROM)
-        scores.append(tally.compute())
-    measures = ("csi", "pod", "far", "brier_skill")[: 3 + brier]
-    cells = (", ".join(f"{getattr(score, measure):.3f}" for score in scores) for measure in measures)
-    print(
-        f"{name:32}", *(f"{measure} {cell}" for measure, cell in zip(measures, cells, strict=True)), sep="  "
+def coldest_nearby_k(scenes: Sequence[Scene], sites: Sequence[Aerodrome]) -> np.ndarray:
+    """For each image and site, within the reach that outlines have."""
+    grid = scenes[0].grid
+    pixels = KDTree(in_space_km(*grid.to_lonlat(*np.indices(grid.shape).reshape(2, -1))))
+    nearby = pixels.query_ball_point(in_space_km(*circles_of(sites)[:2]), REACH_M / 1000)
+    ir_k = np.array(
+        [scene.image.channels[ImagerChannel.IR_WINDOW].ravel() for scene in scenes if scene.image]
     )
+    return np.column_stack([np.fmin.reduce(ir_k[:, each], axis=1) for each in nearby])
+
+
+def circles_of(sites: Sequence[Aerodrome]) -> np.ndarray:
+    return np.array([(site.longitude, site.latitude, site.radius_km) for site in sites]).T
+
+
+def fit(mexico: Path, output: Path) -> Path:
+    words = "train-outlook", *files_of(mexico, FITTED), "--output", output
+    subprocess.run([sys.executable, "-m", "cbwatch", *words], check=True)
+    return output
+
+
+class ScoredDays:
+    """The images and lightning of the days that are held out. A row has the scores of each lead."""
+
+    def __init__(self, mexico: Path) -> None:
+        self.sites = read_aerodromes(mexico / "points.csv")
+        self.scenes = list(read_scenes(*files_of(mexico, SCORED)))
+        self.ir_alone = [replace(scene, lightning=None) for scene in self.scenes]
+        lightning, circles = Catalogue(files_of(mexico, SCORED), print).lightning, circles_of(self.sites)
+
+        def events_at(time: datetime) -> np.ndarray:
+            flashes = lightning.known_at(time + timedelta(minutes=20), self.scenes[0].grid)
+            return struck(flashes, time, *circles) if flashes else circles[0] * np.nan
+
+        self.events = {
+            lead: np.array([events_at(scene.time + timedelta(minutes=lead)) for scene in self.scenes])
+            for lead in LEADS
+        }
+
+    def score(self, forecast: np.ndarray, lead: int) -> Scores:
+        tally, probability = Tally(), np.nan_to_num(forecast.astype(float))  # unknown counts as a no
+        tally.add(probability, self.events[lead], probability >= YES_FROM)
+        return tally.compute()
+
+    def threshold_row(self) -> list[Scores]:
+        """Cold cloud left in place, at the threshold that is best for each lead on these very days."""
+        coldest_k = coldest_nearby_k(self.scenes, self.sites)
+        return [
+            max((self.score(coldest_k <= k, lead) for k in THRESHOLDS_K), key=lambda scores: scores.csi)
+            for lead in LEADS
+        ]
+
+    def outline_row(self, analyses: Sequence[Analysis]) -> list[Scores]:
+        return [self.score(near_outlines(analyses, self.sites, lead), lead) for lead in LEADS]
+
+    def outlook_row(self, analyses: Sequence[Analysis]) -> list[Scores]:
+        return [self.score(outlook(analyses, lead), lead) for lead in LEADS]
+
+
+def report(name: str, row: Sequence[Scores], brier: bool = False) -> None:
+    measures = ("csi", "pod", "far", "brier_skill") if brier else ("csi", "pod", "far")
+    cells = (f"{each} " + ", ".join(f"{getattr(scores, each):.3f}" for scores in row) for each in measures)
+    print(f"{name:32}", *cells, sep="  ")
 
 
 def main(mexico: Path, model: OutlookModel) -> None:
-    sites = read_aerodromes(mexico / "points.csv")
-    circles = np.array([(site.longitude, site.latitude, site.radius_km) for site in sites]).T
-    catalogue = Catalogue(files_of(mexico, SCORED), print)
-    scenes = list(read_scenes(*files_of(mexico, SCORED)))
-    events = []
-    for lead in LEADS:
-        times = [scene.time + timedelta(minutes=lead) for scene in scenes]
-        flashes = [
-            catalogue.lightning.known_at(time + timedelta(minutes=20), scenes[0].grid) for time in times
-        ]
-        pairs = zip(flashes, times, strict=True)
-        events.append(
-            np.array([struck(f, time, *circles) if f else circles[0] * np.nan for f, time in pairs])
-        )
-
-    dark = [replace(scene, lightning=None) for scene in scenes]
-    paper, alone = (replay(dark, Settings(method=method), sites, model) for method in ("cbtram", "cores"))
-    both = replay(scenes, Settings(), sites, model)
-    report("Outlines, Cb-TRAM", [near_outlines(paper, sites, lead) for lead in LEADS], events)
-    report("Outlines, default", [near_outlines(alone, sites, lead) for lead in LEADS], events)
-    report("Outlines, IR and past flashes", [near_outlines(both, sites, lead) for lead in LEADS], events)
-    report("Outlook, IR alone", [outlook(alone, lead) for lead in LEADS], events, brier=True)
-    report("Outlook, IR and past flashes", [outlook(both, lead) for lead in LEADS], events, brier=True)
-    classes = np.array([[each.cb_class == "CB" for each in analysis.aerodromes] for analysis in alone], float)
-    report("Class CB, satellite fall-back", [classes], events)
+    days = ScoredDays(mexico)
+    paper = replay(days.ir_alone, Settings(method="cbtram"), days.sites, model)
+    alone, both = (replay(scenes, Settings(), days.sites, model) for scenes in (days.ir_alone, days.scenes))
+    report("Best fixed IR threshold", days.threshold_row())
+    report("Outlines, Cb-TRAM", days.outline_row(paper))
+    report("Outlines, IR alone", days.outline_row(alone))
+    report("Outlines, IR and past flashes", days.outline_row(both))
+    report("Outlook, IR alone", days.outlook_row(alone), brier=True)
+    report("Outlook, IR and past flashes", days.outlook_row(both), brier=True)
+    classes = np.array([[each.cb_class == "CB" for each in analysis.aerodromes] for analysis in alone])
+    report("Class CB, satellite fall-back", [days.score(classes, 0)])
     for factor in (2, 4, 9):
-        coarse = replay([coarsened(scene, factor) for scene in dark], Settings(), sites, model)
-        size = "{:.0f} by {:.0f} km".format(*(factor * step for step in scenes[0].grid.spacing_km))
-        report(f"Outlines, IR at {size}", [near_outlines(coarse, sites, lead) for lead in LEADS], events)
-        report(f"Outlook, IR at {size}", [outlook(coarse, lead) for lead in LEADS], events, brier=True)
+        coarse = replay([coarsened(scene, factor) for scene in days.ir_alone], Settings(), days.sites, model)
+        size = "{:.0f} by {:.0f} km".format(*(factor * step for step in days.scenes[0].grid.spacing_km))
+        report(f"Outlines, IR at {size}", days.outline_row(coarse))
+        report(f"Outlook, IR at {size}", days.outlook_row(coarse), brier=True)
 
 
 if __name__ == "__main__":
@@ -137,15 +176,5 @@ if __name__ == "__main__":
     parser.add_argument("--model", type=Path, help="one already fitted on 6 to 12 August")
     arguments = parser.parse_args()
     with TemporaryDirectory() as folder:
-        path = arguments.model or Path(folder, "model.json")
-        if not arguments.model:
-            command = [
-                "-m",
-                "cbwatch",
-                "train-outlook",
-                *files_of(arguments.mexico, FITTED),
-                "--output",
-                path,
-            ]
-            subprocess.run([sys.executable, *command], check=True)
+        path = arguments.model or fit(arguments.mexico, Path(folder, "model.json"))
         main(arguments.mexico, OutlookModel.read(path))

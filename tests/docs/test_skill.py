@@ -1,0 +1,55 @@
+"""Measures the README's skill figures again, with a model that is fitted here on the earlier days."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from benchmarks.skill import ScoredDays, fit, replay
+from processing import Settings
+from processing.pipeline.outlook.model import OutlookModel
+
+README = Path(__file__).parents[2] / "README.md"
+# The README rounds by up to 0.005, and one fit differs from the next by up to 0.004.
+TOLERANCE = 0.01
+
+pytestmark = [pytest.mark.slow, pytest.mark.timeout(1200)]  # the fit alone takes minutes
+
+
+def stated(before, after=""):
+    """The figures for 0, 30 and 60 minutes that stand between these words."""
+    text = " ".join(README.read_text(encoding="utf-8").split())
+    (figures,) = re.findall(rf"{before} (0\.\d+), (0\.\d+) and (0\.\d+) ?{after}", text)
+    return pytest.approx([float(figure) for figure in figures], abs=TOLERANCE)
+
+
+@pytest.fixture(scope="module")
+def days(real_data):
+    return ScoredDays(real_data / "mexico")
+
+
+@pytest.fixture(scope="module")
+def model(real_data, tmp_path_factory):
+    return OutlookModel.read(fit(real_data / "mexico", tmp_path_factory.mktemp("fit") / "model.json"))
+
+
+@pytest.fixture(scope="module")
+def ir_alone(days, model):
+    return replay(days.ir_alone, Settings(), days.sites, model)
+
+
+def test_the_best_ir_threshold(days):
+    assert [scores.csi for scores in days.threshold_row()] == stated("IR threshold has")
+
+
+def test_outlines_from_ir_alone(days, ir_alone):
+    assert [scores.csi for scores in days.outline_row(ir_alone)] == stated("CSI against lightning is")
+
+
+def test_the_outlook_from_ir_alone(days, ir_alone):
+    assert [scores.brier_skill for scores in days.outlook_row(ir_alone)] == stated("is", "from IR alone")
+
+
+def test_the_outlook_with_past_flashes(days, model):
+    row = days.outlook_row(replay(days.scenes, Settings(), days.sites, model))
+    assert [scores.brier_skill for scores in row] == stated("and", "with past flashes")
