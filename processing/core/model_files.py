@@ -1,12 +1,12 @@
 """Fitted models as JSON documents with a format version."""
 
-from json import detect_encoding
 from pathlib import Path
 from typing import ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
 from processing.core.errors import InputError
+from processing.core.text import decode
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 10_000_000
@@ -37,7 +37,7 @@ class ModelDocument(BaseModel):
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
         try:
-            document = cls.model_validate_json(_decoded(text) if isinstance(text, bytes) else text)
+            document = cls.model_validate_json(decode(text) if isinstance(text, bytes) else text)
         except ValidationError as error:
             # Another version's fields may all be wrong, so its number is the cause to name.
             first = min(error.errors(), key=lambda each: each["loc"] != ("format_version",))
@@ -60,10 +60,3 @@ class ModelDocument(BaseModel):
             raise InputError(f"{path}: {error.strerror}") from None
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-
-
-def _decoded(content: bytes) -> str:
-    try:
-        return content.decode(detect_encoding(content))
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")  # only a name or description can be affected

@@ -1,6 +1,5 @@
 """Every number of the method, in physical units. "Ours" marks a value that its paper does not give."""
 
-import codecs
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -19,6 +18,7 @@ from processing.core.settings.groups import (
     Temperature,
 )
 from processing.core.settings.products import ProductSettings
+from processing.core.text import decode
 
 MAX_FILE_BYTES = 100_000
 
@@ -195,10 +195,7 @@ def read_overrides(path: Path) -> dict[str, Any]:
             content = file.read(MAX_FILE_BYTES + 1)
         if len(content) > MAX_FILE_BYTES:
             raise InputError(f"a settings file may hold {MAX_FILE_BYTES} bytes at most")
-        # Only comments can hold other letters than ASCII, so a legacy code page does no harm.
-        wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
-        overrides = _lower_case(tomllib.loads("\n".join(text.splitlines())))
+        overrides = _lower_case(tomllib.loads(decode(content)))
         settings_from(overrides)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None

@@ -1,7 +1,5 @@
 """A file or an upload, as bytes and as text."""
 
-import codecs
-import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,15 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from processing.core.errors import InputError
+from processing.core.text import decode
 
 MAX_BYTES = 256 * 2**20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 
 
 @dataclass(frozen=True)
@@ -50,44 +42,19 @@ def first_bytes(source: Source, count: int) -> bytes:
             return file.read(count)
 
 
+def first_text(source: Source, count: int) -> str:
+    """Returns the text of at most `count` bytes, a multiple of 4, from the start of a file."""
+    data = first_bytes(source, count)
+    end = len(data)
+    # Half a character would make the whole sample invalid. Four ASCII bytes end one in every encoding.
+    while len(data) == count and not data[end - 4 : end].isascii():
+        end -= 4
+    return decode(data[:end])
+
+
 @contextmanager
 def _opening(source: Source) -> Iterator[None]:
     try:
         yield
     except OSError as error:
         raise InputError(f"{source}: cannot be opened ({error.strerror})") from error
-
-
-def decode(data: bytes) -> str:
-    """The text, with line feeds alone, and without byte-order marks, which joined files repeat."""
-    text = data.decode(_encoding(data), errors="replace").replace("\ufeff", "").rstrip("\x1a\0")
-    return re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    start = data[:400]
-    if start.count(0) > len(start) / 4:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(data)  # lets a sample end inside a character
-    except UnicodeDecodeError:
-        # A stray byte in UTF-8 must not garble every other accent.
-        text = data.decode("utf-8", errors="replace")
-        bad = text.count("\ufffd")
-        if len(text) - len(text.encode("ascii", errors="ignore")) - bad < 2 * bad:
-            return _code_page(data[:65536])
-    return "utf-8"
-
-
-def _code_page(sample: bytes) -> str:
-    # Statistics cannot tell Latin code pages apart by a few names, but can tell other scripts.
-    if not re.search(rb"[\x80-\xff]{4}", sample):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "gb18030", "cp950"]
-    guess = from_bytes(sample, cp_isolation=pages).best()
-    return guess.encoding if guess else "cp1252"

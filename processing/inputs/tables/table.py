@@ -8,10 +8,11 @@ from itertools import islice
 import numpy as np
 
 from processing.core.errors import InputError
+from processing.core.text import decode
 from processing.core.units import Floats
 from processing.inputs.tables import body, header, numbers, times, workbook
 from processing.inputs.tables.header import Columns
-from processing.inputs.tables.source import MAX_BYTES, Source, Upload, decode, first_bytes, read_bytes
+from processing.inputs.tables.source import MAX_BYTES, Source, Upload, first_bytes, first_text, read_bytes
 
 __all__ = ["Source", "Table", "Upload", "header_of", "plain_lines", "read_table"]
 
@@ -182,7 +183,7 @@ def read_table(
         body.check_size(source, len(sheet), head)
         rows = body.of_rows(source, enumerate(sheet[head.row + 1 :], head.row + 2), head)
     else:
-        text = decode(data)
+        text = _text(source, data)
         head = _checked(source, header.in_text(text, columns), columns, required)
         rows = body.of_text(source, text, head)
     return Table(source, head, rows, required)
@@ -191,12 +192,11 @@ def read_table(
 def header_of(source: Source, columns: Columns) -> set[str]:
     """Which of these columns the file has. Empty for a file that is no such table."""
     try:
-        start = first_bytes(source, 32768)
-        if workbook.is_workbook(start):
+        if workbook.is_workbook(first_bytes(source, 4)):
             sheets = workbook.read_sheets(source, read_bytes(source), header.SEARCHED_LINES)
             head, _ = _best_sheet(sheets, columns)
         else:
-            text = decode(start)
+            text = first_text(source, 32768)
             head = None if text.count("\0") > _MAX_STRAY_NULS else header.in_text(text, columns)
     except InputError:
         return set()
@@ -208,7 +208,14 @@ def plain_lines(source: Source) -> list[str]:
     data = read_bytes(source)
     if workbook.is_workbook(data):
         return ["\t".join(row) for sheet in workbook.read_sheets(source, data) for row in sheet]
-    return decode(data).split("\n")
+    return _text(source, data).split("\n")
+
+
+def _text(source: Source, data: bytes) -> str:
+    text = decode(data)
+    if text.count("\0", 0, 100) > _MAX_STRAY_NULS:
+        raise InputError(f"{source}: is binary, or UTF-16 without a byte-order mark; save it as UTF-8")
+    return text
 
 
 def _best_sheet(

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from processing.core.atmosphere.soundings import Profile, Sounding
 from processing.core.errors import InputError
+from processing.core.text import decode
 from processing.inputs.readers.netcdf import SIGNATURES
 from processing.inputs.readers.probe import Probe
 from processing.inputs.readers.soundings import bufr, igra, table, wyoming
-from processing.inputs.tables.source import decode, first_bytes, read_bytes
+from processing.inputs.tables.source import first_bytes, first_text, read_bytes
 
 MAX_BYTES = 64 * 2**20
 _SEARCHED_BYTES = 65536
@@ -62,4 +63,4 @@ def _read(path: Path, _changed_ns: int, size: int) -> tuple[Sounding | Profile, 
 
 
 def _start(path: Path) -> str:
-    return wyoming.plain_text(decode(first_bytes(path, _SEARCHED_BYTES)))
+    return wyoming.plain_text(first_text(path, _SEARCHED_BYTES))

@@ -4,7 +4,7 @@ from processing.core.errors import InputError
 from processing.core.settings import read_overrides
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_settings_read_however_they_are_saved(tmp_path, encoding):
     path = tmp_path / "settings.toml"
     path.write_bytes('Method = "CbTRAM"\r\n\r\n[Cells]\r\nmin_area_km2 = 80 # km²\r\n'.encode(encoding))

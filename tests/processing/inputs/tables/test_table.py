@@ -66,9 +66,7 @@ def xls(*sheets):
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", "\r\r\n"])
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_encodings_and_line_ends(encoding, ending):
     assert_clean(table(CLEAN.replace("\n", ending).encode(encoding)))
 
@@ -113,13 +111,17 @@ def test_a_workbooks_date_and_time_cells_are_joined(save):
     assert found.times("time").tolist() == [TIMES[0].timestamp()]
 
 
-def test_a_stray_byte_spoils_only_itself():
-    assert table(CLEAN.encode() + b"a\xff,,,\n").texts("name") == ["Zürich", "Málaga", "a\ufffd"]
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "utf-32-le"])
+def test_wide_text_without_a_mark_is_refused(encoding):
+    with pytest.raises(InputError, match="without a byte-order mark; save it as UTF-8"):
+        table(CLEAN.encode(encoding))
 
 
-def test_a_cyrillic_code_page():
-    names = ["Шереметьево", "Пулково", "Международный аэропорт Казань"]
-    assert table("\n".join(["name", *names]).encode("cp1251")).texts("name") == names
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("padding", range(4))
+def test_a_header_is_found_where_the_sample_ends_inside_a_character(encoding, padding):
+    text = "\ufeffname,Lat (°N)\n" + "x" * padding + "🌩" * 9000
+    assert header_of(Upload("t", text.encode(encoding)), COLUMNS) == {"name", "latitude"}
 
 
 @pytest.mark.parametrize(
