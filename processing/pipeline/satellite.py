@@ -15,12 +15,12 @@ from processing.core.records.state import SatelliteMemory
 from processing.core.settings import Settings
 from processing.core.units import QUARTER_HOUR
 from processing.pipeline.detection import cbtram, cores
+from processing.pipeline.detection.core_probability import find_cores
 from processing.pipeline.detection.fields import DetectionFields
 from processing.pipeline.detection.flashing import flashing_tops
 from processing.pipeline.detection.patterns import find_patterns
 from processing.pipeline.detection.tops import measure_tops
 from processing.pipeline.earlier_image import recent_images
-from processing.pipeline.outlook.cores import find_cores
 from processing.pipeline.outlook.model import OutlookModel
 from processing.pipeline.stopwatch import Stopwatch
 from processing.pipeline.tracking.monitoring import expected_cores, monitor

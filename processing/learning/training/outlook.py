@@ -10,6 +10,7 @@ from processing.core.atmosphere.climatology import climatology
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid
 from processing.core.geometry.parallax import FLASHING_TOP_M, true_position
+from processing.core.network import fit_network
 from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.scene import Scene
 from processing.core.records.state import SatelliteMemory
@@ -17,11 +18,10 @@ from processing.core.settings import Settings
 from processing.core.units import Field, Floats
 from processing.learning.training.outlook_networks import MIN_CASES, Cases, fit_forecasters, thinned
 from processing.pipeline.detection.core_features import HIGH_K, SIGNS, STANDING_SIGNS, Tops, signs_in
+from processing.pipeline.detection.core_probability import CORE_RADIUS_KM
 from processing.pipeline.frame import analyse
-from processing.pipeline.outlook.cores import CORE_RADIUS_KM
 from processing.pipeline.outlook.events import SETTLED, struck
 from processing.pipeline.outlook.model import OutlookModel
-from processing.pipeline.outlook.network import fit_network
 from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
 from processing.pipeline.satellite import examine
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from processing.core.network import fit_network
 from processing.core.units import Field, Mask
 from processing.pipeline.outlook.model import LeadNetwork
-from processing.pipeline.outlook.network import fit_network
 from processing.pipeline.outlook.predictors import ALWAYS, INPUTS, PREDICTORS
 
 QUIET_SHARE = 0.1  # lightning is rare, and one quiet case in ten says as much as all of them

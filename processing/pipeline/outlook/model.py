@@ -7,8 +7,8 @@ from typing import Annotated, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from processing.core.model_files import ModelDocument
+from processing.core.network import Network
 from processing.pipeline.detection.core_features import GROWTH_SIGNS, STANDING_SIGNS
-from processing.pipeline.outlook.network import Network
 from processing.pipeline.outlook.predictors import PREDICTORS
 
 

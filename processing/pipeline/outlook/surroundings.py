@@ -18,7 +18,7 @@ from processing.core.records.scene import ImagerChannel
 from processing.core.records.situation import Situation
 from processing.core.records.state import State
 from processing.core.units import QUARTER_HOUR, Field, Floats, Mask
-from processing.pipeline.outlook.cores import BLOCK_KM
+from processing.pipeline.detection.core_probability import BLOCK_KM
 from processing.pipeline.outlook.predictors import (
     ALWAYS,
     FLASH_DISTANCES,

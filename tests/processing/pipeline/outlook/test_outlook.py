@@ -5,6 +5,7 @@ import pytest
 
 from processing import InputError, Settings, State, analyse, read_scenes
 from processing.core.geometry.grid import Grid
+from processing.core.network import Network, fit_network
 from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.flashes import Flashes
 from processing.core.records.scene import Scene
@@ -12,7 +13,6 @@ from processing.inputs.tables.aerodromes import read_aerodromes
 from processing.learning.training.outlook import train_outlook
 from processing.pipeline.outlook.events import struck
 from processing.pipeline.outlook.model import LeadNetwork, OutlookModel, shipped_model
-from processing.pipeline.outlook.network import Network, fit_network
 from processing.simulation.echoes import flashes, radar_image
 from processing.simulation.sky import Sky
 from tests.processing.weather import (

@@ -10,6 +10,7 @@ from processing.core.geometry.coarse import block_shape
 from processing.core.geometry.filters import filled, resize
 from processing.core.geometry.strips import on_all_cores
 from processing.core.geometry.tiling import Tile, tiles
+from processing.core.network import Network
 from processing.core.records.state import Convection
 from processing.core.settings import MatureSettings
 from processing.core.units import QUARTER_HOUR, Field
@@ -22,7 +23,6 @@ from processing.pipeline.detection.core_features import (
     signs_in,
 )
 from processing.pipeline.detection.fields import DetectionFields
-from processing.pipeline.outlook.network import Network
 
 CORE_RADIUS_KM = 6.0  # a top counts as flashing with a flash this near the ground beneath it
 BLOCK_KM = 4.5
