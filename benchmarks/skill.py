@@ -42,6 +42,10 @@ def files_of(mexico: Path, days: Sequence[int]) -> list[Path]:
 def replay(
     scenes: Sequence[Scene], settings: Settings, sites: Sequence[Aerodrome], model: OutlookModel
 ) -> list[Analysis]:
+    """Tracks with the model's own detector, since the built-in one has seen the scored days."""
+    settings = settings.model_copy(
+        update={"cores": settings.cores.model_copy(update={"model": model.detector})}
+    )
     state, analyses = None, []
     for scene in scenes:
         analysis, state = analyse(scene, state, settings, aerodromes=sites, outlook_model=model)

@@ -30,8 +30,9 @@ def _add_inputs(command: argparse.ArgumentParser) -> None:
     command.add_argument("--config", type=Path, metavar="FILE", help="settings as TOML")
 
 
-def _add_cloud_model(command: argparse.ArgumentParser) -> None:
+def _add_model_settings(command: argparse.ArgumentParser) -> None:
     command.add_argument("--cloud-model", type=Path, metavar="FILE", help="from `cbwatch train-clouds`")
+    command.add_argument("--detector-model", type=Path, metavar="FILE", help="from `cbwatch train-outlook`")
 
 
 def _port(text: str) -> int:
@@ -116,7 +117,7 @@ def _parser() -> argparse.ArgumentParser:
     ingest = commands.add_parser("ingest", help="analyse files into the database")
     ingest.add_argument("--region", required=True, metavar="SLUG", help="made from the data if it is new")
     ingest.add_argument("--aerodromes", type=Path, metavar="FILE", help="list of aerodromes to add or update")
-    _add_cloud_model(ingest)
+    _add_model_settings(ingest)
     _add_inputs(ingest)
 
     track = commands.add_parser("track", help="analyse files into files, with no database")
@@ -137,7 +138,7 @@ def _parser() -> argparse.ArgumentParser:
         "--cb-model", type=Path, metavar="FILE", help="for the aerodromes, from `cbwatch train`"
     )
     track.add_argument("--outlook-model", type=Path, metavar="FILE", help="from `cbwatch train-outlook`")
-    _add_cloud_model(track)
+    _add_model_settings(track)
     _add_inputs(track)
 
     train = commands.add_parser("train", help="fit the aerodrome Cb model to observed labels")

@@ -7,7 +7,7 @@ from cbwatch.summary import Summary, counted
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Box
 from processing.core.settings import read_overrides
-from processing.core.settings.switches import with_cloud_model
+from processing.core.settings.switches import with_cloud_model, with_detector_model
 from webapp.startup import migrated
 
 
@@ -22,10 +22,14 @@ def run(arguments: Namespace) -> None:
         from webapp.intake.ingestion.store import Target
         from webapp.weather.regions.models import Region
 
+        if overrides is None and (arguments.cloud_model or arguments.detector_model):
+            overrides = (
+                Region.objects.filter(slug=arguments.region).values_list("overrides", flat=True).first()
+            )
         if arguments.cloud_model:
-            if overrides is None and (region := Region.objects.filter(slug=arguments.region).first()):
-                overrides = region.overrides
             overrides = with_cloud_model(overrides or {}, arguments.cloud_model)
+        if arguments.detector_model:
+            overrides = with_detector_model(overrides or {}, arguments.detector_model)
         with while_opening():
             ingestion = Ingestion(
                 Target(arguments.region, box, overrides), arguments.paths, summary.add_problem

@@ -16,7 +16,13 @@ from processing.core.geometry.strips import STRIP_PIXELS
 from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.cb_model import CbModel
 from processing.core.settings import read_overrides, settings_from
-from processing.core.settings.switches import TITLES, named_products, switched, with_cloud_model
+from processing.core.settings.switches import (
+    TITLES,
+    named_products,
+    switched,
+    with_cloud_model,
+    with_detector_model,
+)
 from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.tables.aerodromes import read_aerodromes
 from processing.outputs.files.folder import AERODROMES, results_in
@@ -31,6 +37,8 @@ def run(arguments: Namespace) -> None:
     overrides = read_overrides(arguments.config) if arguments.config else {}
     if arguments.cloud_model:
         overrides = with_cloud_model(overrides, arguments.cloud_model)
+    if arguments.detector_model:
+        overrides = with_detector_model(overrides, arguments.detector_model)
     settings = settings_from(_with_products(overrides, arguments))
     if arguments.products and named_products(arguments.products) and not arguments.fields:
         warn("note: The products' fields are written only with --fields.")

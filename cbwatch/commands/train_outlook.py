@@ -1,4 +1,4 @@
-"""`cbwatch train-outlook`: fits the networks for cores and the outlook to satellite images with lightning."""
+"""`cbwatch train-outlook`: fits a detector and the outlook to satellite images with lightning."""
 
 from argparse import Namespace
 from collections.abc import Iterable
@@ -11,6 +11,7 @@ from processing.core.settings import read_overrides, settings_from
 from processing.core.units import iso_time
 from processing.inputs.readers.catalogue import Catalogue
 from processing.learning.training.outlook import train_outlook
+from processing.pipeline.outlook.model import TrainingData
 
 
 def run(arguments: Namespace) -> None:
@@ -30,8 +31,12 @@ def run(arguments: Namespace) -> None:
 
     arguments.output.parent.mkdir(parents=True, exist_ok=True)
     model = train_outlook(scenes, settings, arguments.name, description)
+    training = TrainingData(first_day=times[0].date(), last_day=times[-1].date(), bounds=grid.bounds)
     if simulated:
-        model = model.model_copy(update={"description": f"Simulated data. {description}"})
+        description = f"Simulated data. {description}"
+    model = model.model_copy(
+        update={"description": description, "simulated": simulated, "training": training}
+    )
     model.write(arguments.output)
     print(
         f"Wrote {arguments.output} with {counted(len(model.forecasters), 'forecaster')}. {model.description}"

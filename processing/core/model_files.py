@@ -21,8 +21,8 @@ class ModelDocument(BaseModel):
     @field_validator("format_version")
     @classmethod
     def _readable(cls, version: int) -> int:
-        if version != FORMAT_VERSION:
-            raise ValueError(f"this cbwatch reads version {FORMAT_VERSION}, not {version}")
+        if version != (current := cls.model_fields["format_version"].default):
+            raise ValueError(f"this cbwatch reads version {current}, not {version}")
         return version
 
     def to_json(self, indent: int | None = 1) -> str:

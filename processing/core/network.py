@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from functools import cached_property
+from functools import lru_cache
 from typing import Annotated, Self
 
 import numba
@@ -35,8 +35,8 @@ class Network(BaseModel):
         return self
 
     def logit(self, values: Values) -> Values:
-        """From (predictor, case)."""
-        lowest, highest, units, output = self._arrays.values()
+        """Returns each case's log-odds, from values as (predictor, case)."""
+        lowest, highest, units, output = _arrays(self)
         held = np.clip(values, lowest[:, None], highest[:, None], dtype=np.float32, order="C")
         logits = np.full(held.shape[1], output[-1])
         _add_units(held, units, output, np.empty(BATCH, np.float32), logits)
@@ -45,12 +45,14 @@ class Network(BaseModel):
     def probability(self, values: Values) -> Values:
         return 1 / (1 + np.exp(np.minimum(-self.logit(values), 80)))
 
-    @cached_property
-    def _arrays(self) -> dict[str, Values]:
-        return {
-            name: np.array(getattr(self, name), np.float32)
-            for name in ("lowest", "highest", "units", "output")
-        }
+
+@lru_cache(maxsize=256)
+def _arrays(network: Network) -> list[Values]:
+    # Not kept on the network, where arrays would break its comparison with another.
+    return [
+        np.array(each, np.float32)
+        for each in (network.lowest, network.highest, network.units, network.output)
+    ]
 
 
 @numba.njit(cache=True, nogil=True, fastmath={"contract"})

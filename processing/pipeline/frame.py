@@ -103,7 +103,7 @@ def _track(
     if scene.image:
         flashes = _if_fresh(lightning, scene.time, settings.max_age)
         satellite = follow_clouds(
-            scene.image, atmosphere, flashes, satellite, new_ids, settings, model, watch
+            scene.image, atmosphere, flashes, satellite, new_ids, settings, model.detector, watch
         )
     if scene.radar:
         radar = follow_echoes(scene.radar, scene.grid, radar, new_ids, settings, watch)

@@ -13,15 +13,16 @@ from processing.core.records.flashes import Flashes
 from processing.core.records.scene import ImagerChannel, SatelliteImage
 from processing.core.records.state import SatelliteMemory
 from processing.core.settings import Settings
+from processing.core.settings.detector_model import DetectorModel
 from processing.core.units import QUARTER_HOUR
 from processing.pipeline.detection import cbtram, cores
-from processing.pipeline.detection.core_probability import find_cores
+from processing.pipeline.detection.core_probability import builtin_detector, find_cores
 from processing.pipeline.detection.fields import DetectionFields
 from processing.pipeline.detection.flashing import flashing_tops
 from processing.pipeline.detection.patterns import find_patterns
 from processing.pipeline.detection.tops import measure_tops
 from processing.pipeline.earlier_image import recent_images
-from processing.pipeline.outlook.model import OutlookModel
+from processing.pipeline.outlook.convection import summarise_convection
 from processing.pipeline.stopwatch import Stopwatch
 from processing.pipeline.tracking.monitoring import expected_cores, monitor
 from processing.pipeline.tracking.overlap import advance
@@ -34,7 +35,7 @@ def follow_clouds(
     memory: SatelliteMemory,
     new_ids: Iterator[int],
     settings: Settings,
-    model: OutlookModel,
+    outlook_detector: DetectorModel,
     watch: Stopwatch,
 ) -> SatelliteMemory:
     grid, time = atmosphere.grid, image.time
@@ -43,9 +44,12 @@ def follow_clouds(
 
     core = convection = None
     if shows_cores(grid):
-        core, convection = find_cores(
-            evidence, settings.mature, model.core, model.first_core, memory.convection
-        )
+        detector = settings.cores.model or builtin_detector()
+        found = find_cores(evidence, settings.mature, detector)
+        core = found.probability
+        if (outlook_detector.core, outlook_detector.first_core) != (detector.core, detector.first_core):
+            found = find_cores(evidence, settings.mature, outlook_detector)
+        convection = summarise_convection(time, found, memory.convection)
     if settings.method == "cbtram" or core is None:
         masks = cbtram.detect(evidence, settings)
     else:

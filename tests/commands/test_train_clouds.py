@@ -1,6 +1,7 @@
 import json
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 import xarray as xr
@@ -53,15 +54,13 @@ def test_a_region_keeps_the_model_beside_its_other_settings(train, tmp_path, cbw
     assert (
         cbwatch.run("ingest", "--region", "a", tmp_path / "ir.nc", "--config", tmp_path / "own.toml")[0] == 0
     )
-    assert (
-        cbwatch.run(
-            "ingest", "--region", "a", tmp_path / "later.nc", "--cloud-model", tmp_path / "model.json"
-        )[0]
-        == 0
-    )
+    released = Path(__file__).parents[1] / "stores/ingested/models/outlook.json"
+    models = "--cloud-model", tmp_path / "model.json", "--detector-model", released
+    assert cbwatch.run("ingest", "--region", "a", tmp_path / "later.nc", *models)[0] == 0
     with closing(sqlite3.connect(next(cbwatch.folder.glob("*.sqlite3")))) as database:
         own = json.loads(database.execute("select overrides from regions_region").fetchone()[0])
     model = json.loads((tmp_path / "model.json").read_text())
+    assert own.pop("cores")["model"]["core"] == json.loads(released.read_text())["core"]
     assert own == {"products": {"cloud_classes": {"method": "etalon", "enabled": True, "model": model}}}
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, ValidationError
 
 from processing.core.errors import InputError
+from processing.core.settings.detector_model import DetectorModel
 from processing.core.settings.groups import (
     Distance,
     Minutes,
@@ -66,6 +67,7 @@ class MatureSettings(SettingsGroup):
 class CoreSettings(SettingsGroup):
     """The default detector. All ours."""
 
+    model: DetectorModel | None = None  # the document itself; None takes the built-in one
     smoothing_km: Distance = 2.0  # of the probability that a top is flashing
     min_probability: Share = 0.23
     min_tracked_probability: Share = 0.15  # where a tracked core is expected

@@ -6,6 +6,7 @@ from typing import Any
 
 from processing.core.errors import InputError
 from processing.core.settings.cloud_model import CloudModel
+from processing.core.settings.detector_model import DetectorModel
 
 TITLES = {
     "cloud_top": "Cloud top height",
@@ -42,3 +43,9 @@ def with_cloud_model(overrides: Mapping[str, Any], path: Path) -> dict[str, Any]
         **overrides,
         "products": {**products, "cloud_classes": {**products.get("cloud_classes", {}), **own}},
     }
+
+
+def with_detector_model(overrides: Mapping[str, Any], path: Path) -> dict[str, Any]:
+    """Returns these overrides of the settings, with this file's detector in them."""
+    model = DetectorModel.read(path).model_dump(mode="json")
+    return {**overrides, "cores": {**overrides.get("cores", {}), "model": model}}

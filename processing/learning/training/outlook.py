@@ -1,4 +1,4 @@
-"""Fits a whole outlook model to a series of satellite images with lightning."""
+"""Fits a detector and an outlook model to a series of satellite images with lightning."""
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta
@@ -15,9 +15,10 @@ from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.scene import Scene
 from processing.core.records.state import SatelliteMemory
 from processing.core.settings import Settings
+from processing.core.settings.detector_model import CORE_FEATURES, STANDING_FEATURES, DetectorModel
 from processing.core.units import Field, Floats
 from processing.learning.training.outlook_networks import MIN_CASES, Cases, fit_forecasters, thinned
-from processing.pipeline.detection.core_features import HIGH_K, SIGNS, STANDING_SIGNS, Tops, signs_in
+from processing.pipeline.detection.core_features import HIGH_K, Tops, core_features
 from processing.pipeline.detection.core_probability import CORE_RADIUS_KM
 from processing.pipeline.frame import analyse
 from processing.pipeline.outlook.events import SETTLED, struck
@@ -44,10 +45,12 @@ Frames = Iterator[tuple[Scene, list[_PendingOutlook]]]
 def train_outlook(
     scenes: Callable[[], Iterable[Scene]], settings: Settings, name: str, description: str
 ) -> OutlookModel:
-    """Goes through the scenes twice: the forecasters read what the networks for cores find."""
+    """Fits a detector in a first pass through the scenes, and the outlook to what it finds in a second."""
     random = np.random.default_rng(0)
     tops = [(forecast.values, events) for forecast, events in _verified(_tops(scenes(), settings, random))]
-    values = np.concatenate([np.empty((len(SIGNS), 0), np.float32), *(each for each, _ in tops)], axis=1)
+    values = np.concatenate(
+        [np.empty((len(CORE_FEATURES), 0), np.float32), *(each for each, _ in tops)], axis=1
+    )
     events = np.concatenate([np.empty(0), *(each for _, each in tops)])
     usable = np.isfinite(values).all(axis=0) & np.isfinite(events)
     values, flashing = values[:, usable], events[usable] == 1
@@ -58,9 +61,11 @@ def train_outlook(
         )
     core, first_core = (
         fit_network(names, values[: len(names)], flashing, members=2, penalty=10)
-        for names in (SIGNS, STANDING_SIGNS)
+        for names in (CORE_FEATURES, STANDING_FEATURES)
     )
-    model = OutlookModel(name=name, description=description, core=core, first_core=first_core)
+    detector = DetectorModel(core=core, first_core=first_core)
+    model = OutlookModel(name=name, description=description, detector=detector)
+    settings = settings.model_copy(update={"cores": settings.cores.model_copy(update={"model": detector})})
 
     cases: dict[int, list[Cases]] = {lead: [] for lead in OUTLOOK_LEADS_MINUTES}
     for forecast, events in _verified(_places(scenes(), settings, model, random)):
@@ -101,7 +106,7 @@ def _tops(scenes: Iterable[Scene], settings: Settings, random: np.random.Generat
         if satellite := scene.image.satellite:
             ground = true_position(*ground, FLASHING_TOP_M, satellite)
         values = np.stack(
-            [sign[tuple(pixels.T)] for sign in signs_in(Tops.of(evidence, settings.mature), evidence)]
+            [each[tuple(pixels.T)] for each in core_features(Tops.of(evidence, settings.mature), evidence)]
         )
         yield (
             scene,

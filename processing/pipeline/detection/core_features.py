@@ -1,4 +1,4 @@
-"""The signs of an updraught in the IR image, at each pixel."""
+"""The features of the IR image that show an updraught, at each pixel."""
 
 from typing import NamedTuple
 
@@ -14,15 +14,11 @@ BACKGROUND_K = np.float32(250)  # anything warmer counts as this, or hot ground 
 HIGH_K = 246.0  # no warmer pixel is a core
 # The fitted networks depend on these widths, so they are no settings.
 SURROUND_KM, TEXTURE_KM, ROUGHNESS_KM, COOLING_KM = 9.0, 3.0, 5.0, 8.0
-REACH_KM = 5 * SURROUND_KM  # no sign depends on tops further off
-
-STANDING_SIGNS = ("depth_k", "contrast_k", "below_summit_k", "roughness_k")
-GROWTH_SIGNS = ("cooling_k", "rise_k")  # per 15 minutes along the motion; NaN without an earlier image
-SIGNS = STANDING_SIGNS + GROWTH_SIGNS
+REACH_KM = 5 * SURROUND_KM  # no feature depends on tops further off
 
 
 class Tops(NamedTuple):
-    """What the signs are read from."""
+    """The temperatures that the features are computed from."""
 
     mature_k: Field
     ir_k: Field
@@ -38,8 +34,8 @@ class Tops(NamedTuple):
         )
 
 
-def signs_in(tops: Tops, evidence: DetectionFields) -> tuple[Field, ...]:
-    """In the order of SIGNS. The tops may be a window of the evidence's."""
+def core_features(tops: Tops, evidence: DetectionFields) -> tuple[Field, ...]:
+    """Computes the CORE_FEATURES, in their order. The tops may be a window of the image."""
     spacing, rate = evidence.spacing, evidence.per_quarter_hour
     ir_k, summit_k = _capped(tops.ir_k), _capped(tops.summit_k)
     return (

@@ -1,85 +1,54 @@
-"""How likely each cloud top is to be flashing, and what the outlook remembers of an image."""
+"""How likely each cloud top is to be flashing, by a detector model."""
 
 import math
-from collections.abc import Mapping
-from datetime import datetime, timedelta
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
 
 import numpy as np
 
 from processing.core.geometry.coarse import block_shape
-from processing.core.geometry.filters import filled, resize
+from processing.core.geometry.filters import resize
 from processing.core.geometry.strips import on_all_cores
 from processing.core.geometry.tiling import Tile, tiles
-from processing.core.network import Network
-from processing.core.records.state import Convection
 from processing.core.settings import MatureSettings
-from processing.core.units import QUARTER_HOUR, Field
-from processing.pipeline.detection.core_features import (
-    HIGH_K,
-    REACH_KM,
-    SIGNS,
-    STANDING_SIGNS,
-    Tops,
-    signs_in,
-)
+from processing.core.settings.detector_model import CORE_FEATURES, STANDING_FEATURES, DetectorModel
+from processing.core.units import Field
+from processing.pipeline.detection.core_features import HIGH_K, REACH_KM, Tops, core_features
 from processing.pipeline.detection.fields import DetectionFields
 
 CORE_RADIUS_KM = 6.0  # a top counts as flashing with a flash this near the ground beneath it
 BLOCK_KM = 4.5
-HISTORY = timedelta(hours=3)
+AVERAGED = ("depth_k", "roughness_k", "cooling_k", "rise_k")
 
 
-def find_cores(
-    evidence: DetectionFields,
-    settings: MatureSettings,
-    core: Network,
-    first_core: Network,
-    before: Convection | None,
-) -> tuple[Field, Convection]:
-    """The probability at each pixel, and what is remembered of the image."""
-    tops, shape = Tops.of(evidence, settings), block_shape(evidence.grid, BLOCK_KM)
-    probability = np.zeros(evidence.grid.shape, np.float32)
-    blocks = {name: np.empty(shape, np.float32) for name in SIGNS if name in Convection.__annotations__}
+class Cores(NamedTuple):
+    probability: Field  # at each pixel
+    block_means: dict[str, Field]  # of the AVERAGED features, which are too large to keep whole
+
+
+@cache
+def builtin_detector() -> DetectorModel:
+    return DetectorModel.from_json(files(__package__).joinpath("model.json").read_bytes())
+
+
+def find_cores(fields: DetectionFields, settings: MatureSettings, model: DetectorModel) -> Cores:
+    """Runs the model's networks on every cold pixel, tile by tile."""
+    tops, shape = Tops.of(fields, settings), block_shape(fields.grid, BLOCK_KM)
+    cores = Cores(np.zeros(fields.grid.shape, np.float32), {n: np.empty(shape, np.float32) for n in AVERAGED})
 
     def fill(tile: Tile) -> None:
-        signs = [
-            sign[tile.inner] for sign in signs_in(Tops(*(each[tile.widened] for each in tops)), evidence)
-        ]
-        high = evidence.ir_k[tile.own] <= HIGH_K
-        cases = np.stack([sign[high] for sign in signs])
-        chance = core.probability(cases)
-        first = np.isnan(chance)
-        chance[first] = first_core.probability(cases[: len(STANDING_SIGNS), first])
-        probability[tile.own][high] = chance
-        for name, sign in zip(SIGNS, signs, strict=True):
-            if name in blocks:
-                means = blocks[name][tile.blocks]
-                means[:] = resize(np.maximum(sign, 0) if name == "rise_k" else sign, means.shape)
+        window = Tops(*(each[tile.widened] for each in tops))
+        features = [feature[tile.inner] for feature in core_features(window, fields)]
+        high = fields.ir_k[tile.own] <= HIGH_K
+        cases = np.stack([feature[high] for feature in features])
+        probability = model.core.probability(cases)
+        first = np.isnan(probability)
+        probability[first] = model.first_core.probability(cases[: len(STANDING_FEATURES), first])
+        cores.probability[tile.own][high] = probability
+        for name in AVERAGED:
+            feature, means = features[CORE_FEATURES.index(name)], cores.block_means[name][tile.blocks]
+            means[:] = resize(np.maximum(feature, 0) if name == "rise_k" else feature, means.shape)
 
-    on_all_cores(fill, tiles(probability.shape, math.ceil(REACH_KM / min(evidence.spacing)), shape))
-    return probability, _summarise(evidence.image.time, resize(probability, shape), blocks, before)
-
-
-def _summarise(
-    time: datetime, core: Field, signs: Mapping[str, Field], before: Convection | None
-) -> Convection:
-    depth_k = signs["depth_k"]
-    elapsed = time - before.time if before else QUARTER_HOUR
-    kept = math.exp(-(elapsed / HISTORY))
-    # An image speaks for a quarter of an hour at most, however long the gap before it.
-    history = core * np.float32(min(1 - kept, QUARTER_HOUR / HISTORY))
-    if before:
-        history += before.history * np.float32(kept)
-    return Convection(
-        time=time,
-        core=filled(core, np.isnan(depth_k), np.nan),
-        depth_k=depth_k,
-        roughness_k=signs["roughness_k"],
-        cooling_k=_or_zero(signs["cooling_k"]),
-        rise_k=_or_zero(signs["rise_k"]),
-        history=history,
-    )
-
-
-def _or_zero(values: Field) -> Field:
-    return filled(values, np.isnan(values), 0)
+    on_all_cores(fill, tiles(fields.grid.shape, math.ceil(REACH_KM / min(fields.spacing)), shape))
+    return cores

@@ -1,6 +1,5 @@
 """Which models a region's next frame uses."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
@@ -13,11 +12,6 @@ from processing.core.records.cb_model import CbModel
 from processing.pipeline.outlook.model import OutlookModel, shipped_model
 from webapp.aviation.outlook.models import Attempt, Subject
 from webapp.weather.regions.models import Region
-
-# As `cbwatch train-outlook` describes a model.
-_SAMPLE = re.compile(
-    r"from (\d{4}-\d\d-\d\d)\S* to (\d{4}-\d\d-\d\d)\S*, in" + r" (-?\d+\.\d)" * 4 + r" \(W S E N\)"
-)
 
 
 @dataclass(frozen=True)
@@ -38,13 +32,17 @@ class ActiveModels:
         """Whether the outlook has seen this day here, so that its scores flatter it."""
         if self.refitted_until and day <= self.refitted_until:
             return True
-        if not bounds or not (sample := _SAMPLE.search(self.outlook.description)):
+        if not bounds or not (training := self.outlook.training):
             return False
-        first, last, *edges = sample.groups()
-        west, south, east, north = map(float, edges)
+        west, south, east, north = training.bounds
         along = (bounds[0] - west) % 360 <= (east - west) % 360
         along |= (west - bounds[0]) % 360 <= bounds[2] - bounds[0]
-        return first <= day.isoformat() <= last and along and south <= bounds[3] and bounds[1] <= north
+        return (
+            training.first_day <= day <= training.last_day
+            and along
+            and south <= bounds[3]
+            and bounds[1] <= north
+        )
 
 
 def models_for(slug: str, simulated: bool) -> ActiveModels:

@@ -40,7 +40,7 @@ class UploadForm(forms.ModelForm):
         upload = self.instance
         upload.name, upload.document = model.name, model.to_json(indent=None)
         upload.verdict, upload.reason = ADOPTED, "Uploaded, and not compared."
-        upload.simulated = model.description.startswith("Simulated")
+        upload.simulated = model.simulated
         return file
 
     def clean(self) -> None:

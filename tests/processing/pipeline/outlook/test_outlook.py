@@ -245,7 +245,7 @@ def test_a_network_is_calibrated_though_most_quiet_cases_are_left_out():
 @pytest.mark.parametrize(
     ("before", "after", "cause"),
     [
-        ('"format_version":1', '"format_version":2', "reads version 1, not 2"),
+        ('"format_version":2', '"format_version":3', "reads version 2, not 3"),
         ('"core_6km"', '"latitude"', "'latitude' is not a predictor"),
         ('"lowest":[', '"lowest":[1,', "do not agree"),
     ],
