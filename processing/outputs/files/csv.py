@@ -15,8 +15,9 @@ _iso_time = lru_cache(maxsize=64)(iso_time)  # a frame's rows all have the same
 
 
 def as_text(value: object) -> str:
+    """Spells a value for a table, and guards text that a spreadsheet would run as a formula."""
     if isinstance(value, str):
-        return f"'{value}" if value.startswith(FORMULA_STARTS) else str(value)  # a spreadsheet would run it
+        return f"'{value}" if value.startswith(FORMULA_STARTS) else str(value)
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, datetime):
@@ -26,11 +27,15 @@ def as_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def lines(records: Iterable[Iterable[object]]) -> bytes:
+def lines(rows: Iterable[Iterable[object]]) -> bytes:
+    """Returns CSV rows, with each value as `as_text` spells it."""
+    return write_rows([value if type(value) in _PLAIN else as_text(value) for value in row] for row in rows)
+
+
+def write_rows(rows: Iterable[Iterable[object]]) -> bytes:
+    """Returns CSV rows of numbers, None, and text that is safe in a spreadsheet."""
     text = io.StringIO()
-    csv.writer(text).writerows(
-        [value if type(value) in _PLAIN else as_text(value) for value in record] for record in records
-    )
+    csv.writer(text).writerows(rows)
     return text.getvalue().encode()
 
 

@@ -1,11 +1,14 @@
+import csv
+import io
 from datetime import UTC, datetime
+from xml.etree import ElementTree
 
 from hypothesis import given
 from hypothesis import strategies as st
 
 from processing.core.records.aerodrome_report import AerodromeReport, CbClass
-from processing.outputs.files.aerodromes import aerodrome_row, report_lines
-from processing.outputs.files.csv import lines
+from processing.outputs.files.aerodromes import HEADER, report_lines, slot_xml
+from processing.pipeline.analysis import Input
 
 NOON = datetime(2024, 7, 1, 12, tzinfo=UTC)
 TEXTS = st.text('=+-@",\r\n\t aé1')
@@ -24,6 +27,29 @@ REPORTS = st.builds(
 )
 
 
-@given(st.lists(REPORTS, max_size=4), st.booleans())
-def test_the_quick_way_writes_what_the_csv_module_does(reports, simulated):
-    assert report_lines(reports, simulated) == lines(aerodrome_row(each, simulated) for each in reports)
+@given(st.lists(REPORTS, max_size=4))
+def test_text_comes_back_from_the_csv_and_is_never_a_formula(reports):
+    rows = csv.DictReader(io.StringIO(report_lines(reports, False).decode(), newline=""), HEADER)
+    for report, row in zip(reports, rows, strict=True):
+        assert row["basis"].removeprefix("'") == report.basis
+        assert not row["basis"].startswith(tuple("=+-@\t\r"))
+
+
+@given(REPORTS)
+def test_text_comes_back_from_the_xml(report):
+    assert ElementTree.fromstring(slot_xml(NOON, [report], [], False))[0].get("basis") == report.basis
+
+
+def test_the_xml_report_byte_for_byte():
+    report = AerodromeReport(NOON, "EHAM", None, CbClass.UNKNOWN, "", 'é <"a"> &\n\x01')
+    assert slot_xml(NOON, [report], [Input("radar", NOON)], True).decode().split("\n") == [
+        "<?xml version='1.0' encoding='UTF-8'?>",
+        '<cbReport version="1" time="2024-07-01T12:00:00Z" simulated="true">',
+        '  <input name="radar" time="2024-07-01T12:00:00Z" />',
+        '  <aerodrome icao="EHAM" cb_class="UNKNOWN" metar_group=""'
+        ' basis="é &lt;&quot;a&quot;&gt; &amp;&#10;\ufffd" storm_state="unknown" season="summer"'
+        ' daylight="day" />',
+        "</cbReport>",
+        "<!-- METAR time=202407011200 utc RADAR time=202407011200 utc SATELLITE time=missing -->",
+        "",
+    ]
