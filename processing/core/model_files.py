@@ -42,7 +42,7 @@ class ModelDocument(BaseModel):
             # Another version's fields may all be wrong, so its number is the cause to name.
             first = min(error.errors(), key=lambda each: each["loc"] != ("format_version",))
             place = ".".join(map(str, first["loc"]))[:100]
-            cause = first["msg"].removeprefix("Value error, ")
+            cause = first["ctx"]["error"] if first["type"] == "value_error" else first["msg"]
             raise InputError(f"not {cls.KIND}: {place}{': ' if place else ''}{cause}") from None
         if "format_version" not in document.model_fields_set:
             raise InputError(f"not {cls.KIND}: it has no format_version")

@@ -1,4 +1,8 @@
-"""Finding a table's header among title lines, whatever its separator, case and spacing."""
+"""Finds a table's header among title lines, whatever its separator, case and spacing.
+
+The known headings choose the separator. `pandas.read_csv(sep=None)` sniffs the first line, and so splits a
+table on the space in its title.
+"""
 
 import csv
 import re

@@ -1,4 +1,8 @@
-"""Numbers and positions as people write them. A ValueError's text completes "the value ..."."""
+"""Parses numbers and positions as people write them. A ValueError's text completes "the value ...".
+
+pandas must be told the decimal mark, and reads neither sexagesimal nor ICAO's packed degrees. Here the
+file's own values settle the mark, and a `1,234` that they leave in doubt is refused.
+"""
 
 import math
 import re

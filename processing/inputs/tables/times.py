@@ -1,4 +1,8 @@
-"""Dates and times as people write them. A ValueError's text completes "the value ..."."""
+"""Parses dates and times as people write them. A ValueError's text completes "the value ...".
+
+pandas and dateutil misread some in silence: they take `01.02.2024` for 2 January, and `UTC+2` for two hours
+behind UTC. Here a date that could be read two ways is refused.
+"""
 
 import re
 from collections.abc import Iterable

@@ -1,4 +1,8 @@
-"""The sheets of xls and xlsx workbooks, as rows of text."""
+"""The sheets of xls and xlsx workbooks, as rows of text.
+
+openpyxl and xlrd do the reading. `pandas.read_excel` and python-calamine would each take one call, but both
+give an error cell such as `#REF!` as empty, so that a broken formula would silently become a default value.
+"""
 
 import io
 import warnings

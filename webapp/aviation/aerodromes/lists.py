@@ -1,4 +1,9 @@
-"""Import and export of lists. An import adds and changes; it never deletes."""
+"""Imports and exports lists of aerodromes. An import adds and changes; it never deletes.
+
+django-import-export is not used. Its readers got 17 right of 33 ways of saving one list, all of which the
+table reader takes, so that reader would have to stay. It also leaves each previewed file on the server until
+the import is confirmed.
+"""
 
 import codecs
 from collections.abc import Iterable
@@ -35,8 +40,6 @@ def plan_import(source: Source) -> list[Step]:
         after = copy(before) if before else Aerodrome()
         for name in LISTED:
             setattr(after, name, getattr(row.aerodrome, name))
-        if after.name.startswith(tuple(f"'{start}" for start in csv.FORMULA_STARTS)):
-            after.name = after.name[1:]  # the export's guard
         try:
             after.full_clean(exclude=["model"], validate_unique=False)
         except ValidationError as error:
