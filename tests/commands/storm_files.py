@@ -14,13 +14,17 @@ MINUTES = (0, 10, 20, 30)
 
 
 @cache
-def scene(minutes):
+def sky():
     satellite = Satellite("GOES-16", -75.0, ABI_HEIGHT_M)
     storms = [
         Storm("storm", x, y, at(-80), timedelta(hours=4), 10, 70) for x, y in ((-82.6, 27.3), (-81.8, 28))
     ]
-    sky = Sky(abi_sector(satellite, -82.0, 27.7, rows=96, columns=128), storms, satellite)
-    return sky.scene(at(minutes), [ImagerChannel.IR_WINDOW])
+    return Sky(abi_sector(satellite, -82.0, 27.7, rows=96, columns=128), storms, satellite)
+
+
+@cache
+def scene(minutes):
+    return sky().scene(at(minutes), [ImagerChannel.IR_WINDOW])
 
 
 def storm_files(folder):

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
-from time import perf_counter
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
@@ -13,6 +12,7 @@ from processing.core.geometry.grid import Box, Grid
 from processing.core.units import CLOCK_ERROR, iso_time
 from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.readers.errors import once_each
+from processing.pipeline.stopwatch import Stopwatch
 from webapp.intake.ingestion.store import Target, store_scene
 from webapp.weather.radar_sites.recording import StoredProfiles, take_profiles
 from webapp.weather.regions.models import SLUG_RULE, Frame, Region, validate_slug
@@ -39,15 +39,15 @@ class Ingestion:
         """Each new frame, once it is committed."""
         if self._grid is None:
             return
-        asked = perf_counter()
+        watch = Stopwatch()
         for scene in self._catalogue.scenes(self._grid, after=self._after):
             if scene.time > timezone.now() + CLOCK_ERROR and not self._takes_the_future():
                 break
-            if frame := store_scene(self._target, scene, reading_s=perf_counter() - asked):
+            if frame := store_scene(self._target, scene, watch):
                 yield frame
             else:
                 self._passed_over.append(scene.time)
-            asked = perf_counter()
+            watch = Stopwatch()
         if self._passed_over:
             self._account_for({time.replace(microsecond=0) for time in self._passed_over})
 

@@ -11,7 +11,7 @@ from webapp.bulk import insert
 from webapp.weather.regions.models import Frame
 
 
-def watched_sites(bounds: tuple[float, float, float, float]) -> list[site.Aerodrome]:
+def watched_aerodromes(bounds: tuple[float, float, float, float]) -> list[site.Aerodrome]:
     """Read afresh for each frame, so that a change takes effect at the next."""
     aerodromes = Aerodrome.objects.within(*bounds).filter(enabled=True).prefetch_related("model")
     return [each.as_site(each.model.parsed() if each.model else None) for each in aerodromes]

@@ -3,12 +3,13 @@
 import errno
 import logging
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from io import BytesIO
 from typing import Any
 
 from django.core.files.base import File
 from django.core.files.storage import default_storage
+from django.db import transaction
 
 from processing.core.errors import InputError
 from processing.core.records.state import State, stored_parts
@@ -47,6 +48,13 @@ def write(frame: Frame, slug: str, state: State) -> None:
     # The name is noted before the write, so that a half-written file is cleared away too.
     frame.state = frame.new_file_name("state", slug, ".bin")
     frame.state = default_storage.save(frame.state, _StateFile(state, frame.state))
+
+
+def drop(frame: Frame | None) -> None:
+    """Takes the state from a stored frame, and deletes its file once the transaction commits."""
+    if frame and frame.state:
+        Frame.objects.filter(pk=frame.pk).update(state="")
+        transaction.on_commit(partial(default_storage.delete, frame.state), robust=True)
 
 
 def remember(frame: Frame, state: State) -> None:

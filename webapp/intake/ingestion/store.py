@@ -4,33 +4,24 @@ The slow work holds no lock. A short transaction then commits the frame only if 
 is still the region's newest; if another process got there first, the work is thrown away.
 """
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
 from datetime import timedelta
 from typing import Any
 
-from django.core.files.storage import default_storage
 from django.db import transaction
-from django.utils import timezone
 
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Box, Grid
 from processing.core.records.scene import Scene
 from processing.core.records.state import State
-from processing.core.settings import settings_from
 from processing.outputs.images.layers import map_bounds
 from processing.pipeline.allocation import tune_allocation
-from processing.pipeline.frame import analyse
 from processing.pipeline.stopwatch import Stopwatch
-from webapp.aviation.outlook.active_models import models_for
-from webapp.aviation.outlook.recording import save_forecast
-from webapp.intake.ingestion import images, states
-from webapp.intake.ingestion.results import save_results, watched_sites
-from webapp.weather.products import storage as products
+from webapp.intake.ingestion import states
+from webapp.intake.ingestion.frames import prepare_frame, write_files, write_rows
 from webapp.weather.regions.models import Frame, Region
-from webapp.weather.storms.models import Cell
-from webapp.weather.storms.recording import save_cells, unsaved_cells, unsaved_frame
-from webapp.weather.upper_air.motion import save_motion
 
 FRESH_START = "The tracker's state was lost: all tracks start afresh, under new ids."
 
@@ -58,88 +49,76 @@ class ConcurrentUpdateError(Exception):
     """Another process stored a frame of the region meanwhile."""
 
 
-def store_scene(target: Target, scene: Scene, reading_s: float = 0.0) -> Frame | None:
-    """The new frame, or None if the region already has one as new as the scene."""
+def store_scene(target: Target, scene: Scene, watch: Stopwatch | None = None) -> Frame | None:
+    """Stores the scene's frame and returns it, or returns None if the region already has one as new."""
+    watch = watch or Stopwatch()
     tune_allocation()
     while True:
         region = Region.objects.filter(slug=target.slug).first()
-        footing = _footing(region)
-        if footing.previous and footing.previous.time >= scene.time.replace(microsecond=0):
+        snapshot = _snapshot(region)
+        if snapshot.previous and snapshot.previous.time >= scene.time.replace(microsecond=0):
             return None
         own_overrides = region.overrides if region else {}
         overrides = own_overrides if target.overrides is None else target.overrides
         try:
-            return _store_on(footing, target, overrides, scene, reading_s)
+            return _store_after(snapshot, target, overrides, scene, watch)
         except ConcurrentUpdateError:
             continue
 
 
-def _footing(region: Region | None) -> RegionSnapshot:
+def _snapshot(region: Region | None) -> RegionSnapshot:
     previous = region.frames.first() if region else None
     return RegionSnapshot(
         previous, previous.state if previous else "", region.next_track_number if region else 1
     )
 
 
-def _store_on(
-    footing: RegionSnapshot, target: Target, overrides: dict[str, Any], scene: Scene, reading_s: float
+def _store_after(
+    snapshot: RegionSnapshot, target: Target, overrides: dict[str, Any], scene: Scene, watch: Stopwatch
 ) -> Frame:
-    watch = Stopwatch()
-    state, notes = _starting_state(footing, target.slug, scene)
-    models = models_for(target.slug, scene.simulated)
-    sites = models.given_to(watched_sites(map_bounds(scene.grid)))
-    watch.lap("reading")
-    analysis, state = analyse(
-        scene, state, settings_from(overrides or {}), aerodromes=sites, outlook_model=models.outlook
-    )
-    watch.lap("analysis")
-    frame = unsaved_frame(replace(analysis, notes=(*notes, *analysis.notes)))
-    committing = False
-    try:
-        # The state of a large region keeps the disk busy for seconds.
+    state, notes = _starting_state(snapshot, target.slug, scene)
+    writes: list[Future[None]] = []
+    with ExitStack() as on_failure:
         with ThreadPoolExecutor(1) as writer:
-            written = writer.submit(states.write, frame, target.slug, state)
-            pictures = images.render(frame, scene, state, analysis)
-            watch.lap("images")
-            packed = products.pack(scene, analysis)
-            cells = unsaved_cells(analysis, target.slug)
-            written.result()
-        images.write(frame, target.slug, pictures, footing.previous)
-        products.write(frame, target.slug, packed, footing.previous)
+
+            def write_state(frame: Frame, state: State) -> None:
+                # A large region's state keeps the disk busy for seconds, so the images are drawn meanwhile.
+                on_failure.callback(frame.delete_files)
+                writes.append(writer.submit(states.write, frame, target.slug, state))
+
+            frame, state, files, rows = prepare_frame(
+                target.slug, overrides, scene, state, watch, on_analysed=write_state
+            )
+            writes[0].result()
+        frame.notes = [*notes, *frame.notes]
+        write_files(frame, target.slug, files, snapshot.previous)
         with transaction.atomic():
-            _lock_region(frame, footing, target, state)
-            _write_rows(frame, cells, footing.previous)
-            save_motion(frame, state)
-            save_forecast(frame, analysis.outlooks, sites, state.lightning, models)
-            save_results(frame, analysis.aerodromes, live=target.live)
-            watch.lap("storing")
-            _note_times(frame, watch, reading_s)
+            frame.region = _lock_region(snapshot, target, state)
+            states.drop(snapshot.previous)
+            write_rows(frame, rows, watch, live=target.live)
             # If the commit is interrupted it may yet have succeeded, so from here on the files stay.
-            committing = True
-    finally:
-        if not committing:
-            frame.delete_files()
+            on_failure.pop_all()
     states.remember(frame, state)
     return frame
 
 
-def _starting_state(footing: RegionSnapshot, slug: str, scene: Scene) -> tuple[State, list[str]]:
-    if footing.previous is None:
+def _starting_state(snapshot: RegionSnapshot, slug: str, scene: Scene) -> tuple[State, list[str]]:
+    if snapshot.previous is None:
         # An empty state from just before the scene, to carry the first track's number.
         state, notes = State(scene.grid, scene.time - timedelta(seconds=1)), list[str]()
-    elif stored := states.read(footing.previous):
+    elif stored := states.read(snapshot.previous):
         state, notes = stored, []
-    elif _footing(Region.objects.filter(slug=slug).first()) != footing:
+    elif _snapshot(Region.objects.filter(slug=slug).first()) != snapshot:
         raise ConcurrentUpdateError
     else:
-        state, notes = State(scene.grid, footing.previous.time), [FRESH_START]
-    return replace(state, next_track_id=max(state.next_track_id, footing.next_track_number)), notes
+        state, notes = State(scene.grid, snapshot.previous.time), [FRESH_START]
+    return replace(state, next_track_id=max(state.next_track_id, snapshot.next_track_number)), notes
 
 
-def _lock_region(frame: Frame, footing: RegionSnapshot, target: Target, state: State) -> None:
+def _lock_region(snapshot: RegionSnapshot, target: Target, state: State) -> Region:
     name = target.slug.replace("-", " ").replace("_", " ").title()
     region, _ = Region.objects.select_for_update().get_or_create(slug=target.slug, defaults={"name": name})
-    if _footing(region) != footing:
+    if _snapshot(region) != snapshot:
         raise ConcurrentUpdateError
     if region.grid is None:
         region.grid, region.box, region.bounds = asdict(state.grid), target.box, map_bounds(state.grid)
@@ -147,22 +126,6 @@ def _lock_region(frame: Frame, footing: RegionSnapshot, target: Target, state: S
         raise InputError(f"region {target.slug} has just been made with another grid; run this again")
     if target.overrides is not None:
         region.overrides = target.overrides
-    region.simulated |= frame.simulated
     region.next_track_number = state.next_track_id
     region.save()
-    frame.region = region
-
-
-def _write_rows(frame: Frame, cells: list[Cell], previous: Frame | None) -> None:
-    frame.save()
-    save_cells(frame, cells)
-    if previous and previous.state:
-        Frame.objects.filter(pk=previous.pk).update(state="")
-        transaction.on_commit(lambda: default_storage.delete(previous.state), robust=True)
-
-
-def _note_times(frame: Frame, watch: Stopwatch, reading_s: float) -> None:
-    watch.seconds["reading"] += reading_s
-    frame.step_seconds |= {step: round(watch.seconds[step], 4) for step in ("reading", "images", "storing")}
-    frame.stored_at = timezone.now()
-    frame.save(update_fields=["step_seconds", "stored_at"])
+    return region

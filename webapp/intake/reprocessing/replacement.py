@@ -2,83 +2,55 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
-from functools import partial
-from typing import NamedTuple
 
-from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import Q
-from django.utils import timezone
 
-from processing.core.records.aerodrome import Aerodrome
-from processing.core.records.flashes import Flashes
-from processing.pipeline.analysis import Analysis
+from processing.pipeline.stopwatch import Stopwatch
 from webapp.aviation.alerts.recording import mend_changes_after
-from webapp.aviation.outlook.active_models import ActiveModels
-from webapp.aviation.outlook.recording import save_forecast
-from webapp.bulk import insert
-from webapp.intake.ingestion.results import save_results
-from webapp.weather.regions.models import Frame, Region
+from webapp.intake.ingestion import states
+from webapp.intake.ingestion.frames import FrameRows, write_rows
+from webapp.weather.regions.models import CELLS, Frame, Region
+from webapp.weather.storms.frame_reply import FrameReply
 from webapp.weather.storms.models import Cell, Track
-from webapp.weather.storms.recording import summary_of, unsaved_cells
+from webapp.weather.storms.recording import summary_of
 
 REACH = timedelta(hours=6)  # longer than any gap that a track survives
 
 
-class ReprocessedFrame(NamedTuple):
-    analysis: Analysis
-    flashes: Flashes | None
-    models: ActiveModels
-
-
 @transaction.atomic
-def exchange(
-    region: Region, frames: Sequence[Frame], redone: Iterable[ReprocessedFrame], sites: Sequence[Aerodrome]
-) -> None:
-    """The old images stay until the sweep, since a later frame may show them too."""
+def replace_frames(region: Region, frames: Sequence[Frame], rows: Iterable[FrameRows]) -> None:
+    """Saves the frames over those of their times. Old images stay, as later frames may use them."""
     region = Region.objects.select_for_update().get(pk=region.pk)
     start, end = frames[0].time, frames[-1].time
-    _hand_over_state(region, frames[-1])
+    # The tracker goes on from the second run only if that reaches the region's newest frame.
+    newest = region.frames.latest("time")
+    if newest.time == end:
+        states.drop(newest)
+    else:
+        states.drop(frames[-1])
+        frames[-1].state = ""
     touched = set(region.tracks.filter(start__lte=end, end__gte=start).values_list("id", flat=True))
-    for frame, (analysis, flashes, models) in zip(frames, redone, strict=True):
+    for frame, its_rows in zip(frames, rows, strict=True):
         # A frame keeps its row, and so whatever refers to it.
         frame.pk = region.frames.filter(time=frame.time).values_list("pk", flat=True).first()
-        frame.region, frame.stored_at = region, timezone.now()
-        frame.save()
-        frame.cells.all().delete()
-        cells = unsaved_cells(analysis, region.slug)
-        for cell in cells:
-            cell.frame = frame
-        insert(cells)  # their tracks follow before the commit
-        touched |= {cell.track_id for cell in cells}
-        # An aerodrome that is no longer watched keeps its results.
-        frame.results.filter(aerodrome__icao__in=[report.icao for report in analysis.aerodromes]).delete()
-        save_forecast(frame, analysis.outlooks, sites, flashes, models)
-        save_results(frame, analysis.aerodromes)
+        frame.region = region
+        write_rows(frame, its_rows, Stopwatch())
+        touched |= {cell.track_id for cell in its_rows.cells}
     mend_changes_after(frames[-1])
     for track_id in touched:
-        _sum_up(track_id)
+        _summarise_track(track_id)
     _mend_links(region, start, end)
-    if any(frame.simulated for frame in frames):
-        Region.objects.filter(pk=region.pk).update(simulated=True)
+    for frame in frames:
+        if CELLS in frame.images:  # it was written before the tracks were mended
+            FrameReply(frame, compact=True).write()
 
 
-def _hand_over_state(region: Region, last: Frame) -> None:
-    """The tracker goes on from the second run only if that reaches the region's newest frame."""
-    newest = region.frames.latest("time")
-    if newest.time == last.time:
-        spare = newest.state
-    else:
-        spare, last.state = last.state, ""
-    if spare:
-        transaction.on_commit(partial(default_storage.delete, spare), robust=True)
-
-
-def _sum_up(track_id: str) -> None:
+def _summarise_track(track_id: str) -> None:
     cells = Cell.objects.filter(track=track_id).defer("outline", "extrapolations").order_by("time")
-    if found := list(cells):
-        track = summary_of(found)
-        track.merged_into = found[-1].merged_into
+    if remaining := list(cells):
+        track = summary_of(remaining)
+        track.merged_into = remaining[-1].merged_into
         track.save()
     else:
         Track.objects.filter(id=track_id).delete()

@@ -2,7 +2,6 @@
 
 import pickle
 from collections.abc import Callable, Generator, Iterator, Sequence
-from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -13,26 +12,25 @@ from django.conf import settings
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid
 from processing.core.records.state import State
-from processing.core.settings import settings_from
 from processing.core.units import iso_time
 from processing.inputs.readers.catalogue import Catalogue
-from processing.outputs.images.layers import map_bounds
-from processing.pipeline.frame import analyse
-from webapp.aviation.outlook.active_models import models_for
-from webapp.intake.ingestion import images, states
-from webapp.intake.ingestion.results import watched_sites
-from webapp.intake.reprocessing.replacement import ReprocessedFrame, exchange
-from webapp.intake.reprocessing.track_ids import Matches, renumbered_analysis, renumbered_state
-from webapp.weather.products import storage as products
+from processing.pipeline.stopwatch import Stopwatch
+from webapp.intake.ingestion import states
+from webapp.intake.ingestion.frames import prepare_frame, write_files
+from webapp.intake.reprocessing.replacement import replace_frames
+from webapp.intake.reprocessing.track_ids import TrackMatches, renumbered_rows, renumbered_state
 from webapp.weather.regions.models import Frame, Region
-from webapp.weather.storms.recording import unsaved_frame
 
 # Analysed but not stored, so that the range begins with motion, stages and tracks under way.
 RUN_UP = timedelta(hours=2)
 COVERAGE_TOLERANCE = 0.01
+# A frame takes its temperatures from one source, so the poorer ones are no loss.
+SUPERSEDES = {"model": ("sounding", "climatology"), "sounding": ("climatology",)}
 
 
 class Rerun:
+    """Analyses a region's time range again. It refuses files that would leave a stored frame poorer."""
+
     def __init__(
         self,
         region: Region,
@@ -54,61 +52,50 @@ class Rerun:
             raise InputError(f"no file has an image from {iso_time(start)} to {iso_time(self._end)}")
         self.frames_due = sum(start - RUN_UP < time <= self._end for time in times)
         self.frames: list[Frame] = []
-        self._sites = watched_sites(map_bounds(Grid(**region.grid or {})))
-        self._models = {simulated: models_for(region.slug, simulated) for simulated in (False, True)}
 
     def run(self) -> Iterator[datetime]:
-        """Each time once it is analysed. The frames are exchanged, all or none, after the last."""
-        matches = Matches(self._region)
+        """Yields each time once it is analysed. After the last, the frames are replaced, all or none."""
+        region, matches = self._region, TrackMatches(self._region)
         # Nameless and private, so they vanish with the process. They keep the memory flat.
-        with TemporaryFile(dir=settings.DATA_DIR) as analyses, TemporaryFile(dir=settings.DATA_DIR) as drawn:
-            state = yield from self._analyse(matches, analyses, drawn)
+        with TemporaryFile(dir=settings.DATA_DIR) as files, TemporaryFile(dir=settings.DATA_DIR) as rows:
+            state = yield from self._analyse(matches, files, rows)
             self._refuse_without({frame.time for frame in self.frames})
             if state is None or not self.frames:
                 raise InputError("no image of the range could be read; nothing was changed")
             numbers = matches.numbers(state.next_track_id)
             # Should anything fail from here on, the hourly sweep takes these files away.
-            previous = self._region.frames.filter(time__lt=self._start).first()
-            for frame, (pictures, packed) in zip(self.frames, _spooled(drawn), strict=True):
-                images.write(frame, self._region.slug, pictures, previous)
-                products.write(frame, self._region.slug, packed, previous)
+            previous = region.frames.filter(time__lt=self._start).first()
+            for frame, its_files in zip(self.frames, _unpickled(files), strict=True):
+                write_files(frame, region.slug, its_files, previous)
                 previous = frame
-            states.write(self.frames[-1], self._region.slug, renumbered_state(state, numbers))
-            redone = (
-                ReprocessedFrame(
-                    renumbered_analysis(analysis, numbers), flashes, self._models[analysis.simulated]
-                )
-                for analysis, flashes in _spooled(analyses)
-            )
-            exchange(self._region, self.frames, redone, self._sites)
+            states.write(self.frames[-1], region.slug, renumbered_state(state, numbers))
+            replace_frames(region, self.frames, (renumbered_rows(each, numbers) for each in _unpickled(rows)))
 
     def _analyse(
-        self, matches: Matches, analyses: IO[bytes], drawn: IO[bytes]
+        self, matches: TrackMatches, files: IO[bytes], rows: IO[bytes]
     ) -> Generator[datetime, None, State | None]:
-        grid, chosen = Grid(**self._region.grid or {}), settings_from(self._region.overrides or {})
-        state = None
-        for scene in self._catalogue.scenes(grid, after=self._start - RUN_UP):
+        region, state, watch = self._region, None, Stopwatch()
+        for scene in self._catalogue.scenes(Grid(**region.grid or {}), after=self._start - RUN_UP):
             time = scene.time.replace(microsecond=0)
             if time > self._end:
                 break
-            models = self._models[scene.simulated]
-            sites = models.given_to(self._sites) if time >= self._start else []
-            analysis, state = analyse(scene, state, chosen, aerodromes=sites, outlook_model=models.outlook)
-            matches.add(analysis)
-            if time >= self._start:
-                frame = unsaved_frame(analysis)
+            in_range = time >= self._start
+            frame, state, its_files, its_rows = prepare_frame(
+                region.slug, region.overrides, scene, state, watch, with_files=in_range
+            )
+            matches.add(time, its_rows.cells)
+            if in_range:
                 self._refuse_if_poorer(frame)
                 self.frames.append(frame)
-                pickle.dump((replace(analysis, outlook=None, fields={}), state.lightning), analyses)
-                pickle.dump(
-                    (images.render(frame, scene, state, analysis), products.pack(scene, analysis)), drawn
-                )
+                pickle.dump(its_files, files)
+                pickle.dump(its_rows, rows)
             yield time
+            watch = Stopwatch()
         return state
 
     def _refuse_without(self, times: set[datetime]) -> None:
         if lacking := sorted(set(self._stored.values_list("time", flat=True)) - times):
-            more = f" and {len(lacking) - 1} more, up to {iso_time(lacking[-1])}" * (len(lacking) > 1)
+            more = f" and {len(lacking) - 1} more, up to {iso_time(lacking[-1])}" if len(lacking) > 1 else ""
             raise InputError(
                 f"no usable file for the stored frame of {iso_time(lacking[0])}{more}; nothing was changed"
             )
@@ -116,7 +103,8 @@ class Rerun:
     def _refuse_if_poorer(self, frame: Frame) -> None:
         if (stored := self._stored.filter(time=frame.time).first()) is None:
             return
-        lacking = sorted(stored.input_times.keys() - frame.input_times.keys() - {"climatology"})
+        superseded = {poorer for name in frame.input_times for poorer in SUPERSEDES.get(name, ())}
+        lacking = sorted(stored.input_times.keys() - frame.input_times.keys() - superseded)
         if not lacking and frame.coverage < stored.coverage - COVERAGE_TOLERANCE:
             lacking = ["more coverage"]
         if lacking:
@@ -126,7 +114,7 @@ class Rerun:
             )
 
 
-def _spooled(file: IO[bytes]) -> Iterator[Any]:
+def _unpickled(file: IO[bytes]) -> Iterator[Any]:
     size = file.tell()
     file.seek(0)
     while file.tell() < size:

@@ -1,14 +1,16 @@
 """Gives a second run's tracks the ids of the stored tracks that they retrace."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 from django.db import transaction
 
 from processing.core.records.state import State
 from processing.core.records.tracks import TrackState
-from processing.pipeline.analysis import Analysis
+from webapp.intake.ingestion.frames import FrameRows
 from webapp.weather.regions.models import Region
 from webapp.weather.storms.bounds import Bounds
 from webapp.weather.storms.models import Cell
@@ -16,27 +18,26 @@ from webapp.weather.storms.models import Cell
 MIN_OVERLAP = 0.3  # of two cells' boxes, as intersection over union
 
 
-class Matches:
+class TrackMatches:
     """How much each new track overlaps each stored one, summed over the frames."""
 
     def __init__(self, region: Region) -> None:
         self._region = region
         self._overlaps: dict[tuple[int, int], float] = defaultdict(float)
 
-    def add(self, analysis: Analysis) -> None:
-        stored = Cell.objects.filter(
-            frame__region=self._region, frame__time=analysis.time.replace(microsecond=0)
-        )
-        rows = list(stored.values_list("track_id", "source", *Bounds._fields))
-        boxes = np.array([row[2:] for row in rows]).reshape(-1, 4)
-        for cell in analysis.cells:
-            overlaps = _overlaps(np.array(Bounds.of_outline(cell.footprint.outline)), boxes)
+    def add(self, time: datetime, cells: Iterable[Cell]) -> None:
+        """Compares a frame's new cells with those stored for its time."""
+        in_frame = Cell.objects.filter(frame__region=self._region, frame__time=time)
+        stored = list(in_frame.only("track", "source", *Bounds._fields))
+        boxes = np.array([cell.bounds for cell in stored]).reshape(-1, 4)
+        for cell in cells:
+            overlaps = _overlaps(np.array(cell.bounds), boxes)
             for i in np.flatnonzero(overlaps >= MIN_OVERLAP):
-                if rows[i][1] == cell.source:
-                    self._overlaps[cell.track_id, int(rows[i][0].rpartition("-")[2])] += overlaps[i]
+                if stored[i].source == cell.source:
+                    self._overlaps[_number(cell.track_id), _number(stored[i].track_id)] += overlaps[i]
 
     def numbers(self, next_track_id: int) -> dict[int, int]:
-        """The best pairs first. The rest get numbers that the region never had, and never will again."""
+        """Maps each new track's number to a stored one, best pairs first. The rest get unused numbers."""
         numbers: dict[int, int] = {}
         taken = set()
         for new, old in sorted(self._overlaps, key=lambda pair: (-self._overlaps[pair], pair)):
@@ -58,21 +59,26 @@ def _overlaps(box: np.ndarray, boxes: np.ndarray) -> np.ndarray:
     return common / ((box[2:] - box[:2]).prod() + (boxes[:, 2:] - boxes[:, :2]).prod(axis=1) - common)
 
 
-def renumbered_analysis(analysis: Analysis, numbers: dict[int, int]) -> Analysis:
-    cells = (
-        replace(
-            cell,
-            track_id=numbers[cell.track_id],
-            split_from=cell.split_from and numbers[cell.split_from],
-            merged_from=tuple(numbers[ended] for ended in cell.merged_from),
-        )
-        for cell in analysis.cells
-    )
-    reports = (
+def _number(track_id: str) -> int:
+    return int(track_id.rpartition("-")[2])
+
+
+def renumbered_rows(rows: FrameRows, numbers: dict[int, int]) -> FrameRows:
+    """The rows under the new numbers. Their cells are changed in place."""
+
+    def renumbered(track_id: str) -> str:
+        slug, _, number = track_id.rpartition("-")
+        return f"{slug}-{numbers[int(number)]}"
+
+    for cell in rows.cells:
+        cell.track_id = renumbered(cell.track_id)
+        cell.split_from = cell.split_from and renumbered(cell.split_from)
+        cell.merged_from = list(map(renumbered, cell.merged_from))
+    reports = [
         replace(report, nearest_track_id=report.nearest_track_id and numbers[report.nearest_track_id])
-        for report in analysis.aerodromes
-    )
-    return replace(analysis, cells=tuple(cells), aerodromes=tuple(reports))
+        for report in rows.reports
+    ]
+    return rows._replace(reports=reports)
 
 
 def renumbered_state(state: State, numbers: dict[int, int]) -> State:

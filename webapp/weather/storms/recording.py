@@ -52,7 +52,7 @@ def save_cells(frame: Frame, cells: Sequence[Cell]) -> None:
         tracks[ended].merged_into = merges[ended]
     insert(tracks.values(), replacing=True)
     insert(cells)
-    Cell.objects.filter(track__in=list(merges), time=F("track__end")).update(
+    Cell.objects.filter(track__in=list(merges), time=F("track__end"), time__lt=frame.time).update(
         merged_into=Subquery(Track.objects.filter(id=OuterRef("track_id")).values("merged_into"))
     )
     if len(cells) >= BUSY_CELLS:

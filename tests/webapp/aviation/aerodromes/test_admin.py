@@ -5,7 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from processing.core.records.cb_model import CbModel, Equation
 from webapp.aviation.aerodromes.models import Aerodrome, StoredModel
-from webapp.intake.ingestion.results import watched_sites
+from webapp.intake.ingestion.results import watched_aerodromes
 
 PAGE = "/admin/aerodromes/aerodrome/"
 
@@ -75,5 +75,5 @@ def test_an_uploaded_model_reaches_the_pipeline(admin_client, eelde):
     equation = Equation(intercept=-4, coefficients={"peak_dbz": 0.1}, cb_threshold=0.5)
     upload(CbModel(name="fitted", equations=(equation,)).to_json().encode())
     Aerodrome.objects.update(model=StoredModel.objects.get())
-    (site,) = watched_sites((0, 49, 10, 56))
+    (site,) = watched_aerodromes((0, 49, 10, 56))
     assert (site.model.name, site.model.equations) == ("Ours", (equation,))

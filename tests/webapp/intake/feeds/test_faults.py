@@ -16,7 +16,7 @@ from tests.webapp.intake.feeds.files import drop, frame_minutes, statuses
 from webapp.intake.feeds import analysis, raw_files
 from webapp.intake.feeds.models import Feed, RawFile
 from webapp.intake.feeds.tasks import poll_feeds
-from webapp.intake.ingestion import store
+from webapp.intake.ingestion import frames
 from webapp.weather.regions.leases import lease
 from webapp.weather.regions.models import Lease
 
@@ -26,15 +26,15 @@ class Killed(BaseException):
 
 
 def fail(monkeypatch, error, when=lambda scene: scene.time == at(10)):
-    analyse = store.analyse
+    analyse = frames.analyse
 
     def failing(scene, *rest, **named):
         if when(scene):
             raise error
         return analyse(scene, *rest, **named)
 
-    monkeypatch.setattr(store, "analyse", failing)
-    return lambda: monkeypatch.setattr(store, "analyse", analyse)
+    monkeypatch.setattr(frames, "analyse", failing)
+    return lambda: monkeypatch.setattr(frames, "analyse", analyse)
 
 
 def test_a_late_frame_is_recorded(feed, inbox):

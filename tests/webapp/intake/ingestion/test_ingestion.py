@@ -14,7 +14,8 @@ from processing.core.geometry.grid import Box
 from processing.core.records.state import State
 from tests.commands.storm_files import scene, storm_files
 from tests.processing.outputs.files.samples import at
-from webapp.intake.ingestion import states, store
+from webapp.intake.ingestion import frames as steps
+from webapp.intake.ingestion import images, states, store
 from webapp.intake.ingestion.files import Ingestion
 from webapp.intake.ingestion.store import Target, store_scene
 from webapp.intake.ingestion.tasks import ingest_files
@@ -83,7 +84,7 @@ def test_a_failed_frame_leaves_no_trace_and_can_be_done_again(
             raise OSError(errno.ENOSPC, "No space left on device")
         return name
 
-    def fail_late(frame, cells, save=store.save_cells):
+    def fail_late(frame, cells, save=steps.save_cells):
         save(frame, cells)
         raise OperationalError
 
@@ -92,7 +93,7 @@ def test_a_failed_frame_leaves_no_trace_and_can_be_done_again(
     before = stored(files), Cell.objects.count()
     with monkeypatch.context() as patch, pytest.raises((OSError, OperationalError)):
         patch.setattr(
-            *(default_storage, "save", fill_disk) if fault == "disk" else (store, "save_cells", fail_late)
+            *(default_storage, "save", fill_disk) if fault == "disk" else (steps, "save_cells", fail_late)
         )
         run_task("a", paths)
     assert (stored(files), Cell.objects.count()) == before
@@ -108,7 +109,7 @@ def test_two_runs_that_race_for_every_frame_store_each_once(files, monkeypatch):
     for one in minutes:
         store_scene(Target("alone"), scene(one))
 
-    def write_then_wait(*arguments, write=store.images.write):
+    def write_then_wait(*arguments, write=images.write):
         write(*arguments)
         together.wait()
 
@@ -118,7 +119,7 @@ def test_two_runs_that_race_for_every_frame_store_each_once(files, monkeypatch):
         finally:
             connection.close()
 
-    monkeypatch.setattr(store.images, "write", write_then_wait)
+    monkeypatch.setattr(images, "write", write_then_wait)
     with ThreadPoolExecutor(2) as pool:
         assert sum(pool.map(work, range(2))) == len(minutes)
     assert history("raced") == history("alone")
@@ -127,15 +128,15 @@ def test_two_runs_that_race_for_every_frame_store_each_once(files, monkeypatch):
 
 @pytest.mark.parametrize(("rival", "kept"), [(10, (0, 10, 20)), (30, (0, 30))])
 def test_a_frame_that_is_overtaken_is_done_again_or_left_out(monkeypatch, rival, kept):
-    def let_rival_in(*arguments, analyse=store.analyse, **named):
-        monkeypatch.setattr(store, "analyse", analyse)
+    def let_rival_in(*arguments, analyse=steps.analyse, **named):
+        monkeypatch.setattr(steps, "analyse", analyse)
         store_scene(Target("raced"), scene(rival))
         return analyse(*arguments, **named)
 
     for minutes in kept:
         store_scene(Target("alone"), scene(minutes))
     store_scene(Target("raced"), scene(0))
-    monkeypatch.setattr(store, "analyse", let_rival_in)
+    monkeypatch.setattr(steps, "analyse", let_rival_in)
     assert bool(store_scene(Target("raced"), scene(20))) == (20 in kept)
     assert history("raced") == history("alone")
 

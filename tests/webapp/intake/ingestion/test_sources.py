@@ -9,7 +9,6 @@ from processing.core.records.flashes import Flashes
 from processing.core.records.scene import NO_ECHO_DBZ, RadarImage, Scene
 from tests.processing.weather import DAY, GRID, cones, ir_scene, minutes
 from webapp.aviation.aerodromes.models import Aerodrome, Result
-from webapp.intake.ingestion import store
 from webapp.intake.ingestion.store import Target, store_scene
 from webapp.weather.regions.models import Frame
 
@@ -68,7 +67,7 @@ def test_a_frame_whose_results_fail_is_not_stored_and_spares_the_carried_image(f
         raise OSError
 
     first = store_scene(TARGET, ir_scene(0, cones((80, 90))))
-    monkeypatch.setattr(store, "save_results", fail)
+    monkeypatch.setattr("webapp.intake.ingestion.frames.save_results", fail)
     with pytest.raises(OSError):
         store_scene(TARGET, radar_scene(5))
     assert Frame.objects.get() == first

@@ -18,7 +18,6 @@ from processing.core.settings.switches import TITLES, switched
 from processing.core.units import iso_time
 from tests.commands.storm_files import scene, storm_files
 from tests.processing.outputs.files.samples import at
-from webapp.intake.ingestion import store
 from webapp.intake.ingestion.files import Ingestion
 from webapp.intake.ingestion.store import Target, store_scene
 from webapp.system.maintenance import retention
@@ -77,7 +76,7 @@ def test_a_damaged_or_newer_file_is_unknown(client, frames, files, monkeypatch):
 
 
 def test_a_failed_frame_leaves_no_file(frames, files, monkeypatch):
-    monkeypatch.setattr(store, "save_results", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("webapp.intake.ingestion.frames.save_results", lambda *_, **__: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         store_scene(Target("a"), scene(20))
     assert len(list(files.glob("products/a/*"))) == 2
