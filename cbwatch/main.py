@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 
 from cbwatch import __version__
 from processing.core.errors import InputError
+from processing.core.quiet import silence_libraries
 
 
 class _Parser(argparse.ArgumentParser):
@@ -213,6 +214,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = argparse.Namespace(command="manage", words=words[1:])
     else:
         arguments = _parsed(words)
+    silence_libraries()
     try:
         _load(arguments.command).run(arguments)
     except InputError as error:

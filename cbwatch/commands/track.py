@@ -10,7 +10,7 @@ import cv2
 
 from cbwatch.console import warn, while_opening, with_progress
 from cbwatch.summary import Summary
-from processing.core.errors import InputError
+from processing.core.errors import FileError, InputError
 from processing.core.geometry.grid import Box
 from processing.core.geometry.strips import STRIP_PIXELS
 from processing.core.records.aerodrome import Aerodrome
@@ -48,9 +48,7 @@ def run(arguments: Namespace) -> None:
     with while_opening():
         catalogue = Catalogue(arguments.paths, summary.add_problem)
     for path in catalogue.profile_files:
-        summary.add_problem(
-            InputError(f"{path}: holds radar profiles, which are for `cbwatch melting-layer`")
-        )
+        summary.add_problem(FileError(path, "holds radar profiles, which are for `cbwatch melting-layer`"))
     grid = catalogue.default_grid(Box(*arguments.bbox) if arguments.bbox else None)
     state = None
     tune_allocation()

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from scipy.spatial import KDTree
 
-from processing.core.errors import InputError
+from processing.core.errors import FileError, InputError
 from processing.core.records.radar_profiles import ProfileQuantity
 from processing.core.units import Field, Floats, Mask
 from processing.diagnostics.melting_layer.features import CELL_FEATURES, DETECTOR_FEATURES
@@ -73,10 +73,10 @@ class MeltingLayerModel:
         try:
             with zipfile.ZipFile(path) as archive:
                 if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                    raise InputError(f"{path}: a model may hold {MAX_BYTES:,} bytes at most")
+                    raise FileError(path, f"a model may hold {MAX_BYTES:,} bytes at most")
             with np.load(path, allow_pickle=False) as stored:
                 if (version := int(stored["format_version"])) != FORMAT_VERSION:
-                    raise InputError(f"{path}: this cbwatch reads version {FORMAT_VERSION}, not {version}")
+                    raise FileError(path, f"this cbwatch reads version {FORMAT_VERSION}, not {version}")
                 model = cls(str(stored["description"]), *(stored[each.name] for each in fields(cls)[1:]))
             if model._is_sound():
                 return model
@@ -84,7 +84,7 @@ class MeltingLayerModel:
             raise
         except Exception:  # zipfile, zlib and NumPy each have their own errors for a damaged file
             pass
-        raise InputError(f"{path}: is not a melting-layer model from `cbwatch train-melting-layer`")
+        raise FileError(path, "is not a melting-layer model from `cbwatch train-melting-layer`")
 
     def _is_sound(self) -> bool:
         count = len(self.feature)

@@ -7,7 +7,14 @@ from datetime import timedelta
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from processing.inputs.feeds.items import MAX_FILE_BYTES, MAX_LISTED, FeedError, Timeouts, arriving
+from processing.inputs.feeds.items import (
+    MAX_FILE_BYTES,
+    MAX_LISTED,
+    THROTTLING,
+    FeedError,
+    Timeouts,
+    arriving,
+)
 from processing.inputs.feeds.web import USER_AGENT, check_address
 
 _BATCH = 100  # A part of one page, so that a listing can stop before the next.
@@ -91,22 +98,23 @@ class Bucket:
         try:
             yield
         except (BaseError, OSError, ValueError) as error:
-            raise FeedError(f"{self.name}/{key}: {_cause(error)}") from None
+            raise _feed_error(f"{self.name}/{key}", error) from None
 
 
-def _cause(error: Exception) -> str:
-    """obstore's messages run to dozens of lines."""
+def _feed_error(what: str, error: Exception) -> FeedError:
+    """Shortens obstore's long message. It has no type or code for a status or a network fault."""
     text = str(error)
     if isinstance(error, FileNotFoundError) or "404 Not Found" in text:
-        return "is not there (HTTP 404)"
-    if status := re.search(r"status code: (\d{3})", text):
-        throttled = status[1] in ("429", "503")
-        return f"the service {'is throttling requests' if throttled else 'refused'} (HTTP {status[1]})"
+        return FeedError(f"{what}: is not there (HTTP 404)", 404)
+    if match := re.search(r"status code: (?P<status>\d{3})", text):
+        status = int(match["status"])
+        cause = "is throttling requests" if status in THROTTLING else "refused"
+        return FeedError(f"{what}: the service {cause} (HTTP {status})", status)
     for pattern, cause in (
         ("TimedOut|timed out|Timeout", "timed out"),
         ("Connect", "cannot connect"),
         ("Body|Decode|Interrupted|Incomplete", "the reply was cut short"),
     ):
         if re.search(pattern, text):
-            return cause
-    return f"the reply cannot be used ({text.splitlines()[0][:120]})"
+            return FeedError(f"{what}: {cause}")
+    return FeedError(f"{what}: the reply cannot be used ({text.splitlines()[0][:120]})")

@@ -14,6 +14,7 @@ from processing.core.errors import InputError
 
 MAX_FILE_BYTES = 600_000_000  # ABI's 0.5 km full disk reaches some 450 MB.
 MAX_LISTED = 20_000  # under one prefix; a day of MRMS has 720 files
+THROTTLING = (429, 503)
 _ABANDONED_S = 3600
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -21,9 +22,14 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 class FeedError(InputError):
     """A provider could not be reached, refused, or sent something unusable."""
 
-    def __init__(self, message: str, retry_after_s: float | None = None) -> None:
+    def __init__(self, message: str, status: int | None = None, retry_after_s: float | None = None) -> None:
         super().__init__(message)
+        self.status = status  # of HTTP, if the provider answered
         self.retry_after_s = retry_after_s  # how long the provider asked to be left alone
+
+    @property
+    def is_throttling(self) -> bool:
+        return self.status in THROTTLING or bool(self.retry_after_s)
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,7 @@ def get(
         except _TransientError as error:
             asked_s = error.retry_after_s or 0.0
             if attempt == patience.retries or asked_s > patience.longest_wait_s:
-                raise FeedError(str(error), error.retry_after_s) from None
+                raise FeedError(str(error), error.status, error.retry_after_s) from None
         wait_s = min(patience.first_wait_s * 2**attempt * random.uniform(1, 1.5), patience.longest_wait_s)
         time.sleep(max(wait_s, asked_s))
         attempt += 1
@@ -94,7 +94,7 @@ def _get_once(url: str, what: str, patience: Timeouts, limit_bytes: int, headers
 def _check_status(status: int, retry_after: str, what: str) -> None:
     if status in _PASSING:
         cause = "is throttling requests" if status in (429, 503) else "failed"
-        raise _TransientError(f"{what}: the service {cause} (HTTP {status})", _seconds(retry_after))
+        raise _TransientError(f"{what}: the service {cause} (HTTP {status})", status, _seconds(retry_after))
     if status not in (200, 204):
         denied = "access is denied; check the key, if one is needed"
         cause = {401: denied, 403: denied, 404: "is not there"}.get(status, "the service refused")

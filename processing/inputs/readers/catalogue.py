@@ -8,7 +8,7 @@ from pathlib import Path
 
 from processing.core.atmosphere.from_soundings import atmosphere_from
 from processing.core.atmosphere.soundings import Sounding
-from processing.core.errors import InputError
+from processing.core.errors import FileError, InputError
 from processing.core.geometry.grid import Box, Grid
 from processing.core.geometry.resolution import refined
 from processing.core.records.scene import ImagerChannel, SatelliteImage, Scene
@@ -65,20 +65,17 @@ class Catalogue:
         if box is not None:
             check_box(box)
         if not self.times:
-            where = (
-                f"{self._paths[0]}{' and the rest' * (len(self._paths) > 1)}" if self._paths else "no files"
-            )
-            raise InputError(
-                f"{where}: no usable satellite image with an IR window channel, and no radar image"
-            )
+            first, *rest = self._paths or ["no files"]
+            cause = "no usable satellite image with an IR window channel, and no radar image"
+            raise FileError(f"{first} and the rest" if rest else first, cause)
         for whole, path in self._source_grids():
             if grid := whole if box is None else crop(whole, box):
-                _check_size(grid, f"{path}: ")
+                _check_size(grid, path)
                 finer = refined(grid) if self._scans else grid
                 return finer if finer.rows * finer.columns <= MAX_GRID_PIXELS else grid
         assert box is not None
         cause = f"{describe_box(box)} (W S E N) misses the data or is under two pixels across"
-        raise InputError(f"{next(self._source_grids())[1]}: {cause}")
+        raise FileError(next(path for _, path in self._source_grids()), cause)
 
     def scenes(self, grid: Grid, after: datetime | None = None) -> Iterator[Scene]:
         """In time order, each read only when it is asked for. A scene holds only the images of its time."""
@@ -142,9 +139,8 @@ def _regular(source: Georeference) -> Grid:
     return source if isinstance(source, Grid) else source.grid
 
 
-def _check_size(grid: Grid, prefix: str = "") -> None:
+def _check_size(grid: Grid, source: Path | None = None) -> None:
     if grid.rows * grid.columns > MAX_GRID_PIXELS:
         size = f"{grid.rows} x {grid.columns} pixels"
-        raise InputError(
-            f"{prefix}a grid of {size} is past the limit of {MAX_GRID_PIXELS:,}; give a smaller box"
-        )
+        cause = f"a grid of {size} is past the limit of {MAX_GRID_PIXELS:,}; give a smaller box"
+        raise FileError(source, cause) if source else InputError(cause)

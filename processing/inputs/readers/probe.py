@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from processing.core.errors import InputError
+from processing.core.errors import FileError, InputError
 from processing.inputs.readers.errors import OnProblem
 from processing.inputs.readers.netcdf import SIGNATURES, open_netcdf
 
@@ -48,7 +48,7 @@ def find_files(paths: Iterable[Path], on_problem: OnProblem) -> list[Path]:
     found: dict[str, Path] = {}
     for path in map(Path, paths):
         if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
-            raise InputError(f"{path}: no such file or folder")
+            raise FileError(path, "no such file or folder")
         for file in _walk(path, on_problem) if path.is_dir() else [path]:
             found.setdefault(os.path.realpath(file), file)
     return [found[real] for real in sorted(found)]
@@ -56,7 +56,7 @@ def find_files(paths: Iterable[Path], on_problem: OnProblem) -> list[Path]:
 
 def _walk(top: Path, on_problem: OnProblem) -> Iterator[Path]:
     def report(error: OSError) -> None:
-        on_problem(InputError(f"{error.filename}: cannot be opened ({error.strerror})"))
+        on_problem(FileError(error.filename, f"cannot be opened ({error.strerror})"))
 
     seen = set()
     for folder, folders, files in os.walk(top, onerror=report, followlinks=True):

@@ -8,7 +8,7 @@ from functools import cache
 from itertools import dropwhile
 from typing import Any
 
-from processing.core.errors import InputError
+from processing.core.errors import FileError, InputError
 from processing.core.records.aerodrome import Aerodrome
 from processing.core.units import FOOT_M
 from processing.inputs.tables.body import Body
@@ -71,7 +71,7 @@ def read_aerodrome_rows(
     upload = Upload(str(source), read_bytes(source, MAX_BYTES))
     table = read_table(upload, COLUMNS, ["icao"]) if header_of(upload, COLUMNS) else _bare_codes(upload)
     if not len(table):
-        raise InputError(f"{source}: lists no aerodrome")
+        raise FileError(source, "lists no aerodrome")
     fields = _fields(table)
     rows: dict[str, ListedAerodrome] = {}
     for row, icao in enumerate(text.upper() for text in table.texts("icao")):

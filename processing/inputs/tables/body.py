@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import repeat
 
-from processing.core.errors import InputError
+from processing.core.errors import FileError
 from processing.inputs.tables.header import Header, split
 from processing.inputs.tables.source import Source
 
@@ -21,7 +21,7 @@ class Body:
 
 def check_size(source: Source, rows: int, header: Header) -> None:
     if rows * len(header.cells) > MAX_CELLS:
-        raise InputError(f"{source}: more than the limit of {MAX_CELLS:,} cells; split it")
+        raise FileError(source, f"more than the limit of {MAX_CELLS:,} cells; split it")
 
 
 def of_text(source: Source, text: str, header: Header) -> Body:
@@ -65,7 +65,7 @@ def _rows(source: Source, text: str, first: int, header: Header) -> Iterator[tup
             yield line, cells
             line = first + reader.line_num
     except csv.Error as error:
-        raise InputError(f"{source}, line {line}: {error}; check its quotation marks") from error
+        raise FileError(source, f"{error}; check its quotation marks", line) from error
 
 
 def of_rows(source: Source, rows: Iterable[tuple[int, list[str]]], header: Header) -> Body:
@@ -78,9 +78,11 @@ def of_rows(source: Source, rows: Iterable[tuple[int, list[str]]], header: Heade
             continue
         if len(cells) != width:
             if "".join(cells[width:]).strip():
-                raise InputError(
-                    f"{source}, line {line}: {len(cells)} values under {width} headings; "
-                    "put quotation marks around a value that holds the separator"
+                raise FileError(
+                    source,
+                    f"{len(cells)} values under {width} headings; "
+                    "put quotation marks around a value that holds the separator",
+                    line,
                 )
             cells = (cells + [""] * width)[:width]
         lines.append(line)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from processing.core.errors import InputError
+from processing.core.errors import FileError
 from processing.core.text import decode
 
 MAX_BYTES = 256 * 2**20
@@ -28,7 +28,7 @@ def read_bytes(source: Source, max_bytes: int = MAX_BYTES) -> bytes:
     with _opening(source):
         size = len(source.data) if isinstance(source, Upload) else source.stat().st_size
     if size > max_bytes:
-        raise InputError(f"{source}: larger than the limit of {max_bytes / 2**20:g} MB; split it")
+        raise FileError(source, f"larger than the limit of {max_bytes / 2**20:g} MB; split it")
     return first_bytes(source, size)
 
 
@@ -37,7 +37,7 @@ def first_bytes(source: Source, count: int) -> bytes:
         return source.data[:count]
     with _opening(source):
         if not stat.S_ISREG(source.stat().st_mode):  # opening a pipe would wait for ever
-            raise InputError(f"{source}: is not a regular file")
+            raise FileError(source, "is not a regular file")
         with source.open("rb") as file:
             return file.read(count)
 
@@ -57,4 +57,4 @@ def _opening(source: Source) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"{source}: cannot be opened ({error.strerror})") from error
+        raise FileError(source, f"cannot be opened ({error.strerror})") from error

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from processing.core.errors import InputError
+from processing.core.errors import FileError, InputError
 from processing.core.text import decode
 from processing.core.units import Floats
 from processing.inputs.tables import body, header, numbers, times, workbook
@@ -44,7 +44,7 @@ class Table:
         """For a bad cell. `problem` completes "the value ...", and says how to mend it."""
         value = self._cells(name)[row].strip()
         shown = f"{name} {value[:_MAX_VALUE_LENGTH]!r}" if value else name
-        return InputError(f"{self.source}, line {self.lines[row]}: {shown} {problem}")
+        return FileError(self.source, f"{shown} {problem}", self.lines[row])
 
     def texts(self, name: str) -> list[str]:
         texts = [t if t.isprintable() else _CONTROLS.sub("", t) for t in self._stripped(name)]
@@ -141,9 +141,7 @@ class Table:
             except ValueError as error:
                 row = texts.index(text)
                 if text != self._cells(name)[row].strip():  # joined from two columns
-                    raise InputError(
-                        f"{self.source}, line {self.lines[row]}: {text[:64]!r} {error}"
-                    ) from None
+                    raise FileError(self.source, f"{text[:64]!r} {error}", self.lines[row]) from None
                 raise self.error(row, name, str(error)) from None
         return np.fromiter(map(known.__getitem__, texts), np.float64, len(texts))
 
@@ -214,7 +212,7 @@ def plain_lines(source: Source) -> list[str]:
 def _text(source: Source, data: bytes) -> str:
     text = decode(data)
     if text.count("\0", 0, 100) > _MAX_STRAY_NULS:
-        raise InputError(f"{source}: is binary, or UTF-16 without a byte-order mark; save it as UTF-8")
+        raise FileError(source, "is binary, or UTF-16 without a byte-order mark; save it as UTF-8")
     return text
 
 
@@ -230,13 +228,13 @@ def _checked(
 ) -> header.Header:
     missing = [name for name in columns if name in required and not (head and name in head.places)]
     if missing or head is None:
-        raise InputError(
-            f"{source}: no column is headed {', '.join(missing or columns)}; add or mend the header"
+        raise FileError(
+            source, f"no column is headed {', '.join(missing or columns)}; add or mend the header"
         )
     if any(head.cells[header.MAX_COLUMNS :]):
-        raise InputError(f"{source}: more than the limit of {header.MAX_COLUMNS} columns; delete some")
+        raise FileError(source, f"more than the limit of {header.MAX_COLUMNS} columns; delete some")
     keys = [header.key(cell) for cell in head.cells]
     for name, place in head.places.items():
         if keys.count(keys[place]) > 1:
-            raise InputError(f"{source}, line {head.row + 1}: two columns are headed {name}; delete one")
+            raise FileError(source, f"two columns are headed {name}; delete one", head.row + 1)
     return head

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from itertools import islice
 
-from processing.core.errors import InputError
+from processing.core.errors import FileError, is_damage
 from processing.inputs.tables.source import Source
 
 MAX_COLUMNS = 256
@@ -30,18 +30,18 @@ def read_sheets(source: Source, data: bytes, max_rows: int | None = None) -> lis
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions that we do not read
             return [[list(map(_text, row)) for row in islice(sheet, max_rows)] for sheet in sheets]
-    except InputError:
-        raise
-    except Exception as error:  # the libraries raise whatever their zip and XML layers do
-        raise InputError(f"{source}: not a readable workbook ({error}); save it as xlsx or CSV") from error
+    except Exception as error:
+        if not is_damage(error):
+            raise
+        raise FileError(source, f"not a readable workbook ({error}); save it as xlsx or CSV") from error
 
 
 def _xlsx_sheets(source: Source, data: bytes) -> Iterator[Iterator[tuple]]:
     import openpyxl
 
     if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"{source}: unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MB; save it as CSV"
+        raise FileError(
+            source, f"unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MB; save it as CSV"
         )
     for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
         sheet.reset_dimensions()  # some programs state them wrongly
@@ -51,7 +51,7 @@ def _xlsx_sheets(source: Source, data: bytes) -> Iterator[Iterator[tuple]]:
 def _limited(source: Source, rows: Iterator[tuple]) -> Iterator[tuple]:
     for count, row in enumerate(rows):
         if count == MAX_ROWS:
-            raise InputError(f"{source}: more than the limit of {MAX_ROWS:,} rows; save it as CSV")
+            raise FileError(source, f"more than the limit of {MAX_ROWS:,} rows; save it as CSV")
         yield row[:MAX_COLUMNS]
 
 

@@ -3,12 +3,13 @@
 import logging
 from collections.abc import Sequence
 from datetime import timedelta
+from functools import cache
 
 from django.db import transaction
 from django.db.models import Min, Q, QuerySet
 from django.utils import timezone
 
-from processing.core.errors import InputError
+from processing.core.errors import FileError, InputError, UnexpectedError
 from processing.core.geometry.grid import Box
 from processing.core.settings import settings_from
 from processing.core.units import CLOCK_ERROR, iso_time
@@ -20,15 +21,14 @@ from webapp.intake.feeds.failures import (
     MAX_ATTEMPTS,
     RegionFaultError,
     attempt,
-    raise_if_passing,
-    settle_owed,
+    refund_attempts,
 )
 from webapp.intake.feeds.models import IMAGES, Feed, RawFile, Role, Status
 from webapp.intake.feeds.storage import local_path
 from webapp.intake.feeds.upper_air import keep_next_fed
 from webapp.intake.ingestion.files import Ingestion
 from webapp.intake.ingestion.store import Target
-from webapp.weather.radar_sites.recording import NO_PROFILE, take_file
+from webapp.weather.radar_sites.recording import take_file
 from webapp.weather.regions.models import Region
 
 HISTORY = timedelta(hours=1)
@@ -39,7 +39,8 @@ logger = logging.getLogger(__name__)
 
 def work_through(region: Region) -> None:
     """Does all that is due. The caller holds the region's lease. A passing fault is raised."""
-    settle_owed()
+    refund_attempts()
+    _retry_after_restart(region.pk)
     while True:
         region.refresh_from_db()
         # Read first: a feed that has caught up by now has all its files among those opened next.
@@ -54,6 +55,12 @@ def work_through(region: Region) -> None:
             return
 
 
+@cache
+def _retry_after_restart(region_pk: int) -> None:
+    """Retries the files on which our own code failed, once in each process, since it may have been mended."""
+    raw_files.retry(RawFile.objects.filter(feed__region=region_pk, unexpected_error=True))
+
+
 def _files(region: Region) -> QuerySet[RawFile]:
     return RawFile.objects.filter(feed__region=region)
 
@@ -64,7 +71,7 @@ def _waiting(region: Region) -> QuerySet[RawFile]:
 
 def _open(file: RawFile) -> None:
     if file.attempts >= MAX_ATTEMPTS:
-        raw_files.set_aside([file], file.reason)
+        raw_files.set_aside([file], file.reason, unexpected=file.unexpected_error)
         return
     with attempt([file]):
         path = local_path(file.stored)
@@ -72,10 +79,9 @@ def _open(file: RawFile) -> None:
             contents = contents_of(path)
             if contents and contents.role == Role.PROFILES:  # they have no turn to wait for
                 take_file(file.feed.region.slug, path)
-        except InputError as error:
-            raise_if_passing(error)
+        except FileError as error:
             raw_files.rows([file]).update(role=Role.LIGHTNING if is_table(path) else "")
-            raw_files.set_aside([file], str(error).replace(f"{path}: ", ""))
+            raw_files.set_aside([file], error.detail, unexpected=isinstance(error, UnexpectedError))
             return
         if contents is None:
             raw_files.rows([file]).update(status=Status.USED, attempts=0, reason="has no rows")
@@ -152,9 +158,11 @@ def _analyse(region: Region, turns: list[Batch]) -> None:
     elif worst.attempts == MAX_ATTEMPTS and untried:
         # The fault may lie with a lightning or model file that no frame has used yet.
         if _ingest(region, images, [file for file in others if file not in untried]):
-            raw_files.set_aside(untried, f"its frame failed with it, and not without it: {worst.reason}")
+            reason = f"its frame failed with it, and not without it: {worst.reason}"
+            raw_files.set_aside(untried, reason, unexpected=worst.unexpected_error)
     else:
-        raw_files.set_aside([file for file in images if file.attempts == worst.attempts], worst.reason)
+        failed = [file for file in images if file.attempts == worst.attempts]
+        raw_files.set_aside(failed, worst.reason, unexpected=worst.unexpected_error)
 
 
 def _ingest(region: Region, images: Sequence[RawFile], others: Sequence[RawFile]) -> bool:
@@ -167,12 +175,10 @@ def _ingest(region: Region, images: Sequence[RawFile], others: Sequence[RawFile]
             raw_files.set_aside([paths.pop(path)], "its copy has gone from storage")
 
         def on_problem(problem: InputError) -> None:
-            raise_if_passing(problem)
-            if str(problem).startswith(NO_PROFILE):
+            if isinstance(problem, FileError) and problem.path in paths:
+                _note_problem(paths[problem.path], problem)
+            else:
                 logger.warning("%s", problem)
-            for path, file in paths.items():
-                if str(problem).startswith(prefix := str(InputError(f"{path}:"))):
-                    _blame(file, str(problem).removeprefix(prefix).strip())
 
         try:
             settings_from(region.overrides)
@@ -181,9 +187,10 @@ def _ingest(region: Region, images: Sequence[RawFile], others: Sequence[RawFile]
         box = Box(*region.box) if region.box else None
         try:
             ingestion = Ingestion(Target(region.slug, box, live=True), list(paths), on_problem)
-        except InputError as error:  # no grid can be made of these images
-            cause = str(error).rpartition(": ")[2]
-            raw_files.set_aside([file for file in images if file.status != Status.SET_ASIDE], cause)
+        except FileError as error:  # no grid can be made of these images
+            rest = [file for file in images if file.status != Status.SET_ASIDE]
+            unexpected = raw_files.rows(images).filter(unexpected_error=True).exists()
+            raw_files.set_aside(rest, error.detail, unexpected=unexpected)
             return False
         for frame in ingestion.run():
             logger.info("%s: stored %s, cells: %d", region.slug, iso_time(frame.time), frame.cell_count)
@@ -194,8 +201,8 @@ def _ingest(region: Region, images: Sequence[RawFile], others: Sequence[RawFile]
     return False
 
 
-def _blame(file: RawFile, reason: str) -> None:
+def _note_problem(file: RawFile, problem: FileError) -> None:
     if file.role in (Role.LIGHTNING, Role.COVERAGE):  # it was read whole on arrival, and judged then
-        raw_files.rows([file]).update(reason=reason)
+        raw_files.rows([file]).update(reason=problem.detail)
     else:
-        raw_files.set_aside([file], reason)
+        raw_files.set_aside([file], problem.detail, unexpected=isinstance(problem, UnexpectedError))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from processing.core.atmosphere.soundings import Sounding
-from processing.core.errors import InputError
+from processing.core.errors import FileError, InputError
 from processing.inputs.readers.errors import reading
 from processing.inputs.readers.formats import read_headers
 from processing.inputs.readers.lightning import glm, tables
@@ -59,7 +59,7 @@ def contents_of(path: Path) -> Contents | None:
                 glm.read_flashes(found[0])  # a bad file fails here, where no other can be blamed
                 return Contents(Role.LIGHTNING, _time(found[0].start_s), _time(found[0].end_s))
             return _table(path) if isinstance(found[0], LightningTable) else _model(path)
-    raise problems[0] if problems else InputError(f"{path}: holds nothing that can be used")
+    raise problems[0] if problems else FileError(path, "holds nothing that can be used")
 
 
 def is_table(path: Path) -> bool:

@@ -107,6 +107,9 @@ class RawFile(models.Model):
     status = models.CharField(max_length=16, choices=Status, default=Status.NEW)
     attempts = models.PositiveSmallIntegerField(default=0)
     reason = models.TextField(blank=True)
+    unexpected_error = models.BooleanField(
+        default=False, db_default=False, help_text="cbwatch itself failed, so it is retried after a restart."
+    )
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["feed", "name", "version"], name="each_file_once")]

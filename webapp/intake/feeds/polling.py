@@ -2,11 +2,12 @@
 
 import logging
 import time
+import traceback
 from datetime import timedelta
 
 from django.utils import timezone
 
-from webapp.intake.feeds.failures import describe
+from webapp.intake.feeds.failures import describe, is_unexpected
 from webapp.intake.feeds.folders import take_from_folder
 from webapp.intake.feeds.models import Feed, Kind
 from webapp.intake.feeds.remote import take_from_provider
@@ -25,6 +26,8 @@ def poll(feed: Feed) -> None:
     try:
         complete = take(feed, time.monotonic() + BUDGET_S)
     except Exception as error:
+        if is_unexpected(error):  # not by exc_info, which would print the key if the error quotes it
+            logger.error("%s", feed.without_key(traceback.format_exc()))
         message = feed.without_key(describe(error))[:1000]
         wait_s = max(
             min(FIRST_RETRY_S * 2 ** min(feed.failures, 10), LONGEST_RETRY_S),

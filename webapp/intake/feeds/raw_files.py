@@ -45,9 +45,10 @@ def rows(files: Iterable[RawFile]) -> QuerySet[RawFile]:
     return RawFile.objects.filter(pk__in=[file.pk for file in files])
 
 
-def set_aside(files: Sequence[RawFile], reason: str) -> None:
+def set_aside(files: Sequence[RawFile], reason: str, *, unexpected: bool = False) -> None:
+    """Takes files out of use. `unexpected` says that our own code failed, and they may be sound."""
     reason = reason.replace("\0", "").encode(errors="replace").decode()
-    rows(files).update(status=Status.SET_ASIDE, reason=reason)
+    rows(files).update(status=Status.SET_ASIDE, reason=reason, unexpected_error=unexpected)
     for file in files:
         file.status = Status.SET_ASIDE
         logger.warning("set aside %s: %s", file.name, reason)
@@ -57,4 +58,4 @@ def retry(files: QuerySet[RawFile]) -> int:
     """Counts those that were set aside. One without a copy is forgotten, so its feed takes it afresh."""
     aside = files.filter(status=Status.SET_ASIDE)
     forgotten, _ = aside.filter(stored="").delete()
-    return forgotten + aside.update(status=Status.NEW, attempts=0, reason="")
+    return forgotten + aside.update(status=Status.NEW, attempts=0, reason="", unexpected_error=False)

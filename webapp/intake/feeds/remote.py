@@ -67,16 +67,12 @@ def _take(feed: Feed, client: Client, item: Item) -> None:
     defaults = {"status": Status.FETCHING, "scan_size": item.scan_size}
     file, _ = feed.files.get_or_create(name=item.key, version="", defaults=defaults)
     if file.attempts >= MAX_ATTEMPTS:
-        raw_files.set_aside([file], file.reason)
+        raw_files.set_aside([file], file.reason, unexpected=file.unexpected_error)
         return
-    failure = None
-    with attempt([file], feed.without_key), TemporaryDirectory(prefix="cbwatch-feed-") as folder:
-        try:
-            stored = keep(client.fetch(item, Path(folder)), feed.region.slug)
-        except Exception as error:
-            failure = error
-            raise
+    with (
+        attempt([file], feed.without_key, reraise=True),
+        TemporaryDirectory(prefix="cbwatch-feed-") as folder,
+    ):
+        stored = keep(client.fetch(item, Path(folder)), feed.region.slug)
         fetching = raw_files.rows([file]).filter(status=Status.FETCHING)
         fetching.update(status=Status.NEW, stored=stored, arrived=timezone.now(), attempts=0, reason="")
-    if failure:
-        raise failure

@@ -3,9 +3,7 @@
 import logging
 
 from processing.core.atmosphere.soundings import Sounding
-from processing.core.errors import InputError
 from processing.inputs.readers.formats import ModelFile, read_headers
-from webapp.intake.feeds.failures import raise_if_passing
 from webapp.intake.feeds.models import RawFile, Role, Status, TakenFile
 from webapp.intake.feeds.storage import local_path
 from webapp.weather.regions.models import Region
@@ -23,15 +21,10 @@ def keep_next_fed(region: Region) -> bool:
     # Marked first, so that a file that kills its reader is not tried for ever.
     mark = TakenFile.objects.create(file=file)
     try:
-        found = read_headers([local_path(file.stored)], _on_problem)
+        found = read_headers([local_path(file.stored)], logger.warning)
         models = [each.path for each in found if isinstance(each, ModelFile)]
-        keep(region, models, [each for each in found if isinstance(each, Sounding)], _on_problem)
+        keep(region, models, [each for each in found if isinstance(each, Sounding)], logger.warning)
     except BaseException:
         mark.delete()
         raise
     return True
-
-
-def _on_problem(problem: InputError) -> None:
-    raise_if_passing(problem)
-    logger.warning("%s", problem)

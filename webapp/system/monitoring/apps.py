@@ -1,5 +1,6 @@
 from django.apps import AppConfig
 
+from processing.core.quiet import silence_libraries
 from webapp.system.monitoring.redaction import redact_logs
 
 
@@ -9,3 +10,4 @@ class MonitoringConfig(AppConfig):
 
     def ready(self) -> None:
         redact_logs()
+        silence_libraries()

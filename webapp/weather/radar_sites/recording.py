@@ -11,7 +11,7 @@ import numpy as np
 from django.db import transaction
 from django.utils import timezone
 
-from processing.core.errors import InputError
+from processing.core.errors import FileError, InputError
 from processing.core.records.radar_profiles import MeltingLayerMethod, ProfileQuantity, RadarProfiles
 from processing.core.units import CLOCK_ERROR, Floats, iso_time
 from processing.inputs.readers.catalogue import Catalogue
@@ -24,8 +24,6 @@ from webapp.weather.regions.models import Region
 
 if TYPE_CHECKING:  # The methods are imported where used, so that no frame waits for SciPy's trees.
     from processing.diagnostics.melting_layer.model import MeltingLayerModel
-
-NO_PROFILE = "no profile for"
 
 
 class StoredProfiles(NamedTuple):
@@ -46,8 +44,8 @@ def take_profiles(slug: str, catalogue: Catalogue, on_problem: OnProblem) -> Ite
         if site := named_site(sites, path.name):
             try:
                 yield take_file(slug, path)
-            except InputError as error:  # not led by the path, or the feed would set a good image aside
-                on_problem(InputError(f"{NO_PROFILE} {site.name}: {error}"))
+            except InputError as error:  # no FileError, or the feed would set a good image aside
+                on_problem(InputError(f"no profile for {site.name}: {error}"))
 
 
 def take_file(slug: str, path: Path) -> StoredProfiles:
@@ -56,7 +54,7 @@ def take_file(slug: str, path: Path) -> StoredProfiles:
     try:
         return _store(slug, path.name.encode(errors="replace").decode(), profiles)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise FileError(path, str(error)) from None
 
 
 @lru_cache(maxsize=4)
@@ -68,8 +66,8 @@ def parsed_model(content: bytes) -> "MeltingLayerModel":
         path.write_bytes(content)
         try:
             return MeltingLayerModel.read(path)
-        except InputError as error:
-            raise InputError(str(error).replace(f"{path}: ", "")) from None
+        except FileError as error:
+            raise InputError(error.reason) from None
 
 
 def _store(slug: str, file_name: str, profiles: RadarProfiles) -> StoredProfiles:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.core.errors import InputError
+from processing.core.errors import FileError, InputError
 from processing.core.geometry.grid import Box, Grid
 from processing.core.records.flashes import MEMORY, Flashes
 from processing.core.units import Floats
@@ -59,7 +59,7 @@ class LightningSeries:
                 )
                 self._networks.setdefault(source.platform, _LightningNetwork(False)).files.append(file)
             else:
-                with reading(source.path, partial(self._lose_table, source.path)):
+                with reading(source.path, self._lose_table):
                     self._add_table(source.path)
         if any(network.is_table and network.files for network in self._networks.values()):
             self._networks.pop("empty", None)  # its quiet must not outvote their flashes
@@ -94,10 +94,9 @@ class LightningSeries:
         if len(flashes.periods):
             network.files.append(_LightningFile(path, flashes.periods.min(), flashes.periods.max(), read))
 
-    def _lose_table(self, path: Path, error: InputError) -> None:
+    def _lose_table(self, error: InputError) -> None:
         self._table_lost = True
-        # The table reader names the file itself.
-        self._report(InputError(str(error).replace(f"{path}: {path}", str(path), 1)))
+        self._report(error)
 
     def _hour(
         self,
@@ -131,12 +130,10 @@ class LightningSeries:
         return replace(flashes, periods=watched[watched[:, 1].argsort()], area=area)
 
     def _load(self, file: _LightningFile, grid: Grid, is_table: bool) -> Flashes | None:
-        with reading(file.path, partial(self._lose_table, file.path) if is_table else self._report):
+        with reading(file.path, self._lose_table if is_table else self._report):
             flashes = file.read()
             if is_table and self._coverages and not periods.holds(self._stated, flashes.end_s).all():
-                self._report(
-                    InputError(f"{file.path}: rows at times outside the coverage table are left out")
-                )
+                self._report(FileError(file.path, "rows at times outside the coverage table are left out"))
             around = replace(flashes, area=widened(grid.bounds, KEPT_MARGIN_KM), nadir_longitude=None)
             return flashes.select(around.sees(flashes.longitude, flashes.latitude) & (flashes.count > 0))
         return None

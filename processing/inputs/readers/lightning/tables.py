@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from processing.core.errors import InputError
+from processing.core.errors import FileError
 from processing.core.geometry.grid import Box
 from processing.core.records.flashes import MEMORY, TICK_S, Flashes
 from processing.core.units import Floats
@@ -71,7 +71,7 @@ def read_coverage(path: Path) -> Coverage:
     west, east = table.longitudes("west"), table.longitudes("east")
     boxes = np.column_stack([west, table.latitudes("south"), east, table.latitudes("north")])
     if (other := (boxes != boxes[0]).any(axis=1)).any():
-        raise InputError(f"{path}, line {table.lines[other.argmax()]}: another area; give all rows the same")
+        raise FileError(path, "another area; give all rows the same", table.lines[other.argmax()])
     area = Box(*boxes[0].tolist())
     if area.south >= area.north:
         raise table.error(0, "north", "is not north of south; check the order of the columns")

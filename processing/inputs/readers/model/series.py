@@ -12,10 +12,10 @@ import numpy as np
 from processing.core.atmosphere.columns import from_columns
 from processing.core.atmosphere.interpolation import Interval
 from processing.core.atmosphere.profiles import Atmosphere
-from processing.core.errors import InputError
+from processing.core.errors import FileError, InputError
 from processing.core.geometry.grid import Grid
 from processing.core.units import Floats, iso_time
-from processing.inputs.readers.errors import OnProblem, reading
+from processing.inputs.readers.errors import OnProblem, ignore_damage, reading
 from processing.inputs.readers.model.fields import ModelField
 from processing.inputs.readers.model.grib import grib_fields
 from processing.inputs.readers.model.netcdf import holds_temperature_levels, netcdf_fields
@@ -28,7 +28,7 @@ _COLDEST_K, _WARMEST_K = 150.0, 350.0
 
 def is_model_file(path: Path) -> bool:
     """Whether it holds air temperature on levels."""
-    with reading(path, lambda _: None):
+    with reading(path, ignore_damage):
         if _is_grib(path):
             return any(field.quantity == "temperature" for field in grib_fields(path))
         return holds_temperature_levels(path)
@@ -98,7 +98,7 @@ class ModelSeries:
         if air is None:
             found = f"{len(pressures)} from {pressures[0]:g} to {pressures[-1]:g} hPa at {iso_time(valid)}"
             cause = f"too few levels to find the tropopause ({found}); give all from 500 to 100 hPa"
-            self._report(fields[0].path, InputError(f"{fields[0].path}: {cause}"))
+            self._report(fields[0].path, FileError(fields[0].path, cause))
         return air
 
     def _read(self, field: ModelField, grid: Grid) -> Floats | None:

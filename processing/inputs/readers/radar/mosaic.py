@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from processing.core.errors import InputError
+from processing.core.errors import FileError
 from processing.core.geometry.grid import Grid
 from processing.core.records.scene import RadarImage
 from processing.core.units import Field
@@ -38,9 +38,7 @@ def join_mosaics(layers: Iterable[RadarLayer], on_problem: OnProblem) -> list[Mo
     mosaics = []
     for group in groups:
         if all(layer.quantity is RadarQuantity.ECHO_TOP for layer in group):
-            on_problem(
-                InputError(f"{group[0].path}: is an echo top with no reflectivity or rain of its time")
-            )
+            on_problem(FileError(group[0].path, "is an echo top with no reflectivity or rain of its time"))
         else:
             mosaics.append(Mosaic(group[-1].time, tuple(group)))
     return mosaics
@@ -54,7 +52,7 @@ def load_radar(mosaic: Mosaic, grid: Grid, on_problem: OnProblem) -> RadarImage 
         with reading(layer.path, on_problem):
             (reaching if peak_lookup(layer.georeference, grid) else outside).append(layer)
     if outside and not reaching:
-        on_problem(InputError(f"{outside[0].path}: the radar does not reach the region's grid"))
+        on_problem(FileError(outside[0].path, "the radar does not reach the region's grid"))
     fields: dict[RadarQuantity, Field] = {}
     for layer in reaching:
         with reading(layer.path, on_problem):

@@ -14,7 +14,7 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from processing.core.errors import InputError
+from processing.core.errors import FileError, InputError
 from processing.core.records.scene import ImagerChannel
 from processing.core.units import Field
 from processing.inputs.readers.errors import OnProblem, reading
@@ -45,8 +45,8 @@ def is_for_satpy(probe: Probe) -> bool:
 
 def read_with_satpy(paths: Sequence[Path], on_problem: OnProblem) -> list[SatelliteLayer]:
     if importlib.util.find_spec("satpy") is None:
-        others = f" and {len(paths) - 1} more" if len(paths) > 1 else ""
-        on_problem(InputError(f"{paths[0]}{others}: {INSTALL_ADVICE}"))
+        first, *rest = paths
+        on_problem(FileError(f"{first} and {len(rest)} more" if rest else first, INSTALL_ADVICE))
         return []
     scans: dict[tuple[str, str], list[Path]] = {}
     for path in _without_spare_ahi_bands(paths):

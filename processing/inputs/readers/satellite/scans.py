@@ -9,7 +9,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from processing.core.errors import InputError
+from processing.core.errors import FileError
 from processing.core.geometry.grid import Grid, wrap_longitude
 from processing.core.geometry.sun import cos_solar_zenith
 from processing.core.records.scene import ImagerChannel, SatelliteImage
@@ -74,7 +74,7 @@ def join_scans(layers: Iterable[SatelliteLayer], on_problem: OnProblem) -> list[
         else:
             bands = ", ".join(sorted({layer.band.name for layer in group}))
             cause = f"the scan has no IR window channel (10.1 to 11.6 µm), only {bands}"
-            on_problem(InputError(f"{min(layer.path for layer in group)}: {cause}"))
+            on_problem(FileError(min(layer.path for layer in group), cause))
     return sorted(scans, key=lambda scan: scan.time)
 
 

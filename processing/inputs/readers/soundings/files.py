@@ -5,7 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from processing.core.atmosphere.soundings import Profile, Sounding
-from processing.core.errors import InputError
+from processing.core.errors import FileError, InputError
 from processing.core.text import decode
 from processing.inputs.readers.netcdf import SIGNATURES
 from processing.inputs.readers.probe import Probe
@@ -30,8 +30,8 @@ def read_ascents(path: Path) -> tuple[Sounding | Profile, ...]:
     status = path.stat()
     try:
         return _read(path, status.st_mtime_ns, status.st_size)
-    except InputError as error:  # `reading` puts the file's name in front
-        raise InputError(str(error).removeprefix(str(path)).lstrip(":, ")) from None
+    except FileError as error:  # `reading` puts the file's name in front
+        raise InputError(error.detail) from error.__cause__
 
 
 def read_soundings(path: Path) -> list[Sounding]:

@@ -9,6 +9,8 @@ from django.db import OperationalError
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from processing.inputs.readers import catalogue
+from processing.inputs.readers.satellite import abi
 from processing.simulation.files import write_abi
 from tests.commands.storm_files import scene
 from tests.processing.outputs.files.samples import at
@@ -45,12 +47,64 @@ def test_a_late_frame_is_recorded(feed, inbox):
     assert (frame_minutes(), statuses()) == ([0, 20], ["used", "late", "used"])
 
 
-def test_a_file_that_always_fails_is_set_aside_alone(feed, inbox, monkeypatch):
+def restart():
+    analysis._retry_after_restart.cache_clear()
+
+
+def test_a_file_that_always_fails_is_set_aside_alone(feed, inbox, monkeypatch, caplog):
     fail(monkeypatch, ZeroDivisionError("no luck"))
     drop(inbox, 0, 10, 20)
     poll_feeds()
     assert (frame_minutes(), statuses()) == ([0, 20], ["used", "set aside", "used"])
-    assert RawFile.objects.get(status="set aside").reason == "ZeroDivisionError: no luck"
+    reason = RawFile.objects.get(status="set aside").reason
+    assert reason == "unexpected error, which may be a bug in cbwatch (ZeroDivisionError: no luck)"
+    assert "in failing\n" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("module", "name"), [(store, "analyse"), (abi, "open_netcdf"), (catalogue, "touches")]
+)
+def test_files_that_met_our_bug_are_retried_after_a_restart(feed, inbox, monkeypatch, caplog, module, name):
+    drop(inbox, 0)
+    with monkeypatch.context() as patch:
+        patch.setattr(module, name, lambda *_, **__: {}["typo"])
+        poll_feeds()
+    assert "may be a bug in cbwatch (KeyError: 'typo')" in RawFile.objects.get(status="set aside").reason
+    assert "in <lambda>\n" in caplog.text
+    restart()
+    drop(inbox, 10)
+    poll_feeds()
+    assert (frame_minutes(), statuses()) == ([0, 10], ["used", "used"])
+
+
+def test_a_damaged_file_gets_one_line_and_stays_set_aside(feed, inbox, monkeypatch, caplog):
+    (path,) = drop(inbox, 0)
+    path.write_bytes(path.read_bytes()[:5000])
+    poll_feeds()
+    restart()
+    drop(inbox, 10)
+    poll_feeds()
+    assert RawFile.objects.get(status="set aside").reason.startswith("cannot be read; it may be truncated")
+    assert (caplog.text.count("set aside"), "Traceback" in caplog.text) == (1, False)
+
+
+def test_a_full_disk_in_a_reader_sets_nothing_aside(feed, inbox, monkeypatch):
+    def full(path):
+        raise OSError(errno.ENOSPC, "Kein Platz")
+
+    monkeypatch.setattr(abi, "open_netcdf", full)
+    drop(inbox, 0)
+    for _ in range(5):
+        poll_feeds()
+    assert statuses() == ["new"]
+
+
+def test_a_bug_in_a_poll_is_logged_without_the_key(feed, monkeypatch, caplog):
+    Feed.objects.update(key=(key := "not-a-real-key"))
+    monkeypatch.setattr(raw_files, "statuses", lambda *_: {}[key])
+    poll_feeds()
+    assert "in <lambda>\n" in caplog.text
+    assert key not in caplog.text
 
 
 def test_a_file_that_kills_the_worker_is_set_aside_and_can_be_retried(feed, inbox, monkeypatch):
