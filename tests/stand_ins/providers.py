@@ -3,7 +3,7 @@
 with Providers() as providers:
     providers.publish_simulated_abi(times, tmp_path)
     providers.s3.fail(503, times=2)
-    connect(spec, box, providers.endpoints, knmi_key=KNMI_KEY, patience=HASTY)
+    connect(spec, box, providers.endpoints, knmi_key=KNMI_KEY, timeouts=HASTY)
 """
 
 import gzip

@@ -24,7 +24,7 @@ _JOINED_GAP_BYTES = 4096  # Ranges this close are asked for as one.
 class Bucket:
     """obstore follows the pages of a listing, backs off when throttled, and resumes a broken download."""
 
-    def __init__(self, endpoint: str, name: str, patience: Timeouts) -> None:
+    def __init__(self, endpoint: str, name: str, timeouts: Timeouts) -> None:
         from obstore.store import S3Store
 
         check_address(endpoint, "the S3 endpoint")
@@ -40,16 +40,16 @@ class Bucket:
             client_options={
                 "allow_http": endpoint.startswith("http:"),
                 "user_agent": USER_AGENT,
-                "connect_timeout": timedelta(seconds=patience.timeout_s),
-                "read_timeout": timedelta(seconds=patience.timeout_s),
-                "timeout": timedelta(seconds=patience.download_s),
+                "connect_timeout": timedelta(seconds=timeouts.timeout_s),
+                "read_timeout": timedelta(seconds=timeouts.timeout_s),
+                "timeout": timedelta(seconds=timeouts.download_s),
             },
             retry_config={
-                "max_retries": patience.retries,
-                "retry_timeout": timedelta(seconds=patience.download_s),
+                "max_retries": timeouts.retries,
+                "retry_timeout": timedelta(seconds=timeouts.download_s),
                 "backoff": {
-                    "init_backoff": timedelta(seconds=patience.first_wait_s),
-                    "max_backoff": timedelta(seconds=patience.longest_wait_s),
+                    "init_backoff": timedelta(seconds=timeouts.first_wait_s),
+                    "max_backoff": timedelta(seconds=timeouts.longest_wait_s),
                     "base": 2,
                 },
             },

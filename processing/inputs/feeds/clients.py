@@ -36,13 +36,13 @@ PUBLIC_ENDPOINTS = Endpoints(
 
 
 def connect(
-    spec: FileSpec, box: Box, endpoints: Endpoints, *, knmi_key: str = "", patience: Timeouts | None = None
+    spec: FileSpec, box: Box, endpoints: Endpoints, *, knmi_key: str = "", timeouts: Timeouts | None = None
 ) -> Client:
     """Makes no request yet."""
-    patience = patience or Timeouts()
+    timeouts = timeouts or Timeouts()
 
     def bucket(name: str) -> Bucket:
-        return Bucket(endpoints.s3, name, patience)
+        return Bucket(endpoints.s3, name, timeouts)
 
     match spec:
         case AbiSpec():
@@ -56,4 +56,4 @@ def connect(
         case GfsSpec():
             return GfsClient(spec, bucket("noaa-gfs-bdp-pds"))
         case KnmiSpec():
-            return KnmiClient(spec, endpoints.knmi, knmi_key, patience)
+            return KnmiClient(spec, endpoints.knmi, knmi_key, timeouts)

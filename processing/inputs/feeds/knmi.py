@@ -42,13 +42,13 @@ class _Link(BaseModel):
 
 
 class KnmiClient:
-    def __init__(self, spec: KnmiSpec, endpoint: str, key: str, patience: Timeouts) -> None:
+    def __init__(self, spec: KnmiSpec, endpoint: str, key: str, timeouts: Timeouts) -> None:
         if not key.strip():
             raise FeedError("KNMI needs an API key, which is free at developer.dataplatform.knmi.nl")
         # The HTTP library would refuse it too, but quote it.
         if not re.fullmatch(r"[ -~]+", key.strip()):
             raise FeedError("the KNMI API key holds a line break or a character that no key has")
-        self._spec, self._key, self._patience = spec, SecretStr(key.strip()), patience
+        self._spec, self._key, self._patience = spec, SecretStr(key.strip()), timeouts
         self._files = f"{endpoint.rstrip('/')}/datasets/{spec.dataset}/versions/{spec.version}/files"
 
     def items(self, start: datetime, end: datetime) -> list[Item]:

@@ -32,7 +32,7 @@ class IssuedMetar:
 
 
 def fetch_metars(
-    endpoint: str, stations: Iterable[str], start: datetime, end: datetime, patience: Timeouts | None = None
+    endpoint: str, stations: Iterable[str], start: datetime, end: datetime, timeouts: Timeouts | None = None
 ) -> list[IssuedMetar]:
     """One for each station and time, in time order. NIL and garbled reports are left out."""
     codes = sorted({code.upper() for code in stations if re.fullmatch("[A-Za-z][A-Za-z0-9]{3}", code)})
@@ -42,7 +42,7 @@ def fetch_metars(
     found: dict[tuple[datetime, str], IssuedMetar] = {}
     while waiting:
         group, until, hours = waiting.pop()
-        entries = _ask(endpoint, group, until, hours, patience or Timeouts())
+        entries = _ask(endpoint, group, until, hours, timeouts or Timeouts())
         if len(entries) >= MAX_ENTRIES:
             half = len(group) // 2 or hours // 2
             if len(group) > 1:
@@ -61,10 +61,10 @@ def fetch_metars(
     return [found[key] for key in sorted(found)]
 
 
-def _ask(endpoint: str, stations: list[str], until: datetime, hours: int, patience: Timeouts) -> list[object]:
+def _ask(endpoint: str, stations: list[str], until: datetime, hours: int, timeouts: Timeouts) -> list[object]:
     date = f"{until.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
     query = urlencode({"ids": ",".join(stations), "format": "json", "hours": hours, "date": date})
-    reply = web.get_json(f"{endpoint}?{query}", _WHAT, patience) or []
+    reply = web.get_json(f"{endpoint}?{query}", _WHAT, timeouts) or []
     described = isinstance(reply, list) and any(isinstance(one, dict) and "rawOb" in one for one in reply)
     if not isinstance(reply, list) or (reply and not described):
         raise FeedError(f"{_WHAT}: the reply is not a list of reports")

@@ -32,42 +32,42 @@ def check_address(url: str, what: str) -> None:
 
 
 def get(
-    url: str, what: str, patience: Timeouts, limit_bytes: int, headers: Mapping[str, str] | None = None
+    url: str, what: str, timeouts: Timeouts, limit_bytes: int, headers: Mapping[str, str] | None = None
 ) -> bytes:
     """`what` stands for the address in messages, since a download link is itself a credential."""
     check_address(url, what)
     attempt = 0
     while True:
         try:
-            return _get_once(url, what, patience, limit_bytes, headers or {})
+            return _get_once(url, what, timeouts, limit_bytes, headers or {})
         except _TransientError as error:
             asked_s = error.retry_after_s or 0.0
-            if attempt == patience.retries or asked_s > patience.longest_wait_s:
+            if attempt == timeouts.retries or asked_s > timeouts.longest_wait_s:
                 raise FeedError(str(error), error.status, error.retry_after_s) from None
-        wait_s = min(patience.first_wait_s * 2**attempt * random.uniform(1, 1.5), patience.longest_wait_s)
+        wait_s = min(timeouts.first_wait_s * 2**attempt * random.uniform(1, 1.5), timeouts.longest_wait_s)
         time.sleep(max(wait_s, asked_s))
         attempt += 1
 
 
-def get_json(url: str, what: str, patience: Timeouts, headers: Mapping[str, str] | None = None) -> object:
+def get_json(url: str, what: str, timeouts: Timeouts, headers: Mapping[str, str] | None = None) -> object:
     """None for an empty reply."""
-    content = get(url, what, patience, MAX_JSON_BYTES, headers)
+    content = get(url, what, timeouts, MAX_JSON_BYTES, headers)
     try:
         return json.loads(content) if content.strip() else None
     except (ValueError, RecursionError):
         raise FeedError(f"{what}: the reply is not JSON") from None
 
 
-def _get_once(url: str, what: str, patience: Timeouts, limit_bytes: int, headers: Mapping[str, str]) -> bytes:
+def _get_once(url: str, what: str, timeouts: Timeouts, limit_bytes: int, headers: Mapping[str, str]) -> bytes:
     import requests
 
-    deadline = time.monotonic() + patience.download_s
+    deadline = time.monotonic() + timeouts.download_s
     try:
         with requests.get(
             url,
             headers={"User-Agent": USER_AGENT, **headers},
             auth=lambda request: request,  # Or a .netrc file would replace the Authorization header.
-            timeout=patience.timeout_s,
+            timeout=timeouts.timeout_s,
             stream=True,
             allow_redirects=False,  # A key goes only where it was configured to go.
         ) as reply:

@@ -8,7 +8,7 @@ from functools import cache
 from itertools import dropwhile
 from typing import Any
 
-from processing.core.errors import FileError, InputError
+from processing.core.errors import FileError
 from processing.core.records.aerodrome import Aerodrome
 from processing.core.units import FOOT_M
 from processing.inputs.tables.body import Body
@@ -107,7 +107,7 @@ def _bare_codes(upload: Upload) -> Table:
         skipped = skipped[1:]
     codes = [(line, code) for line, row in skipped + listed for code in row]
     if not listed and not (codes and all(_CODE.fullmatch(code) for _, code in codes)):
-        raise InputError(f"{upload}: no column is headed icao; add a header like icao,latitude,longitude")
+        raise FileError(upload, "no column is headed icao; add a header like icao,latitude,longitude")
     rows = Body([line for line, _ in codes], [[code for _, code in codes]])
     return Table(upload, Header(0, ["icao"], {"icao": 0}), rows, ["icao"])
 

@@ -32,9 +32,9 @@ class FeedAdmin(admin.ModelAdmin):
     actions = ["poll_now"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Feed]:
-        aside = Count("files", filter=Q(files__status=Status.SET_ASIDE))
+        aside_count = Count("files", filter=Q(files__status=Status.SET_ASIDE))
         feeds = super().get_queryset(request).select_related("region")
-        return feeds.annotate(aside=aside).order_by("region", "pk")
+        return feeds.annotate(aside_count=aside_count).order_by("region", "pk")
 
     def get_fieldsets(self, request: HttpRequest, obj: Feed | None = None) -> Any:
         if obj is None:
@@ -56,8 +56,8 @@ class FeedAdmin(admin.ModelAdmin):
     def save_model(self, request: HttpRequest, obj: Feed, form: Any, change: bool) -> None:
         obj.next_poll = timezone.now()
         # A poll may have set the other fields since they were read.
-        ours = ["enabled", "stale_minutes", "options", "key", "next_poll"]
-        obj.save(update_fields=ours if change else None)
+        edited = ["enabled", "stale_minutes", "options", "key", "next_poll"]
+        obj.save(update_fields=edited if change else None)
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         # The standard page would list every file.
@@ -91,7 +91,7 @@ class FeedAdmin(admin.ModelAdmin):
     @admin.display(description="set aside")
     def set_aside(self, feed: Any) -> str:
         link = '<a href="{}?feed__id__exact={}&amp;status__exact=set+aside">{}</a>'
-        return format_html(link, reverse("admin:feeds_rawfile_changelist"), feed.pk, feed.aside)
+        return format_html(link, reverse("admin:feeds_rawfile_changelist"), feed.pk, feed.aside_count)
 
     @admin.action(description="Poll the selected feeds in the next round", permissions=["change"])
     def poll_now(self, request: HttpRequest, feeds: QuerySet[Feed]) -> None:
@@ -99,7 +99,7 @@ class FeedAdmin(admin.ModelAdmin):
 
 
 class RecordAdmin(admin.ModelAdmin):
-    """Only the feeds write these."""
+    """A read-only admin, for rows that only the feeds write."""
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

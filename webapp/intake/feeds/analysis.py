@@ -14,8 +14,8 @@ from processing.core.geometry.grid import Box
 from processing.core.settings import settings_from
 from processing.core.units import CLOCK_ERROR, iso_time
 from webapp.intake.feeds import raw_files
-from webapp.intake.feeds.archive import background
-from webapp.intake.feeds.batches import Batch, RawImage, due_turns
+from webapp.intake.feeds.archive import supporting_files
+from webapp.intake.feeds.batches import Batch, RawImage, due_batches
 from webapp.intake.feeds.contents import contents_of, is_table
 from webapp.intake.feeds.failures import (
     MAX_ATTEMPTS,
@@ -25,20 +25,20 @@ from webapp.intake.feeds.failures import (
 )
 from webapp.intake.feeds.models import IMAGES, Feed, RawFile, Role, Status
 from webapp.intake.feeds.storage import local_path
-from webapp.intake.feeds.upper_air import keep_next_fed
+from webapp.intake.feeds.upper_air import store_next_upper_air
 from webapp.intake.ingestion.files import Ingestion
 from webapp.intake.ingestion.store import Target
 from webapp.weather.radar_sites.recording import take_file
 from webapp.weather.regions.models import Region
 
 HISTORY = timedelta(hours=1)
-NAME_ERROR = timedelta(minutes=1)  # between the time of a file and that of its frame
+TIME_TOLERANCE = timedelta(minutes=1)  # between the time of a file and that of its frame
 
 logger = logging.getLogger(__name__)
 
 
-def work_through(region: Region) -> None:
-    """Does all that is due. The caller holds the region's lease. A passing fault is raised."""
+def process_files(region: Region) -> None:
+    """Opens new files and analyses those that are due, under the region's lease. Raises transient faults."""
     refund_attempts()
     _retry_after_restart(region.pk)
     while True:
@@ -48,10 +48,10 @@ def work_through(region: Region) -> None:
         while new := list(_files(region).filter(status=Status.NEW).order_by("pk")[:500]):
             for file in new:
                 _open(file)
-        _mark_passed(region)
-        if turns := _due(region, feeds):
-            _analyse(region, turns)
-        elif not keep_next_fed(region):  # only when no frame waits
+        _mark_late(region)
+        if batches := _due_batches(region, feeds):
+            _analyse(region, batches)
+        elif not store_next_upper_air(region):  # only when no frame waits
             return
 
 
@@ -70,6 +70,7 @@ def _waiting(region: Region) -> QuerySet[RawFile]:
 
 
 def _open(file: RawFile) -> None:
+    """Records what a new file holds and for which times, or sets it aside."""
     if file.attempts >= MAX_ATTEMPTS:
         raw_files.set_aside([file], file.reason, unexpected=file.unexpected_error)
         return
@@ -77,7 +78,7 @@ def _open(file: RawFile) -> None:
         path = local_path(file.stored)
         try:
             contents = contents_of(path)
-            if contents and contents.role == Role.PROFILES:  # they have no turn to wait for
+            if contents and contents.role == Role.PROFILES:  # they have no batch to wait for
                 take_file(file.feed.region.slug, path)
         except FileError as error:
             raw_files.rows([file]).update(role=Role.LIGHTNING if is_table(path) else "")
@@ -86,7 +87,7 @@ def _open(file: RawFile) -> None:
         if contents is None:
             raw_files.rows([file]).update(status=Status.USED, attempts=0, reason="has no rows")
         elif contents.role in IMAGES and contents.end > timezone.now() + CLOCK_ERROR:
-            # Every true frame would be late after it.
+            # Every real frame would be late after it.
             raw_files.set_aside([file], f"is dated in the future, {iso_time(contents.end)}")
         else:
             with transaction.atomic():
@@ -108,14 +109,17 @@ def _note_arrival(file: RawFile) -> None:
         earlier.delete()
 
 
-def _mark_passed(region: Region) -> None:
+def _mark_late(region: Region) -> None:
+    """Settles the waiting images that are no newer than the region's newest frame."""
     if (newest := region.frames.first()) is None:
         return
     for file in _waiting(region).filter(end__lt=newest.time + timedelta(seconds=1)):
         assert file.start and file.end
-        its_frames = region.frames.filter(time__range=(file.start - NAME_ERROR, file.end + NAME_ERROR))
+        own_frames = region.frames.filter(
+            time__range=(file.start - TIME_TOLERANCE, file.end + TIME_TOLERANCE)
+        )
         # Only a file that was handed over has a reason: its frame was stored, and then the work broke off.
-        if file.reason and its_frames.exists():
+        if file.reason and own_frames.exists():
             raw_files.rows([file]).update(status=Status.USED, reason="")
         else:
             reason = f"the region already had the frame of {iso_time(newest.time)}"
@@ -123,7 +127,7 @@ def _mark_passed(region: Region) -> None:
             logger.warning("%s came late: %s", file.name, reason)
 
 
-def _due(region: Region, feeds: Sequence[Feed]) -> list[Batch]:
+def _due_batches(region: Region, feeds: Sequence[Feed]) -> list[Batch]:
     if (first := _waiting(region).aggregate(first=Min("start"))["first"]) is None:
         return []
     recent = _files(region).filter(role__in=IMAGES, end__gte=first - HISTORY).exclude(status=Status.SET_ASIDE)
@@ -142,15 +146,15 @@ def _due(region: Region, feeds: Sequence[Feed]) -> list[Batch]:
         for row in rows[:5000]
         if row.start and row.end
     ]
-    return due_turns(images, feeds, timezone.now())
+    return due_batches(images, feeds, timezone.now())
 
 
-def _analyse(region: Region, turns: list[Batch]) -> None:
-    images = list(RawFile.objects.filter(pk__in=[image.pk for turn in turns for image in turn.images]))
+def _analyse(region: Region, batches: list[Batch]) -> None:
+    images = list(RawFile.objects.filter(pk__in=[image.pk for batch in batches for image in batch.images]))
     if any(file.attempts for file in images):  # one at a time, to find the culprit
-        turns = turns[:1]
-        images = [file for file in images if file.pk in {image.pk for image in turns[0].images}]
-    others = background(region, turns[0].start, turns[-1].end + NAME_ERROR)
+        batches = batches[:1]
+        images = [file for file in images if file.pk in {image.pk for image in batches[0].images}]
+    others = supporting_files(region, batches[0].start, batches[-1].end + TIME_TOLERANCE)
     untried = [file for file in others if file.status == Status.WAITING]
     worst = max(images, key=lambda file: file.attempts)
     if worst.attempts < MAX_ATTEMPTS:
@@ -166,7 +170,7 @@ def _analyse(region: Region, turns: list[Batch]) -> None:
 
 
 def _ingest(region: Region, images: Sequence[RawFile], others: Sequence[RawFile]) -> bool:
-    """Whether it ran to the end."""
+    """Analyses the images with their supporting files. True if that ran to the end."""
     with attempt(images):
         paths = {local_path(file.stored): file for file in [*images, *others]}
         for path in [path for path in paths if not path.exists()]:

@@ -1,4 +1,4 @@
-"""The raw files that are kept: which of them a time range needs, and their pruning."""
+"""Finds the stored raw files that a time range needs, and prunes old ones."""
 
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -17,10 +17,10 @@ MODEL_REACH = timedelta(hours=12)
 def files_between(region: Region, start: datetime, end: datetime) -> list[Path]:
     """The images of this range, late ones too, with the lightning and model files that they need."""
     images = _usable(region).filter(role__in=IMAGES, end__gte=start, start__lte=end)
-    return [local_path(file.stored) for file in [*images, *background(region, start, end)]]
+    return [local_path(file.stored) for file in [*images, *supporting_files(region, start, end)]]
 
 
-def background(region: Region, start: datetime, end: datetime) -> list[RawFile]:
+def supporting_files(region: Region, start: datetime, end: datetime) -> list[RawFile]:
     """The lightning, model and sounding files for the frames of this range."""
     files = _usable(region)
     recent = files.filter(
@@ -36,8 +36,8 @@ def background(region: Region, start: datetime, end: datetime) -> list[RawFile]:
     first = max((file.end for file in near if file.end and file.end <= start), default=start)
     last = min((file.start for file in near if file.start and file.start > end), default=end)
     models = [file for file in near if file.start and file.end and file.end >= first and file.start <= last]
-    ascents = files.filter(role=Role.SOUNDING, end__gte=start - MAX_AGE, start__lte=end)
-    return list(dict.fromkeys([*recent, *coverage, *lost, *models, *ascents]))
+    soundings = files.filter(role=Role.SOUNDING, end__gte=start - MAX_AGE, start__lte=end)
+    return list(dict.fromkeys([*recent, *coverage, *lost, *models, *soundings]))
 
 
 def prune_raw_files(before: datetime) -> int:

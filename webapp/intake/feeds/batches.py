@@ -1,4 +1,7 @@
-"""Whose turn it is. Frames go in time order, so each waits a bounded time for what should precede it."""
+"""Groups images into batches, and says which are due.
+
+Frames go in time order, so each batch waits a bounded time for what should precede it.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,8 +13,8 @@ from django.conf import settings
 from webapp.intake.feeds.models import IMAGES, Feed, Kind, Role
 
 # As the readers join them: the bands of a scan, and the radars of a network.
-TOGETHER = {Role.SATELLITE: timedelta(seconds=12), Role.RADAR: timedelta(seconds=60)}
-TURNS_AT_ONCE = 12  # they share one reading of the lightning and the model
+JOIN_WITHIN = {Role.SATELLITE: timedelta(seconds=12), Role.RADAR: timedelta(seconds=60)}
+BATCHES_AT_ONCE = 12  # they share one reading of the lightning and the model
 BACKLOG = timedelta(minutes=20)  # an image that is older on arrival was held up on its way
 JITTER = timedelta(seconds=15)  # of a source's own times
 OVERDUE = timedelta(minutes=2)  # after its usual arrival, an image is no longer waited for
@@ -53,54 +56,54 @@ class Batch:
     def parts(self) -> set[str]:
         return {image.part for image in self.images}
 
-    def takes(self, image: RawImage) -> bool:
+    def accepts(self, image: RawImage) -> bool:
         return image.start <= self.end or (
             image.part not in self.parts
             and any(
-                other.role == image.role and image.start - other.start <= TOGETHER[Role(image.role)]
+                other.role == image.role and image.start - other.start <= JOIN_WITHIN[Role(image.role)]
                 for other in self.images
             )
         )
 
 
-def due_turns(images: Sequence[RawImage], feeds: Sequence[Feed], now: datetime) -> list[Batch]:
-    """The waiting files that may go now, in order. The other images show what is usual."""
-    series = {role: _turns(image for image in images if image.role == role) for role in IMAGES}
+def due_batches(images: Sequence[RawImage], feeds: Sequence[Feed], now: datetime) -> list[Batch]:
+    """Returns the waiting batches that may be analysed now, in order. The other images show what is usual."""
+    series = {role: _batches(image for image in images if image.role == role) for role in IMAGES}
 
-    def is_due(turn: Batch) -> bool:
+    def is_due(batch: Batch) -> bool:
         waits = [
-            *(_for_parts(turn, same) for same in series.values()),
-            *(_for_earlier_image(turn, same) for same in series.values()),
-            *(_for_backlog(turn, feed, now) for feed in feeds),
+            *(_wait_for_parts(batch, same) for same in series.values()),
+            *(_wait_for_earlier_image(batch, same) for same in series.values()),
+            *(_wait_for_backlog(batch, feed, now) for feed in feeds),
         ]
         return all(until <= now for until in waits if until)
 
-    waiting = _turns(image for image in images if image.waiting)
-    return list(islice(takewhile(is_due, waiting), TURNS_AT_ONCE))
+    waiting = _batches(image for image in images if image.waiting)
+    return list(islice(takewhile(is_due, waiting), BATCHES_AT_ONCE))
 
 
-def _turns(images: Iterable[RawImage]) -> list[Batch]:
+def _batches(images: Iterable[RawImage]) -> list[Batch]:
     # A source's own files are joined first, so that another's cannot come between them.
     groups: list[Batch] = []
     newest: dict[str, Batch] = {}
     for image in sorted(images, key=lambda image: (image.start, image.pk)):
-        if image.role in newest and newest[image.role].takes(image):
+        if image.role in newest and newest[image.role].accepts(image):
             newest[image.role].images.append(image)
         else:
             newest[image.role] = Batch([image])
             groups.append(newest[image.role])
-    turns: list[Batch] = []
+    batches: list[Batch] = []
     for group in groups:
-        if turns and group.start <= turns[-1].end:
-            turns[-1].images += group.images
+        if batches and group.start <= batches[-1].end:
+            batches[-1].images += group.images
         else:
-            turns.append(group)
-    return turns
+            batches.append(group)
+    return batches
 
 
-def _for_parts(turn: Batch, series: Sequence[Batch]) -> datetime | None:
-    """A time is complete when it has every band, segment or radar that its neighbours have."""
-    own = [n for n, other in enumerate(series) if other.start <= turn.end and other.end >= turn.start]
+def _wait_for_parts(batch: Batch, series: Sequence[Batch]) -> datetime | None:
+    """Until when to wait for a band, segment or radar that the neighbouring times have."""
+    own = [n for n, other in enumerate(series) if other.start <= batch.end and other.end >= batch.start]
     if not own:
         return None
     around = series[max(own[0] - 2, 0) : own[-1] + 3]
@@ -113,28 +116,28 @@ def _for_parts(turn: Batch, series: Sequence[Batch]) -> datetime | None:
     if complete:
         return None
     # Counted from the latest piece, as the segments of a full disk trickle in over its whole scan.
-    return turn.arrived + settings.CBWATCH_BAND_WAIT
+    return batch.arrived + settings.CBWATCH_BAND_WAIT
 
 
-def _for_earlier_image(turn: Batch, series: Sequence[Batch]) -> datetime | None:
-    """Radar is published sooner than a scan of the same time, and must not make that scan late."""
-    if not series or series[-1].end >= turn.start:
+def _wait_for_earlier_image(batch: Batch, series: Sequence[Batch]) -> datetime | None:
+    """Until when to wait for the other source: radar is published sooner, and must not make a scan late."""
+    if not series or series[-1].end >= batch.start:
         return None
     steps = [later.start - earlier.start for earlier, later in pairwise(series[-4:])]
     step = min(steps, default=timedelta(minutes=5))
-    if series[-1].end + step - JITTER > turn.end:
+    if series[-1].end + step - JITTER > batch.end:
         return None
-    return min(series[-1].arrived + step + OVERDUE, turn.arrived + settings.CBWATCH_MAX_HOLD)
+    return min(series[-1].arrived + step + OVERDUE, batch.arrived + settings.CBWATCH_MAX_HOLD)
 
 
-def _for_backlog(turn: Batch, feed: Feed, now: datetime) -> datetime | None:
-    """At the start and after an outage, the quickest feed must not leave the others' files behind."""
-    recovering = feed.next_poll <= now and turn.arrived - turn.end > BACKLOG
+def _wait_for_backlog(batch: Batch, feed: Feed, now: datetime) -> datetime | None:
+    """Until when to wait for a feed that is catching up, whose files a quicker feed would make late."""
+    recovering = feed.next_poll <= now and batch.arrived - batch.end > BACKLOG
     if feed.kind == Kind.METAR or (feed.failures and not recovering):
         return None
     # The model is polled seldom, and its files come hours ahead.
     slack = timedelta(hours=1) if feed.kind == Kind.GFS else timedelta(minutes=1)
-    if feed.caught_up and feed.caught_up >= min(turn.start, turn.arrived) - slack:
+    if feed.caught_up and feed.caught_up >= min(batch.start, batch.arrived) - slack:
         return None
     progress = feed.last_success if feed.caught_up is None else None
-    return max(turn.arrived, progress or turn.arrived) + settings.CBWATCH_MAX_HOLD
+    return max(batch.arrived, progress or batch.arrived) + settings.CBWATCH_MAX_HOLD

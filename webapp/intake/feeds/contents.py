@@ -1,4 +1,4 @@
-"""What a raw file holds and for which times, so that a frame is given only the files it needs."""
+"""Reads what a raw file holds and for which times, so that a frame gets only the files it needs."""
 
 import re
 import zlib
@@ -26,7 +26,10 @@ from webapp.intake.feeds.models import Role
 # One segment of these cannot be opened alone, but the agency's name says enough.
 _HRIT = re.compile(r"H-000-(?P<before>MSG\d.*)-(?P<time>\d{12})-(?P<after>)[C_]_(\.bz2)?")
 _AHI = re.compile(r"HS_(?P<before>H\d\d)_(?P<time>\d{8}_\d{4})_(?P<after>B\d\d_.*)\.DAT(\.bz2)?")
-_FCI = re.compile(r"W_.*(?P<kind>MTI\d.FCI-1C-RRAD-\w+).*_(?P<day>\d{8})\d{6}_\d{14}_.*_(\d{4})_(\d{4})\.nc")
+_FCI = re.compile(
+    r"W_.*(?P<kind>MTI\d.FCI-1C-RRAD-\w+).*_(?P<day>\d{8})\d{6}_\d{14}_.*"
+    r"_(?P<cycle>\d{4})_(?P<chunk>\d{4})\.nc"
+)
 FCI_CYCLE = timedelta(minutes=10)
 
 
@@ -38,27 +41,27 @@ class Contents(NamedTuple):
 
 
 def contents_of(path: Path) -> Contents | None:
-    """None for a table with no rows. An InputError says why a file is of no use."""
+    """Reads a file's role and times, or None for a table with no rows. Raises FileError if it is unusable."""
     problems: list[InputError] = []
     with reading(path, problems.append):
         if named := _from_name(path.name):
             return named
-        if found := read_headers([path], problems.append):
-            if layers := [each for each in found if isinstance(each, SatelliteLayer)]:
+        if headers := read_headers([path], problems.append):
+            if layers := [each for each in headers if isinstance(each, SatelliteLayer)]:
                 bands = sorted({f"{layer.platform} {layer.sector} {layer.band.name}" for layer in layers})
                 return _spanning(Role.SATELLITE, (layer.time for layer in layers), ", ".join(bands))
-            if radars := [each for each in found if isinstance(each, RadarLayer)]:
+            if radars := [each for each in headers if isinstance(each, RadarLayer)]:
                 place = zlib.crc32(f"{radars[0].georeference.crs}{radars[0].georeference.shape}".encode())
                 part = f"{radars[0].quantity.name.lower()} {place:08x}"
                 return _spanning(Role.RADAR, (layer.time for layer in radars), part)
-            if ascents := [each for each in found if isinstance(each, Sounding)]:
-                return _spanning(Role.SOUNDING, (each.time for each in ascents))
-            if isinstance(found[0], ProfileFile):
+            if soundings := [each for each in headers if isinstance(each, Sounding)]:
+                return _spanning(Role.SOUNDING, (each.time for each in soundings))
+            if isinstance(headers[0], ProfileFile):
                 return _spanning(Role.PROFILES, map(_time, read_profiles(path).time_s[[0, -1]]))
-            if isinstance(found[0], glm.GlmFile):
-                glm.read_flashes(found[0])  # a bad file fails here, where no other can be blamed
-                return Contents(Role.LIGHTNING, _time(found[0].start_s), _time(found[0].end_s))
-            return _table(path) if isinstance(found[0], LightningTable) else _model(path)
+            if isinstance(headers[0], glm.GlmFile):
+                glm.read_flashes(headers[0])  # a bad file fails here, where no other can be blamed
+                return Contents(Role.LIGHTNING, _time(headers[0].start_s), _time(headers[0].end_s))
+            return _table(path) if isinstance(headers[0], LightningTable) else _model(path)
     raise problems[0] if problems else FileError(path, "holds nothing that can be used")
 
 
@@ -70,12 +73,12 @@ def is_table(path: Path) -> bool:
 
 
 def _from_name(name: str) -> Contents | None:
-    if found := _HRIT.fullmatch(name) or _AHI.fullmatch(name):
-        time = datetime.strptime(found["time"].replace("_", "") + "Z", "%Y%m%d%H%M%z")
-        return _spanning(Role.SATELLITE, [time], f"{found['before']} {found['after']}".strip())
-    if found := _FCI.fullmatch(name):
-        time = datetime.strptime(found["day"] + "Z", "%Y%m%d%z") + (int(found[3]) - 1) * FCI_CYCLE
-        return _spanning(Role.SATELLITE, [time], f"{found['kind']} {found[4]}")
+    if match := _HRIT.fullmatch(name) or _AHI.fullmatch(name):
+        time = datetime.strptime(match["time"].replace("_", "") + "Z", "%Y%m%d%H%M%z")
+        return _spanning(Role.SATELLITE, [time], f"{match['before']} {match['after']}".strip())
+    if match := _FCI.fullmatch(name):
+        time = datetime.strptime(match["day"] + "Z", "%Y%m%d%z") + (int(match["cycle"]) - 1) * FCI_CYCLE
+        return _spanning(Role.SATELLITE, [time], f"{match['kind']} {match['chunk']}")
     return None
 
 

@@ -1,4 +1,4 @@
-"""Watched folders. They are only read: what they hold is copied into storage."""
+"""Copies new files from watched folders into storage. The folders are only read."""
 
 import os
 import re
@@ -15,8 +15,8 @@ from webapp.intake.feeds.models import Feed, Status
 
 MAX_FILE_BYTES = 2 * 2**30
 DORMANT_AFTER_S = 3600
-FULL_LOOK_EVERY_S = 600
-_PASSED_OVER = re.compile(
+FULL_SCAN_EVERY_S = 600
+_IGNORED_NAMES = re.compile(
     r"[.~#].*|.*~|.*\.(tmp|temp|part|partial|filepart|crdownload|download|lock|swp|aux\.xml)"
     r"|thumbs\.db|desktop\.ini",
     re.IGNORECASE | re.DOTALL,
@@ -25,7 +25,7 @@ _PASSED_OVER = re.compile(
 
 @dataclass
 class _Dormant:
-    """Files long since taken, by path and inode. They cost neither a stat nor a query."""
+    """Files that were copied long ago, by path and inode. They cost neither a stat nor a query."""
 
     since_s: float = field(default_factory=time.monotonic)
     files: set[tuple[str, int]] = field(default_factory=set)
@@ -34,11 +34,11 @@ class _Dormant:
 _dormant: dict[tuple[int, str], _Dormant] = {}
 
 
-def take_from_folder(feed: Feed, deadline_s: float) -> bool:
+def poll_folder(feed: Feed, deadline_s: float) -> bool:
     """Copies the settled new files, oldest first. False if time ran out."""
     folder = Path(feed.options["folder"])
     dormant = _dormant.setdefault((feed.pk, str(folder)), _Dormant())
-    if time.monotonic() - dormant.since_s > FULL_LOOK_EVERY_S:  # one may have been rewritten in place
+    if time.monotonic() - dormant.since_s > FULL_SCAN_EVERY_S:  # one may have been rewritten in place
         dormant = _dormant[feed.pk, str(folder)] = _Dormant()
     try:
         entries = [entry for entry in _walk(folder) if (entry.path, entry.inode()) not in dormant.files]
@@ -47,7 +47,7 @@ def take_from_folder(feed: Feed, deadline_s: float) -> bool:
     settled = {
         _name(entry, folder): entry
         for entry in entries
-        if _quiet_s(entry) >= settings.CBWATCH_FOLDER_SETTLE.total_seconds()
+        if _unchanged_s(entry) >= settings.CBWATCH_FOLDER_SETTLE.total_seconds()
     }
     known = raw_files.statuses(feed, list(settled))
     for name, entry in sorted(settled.items(), key=lambda item: (item[1].stat().st_mtime, item[0])):
@@ -55,8 +55,8 @@ def take_from_folder(feed: Feed, deadline_s: float) -> bool:
         if status is None:
             if time.monotonic() > deadline_s:
                 return False
-            _take(feed, name, entry)
-        elif status != Status.SET_ASIDE and _quiet_s(entry) > DORMANT_AFTER_S:
+            _copy_in(feed, name, entry)
+        elif status != Status.SET_ASIDE and _unchanged_s(entry) > DORMANT_AFTER_S:
             dormant.files.add((entry.path, entry.inode()))
     return True
 
@@ -71,7 +71,7 @@ def _walk(top: Path) -> Iterator[os.DirEntry[str]]:
             continue
         seen.add(real)
         try:
-            entries = [entry for entry in os.scandir(folder) if not _PASSED_OVER.fullmatch(entry.name)]
+            entries = [entry for entry in os.scandir(folder) if not _IGNORED_NAMES.fullmatch(entry.name)]
         except OSError:
             if folder == str(top):
                 raise
@@ -90,8 +90,8 @@ def _name(entry: os.DirEntry[str], folder: Path) -> str:
     return entry.path.removeprefix(str(folder)).lstrip(os.sep).encode(errors="replace").decode()[-1000:]
 
 
-def _quiet_s(entry: os.DirEntry[str]) -> float:
-    """Negative for a file that is empty or gone."""
+def _unchanged_s(entry: os.DirEntry[str]) -> float:
+    """Seconds since the file last changed; negative if it is empty or gone."""
     try:
         stat, now_s = entry.stat(), time.time()
     except OSError:
@@ -105,7 +105,7 @@ def _version(stat: os.stat_result) -> str:
     return f"{stat.st_size}-{stat.st_mtime_ns}"
 
 
-def _take(feed: Feed, name: str, entry: os.DirEntry[str]) -> None:
+def _copy_in(feed: Feed, name: str, entry: os.DirEntry[str]) -> None:
     path, version = Path(entry.path), _version(entry.stat())
     if entry.stat().st_size > MAX_FILE_BYTES:
         raw_files.refuse(feed, name, version, f"is past the limit of {MAX_FILE_BYTES // 2**30} GiB")

@@ -11,20 +11,20 @@ from webapp.aviation.aerodromes.models import Aerodrome, MetarReport
 from webapp.intake.feeds.models import Feed
 
 
-def take_metars(feed: Feed, box: Box, endpoint: str, start: datetime, patience: Timeouts) -> None:
-    """Those of the enabled aerodromes in the box. A correction replaces its report."""
-    east = box.east + 360 * (box.east < box.west)
+def poll_metars(feed: Feed, box: Box, endpoint: str, start: datetime, timeouts: Timeouts) -> None:
+    """Stores the reports of the enabled aerodromes in the box. A correction replaces its report."""
+    east = box.east + 360 if box.east < box.west else box.east
     inside = Aerodrome.objects.within(box.west, box.south, east, box.north).filter(enabled=True)
     rows = [
         MetarReport(
-            icao=one.icao,
-            time=one.time,
-            observed=one.report.observed.value,
-            corrected=one.report.corrected,
-            text=one.text.replace("\0", ""),
+            icao=metar.icao,
+            time=metar.time,
+            observed=metar.report.observed.value,
+            corrected=metar.report.corrected,
+            text=metar.text.replace("\0", ""),
         )
-        for one in fetch_metars(
-            endpoint, inside.values_list("icao", flat=True), start, timezone.now(), patience
+        for metar in fetch_metars(
+            endpoint, inside.values_list("icao", flat=True), start, timezone.now(), timeouts
         )
     ]
     MetarReport.objects.bulk_create([row for row in rows if not row.corrected], ignore_conflicts=True)

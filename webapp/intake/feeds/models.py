@@ -58,12 +58,12 @@ class Feed(models.Model):
         return self.key or (settings.CBWATCH_KNMI_KEY if self.kind == Kind.KNMI else "")
 
     def without_key(self, message: str) -> str:
-        """A server or a library may quote the request."""
+        """Masks the API key in a message, since a server or a library may quote the request."""
         key = self.key_in_use
         return message.replace(key, "[key]").replace(quote(key, safe=""), "[key]") if key else message
 
     def is_stale(self, now: datetime) -> bool:
-        """By the age of its data, since a source can answer and yet have nothing new."""
+        """True if its newest data are too old. A source can answer and yet have nothing new."""
         usual: dict[str, int] = {Kind.METAR: 120, Kind.GFS: 720}
         limit = timedelta(minutes=self.stale_minutes or usual.get(self.kind, 40))
         return self.enabled and now - (self.newest_data_time or self.created) > limit
@@ -125,7 +125,7 @@ def _delete_copy_with_row(instance: RawFile, **_: object) -> None:
 
 
 class TakenFile(models.Model):
-    """A feed's file whose air has been kept."""
+    """Marks a model or sounding file whose upper-air data have been stored."""
 
     file = models.OneToOneField(RawFile, models.CASCADE, primary_key=True, related_name="taken")
 

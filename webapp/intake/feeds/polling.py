@@ -1,4 +1,4 @@
-"""One poll of one feed, and its outcome."""
+"""Polls one feed, and records the outcome."""
 
 import logging
 import time
@@ -8,9 +8,9 @@ from datetime import timedelta
 from django.utils import timezone
 
 from webapp.intake.feeds.failures import describe, is_unexpected
-from webapp.intake.feeds.folders import take_from_folder
+from webapp.intake.feeds.folders import poll_folder
 from webapp.intake.feeds.models import Feed, Kind
-from webapp.intake.feeds.remote import take_from_provider
+from webapp.intake.feeds.remote import poll_provider
 
 BUDGET_S = 60  # a backlog is taken in several polls, so that no worker is tied up for long
 PAUSE_S: dict[str, int] = {Kind.KNMI: 50, Kind.METAR: 110, Kind.GFS: 590}  # the others: every round
@@ -20,11 +20,11 @@ logger = logging.getLogger(__name__)
 
 
 def poll(feed: Feed) -> None:
-    """The caller holds the feed's lease. Whatever goes wrong is noted on the feed."""
+    """Takes in the feed's new files, under its lease. Any failure is noted on the feed."""
     began, row = timezone.now(), Feed.objects.filter(pk=feed.pk)
-    take = take_from_folder if feed.kind == Kind.FOLDER else take_from_provider
+    poll_source = poll_folder if feed.kind == Kind.FOLDER else poll_provider
     try:
-        complete = take(feed, time.monotonic() + BUDGET_S)
+        complete = poll_source(feed, time.monotonic() + BUDGET_S)
     except Exception as error:
         if is_unexpected(error):  # not by exc_info, which would print the key if the error quotes it
             logger.error("%s", feed.without_key(traceback.format_exc()))

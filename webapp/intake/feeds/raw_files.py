@@ -1,4 +1,4 @@
-"""Entries in the ledger of raw files."""
+"""Adds and updates rows in the ledger of raw files."""
 
 import logging
 from collections.abc import Callable, Iterable, Sequence
@@ -7,13 +7,13 @@ from pathlib import Path
 from django.db.models import QuerySet
 
 from webapp.intake.feeds.models import Feed, RawFile, Status
-from webapp.intake.feeds.storage import discard, keep
+from webapp.intake.feeds.storage import discard, save_copy
 
 logger = logging.getLogger(__name__)
 
 
 def statuses(feed: Feed, names: Sequence[str]) -> dict[tuple[str, str], str]:
-    """By name and version, of those that the feed has taken."""
+    """Returns the status, by name and version, of each of these files that the feed has taken."""
     return {
         (name, version): status
         for first in range(0, len(names), 500)
@@ -26,8 +26,8 @@ def statuses(feed: Feed, names: Sequence[str]) -> dict[tuple[str, str], str]:
 def add(
     feed: Feed, name: str, path: Path, version: str = "", unchanged: Callable[[], bool] = lambda: True
 ) -> None:
-    """The copy is written before its row, so a row never lacks it."""
-    stored, wanted = keep(path, feed.region.slug), False
+    """Copies a file into storage and then adds its row, so that a row never lacks its copy."""
+    stored, wanted = save_copy(path, feed.region.slug), False
     try:
         if unchanged():
             wanted = True  # if the commit is interrupted it may yet have succeeded
@@ -38,7 +38,9 @@ def add(
 
 
 def refuse(feed: Feed, name: str, version: str, reason: str) -> None:
-    set_aside([feed.files.get_or_create(name=name, version=version, status=Status.SET_ASIDE)[0]], reason)
+    """Records a file as set aside without copying it."""
+    file, _ = feed.files.get_or_create(name=name, version=version, status=Status.SET_ASIDE)
+    set_aside([file], reason)
 
 
 def rows(files: Iterable[RawFile]) -> QuerySet[RawFile]:
@@ -55,7 +57,7 @@ def set_aside(files: Sequence[RawFile], reason: str, *, unexpected: bool = False
 
 
 def retry(files: QuerySet[RawFile]) -> int:
-    """Counts those that were set aside. One without a copy is forgotten, so its feed takes it afresh."""
+    """Queues set-aside files again, and counts them. One with no copy is deleted, to be fetched afresh."""
     aside = files.filter(status=Status.SET_ASIDE)
     forgotten, _ = aside.filter(stored="").delete()
     return forgotten + aside.update(status=Status.NEW, attempts=0, reason="", unexpected_error=False)

@@ -1,4 +1,4 @@
-"""Takes what a provider has and the ledger lacks."""
+"""Downloads what a provider has and the ledger lacks."""
 
 import time
 from dataclasses import replace
@@ -16,25 +16,28 @@ from processing.inputs.feeds.items import Client, Item, Timeouts
 from processing.inputs.feeds.specs import MetarSpec, parse_spec
 from webapp.intake.feeds import raw_files
 from webapp.intake.feeds.failures import MAX_ATTEMPTS, attempt
-from webapp.intake.feeds.metars import take_metars
+from webapp.intake.feeds.metars import poll_metars
 from webapp.intake.feeds.models import Feed, Status
-from webapp.intake.feeds.storage import keep
+from webapp.intake.feeds.storage import save_copy
 
 BACK_FILL = timedelta(hours=1)
 LONGEST_GAP = timedelta(hours=6)  # that is filled after an outage
 OVERLAP = timedelta(minutes=30)  # files are not always published in order
 OUTAGE = timedelta(minutes=10)
-PATIENCE = Timeouts()
+TIMEOUTS = Timeouts()
 
 
-def take_from_provider(feed: Feed, deadline_s: float) -> bool:
-    """False if time ran out. It stops at a file that fails, so that the later ones do not make it late."""
+def poll_provider(feed: Feed, deadline_s: float) -> bool:
+    """Downloads the new files in time order. False if time ran out.
+
+    It stops at a file that fails, so that the later ones do not make it late.
+    """
     spec, box, now = parse_spec(feed.kind, feed.options), _box(feed), timezone.now()
     endpoints = replace(PUBLIC_ENDPOINTS, **settings.CBWATCH_ENDPOINTS)
     if isinstance(spec, MetarSpec):
-        take_metars(feed, box, endpoints.metar, min(_start(feed, now), now - 2 * BACK_FILL), PATIENCE)
+        poll_metars(feed, box, endpoints.metar, min(_start(feed, now), now - 2 * BACK_FILL), TIMEOUTS)
         return True
-    client = connect(spec, box, endpoints, knmi_key=feed.key_in_use, patience=PATIENCE)
+    client = connect(spec, box, endpoints, knmi_key=feed.key_in_use, timeouts=TIMEOUTS)
     items = client.items(_start(feed, now), now)
     if feed.last_error_time and feed.failures and feed.last_error_time - (feed.last_success or now) > OUTAGE:
         # The network may be back for all. Their backlogs would be late if they sat out their back-off.
@@ -42,7 +45,7 @@ def take_from_provider(feed: Feed, deadline_s: float) -> bool:
     known = raw_files.statuses(feed, [item.key for item in items])
     for item in items:
         if known.get((item.key, ""), Status.FETCHING) == Status.FETCHING:
-            _take(feed, client, item)
+            _download(feed, client, item)
             if time.monotonic() > deadline_s:
                 return False
     return True
@@ -54,7 +57,7 @@ def _box(feed: Feed) -> Box:
     if not feed.region.bounds:
         raise InputError("the region has no area yet; give it a box on this feed's page in the admin")
     west, south, east, north = feed.region.bounds
-    return Box(west, south, east - 360 * (east > 180), north)
+    return Box(west, south, east - 360 if east > 180 else east, north)
 
 
 def _start(feed: Feed, now: datetime) -> datetime:
@@ -63,7 +66,7 @@ def _start(feed: Feed, now: datetime) -> datetime:
     return max(feed.newest_data_time - OVERLAP, now - LONGEST_GAP, feed.created - BACK_FILL)
 
 
-def _take(feed: Feed, client: Client, item: Item) -> None:
+def _download(feed: Feed, client: Client, item: Item) -> None:
     defaults = {"status": Status.FETCHING, "scan_size": item.scan_size}
     file, _ = feed.files.get_or_create(name=item.key, version="", defaults=defaults)
     if file.attempts >= MAX_ATTEMPTS:
@@ -73,6 +76,6 @@ def _take(feed: Feed, client: Client, item: Item) -> None:
         attempt([file], feed.without_key, reraise=True),
         TemporaryDirectory(prefix="cbwatch-feed-") as folder,
     ):
-        stored = keep(client.fetch(item, Path(folder)), feed.region.slug)
+        stored = save_copy(client.fetch(item, Path(folder)), feed.region.slug)
         fetching = raw_files.rows([file]).filter(status=Status.FETCHING)
         fetching.update(status=Status.NEW, stored=stored, arrived=timezone.now(), attempts=0, reason="")

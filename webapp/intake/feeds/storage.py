@@ -1,4 +1,4 @@
-"""Copies of raw files. They go through Django's storage, so that every worker sees them."""
+"""Keeps copies of raw files. They go through Django's storage, so that every worker sees them."""
 
 import secrets
 import shutil
@@ -12,8 +12,8 @@ from django.core.files.storage import default_storage
 from django.utils import timezone
 
 
-def keep(path: Path, slug: str) -> str:
-    """The copy's name. It has a folder to itself, as some readers need the provider's file name."""
+def save_copy(path: Path, slug: str) -> str:
+    """Stores a copy and returns its name. It has its own folder, as some readers need the original name."""
     own_name = path.name.encode(errors="replace").decode().replace("\\", "_")
     name = f"raw/{slug}/{timezone.now():%Y%m%d}-{secrets.token_hex(6)}/{own_name}"
     try:
@@ -26,7 +26,7 @@ def keep(path: Path, slug: str) -> str:
 
 
 def local_path(name: str) -> Path:
-    """Readers need real files, so those of a remote storage are cached on this machine."""
+    """Returns a real file for the readers. One from a remote storage is cached on this machine."""
     try:
         return Path(default_storage.path(name))
     except NotImplementedError:
@@ -41,6 +41,7 @@ def local_path(name: str) -> Path:
 
 
 def discard(name: str) -> None:
+    """Deletes a copy and its folder."""
     if name:
         default_storage.delete(name)
         with suppress(OSError):

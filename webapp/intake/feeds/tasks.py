@@ -1,4 +1,4 @@
-"""Each task may be repeated, or run twice at once: what is left to do is always in the database."""
+"""The feeds' Celery tasks. Each may be repeated or run twice at once, as its work is in the database."""
 
 import logging
 from contextlib import suppress
@@ -39,8 +39,8 @@ def poll_feed(pk: int) -> None:
     from webapp.intake.feeds.polling import poll
 
     due = Feed.objects.filter(pk=pk, enabled=True, next_poll__lte=timezone.now()).select_related("region")
-    with lease(f"feed-{pk}") as ours:
-        if not ours or (feed := due.first()) is None:
+    with lease(f"feed-{pk}") as acquired:
+        if not acquired or (feed := due.first()) is None:
             return
         poll(feed)
     if _unfinished().filter(feed__region=feed.region_id).exists():
@@ -49,14 +49,14 @@ def poll_feed(pk: int) -> None:
 
 @app.task(name="webapp.feeds.tasks.process_region")
 def process_region(pk: int) -> None:
-    with lease(f"region-{pk}") as ours:
-        if not ours or (region := Region.objects.filter(pk=pk).first()) is None:
+    with lease(f"region-{pk}") as acquired:
+        if not acquired or (region := Region.objects.filter(pk=pk).first()) is None:
             return
         try:
-            from webapp.intake.feeds.analysis import work_through
+            from webapp.intake.feeds.analysis import process_files
 
             with _WORKING:
-                work_through(region)
+                process_files(region)
         except Exception as error:
             if not is_transient(error):
                 raise
@@ -74,12 +74,12 @@ def _unfinished() -> QuerySet[RawFile]:
 def _start(task: Any, pk: int) -> None:
     if settings.CELERY_TASK_ALWAYS_EAGER:
         # With no workers, a thread keeps a slow feed from holding up the others.
-        Thread(target=_run_apart, args=[task, pk], name="feeds", daemon=True).start()
+        Thread(target=_run_in_thread, args=[task, pk], name="feeds", daemon=True).start()
     else:
         task.apply_async([pk], expires=EXPIRES_S)
 
 
-def _run_apart(task: Any, pk: int) -> None:
+def _run_in_thread(task: Any, pk: int) -> None:
     try:
         task(pk)
     except Exception:

@@ -1,4 +1,4 @@
-"""Keeps the model files and soundings that a region's feeds have brought, each once."""
+"""Stores the model files and soundings that a region's feeds have brought, each once."""
 
 import logging
 
@@ -12,8 +12,8 @@ from webapp.weather.upper_air.store import keep
 logger = logging.getLogger(__name__)
 
 
-def keep_next_fed(region: Region) -> bool:
-    """Whether there was one. The caller holds the region's lease."""
+def store_next_upper_air(region: Region) -> bool:
+    """Stores the next such file. False if there is none. The caller holds the region's lease."""
     usable = RawFile.objects.filter(feed__region=region, role__in=[Role.MODEL, Role.SOUNDING])
     usable = usable.exclude(stored="").exclude(status=Status.SET_ASIDE)
     if region.grid is None or (file := usable.filter(taken=None).order_by("pk").first()) is None:

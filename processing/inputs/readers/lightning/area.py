@@ -15,7 +15,7 @@ def widened(box: Box, margin_km: float) -> Box:
 
 
 def overlap(box: Box, other: Box) -> Box | None:
-    """The wider part, where they meet at both ends."""
+    """Intersects two boxes. Where they meet at both ends, it returns the wider part."""
     if _width(box) >= 360:
         box, other = other, box
     start = 0 if _width(other) >= 360 else (other.west - box.west) % 360

@@ -1,4 +1,4 @@
-"""When the network behind lightning tables was watching, as far as was known at the end of an hour."""
+"""Works out when a lightning table's network was watching, as far as was known at the end of an hour."""
 
 import numpy as np
 
@@ -8,7 +8,8 @@ from processing.inputs.readers.lightning import periods
 BRIDGE_S = 900.0  # between tables of strokes, whose first and last rows fall short of their true span
 
 
-def assumed_for_strokes(spans: Floats, first_s: float, last_s: float, bridge: bool) -> Floats:
+def assumed_coverage(spans: Floats, first_s: float, last_s: float, bridge: bool) -> Floats:
+    """Takes tables of strokes as watched from first row to last, and with `bridge` across short gaps."""
     begun = spans[spans[:, 0] < last_s]
     return periods.union(periods.union(begun, BRIDGE_S if bridge else 0).clip(first_s, last_s))
 
@@ -17,8 +18,11 @@ def closed_windows(windows: Floats, first_s: float, last_s: float) -> Floats:
     return np.unique(windows[(windows[:, 1] > first_s) & (windows[:, 1] <= last_s)], axis=0)
 
 
-def stated_so_far(stated: Floats, window_s: float, first_s: float, last_s: float) -> Floats:
-    """Quiet is known only once its window has closed. Where the rows are not windows, a window later."""
+def known_quiet(stated: Floats, window_s: float, first_s: float, last_s: float) -> Floats:
+    """Returns the stated coverage in which no row means no lightning.
+
+    Quiet is known only once its window has closed; where the rows are not windows, a window later.
+    """
     is_window = (np.abs(stated[:, 1] - stated[:, 0] - window_s) <= 1) & (window_s > 0)
     others = stated[~is_window].clip(first_s, last_s - window_s)
     return periods.union(np.concatenate([closed_windows(stated[is_window], first_s, last_s), others]))

@@ -1,4 +1,4 @@
-"""Level 2 files (LCFA) of the GOES Geostationary Lightning Mapper, each of 20 seconds."""
+"""Reads Level 2 files (LCFA) of the GOES Geostationary Lightning Mapper, each of 20 seconds."""
 
 import re
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from processing.core.records.flashes import TICK_S, Flashes
 from processing.inputs.readers.netcdf import Variable, attributes, open_netcdf, unpack
 
 MAX_FLASHES = 100_000  # the product allows 630 in a file
-_NAME = re.compile(r"GLM-L2-LCFA_(G\d\d)_s(\d{14})_e(\d{14})")
+_NAME = re.compile(r"GLM-L2-LCFA_(?P<platform>G\d\d)_s(?P<start>\d{14})_e(?P<end>\d{14})")
 _UNITS_S = {"seconds": 1.0, "milliseconds": 1e-3}
 
 
@@ -24,29 +24,31 @@ class GlmFile:
     end_s: float
 
 
-def named_header(path: Path) -> GlmFile | None:
-    """From NOAA's name alone, which spares opening 4,320 files for each day."""
-    if found := _NAME.search(path.name):
+def header_from_name(path: Path) -> GlmFile | None:
+    """Takes the header from NOAA's file name, which spares opening 4,320 files for each day."""
+    if match := _NAME.search(path.name):
         try:
-            return GlmFile(path, found[1], _name_seconds(found[2]), _name_seconds(found[3]))
+            return GlmFile(
+                path, match["platform"], _name_seconds(match["start"]), _name_seconds(match["end"])
+            )
         except ValueError:
             return None
     return None
 
 
 def read_header(path: Path) -> GlmFile:
-    if named := named_header(path):
+    if named := header_from_name(path):
         return named
     with open_netcdf(path) as dataset:
-        given = attributes(dataset)
-    if "time_coverage_start" not in given or "time_coverage_end" not in given:
+        attrs = attributes(dataset)
+    if "time_coverage_start" not in attrs or "time_coverage_end" not in attrs:
         raise InputError("is a GLM file without time_coverage_start and time_coverage_end")
-    start_s, end_s = (_iso_seconds(given[f"time_coverage_{edge}"]) for edge in ("start", "end"))
-    return GlmFile(path, str(given.get("platform_id", "GLM")), start_s, end_s)
+    start_s, end_s = (_iso_seconds(attrs[f"time_coverage_{edge}"]) for edge in ("start", "end"))
+    return GlmFile(path, str(attrs.get("platform_id", "GLM")), start_s, end_s)
 
 
 def read_flashes(file: GlmFile) -> Flashes:
-    """Degraded flashes are kept: the flags mark those that were very long or large, not false ones."""
+    """Reads the flashes, degraded ones too: the flags mark very long or large flashes, not false ones."""
     with open_netcdf(file.path) as dataset:
         if (size := dataset["flash_lat"].size) > MAX_FLASHES:
             raise InputError(f"has {size:,} flashes; the limit is {MAX_FLASHES:,} a file")
@@ -66,15 +68,15 @@ def read_flashes(file: GlmFile) -> Flashes:
 
 
 def _flash_times(variable: Variable) -> np.ndarray:
-    given = attributes(variable)
-    unit, _, epoch = str(given.get("units")).partition(" since ")
+    attrs = attributes(variable)
+    unit, _, epoch = str(attrs.get("units")).partition(" since ")
     if unit not in _UNITS_S:
-        raise InputError(f"has flash times in '{given.get('units')}', not in seconds since a time")
+        raise InputError(f"has flash times in '{attrs.get('units')}', not in seconds since a time")
     offsets = unpack(variable)
-    if unit == "seconds" and variable.dtype == np.int16 and given.get("add_offset", 0) < 0:
+    if unit == "seconds" and variable.dtype == np.int16 and attrs.get("add_offset", 0) < 0:
         # This packing only spans a file if unsigned, said or not; and no value is kept for a fill.
         packed = np.asarray(variable[...]).view(np.uint16)
-        offsets = packed * float(given["scale_factor"]) + float(given["add_offset"])
+        offsets = packed * float(attrs["scale_factor"]) + float(attrs["add_offset"])
     return _iso_seconds(epoch) + offsets * _UNITS_S[unit]
 
 
@@ -84,7 +86,7 @@ def _iso_seconds(text: str) -> float:
 
 
 def _name_seconds(stamp: str) -> float:
-    """Year, day of the year, hour, minute, and tenths of a second."""
+    """Converts year, day of the year, hour, minute and tenths of a second to POSIX seconds."""
     day, hours, minutes, tenths = int(stamp[4:7]), int(stamp[7:9]), int(stamp[9:11]), int(stamp[11:])
     since = timedelta(days=day - 1, hours=hours, minutes=minutes, seconds=tenths / 10)
     return (datetime(int(stamp[:4]), 1, 1, tzinfo=UTC) + since).timestamp()

@@ -1,4 +1,4 @@
-"""Sums of periods, held as (n, 2) arrays of POSIX seconds. A period excludes its start."""
+"""Set operations on periods, held as (n, 2) arrays of POSIX seconds. A period excludes its start."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from processing.core.units import Floats, Mask
 
 
 def union(periods: Floats, bridge_s: float = 0.0) -> Floats:
-    """In order and apart, with gaps up to `bridge_s` closed."""
+    """Merges periods into sorted, disjoint ones, closing gaps of up to `bridge_s`."""
     periods = periods[periods[:, 1] > periods[:, 0]]
     if not len(periods):
         return periods
@@ -17,6 +17,7 @@ def union(periods: Floats, bridge_s: float = 0.0) -> Floats:
 
 
 def holds(periods: Floats, times_s: Floats) -> Mask:
+    """True for each time that lies in one of the periods."""
     return union(periods).ravel().searchsorted(times_s) % 2 == 1
 
 

@@ -1,4 +1,4 @@
-"""Lightning files, as what was known over a grid at any time."""
+"""Reads from lightning files what was known over a grid at any time."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
@@ -17,9 +17,9 @@ from processing.inputs.readers.lightning import coverage, glm, periods, tables
 from processing.inputs.readers.lightning.area import overlap, widened
 from processing.inputs.readers.lightning.sources import LightningSource
 
-SEEN_MARGIN_KM = 20.0  # parallax moves cells off the grid
-KEPT_MARGIN_KM = 70.0  # and a place counts the flashes around it
-CURRENT_S = 1200.0  # a network silent for longer gives way to another
+WATCHED_MARGIN_KM = 20.0  # parallax moves cells off the grid
+LOADED_MARGIN_KM = 70.0  # and a place counts the flashes around it
+MAX_SILENCE_S = 1200.0  # a network silent for longer gives way to another
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +51,7 @@ class LightningSeries:
         self._networks: dict[str, _LightningNetwork] = {}
         self._coverages: list[tables.Coverage] = []
         self._table_lost = False
-        self._held: dict[tuple[Path, Grid], Flashes | None] = {}
+        self._cache: dict[tuple[Path, Grid], Flashes | None] = {}
         for source in sorted(set(sources), key=lambda source: source.path):
             if isinstance(source, glm.GlmFile):
                 file = _LightningFile(
@@ -63,21 +63,27 @@ class LightningSeries:
                     self._add_table(source.path)
         if any(network.is_table and network.files for network in self._networks.values()):
             self._networks.pop("empty", None)  # its quiet must not outvote their flashes
-        self._stated = np.concatenate([np.empty((0, 2)), *(each.periods for each in self._coverages)])
+        self._covered = np.concatenate([np.empty((0, 2)), *(each.periods for each in self._coverages)])
 
     def known_at(self, time: datetime, grid: Grid) -> Flashes | None:
-        """The last hour, on and around the grid. None if nothing of that was watched."""
+        """Returns the last hour's flashes on and around the grid, or None if none of it was watched."""
         last_s = time.timestamp()
-        before, self._held = self._held, {}
-        found = [self._hour(network, last_s, grid, before) for network in self._networks.values()]
+        previous_cache, self._cache = self._cache, {}
+        candidates = [
+            self._last_hour(network, last_s, grid, previous_cache) for network in self._networks.values()
+        ]
 
-        def merit(flashes: Flashes) -> tuple[bool, float, float]:
+        def preference(flashes: Flashes) -> tuple[bool, float, float]:
             nadir = flashes.nadir_longitude
             nearness = 1.0 if nadir is None else np.cos(np.radians(grid.lattice.longitude - nadir)).mean()
-            return last_s - flashes.watched_until_s <= CURRENT_S, flashes.sees(*grid.lattice).mean(), nearness
+            return (
+                last_s - flashes.watched_until_s <= MAX_SILENCE_S,
+                flashes.sees(*grid.lattice).mean(),
+                nearness,
+            )
 
         # Two networks see the same flashes, so their sum would count most of them twice.
-        best = max(filter(None, found), key=merit, default=None)
+        best = max(filter(None, candidates), key=preference, default=None)
         return best if best and best.sees(*grid.lattice).any() else None
 
     def _add_table(self, path: Path) -> None:
@@ -98,12 +104,12 @@ class LightningSeries:
         self._table_lost = True
         self._report(error)
 
-    def _hour(
+    def _last_hour(
         self,
         network: _LightningNetwork,
         last_s: float,
         grid: Grid,
-        before: dict[tuple[Path, Grid], Flashes | None],
+        previous_cache: dict[tuple[Path, Grid], Flashes | None],
     ) -> Flashes | None:
         first_s = last_s - MEMORY.total_seconds()
         starts_s, ends_s = network.spans.T
@@ -111,13 +117,15 @@ class LightningSeries:
         parts = []
         for file in (network.files[n] for n in np.flatnonzero(due)):
             key = file.path, grid
-            self._held[key] = before[key] if key in before else self._load(file, grid, network.is_table)
-            if part := self._held[key]:
+            self._cache[key] = (
+                previous_cache[key] if key in previous_cache else self._load(file, grid, network.is_table)
+            )
+            if part := self._cache[key]:
                 parts.append(part)
         if not network.is_table:  # a file may be issued again
             parts = list({part.periods.tobytes(): part for part in parts}.values())
         flashes = _joined(parts, first_s, last_s, drop_repeats=network.is_table)
-        area: Box | None = widened(grid.bounds, SEEN_MARGIN_KM)
+        area: Box | None = widened(grid.bounds, WATCHED_MARGIN_KM)
         if network.is_table:
             watched = self._watched(network, flashes.periods, first_s, last_s)
             flashes = flashes.select(periods.holds(watched, flashes.end_s))
@@ -132,23 +140,23 @@ class LightningSeries:
     def _load(self, file: _LightningFile, grid: Grid, is_table: bool) -> Flashes | None:
         with reading(file.path, self._lose_table if is_table else self._report):
             flashes = file.read()
-            if is_table and self._coverages and not periods.holds(self._stated, flashes.end_s).all():
+            if is_table and self._coverages and not periods.holds(self._covered, flashes.end_s).all():
                 self._report(FileError(file.path, "rows at times outside the coverage table are left out"))
-            around = replace(flashes, area=widened(grid.bounds, KEPT_MARGIN_KM), nadir_longitude=None)
+            around = replace(flashes, area=widened(grid.bounds, LOADED_MARGIN_KM), nadir_longitude=None)
             return flashes.select(around.sees(flashes.longitude, flashes.latitude) & (flashes.count > 0))
         return None
 
     def _watched(self, network: _LightningNetwork, own: Floats, first_s: float, last_s: float) -> Floats:
-        """From the periods of the tables in hand, and the coverage tables if there are any."""
+        """Returns the watched periods, from the loaded tables' own and from any coverage tables."""
         if network.window_s:
             own = coverage.closed_windows(own, first_s, last_s)
         else:
             spans = own if self._table_lost else network.spans
-            own = coverage.assumed_for_strokes(spans, first_s, last_s, bridge=not self._table_lost)
+            own = coverage.assumed_coverage(spans, first_s, last_s, bridge=not self._table_lost)
         if not self._coverages:
             return own
-        stated = self._stated[(self._stated[:, 1] > first_s) & (self._stated[:, 0] < last_s)]
-        quiet = coverage.stated_so_far(stated, network.window_s, first_s, last_s)
+        stated = self._covered[(self._covered[:, 1] > first_s) & (self._covered[:, 0] < last_s)]
+        quiet = coverage.known_quiet(stated, network.window_s, first_s, last_s)
         if self._table_lost:  # its flashes would pass for quiet, so only the others' own periods count
             quiet = periods.without(quiet, periods.without(quiet, own))
         if not network.window_s:
@@ -160,7 +168,7 @@ class LightningSeries:
 
 
 def _joined(parts: list[Flashes], first_s: float, last_s: float, drop_repeats: bool) -> Flashes:
-    """The rows of this span in order of time. Of repeated rows, the highest count stands."""
+    """Joins the rows of this span in time order. Of repeated rows, the highest count stands."""
     recent = (part.select((part.end_s > first_s) & (part.end_s <= last_s)) for part in parts)
     rows = np.hstack(
         [np.empty((5, 0)), *([p.start_s, p.end_s, p.longitude, p.latitude, p.count] for p in recent)]

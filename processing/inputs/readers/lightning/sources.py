@@ -19,8 +19,8 @@ LightningSource = GlmFile | LightningTable
 
 
 def is_named_glm(path: Path) -> bool:
-    """Such a file is not opened until a frame needs it."""
-    return path.suffix == ".nc" and glm.named_header(path) is not None and path.is_file()
+    """True for a GLM file with NOAA's name, which is not opened until a frame needs it."""
+    return path.suffix == ".nc" and glm.header_from_name(path) is not None and path.is_file()
 
 
 def is_glm(probe: Probe) -> bool:

@@ -1,4 +1,4 @@
-"""Lightning as tables: single strokes, counts in windows, and when and where the network watched."""
+"""Reads lightning tables: single strokes, counts in windows, and when and where the network watched."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,30 +32,31 @@ class Coverage:
 
 
 def kind_of(path: Path) -> Kind | None:
-    found = header_of(path, _TIME | _SPAN | _PLACE | _COUNT | _FOREIGN)
-    if found & _FOREIGN.keys():
+    """Tells a lightning table's kind from its header. None for any other file."""
+    columns = header_of(path, _TIME | _SPAN | _PLACE | _COUNT | _FOREIGN)
+    if columns & _FOREIGN.keys():
         return None
     # With half a position it is still ours, so that the message can name the missing column.
-    if found & _PLACE.keys():
-        return "counts" if "time_start" in found else "strokes" if found & {"time", "time_end"} else None
-    if found >= _SPAN.keys():
-        return "counts" if "flashes" in found else "coverage"
+    if columns & _PLACE.keys():
+        return "counts" if "time_start" in columns else "strokes" if columns & {"time", "time_end"} else None
+    if columns >= _SPAN.keys():
+        return "counts" if "flashes" in columns else "coverage"
     return None
 
 
 def read_strokes(path: Path) -> Flashes:
     table = read_table(path, _TIME | _PLACE | _COUNT, [*_TIME, *_PLACE])
-    return _singles(table, table.times("time"))
+    return _single_flashes(table, table.times("time"))
 
 
 def read_counts(path: Path) -> Flashes:
-    """Watched in each window that has a row."""
+    """Reads flash counts. Each window that has a row counts as watched."""
     table = read_table(path, _SPAN | _PLACE | _COUNT, [*_SPAN, *_PLACE])
     start_s, end_s = _spans(table)
     if "flashes" not in table:  # flashes with a duration each
         if (long := end_s - start_s > 30).any():
             raise table.error(int(long.argmax()), "time_end", "ends a window; add a column headed flashes")
-        return _singles(table, end_s)
+        return _single_flashes(table, end_s)
     if (odd := (end_s == start_s) | (end_s - start_s > MEMORY.total_seconds())).any():
         raise table.error(int(odd.argmax()), "time_end", "must be after time_start, by an hour at most")
     windows = np.unique(start_s + 1j * end_s)
@@ -85,8 +86,8 @@ def _spans(table: Table) -> tuple[Floats, Floats]:
     return start_s, end_s
 
 
-def _singles(table: Table, times_s: Floats) -> Flashes:
-    """Watched from the first row to the last."""
+def _single_flashes(table: Table, times_s: Floats) -> Flashes:
+    """Takes each row as an instant. The span from the first row to the last counts as watched."""
     periods = [[times_s.min() - TICK_S, times_s.max()]] if len(table) else []
     return _flashes(table, times_s, times_s, np.array(periods).reshape(-1, 2))
 

@@ -14,7 +14,7 @@ def providers():
 
 @pytest.fixture
 def client(providers):
-    def client(spec, box=PRESETS["florida"].box, patience=HASTY, key=KNMI_KEY):
-        return connect(spec, box, providers.endpoints, knmi_key=key, patience=patience)
+    def client(spec, box=PRESETS["florida"].box, timeouts=HASTY, key=KNMI_KEY):
+        return connect(spec, box, providers.endpoints, knmi_key=key, timeouts=timeouts)
 
     return client

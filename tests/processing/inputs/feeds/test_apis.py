@@ -84,9 +84,9 @@ def test_a_failed_download_is_one_line_and_no_file(
 ):
     monkeypatch.setattr(knmi, "MAX_FILE_BYTES", 9000)
     providers.knmi.downloads.fail(**fault)
-    patience = replace(HASTY, timeout_s=0.3, retries=0) if "stall" in fault else HASTY
+    timeouts = replace(HASTY, timeout_s=0.3, retries=0) if "stall" in fault else HASTY
     with pytest.raises(FeedError) as error:
-        client(KnmiSpec(), patience=patience).fetch(item, tmp_path)
+        client(KnmiSpec(), timeouts=timeouts).fetch(item, tmp_path)
     assert str(error.value) == f"KNMI {item.key}: {cause}"
     assert list(tmp_path.iterdir()) == []
 
@@ -99,7 +99,7 @@ def test_a_strange_listing_is_no_empty_one(providers, client, body):
 
 
 def test_waits_grow_and_obey_retry_after(providers, client, item, waits):
-    radar = client(KnmiSpec(), patience=replace(HASTY, retries=3, first_wait_s=1, longest_wait_s=15))
+    radar = client(KnmiSpec(), timeouts=replace(HASTY, retries=3, first_wait_s=1, longest_wait_s=15))
     providers.knmi.fail(503, times=2)
     providers.knmi.fail(429, times=1, headers={"Retry-After": "12"})
     assert radar.items(TIME, TIME) == [item]

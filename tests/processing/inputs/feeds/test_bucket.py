@@ -53,7 +53,7 @@ def test_a_passing_fault_is_outlasted(providers, client, item, tmp_path, fault):
 )
 def test_a_lasting_fault_is_one_line_and_leaves_no_file(providers, client, item, tmp_path, fault, cause):
     providers.s3.fail(**fault)
-    glm = client(GlmSpec(), patience=replace(HASTY, timeout_s=0.05) if "stall" in fault else HASTY)
+    glm = client(GlmSpec(), timeouts=replace(HASTY, timeout_s=0.05) if "stall" in fault else HASTY)
     with pytest.raises(FeedError) as error:
         glm.fetch(item, tmp_path)
     assert str(error.value) == f"noaa-goes19/{item.key}: {cause}"

@@ -20,7 +20,7 @@ def providers(settings, monkeypatch):
     """For every test, so that none can reach a real provider."""
     with Providers() as providers:
         settings.CBWATCH_ENDPOINTS, settings.CBWATCH_KNMI_KEY = asdict(providers.endpoints), ""
-        monkeypatch.setattr(remote, "PATIENCE", HASTY)
+        monkeypatch.setattr(remote, "TIMEOUTS", HASTY)
         yield providers
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.processing.outputs.files.samples import at
-from webapp.intake.feeds.batches import RawImage, due_turns
+from webapp.intake.feeds.batches import RawImage, due_batches
 from webapp.intake.feeds.models import Feed
 
 
@@ -37,9 +37,9 @@ def play(arrivals):
         now = at(tick / 3)
         here = [image for image in images if image.arrived <= now]
         held |= {image.pk: None for image in here if image.pk not in held and image.end <= newest}
-        for turn in due_turns([replace(image, waiting=image.pk not in held) for image in here], [], now):
-            held |= {image.pk: (now - image.arrived) / timedelta(minutes=1) for image in turn.images}
-            newest = turn.end
+        for batch in due_batches([replace(image, waiting=image.pk not in held) for image in here], [], now):
+            held |= {image.pk: (now - image.arrived) / timedelta(minutes=1) for image in batch.images}
+            newest = batch.end
     return {arrivals[n][1:3]: minutes for n, minutes in held.items()}
 
 
@@ -86,4 +86,4 @@ def test_the_radars_of_one_time_go_together():
 )
 def test_frames_wait_for_a_feed_that_is_catching_up(feed, minutes, goes):
     image = RawImage(1, "radar", "dbz", at(-50), at(-50), at(0), True)
-    assert bool(due_turns([image], [feed], at(minutes))) == goes
+    assert bool(due_batches([image], [feed], at(minutes))) == goes

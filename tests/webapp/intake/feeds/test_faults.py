@@ -62,7 +62,7 @@ def test_a_file_that_always_fails_is_set_aside_alone(feed, inbox, monkeypatch, c
 
 
 @pytest.mark.parametrize(
-    ("module", "name"), [(store, "analyse"), (abi, "open_netcdf"), (catalogue, "touches")]
+    ("module", "name"), [(frames, "analyse"), (abi, "open_netcdf"), (catalogue, "touches")]
 )
 def test_files_that_met_our_bug_are_retried_after_a_restart(feed, inbox, monkeypatch, caplog, module, name):
     drop(inbox, 0)
@@ -155,7 +155,7 @@ def test_an_unreadable_lightning_table_is_not_taken_for_quiet(feed, inbox, row, 
 
 
 @pytest.mark.parametrize("error", [OSError(errno.ENOSPC, "No space left"), OperationalError("server gone")])
-def test_a_passing_fault_sets_nothing_aside(feed, inbox, monkeypatch, error):
+def test_a_transient_fault_sets_nothing_aside(feed, inbox, monkeypatch, error):
     mend = fail(monkeypatch, error)
     drop(inbox, 0, 10, 20)
     for _ in range(5):

@@ -66,7 +66,7 @@ def test_old_files_cost_no_look_up(feed, inbox, monkeypatch, django_assert_num_q
     poll_feeds()
     poll_feeds()
     with django_assert_num_queries(0):
-        assert folders.take_from_folder(feed, 0)
+        assert folders.poll_folder(feed, 0)
 
 
 def test_a_backlog_is_not_analysed_until_it_is_all_in(feed, inbox, monkeypatch):

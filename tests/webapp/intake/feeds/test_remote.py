@@ -11,7 +11,7 @@ from tests.stand_ins.providers import grib_index
 from tests.webapp.intake.feeds.files import statuses
 from webapp.aviation.aerodromes.models import Aerodrome, MetarReport
 from webapp.intake.feeds import raw_files
-from webapp.intake.feeds.archive import background
+from webapp.intake.feeds.archive import supporting_files
 from webapp.intake.feeds.models import Feed, RawFile
 from webapp.intake.feeds.presets import set_up
 from webapp.intake.feeds.tasks import poll_feeds
@@ -118,14 +118,14 @@ def test_a_real_model_file_is_entered_under_its_valid_time(db, providers, real_d
     poll()
     file = RawFile.objects.get()
     assert (file.role, file.status) == ("model", "waiting")
-    assert background(file.feed.region, file.start, file.start) == [file]
+    assert supporting_files(file.feed.region, file.start, file.start) == [file]
 
 
 def test_a_frame_gets_an_hour_of_lightning_and_the_models_that_bracket_it(feed):
     for role, minutes in [("model", (400, 100, -80, -260)), ("lightning", (70, 50, 1, -1))]:
         for each, time in zip(minutes, ago(*minutes), strict=True):
             feed.files.create(name=f"{role} {each}", role=role, start=time, end=time, stored="copy")
-    names = {file.name for file in background(feed.region, *ago(0, 0))}
+    names = {file.name for file in supporting_files(feed.region, *ago(0, 0))}
     assert names == {"model 100", "model -80", "lightning 50", "lightning 1"}
 
 
