@@ -20,7 +20,7 @@ from processing.core.records.situation import Situation
 from processing.core.records.state import State
 from processing.core.settings import settings_from
 from processing.core.settings.cloud_classes import CloudClass
-from processing.core.settings.cloud_model import USED
+from processing.core.settings.cloud_model import FEATURES_OF
 from processing.pipeline.products.cloud_classes.step import compute
 from processing.pipeline.products.records import ProductInputs
 
@@ -49,7 +49,7 @@ def forecast_rmse_k(series: Sequence[Sequence[Scene]], chosen: dict) -> np.ndarr
 
 
 def against_lightning(data: Path) -> None:
-    counts = {name: np.zeros(4) for name in (*USED, "IR under 215 K")}
+    counts = {name: np.zeros(4) for name in (*FEATURES_OF, "IR under 215 K")}
     memory, images = {}, 0
     for view, flashes in mexico(data, UNFITTED_DAYS, every=3):
         grid, seen = view.atmosphere.grid, np.isfinite(view.ir_k)
@@ -58,7 +58,7 @@ def against_lightning(data: Path) -> None:
             situation, State(grid, view.time, satellite=view.memory), view.settings, {}, memory
         )
         storms = {"IR under 215 K": view.ir_k < 215}
-        for method in USED:
+        for method in FEATURES_OF:
             made = compute(
                 replace(given, settings=settings_from({"products": {"cloud_classes": {"method": method}}}))
             )

@@ -42,7 +42,7 @@ def _compile_ahead() -> None:
 
 
 def _simulate() -> None:
-    from processing.core.settings.switches import TITLES, switched
+    from processing.core.settings.switches import TITLES, switch_products
     from processing.inputs.tables.aerodromes import known_airport
     from processing.inputs.tables.source import Upload
     from processing.simulation.demo import DEMO_AERODROMES, DEMO_TIMES, write_demo_air, write_demo_frame
@@ -60,7 +60,7 @@ def _simulate() -> None:
     due = [time for time in DEMO_TIMES if newest is None or time > newest.time]
     for time in with_progress(due, len(due), "Simulating"):
         if time == DEMO_TIMES[1]:  # not sooner, so that the first storms do not wait for the products
-            Region.objects.filter(slug=SLUG).update(overrides=switched({}, TITLES, on=True))
+            Region.objects.filter(slug=SLUG).update(overrides=switch_products({}, TITLES, on=True))
         with TemporaryDirectory(prefix="cbwatch-demo-") as folder:
             ingest_files.delay(SLUG, [str(path) for path in write_demo_frame(time, Path(folder))])
             if time > DEMO_TIMES[0] and not Region.objects.get(slug=SLUG).soundings.exists():

@@ -18,8 +18,8 @@ from processing.core.records.cb_model import CbModel
 from processing.core.settings import read_overrides, settings_from
 from processing.core.settings.switches import (
     TITLES,
-    named_products,
-    switched,
+    parse_products,
+    switch_products,
     with_cloud_model,
     with_detector_model,
 )
@@ -40,7 +40,7 @@ def run(arguments: Namespace) -> None:
     if arguments.detector_model:
         overrides = with_detector_model(overrides, arguments.detector_model)
     settings = settings_from(_with_products(overrides, arguments))
-    if arguments.products and named_products(arguments.products) and not arguments.fields:
+    if arguments.products and parse_products(arguments.products) and not arguments.fields:
         warn("note: The products' fields are written only with --fields.")
     aerodromes = _aerodromes(arguments)
     model = OutlookModel.read(arguments.outlook_model) if arguments.outlook_model else None
@@ -74,12 +74,12 @@ def run(arguments: Namespace) -> None:
 def _with_products(overrides: dict[str, Any], arguments: Namespace) -> dict[str, Any]:
     """`--products` outranks the file, and the file outranks what `--fields` implies."""
     if arguments.products is not None:
-        overrides = switched(
-            switched(overrides, TITLES, on=False), named_products(arguments.products), on=True
+        overrides = switch_products(
+            switch_products(overrides, TITLES, on=False), parse_products(arguments.products), on=True
         )
     elif arguments.fields:
         told = {name for name, section in overrides.get("products", {}).items() if "enabled" in section}
-        overrides = switched(overrides, set(WITH_FIELDS) - told, on=True)
+        overrides = switch_products(overrides, set(WITH_FIELDS) - told, on=True)
     return overrides
 
 

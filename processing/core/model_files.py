@@ -1,4 +1,4 @@
-"""Fitted models as JSON documents with a format version."""
+"""Reads and writes fitted models as JSON documents with a format version."""
 
 from pathlib import Path
 from typing import ClassVar, Self
@@ -29,13 +29,14 @@ class ModelDocument(BaseModel):
         return self.model_dump_json(indent=indent) + "\n"
 
     def write(self, path: Path, indent: int | None = None) -> None:
-        """An older file there is replaced only by a whole one."""
+        """Writes the model. An older file at the path is replaced only by a whole one."""
         partial = path.with_name(f".{path.name}.partial")
         partial.write_text(self.to_json(indent), encoding="utf-8")
         partial.replace(path)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
+        """Parses a model, or raises an InputError that names the first wrong field."""
         try:
             document = cls.model_validate_json(decode(text) if isinstance(text, bytes) else text)
         except ValidationError as error:

@@ -173,9 +173,9 @@ class Settings(SettingsGroup):
 
 
 def settings_from(overrides: Mapping[str, Any]) -> Settings:
-    """The defaults, with these nested values in their place."""
+    """Returns the default settings, with these nested values in their place."""
     try:
-        return Settings.model_validate(_overlaid(Settings().model_dump(), overrides))
+        return Settings.model_validate(_merged(Settings().model_dump(), overrides))
     except ValidationError as error:
         first = error.errors()[0]
         name = ".".join(map(str, first["loc"])) or "settings"
@@ -183,15 +183,15 @@ def settings_from(overrides: Mapping[str, Any]) -> Settings:
         raise InputError(f"{name}: {cause}") from None
 
 
-def _overlaid(default: Any, override: Any) -> Any:
+def _merged(default: Any, override: Any) -> Any:
     # Value by value, because radar's groups have other defaults than their classes.
     if isinstance(default, dict) and isinstance(override, Mapping):
-        return default | {key: _overlaid(default.get(key), value) for key, value in override.items()}
+        return default | {key: _merged(default.get(key), value) for key, value in override.items()}
     return override
 
 
 def read_overrides(path: Path) -> dict[str, Any]:
-    """The checked contents of a TOML file of settings."""
+    """Reads and checks a TOML file of settings."""
     try:
         with path.open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)

@@ -12,8 +12,8 @@ class CloudClass(IntEnum):
     CIRRUS = 3  # the ground or lower cloud shows through
     THICK_HIGH = 4  # Ns, dense frontal Cs
     ANVIL = 5  # Donovan's CsAn
-    CUMULONIMBUS = 6  # Donovan's Cb: told by day, with the visible channel
-    DEEP_CONVECTION = 7  # Donovan's DC: the same cloud, told without it
+    CUMULONIMBUS = 6  # Donovan's Cb: recognised by day, with the visible channel
+    DEEP_CONVECTION = 7  # Donovan's DC: the same cloud, recognised without it
     NO_HIGH_CLOUD = 8  # clear, low or middle, in an image whose warm end is cut off
 
 

@@ -1,4 +1,4 @@
-"""What each cloud classifier has learned, and the JSON document that holds them: itself a setting."""
+"""The cloud model: each classifier's fitted signatures, as a JSON document that is itself a setting."""
 
 from typing import Annotated, Literal, NamedTuple, Self
 
@@ -35,7 +35,7 @@ FEATURES = {
     "ir_tendency_k": CloudFeature(8, "change"),
     "vapour_tendency_k": CloudFeature(4, "change"),
 }
-USED: dict[Method, tuple[str, ...]] = {
+FEATURES_OF: dict[Method, tuple[str, ...]] = {
     "nearest_neighbour": (
         *("cold_k", "coldest_k", "cold_spread_k", "roughness_k", "above_tropopause_k"),
         *("below_surface_k", "spread_k", "opacity_k", "reflectance", "reflectance_spread"),
@@ -59,7 +59,7 @@ class Signature(SettingsGroup):
 
 
 class SignatureSet(SettingsGroup):
-    """For one method and one choice of inputs."""
+    """The signatures of one method, for one choice of inputs."""
 
     method: Method
     features: Annotated[tuple[str, ...], Field(min_length=1)]
@@ -67,8 +67,8 @@ class SignatureSet(SettingsGroup):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if not set(self.features) <= set(USED[self.method]):
-            raise ValueError(f"the features of {self.method} are {', '.join(USED[self.method])}")
+        if not set(self.features) <= set(FEATURES_OF[self.method]):
+            raise ValueError(f"the features of {self.method} are {', '.join(FEATURES_OF[self.method])}")
         for each in self.signatures:
             rows = (each.mean, each.low, each.high) if self.method == "trained_boxes" else (each.mean,)
             if each.cloud_class not in NAMES or any(len(row) != len(self.features) for row in rows):

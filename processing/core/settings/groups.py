@@ -1,4 +1,4 @@
-"""What every group of the settings is made of."""
+"""The base class and the value types of the groups of settings."""
 
 from typing import Annotated
 

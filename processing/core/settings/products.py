@@ -82,7 +82,7 @@ class RainTotalsSettings(SettingsGroup):
 
 
 class ProductSettings(SettingsGroup):
-    """In the order in which they run."""
+    """The products' settings, in the order in which the products run."""
 
     cloud_top: CloudTopSettings = CloudTopSettings()
     cloud_classes: CloudClassesSettings = CloudClassesSettings()

@@ -18,8 +18,8 @@ TITLES = {
 }
 
 
-def named_products(text: str) -> list[str]:
-    """From names with commas between, or `all`, or `none`."""
+def parse_products(text: str) -> list[str]:
+    """Parses product names with commas between them, or `all`, or `none`."""
     names = text.lower().replace("-", "_").replace(",", " ").split()
     if names in (["all"], ["none"]):
         return list(TITLES) if names == ["all"] else []
@@ -28,7 +28,8 @@ def named_products(text: str) -> list[str]:
     return names
 
 
-def switched(overrides: Mapping[str, Any], names: Iterable[str], on: bool) -> dict[str, Any]:
+def switch_products(overrides: Mapping[str, Any], names: Iterable[str], on: bool) -> dict[str, Any]:
+    """Returns a copy of the overrides, with these products switched on or off."""
     products = dict(overrides.get("products", {}))
     for name in names:
         products[name] = {**products.get(name, {}), "enabled": on}
@@ -36,7 +37,7 @@ def switched(overrides: Mapping[str, Any], names: Iterable[str], on: bool) -> di
 
 
 def with_cloud_model(overrides: Mapping[str, Any], path: Path) -> dict[str, Any]:
-    """These overrides of the settings, with the cloud classes switched on and this file's model in them."""
+    """Returns a copy of the overrides, with the cloud classes switched on and using this file's model."""
     products = overrides.get("products", {})
     own = {"enabled": True, "model": CloudModel.read(path).model_dump(mode="json")}
     return {

@@ -1,5 +1,6 @@
-"""METARs in files: WMO bulletins, plain lines, or a column of a table."""
+"""Reads METARs from files: WMO bulletins, plain lines, or a column of a table."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -14,7 +15,7 @@ COLUMNS = {
     "metar": ("raw text", "raw", "rawob", "raw metar", "report", "message", "parte"),
     "time": ("valid", "observation time", "report time", "datetime", "timestamp", "date"),
 }
-_HEADING = re.compile(r"([A-Z]{2})[A-Z]{2}\d\d [A-Z]{4} \d{6}(?: ([A-Z]{3}))?")
+_HEADING = re.compile(r"(?P<type>[A-Z]{2})[A-Z]{2}\d\d [A-Z]{4} \d{6}(?: (?P<indicator>[A-Z]{3}))?")
 _FRAMING = re.compile(r"[\x01\x03]|NNNN|ZCZC")
 _GARBLED = re.compile(r"(\d{12} )?(METAR |SPECI )?[A-Z]\w{2,4} \d\w{2,7}Z \w")
 # As archives put it before a report: 201907011200, 2019/07/01 12:00 or 2019,07,01,12,00.
@@ -39,11 +40,11 @@ class MetarFile:
 
 
 def read_metars(source: Source, near: datetime) -> MetarFile:
-    """Garbled reports are normal in a feed, so they are listed and the rest is kept."""
+    """Reads a file's reports. Garbled ones are normal in a feed, so they are listed and skipped."""
     found = MetarFile()
-    kept: dict[tuple[str, datetime | None], Metar] = {}
-    tabled = "metar" in header_of(source, COLUMNS) and _has_heading(source)
-    for entry in _of_table(source) if tabled else _of_lines(plain_lines(source)):
+    reports: dict[tuple[str, datetime | None], Metar] = {}
+    is_table = "metar" in header_of(source, COLUMNS) and _has_heading(source)
+    for entry in _table_entries(source) if is_table else _line_entries(plain_lines(source)):
         try:
             report = parse_metar(entry.text, entry.date or near)
         except InputError as error:
@@ -54,29 +55,31 @@ def read_metars(source: Source, near: datetime) -> MetarFile:
             continue
         found.undated += entry.date is None
         report = replace(report, corrected=True) if entry.corrected else report
-        earlier = kept.get((report.icao, report.time))
+        earlier = reports.get((report.icao, report.time))
         found.duplicates += earlier is not None
-        if earlier is None or _merit(report) >= _merit(earlier):
-            kept[report.icao, report.time] = report
-    found.reports = list(kept.values())
+        if earlier is None or _rank(report) >= _rank(earlier):
+            reports[report.icao, report.time] = report
+    found.reports = list(reports.values())
     return found
 
 
 def date_in(text: str) -> datetime | None:
-    """The first date written year first."""
-    stamp = _STAMP.search(text)
+    """Returns the first date that is written year first."""
+    if not (stamp := _STAMP.search(text)):
+        return None
+    year, month, day = map(int, stamp.groups())
     try:
-        return stamp and datetime(int(stamp[1]), int(stamp[2]), int(stamp[3]), tzinfo=UTC)
+        return datetime(year, month, day, tzinfo=UTC)
     except ValueError:
         return None
 
 
-def _merit(report: Metar) -> tuple[bool, bool]:
+def _rank(report: Metar) -> tuple[bool, bool]:
     return report.corrected, report.observed != CbClass.UNKNOWN  # a repeat may have been cut short
 
 
 def _has_heading(source: Source) -> bool:
-    """The word METAR also stands in bulletins and before reports, where it heads no column."""
+    """True if a column is headed METAR. The word also stands in bulletins and before reports."""
     for line in plain_lines(source):
         if START.search(line.upper()):
             return False
@@ -90,31 +93,32 @@ def _is_heading(word: str) -> bool:
     return re.sub(r"[\W_]+", " ", word).strip().lower() in ("metar", *COLUMNS["metar"])
 
 
-def _of_table(source: Source) -> Iterator[_Entry]:
+def _table_entries(source: Source) -> Iterator[_Entry]:
     table = read_table(source, COLUMNS, ["metar"])
     for line, text, seconds in zip(table.lines, table.texts("metar"), table.times("time"), strict=True):
-        yield _Entry(line, text, datetime.fromtimestamp(seconds, UTC) if seconds == seconds else None)
+        yield _Entry(line, text, None if math.isnan(seconds) else datetime.fromtimestamp(seconds, UTC))
 
 
-def _of_lines(lines: list[str]) -> Iterator[_Entry]:
-    """A report runs to its `=`, or to the next report, date or bulletin."""
+def _line_entries(lines: list[str]) -> Iterator[_Entry]:
+    """Joins lines into reports. Each runs to its `=`, or to the next report, date or bulletin."""
     entry: _Entry | None = None
-    date, corrected, forecasts = None, False, False
+    date, corrected, in_forecasts = None, False, False
     for number, line in enumerate(lines, 1):
-        for place, piece in enumerate(line.upper().split("=")):
+        for index, piece in enumerate(line.upper().split("=")):
             text = " ".join(piece.replace('"', " ").split())
             heading = _HEADING.fullmatch(text)
             start = None if heading else START.search(text) or (None if entry else NIL.search(text))
             stamp = date_in(text[: start.start()]) if start else date_in(text) if _STAMP.match(text) else None
-            aside = text.startswith("#")
-            garbled = not (start or forecasts) and _GARBLED.match(text)
-            if entry and (place or heading or start or stamp or aside or garbled or _FRAMING.match(text)):
+            comment = text.startswith("#")
+            garbled = not (start or in_forecasts) and _GARBLED.match(text)
+            if entry and (index or heading or start or stamp or comment or garbled or _FRAMING.match(text)):
                 yield entry
                 entry = None
             date = stamp or date
             if heading:
-                corrected, forecasts = (heading[2] or "").startswith("C"), heading[1] not in ("SA", "SP")
-            elif start and not (aside or forecasts or re.search(r"\bTAF\b|\d{6}Z \d{4}/\d{4}", text)):
+                corrected = (heading["indicator"] or "").startswith("C")
+                in_forecasts = heading["type"] not in ("SA", "SP")
+            elif start and not (comment or in_forecasts or re.search(r"\bTAF\b|\d{6}Z \d{4}/\d{4}", text)):
                 entry = _Entry(number, re.sub("[,;]", " ", text[start.start() :]), date, corrected)
             elif entry and len(entry.text) < 2000:
                 entry = replace(entry, text=f"{entry.text} {text}")

@@ -1,4 +1,4 @@
-"""One METAR or SPECI (WMO FM 15 and FM 16), read for its convective cloud alone."""
+"""Parses the convective cloud in one METAR or SPECI (WMO FM 15 and FM 16)."""
 
 import re
 from contextlib import suppress
@@ -39,7 +39,7 @@ class Metar:
 
 
 def parse_metar(text: str, near: datetime) -> Metar:
-    """A report has no month or year, so it is given those that bring it closest to `near`."""
+    """Parses one report. It has no month or year, so it takes those that bring it closest to `near`."""
     text = " ".join(text.upper().replace("=", " ").split())
     start = START.search(text)
     if start is None:
@@ -52,12 +52,12 @@ def parse_metar(text: str, near: datetime) -> Metar:
     words = body.split()
     automatic = "AUTO" in words
     # North American automatic stations cannot see a cloud's type, and do not say so with slashes.
-    blind = automatic and bool(_AMERICAN.search(" ".join((body, *remarks))))
+    type_unseen = automatic and bool(_AMERICAN.search(" ".join((body, *remarks))))
     return Metar(
         start["icao"],
         time,
-        _observed(body, "".join(remarks), blind),
-        _named("".join(trend)),
+        _observed(body, "".join(remarks), type_unseen),
+        _class_in("".join(trend)),
         automatic,
         corrected="COR" in start["before"]
         or bool(start["between"])
@@ -66,22 +66,22 @@ def parse_metar(text: str, near: datetime) -> Metar:
     )
 
 
-def _named(groups: str) -> CbClass:
+def _class_in(groups: str) -> CbClass:
     types = _LAYER.findall(groups)
     if "CB" in types or _THUNDER.search(groups):
         return CbClass.CB
     return CbClass.TCU if types else CbClass.NONE
 
 
-def _observed(body: str, remarks: str, blind: bool) -> CbClass:
-    named = _named(body)
-    if named is CbClass.CB:
-        return named
+def _observed(body: str, remarks: str, type_unseen: bool) -> CbClass:
+    stated = _class_in(body)
+    if stated is CbClass.CB:
+        return stated
     # Outside a cloud group it may or may not be within the aerodrome's circle.
     mentioned = set(_MENTION.findall(f"{body} {remarks}"))
-    if named is CbClass.TCU:
-        return CbClass.UNKNOWN if "CB" in mentioned else named
-    if mentioned or blind or _TYPE_UNSEEN.search(body) or not _SKY_SEEN.search(body):
+    if stated is CbClass.TCU:
+        return CbClass.UNKNOWN if "CB" in mentioned else stated
+    if mentioned or type_unseen or _TYPE_UNSEEN.search(body) or not _SKY_SEEN.search(body):
         return CbClass.UNKNOWN
     return CbClass.NONE
 

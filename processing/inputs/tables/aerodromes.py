@@ -1,4 +1,4 @@
-"""Lists of aerodromes. Known airports need only their code; the rest comes from airportsdata."""
+"""Reads lists of aerodromes. Known airports need only their code; the rest comes from airportsdata."""
 
 import math
 import re
@@ -37,7 +37,7 @@ _CODE = re.compile(r"[A-Z0-9]{4}")
 class ListedAerodrome:
     aerodrome: Aerodrome
     line: int
-    given: frozenset[str]  # the fields that the row filled in; the others are looked up or defaults
+    filled: frozenset[str]  # the fields that the row filled in; the others are looked up or defaults
 
 
 @cache
@@ -48,15 +48,16 @@ def _airports() -> Mapping[str, Any]:
 
 
 def known_airport(icao: str) -> Aerodrome | None:
-    found = _airports().get(icao.strip().upper())
-    if found is None:
+    """Looks an ICAO code up in airportsdata."""
+    airport = _airports().get(icao.strip().upper())
+    if airport is None:
         return None
     return Aerodrome(
-        found["icao"],
-        found["lat"],
-        found["lon"],
-        name=found["name"],
-        elevation_m=round(found["elevation"] * FOOT_M, 1),
+        airport["icao"],
+        airport["lat"],
+        airport["lon"],
+        name=airport["name"],
+        elevation_m=round(airport["elevation"] * FOOT_M, 1),
     )
 
 
@@ -67,7 +68,7 @@ def read_aerodromes(source: Source) -> list[Aerodrome]:
 def read_aerodrome_rows(
     source: Source, stored: Mapping[str, Aerodrome] | None = None
 ) -> list[ListedAerodrome]:
-    """Each row, with what it gave. An aerodrome in `stored` keeps the fields that its row leaves empty."""
+    """Reads a list row by row. An aerodrome in `stored` keeps the fields that its row leaves empty."""
     upload = Upload(str(source), read_bytes(source, MAX_BYTES))
     table = read_table(upload, COLUMNS, ["icao"]) if header_of(upload, COLUMNS) else _bare_codes(upload)
     if not len(table):
@@ -79,23 +80,23 @@ def read_aerodrome_rows(
             raise table.error(row, "icao", "is not a code; write four letters or digits, like EHAM")
         if icao in rows:
             raise table.error(row, "icao", f"is already on line {rows[icao].line}; delete one")
-        given = {name: values[row] for name, values in fields.items() if _is_given(values[row])}
-        if ("latitude" in given) != ("longitude" in given):
+        filled = {name: values[row] for name, values in fields.items() if _is_filled(values[row])}
+        if ("latitude" in filled) != ("longitude" in filled):
             raise table.error(row, "icao", "has half a position; give both latitude and longitude")
         if stored and icao in stored:
             base: Aerodrome | None = stored[icao]
-        elif "latitude" in given:  # its own position: it may not be the airport that has this code
-            base = Aerodrome(icao, given["latitude"], given["longitude"])
+        elif "latitude" in filled:  # its own position: it may not be the airport that has this code
+            base = Aerodrome(icao, filled["latitude"], filled["longitude"])
         else:
             base = known_airport(icao)
         if base is None:
             raise table.error(row, "icao", "is not a known airport; give its latitude and longitude")
-        rows[icao] = ListedAerodrome(replace(base, **given), table.lines[row], frozenset({"icao", *given}))
+        rows[icao] = ListedAerodrome(replace(base, **filled), table.lines[row], frozenset({"icao", *filled}))
     return list(rows.values())
 
 
 def _bare_codes(upload: Upload) -> Table:
-    """A list with no header: codes alone, on one line or many, perhaps under a title."""
+    """Reads a list with no header: codes alone, on one line or many, perhaps under a title."""
     words = [
         (line, re.findall(r"[^\s,;|\"]+", text.partition("#")[0]))
         for line, text in enumerate(plain_lines(upload), 1)
@@ -112,7 +113,7 @@ def _bare_codes(upload: Upload) -> Table:
     return Table(upload, Header(0, ["icao"], {"icao": 0}), rows, ["icao"])
 
 
-def _is_given(value: str | float) -> bool:
+def _is_filled(value: str | float) -> bool:
     return bool(value) if isinstance(value, str) else not math.isnan(value)
 
 

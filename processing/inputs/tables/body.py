@@ -1,4 +1,4 @@
-"""The rows under a header, cut into columns, each row with its line number."""
+"""Splits the rows under a header into columns, and keeps each row's line number."""
 
 import csv
 import io
@@ -24,14 +24,15 @@ def check_size(source: Source, rows: int, header: Header) -> None:
         raise FileError(source, f"more than the limit of {MAX_CELLS:,} cells; split it")
 
 
-def of_text(source: Source, text: str, header: Header) -> Body:
+def from_text(source: Source, text: str, header: Header) -> Body:
     check_size(source, text.count("\n"), header)
     rest = "".join(text.split("\n", header.row + 1)[header.row + 1 :]).rstrip("\n")
     first = header.row + 2
-    return _clean(rest, first, header) or of_rows(source, _rows(source, rest, first, header), header)
+    rows = _split_rows(source, rest, first, header)  # lazy: only read if the quick way declines
+    return _split_regular(rest, first, header) or from_rows(source, rows, header)
 
 
-def _clean(text: str, first: int, header: Header) -> Body | None:
+def _split_regular(text: str, first: int, header: Header) -> Body | None:
     """Splits text that holds nothing but full rows without quotes. Returns None for any other.
 
     On 200,000 strokes this takes half the time of the csv module. pandas is no faster, and loses the line
@@ -47,10 +48,10 @@ def _clean(text: str, first: int, header: Header) -> Body | None:
     starts = set(map(str.strip, cells[::width]))
     if "" in starts or header.cells[0].strip() in starts:
         return None
-    return Body(range(first, first + len(lines)), [cells[place::width] for place in range(width)])
+    return Body(range(first, first + len(lines)), [cells[index::width] for index in range(width)])
 
 
-def _rows(source: Source, text: str, first: int, header: Header) -> Iterator[tuple[int, list[str]]]:
+def _split_rows(source: Source, text: str, first: int, header: Header) -> Iterator[tuple[int, list[str]]]:
     if header.separator.startswith(" "):
         yield from enumerate((split(line, header.separator) for line in text.split("\n")), first)
         return
@@ -68,10 +69,11 @@ def _rows(source: Source, text: str, first: int, header: Header) -> Iterator[tup
         raise FileError(source, f"{error}; check its quotation marks", line) from error
 
 
-def of_rows(source: Source, rows: Iterable[tuple[int, list[str]]], header: Header) -> Body:
+def from_rows(source: Source, rows: Iterable[tuple[int, list[str]]], header: Header) -> Body:
+    """Collects numbered rows into columns. Skips empty rows, comments, rules and repeated headers."""
     width = len(header.cells)
     lines: list[int] = []
-    kept: list[str] = []
+    values: list[str] = []
     for line, cells in rows:
         joined = "".join(cells).strip()
         if not joined or cells == header.cells or is_comment(joined) or not joined.strip("-=+:` "):
@@ -86,8 +88,8 @@ def of_rows(source: Source, rows: Iterable[tuple[int, list[str]]], header: Heade
                 )
             cells = (cells + [""] * width)[:width]
         lines.append(line)
-        kept += cells
-    return Body(lines, [kept[place::width] for place in range(width)])
+        values += cells
+    return Body(lines, [values[index::width] for index in range(width)])
 
 
 def is_comment(line: str) -> bool:

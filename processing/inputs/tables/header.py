@@ -16,34 +16,37 @@ SEARCHED_LINES = 100
 MAX_COLUMNS = 1000
 SEPARATORS = (",", ";", "\t", "|", "  ", " ")
 # Other units stay part of the name, so that "elevation (ft)" is never read as metres.
-_HARMLESS_ENDING = re.compile(r"(utc|gmt|z|decimal|deg|degrees|dd|wgs84|north|east|n|e)+$")
+_IGNORED_SUFFIX = re.compile(r"(utc|gmt|z|decimal|deg|degrees|dd|wgs84|north|east|n|e)+$")
 
 
 @dataclass(frozen=True)
 class Header:
     row: int
     cells: list[str]
-    places: dict[str, int]
+    indexes: dict[str, int]
     separator: str = ""
 
 
 def key(spelling: str) -> str:
+    """Reduces a heading to lower-case letters and digits, for comparison."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", spelling[:100]).casefold()))
 
 
-def place_of(spellings: Iterable[str], keys: Sequence[str]) -> int | None:
+def find_column(spellings: Iterable[str], keys: Sequence[str]) -> int | None:
+    """Returns the index of the first spelling found, preferring an exact match to one with a suffix."""
     wanted = [key(spelling) for spelling in spellings]
     for spelling in wanted:
         if spelling in keys:
             return keys.index(spelling)
     for spelling in wanted:
-        for place, found in enumerate(keys):
-            if found.startswith(spelling) and _HARMLESS_ENDING.fullmatch(found[len(spelling) :]):
-                return place
+        for index, heading in enumerate(keys):
+            if heading.startswith(spelling) and _IGNORED_SUFFIX.fullmatch(heading[len(spelling) :]):
+                return index
     return None
 
 
 def split(line: str, separator: str) -> list[str]:
+    """Splits one line into cells. A line that the csv module refuses has none."""
     if separator == "  ":  # columns aligned with spaces, whose cells may hold single ones
         return re.split(r"\s{2,}", line.strip())
     if separator == " ":
@@ -54,19 +57,19 @@ def split(line: str, separator: str) -> list[str]:
         return []
 
 
-def in_rows(rows: Sequence[list[str]], columns: Columns) -> Header | None:
+def find_in_rows(rows: Sequence[list[str]], columns: Columns) -> Header | None:
     return _best(_candidates(rows[:SEARCHED_LINES], columns, ""))
 
 
-def in_text(text: str, columns: Columns) -> Header | None:
+def find_in_text(text: str, columns: Columns) -> Header | None:
     lines = text[:65536].split("\n")[:SEARCHED_LINES]
-    stated = re.match(r'"?sep=(.)', lines[0], re.IGNORECASE)
+    stated = re.match(r'"?sep=(?P<separator>.)', lines[0], re.IGNORECASE)
     return _best(
         header
-        for separator in ((stated[1],) if stated else SEPARATORS)
+        for separator in ((stated["separator"],) if stated else SEPARATORS)
         for header in _candidates([split(line, separator) for line in lines], columns, separator)
         # One known word among others is a title, not a header separated by spaces.
-        if not separator.startswith(" ") or len(header.places) > 1
+        if not separator.startswith(" ") or len(header.indexes) > 1
     )
 
 
@@ -75,15 +78,15 @@ def _candidates(rows: Sequence[list[str]], columns: Columns, separator: str) -> 
     for row, cells in enumerate(rows):
         keys = [key(cell) for cell in cells[:MAX_COLUMNS]]
         if any(found.startswith(known) for found in keys):
-            places = {name: place_of((name, *columns[name]), keys) for name in columns}
-            if found := {name: place for name, place in places.items() if place is not None}:
+            indexes = {name: find_column((name, *columns[name]), keys) for name in columns}
+            if found := {name: index for name, index in indexes.items() if index is not None}:
                 yield Header(row, cells, found, separator)
 
 
 def _best(headers: Iterable[Header]) -> Header | None:
     # Commas inside a comment that lists the columns must not beat the header itself.
-    def merit(header: Header) -> tuple[bool, int, bool]:
+    def rank(header: Header) -> tuple[bool, int, bool]:
         plain = not header.cells[0].lstrip().startswith("#")
-        return header.separator != " " or plain, len(header.places), plain
+        return header.separator != " " or plain, len(header.indexes), plain
 
-    return max(headers, key=merit, default=None)
+    return max(headers, key=rank, default=None)

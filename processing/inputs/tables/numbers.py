@@ -9,7 +9,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a fraction or a thousand
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")  # 1,234: a fraction or a thousand
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _PART = r"(\d+(?:\.\d*)?)"
 _SEXAGESIMAL = re.compile(rf"{_PART}(?:[°d:\s-]+{_PART}(?:['m:\s-]+{_PART})?)?[°'\"\s]*", re.IGNORECASE)
@@ -17,32 +17,33 @@ _SIGNS = str.maketrans("\u2212\u2013\u2019\u2032\u201d\u2033\u00ba\u02da", "--''
 
 
 def tidy(text: str) -> str:
-    """Without typographic signs, and the marks with which spreadsheets keep a value as text."""
+    """Removes typographic signs, and the marks with which spreadsheets keep a value as text."""
     text = unicodedata.normalize("NFKC", text.translate(_SIGNS)).strip().removeprefix("'")
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The mark that these cells prove to be the decimal one."""
+    """Returns the decimal mark that these cells prove, or None if they prove neither or both."""
     marks = {
-        found[1]
+        found["mark"]
         for cell in map(str.strip, cells)
-        if (found := re.fullmatch(r"[+-]?\d+([.,])\d+", cell)) and not _GROUPED.fullmatch(cell)
+        if (found := re.fullmatch(r"[+-]?\d+(?P<mark>[.,])\d+", cell)) and not _GROUPED.fullmatch(cell)
     }
     return marks.pop() if len(marks) == 1 else None
 
 
 def number(text: str, mark: str | None) -> float:
+    """Parses a number. `mark` is the decimal mark of its file, if known."""
     text = re.sub(r"(?<=\d)[ '](?=\d{3}\b)", "", tidy(text))
     if text.endswith("%"):
         return number(text[:-1], mark) / 100
     if grouped := _GROUPED.fullmatch(text):
-        if mark is None and grouped[1] == ",":
+        if mark is None and grouped["mark"] == ",":
             raise ValueError(f"is ambiguous; write {text.replace(',', '')} or {text.replace(',', '.')}")
-        if grouped[1] != (mark or "."):
-            text = text.replace(grouped[1], "")
-    elif grouped := re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", text):
-        text = text.replace(grouped[1], "")
+        if grouped["mark"] != (mark or "."):
+            text = text.replace(grouped["mark"], "")
+    elif grouped := re.fullmatch(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", text):
+        text = text.replace(grouped["mark"], "")
     text = text.replace(",", ".")
     if not _PLAIN.fullmatch(text) or not math.isfinite(float(text)):
         raise ValueError("is not a number; write it like 12.5")
@@ -50,7 +51,7 @@ def number(text: str, mark: str | None) -> float:
 
 
 def degrees(text: str, hemispheres: str) -> float:
-    """Decimal, sexagesimal or packed degrees. `hemispheres` is "NS" or "EW"."""
+    """Parses decimal, sexagesimal or packed degrees. `hemispheres` is "NS" or "EW"."""
     text = tidy(text).replace(",", ".")
     if re.search(r"M\s*[\d.]+S$", text):
         raise ValueError("ends in an S that may be seconds or south; write degrees like 52.31 or -52.31")
@@ -58,10 +59,10 @@ def degrees(text: str, hemispheres: str) -> float:
     if _PLAIN.fullmatch(text):
         return float(text)
     fix = f"write degrees like 52.31 or 52°18'36\"{hemispheres[0]}"
-    found = re.fullmatch(r"([NSEW+-]?)\s*([^NSEW]+)([NSEW]?)", text)
-    if not found or (found[1] and found[3]):
+    found = re.fullmatch(r"(?P<before>[NSEW+-]?)\s*(?P<digits>[^NSEW]+)(?P<after>[NSEW]?)", text)
+    if not found or (found["before"] and found["after"]):
         raise ValueError(f"is not a position; {fix}")
-    sign, digits = found[1] or found[3], found[2].strip()
+    sign, digits = found["before"] or found["after"], found["digits"].strip()
     if sign.isalpha() and sign not in hemispheres:
         raise ValueError("has the other axis's hemisphere; check the order of the columns")
     parts = _SEXAGESIMAL.fullmatch(_unpack(digits, 2 if hemispheres == "NS" else 3))
@@ -79,6 +80,9 @@ def degrees(text: str, hemispheres: str) -> float:
 
 
 def _unpack(digits: str, width: int) -> str:
-    """ICAO runs degrees, minutes and seconds together: 02115 is 21°15'."""
+    """Separates degrees, minutes and seconds, which ICAO runs together: 02115 is 21°15'."""
     found = re.fullmatch(rf"(\d{{{width}}})(\d\d)(\d\d)?(\.\d+)?", digits)
-    return " ".join(filter(None, found.groups()[:3])) + (found[4] or "") if found else digits
+    if not found:
+        return digits
+    *parts, fraction = found.groups("")
+    return " ".join(filter(None, parts)) + fraction

@@ -1,4 +1,4 @@
-"""A file or an upload, as bytes and as text."""
+"""Reads a file or an upload, within a limit of size."""
 
 import stat
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The one reader of tables that people save. docs/inputs.md lists what it accepts."""
+"""Reads tables as people save them. docs/inputs.md lists what it accepts."""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -27,7 +27,7 @@ _CONTROLS = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f]")
 
 
 class Table:
-    """Columns by name. An empty cell or absent column gives "" or NaN, unless the column is required."""
+    """Gives columns by name. An empty cell or absent column is "" or NaN, unless it is required."""
 
     def __init__(self, source: Source, head: header.Header, rows: body.Body, required: Collection[str]):
         self.source = source
@@ -35,13 +35,13 @@ class Table:
         self._head, self._columns, self._required = head, rows.columns, required
 
     def __contains__(self, name: str) -> bool:
-        return name in self._head.places
+        return name in self._head.indexes
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def error(self, row: int, name: str, problem: str) -> InputError:
-        """For a bad cell. `problem` completes "the value ...", and says how to mend it."""
+        """Builds the error for a bad cell. `problem` completes "the value ...", and says how to mend it."""
         value = self._cells(name)[row].strip()
         shown = f"{name} {value[:_MAX_VALUE_LENGTH]!r}" if value else name
         return FileError(self.source, f"{shown} {problem}", self.lines[row])
@@ -56,7 +56,7 @@ class Table:
 
     def numbers(self, name: str) -> Floats:
         mark = self._decimal_mark
-        values = None if mark == "," else _plain_numbers(self._cells(name))
+        values = None if mark == "," else _quick_numbers(self._cells(name))
         if values is None:
             values = self._parse(name, self._stripped(name), lambda text: numbers.number(text, mark))
         return values
@@ -65,13 +65,13 @@ class Table:
         return self._degrees(name, "NS", -90, 90)
 
     def longitudes(self, name: str) -> Floats:
-        """From -180 to 180, also where the file counts to 360."""
+        """Returns degrees from -180 to 180, also where the file counts to 360."""
         values = self._degrees(name, "EW", -180, 360)
         return np.where(values > 180, values - 360, values)
 
     def times(self, name: str) -> Floats:
-        """POSIX seconds. A date and a time of day in separate columns are joined."""
-        values = _plain_times(self._cells(name))
+        """Returns POSIX seconds. A date and a time of day in separate columns are joined."""
+        values = _quick_times(self._cells(name))
         if values is not None and (values % 86400).any():  # a workbook's dates all look like midnight
             return values
         texts = self._dates_with_clocks(name)
@@ -79,7 +79,7 @@ class Table:
         return self._parse(name, texts, lambda text: times.seconds(text, day_first))
 
     def _cells(self, name: str) -> Sequence[str]:
-        return self._columns[self._head.places[name]] if name in self else [""] * len(self)
+        return self._columns[self._head.indexes[name]] if name in self else [""] * len(self)
 
     def _stripped(self, name: str) -> list[str]:
         return list(map(str.strip, self._cells(name)))
@@ -92,9 +92,9 @@ class Table:
 
     def _degrees(self, name: str, hemispheres: str, lowest: float, highest: float) -> Floats:
         cells = self._cells(name)
-        values = _plain_numbers(cells)
+        values = _quick_numbers(cells)
         if values is None:
-            values = _plain_numbers([cell.replace(",", ".") for cell in cells])
+            values = _quick_numbers([cell.replace(",", ".") for cell in cells])
         if values is None:
             values = self._parse(name, self._stripped(name), lambda text: numbers.degrees(text, hemispheres))
         if (outside := (values < lowest) | (values > highest)).any():
@@ -109,33 +109,33 @@ class Table:
         if not sample:
             return texts
         if all(map(times.is_clock, sample)):
-            if dates := self._companion(name, "time", "date", _DATE_HEADINGS):
+            if dates := self._paired_column(name, "time", "date", _DATE_HEADINGS):
                 return list(map(times.join, dates, texts))
             raise self.error(texts.index(sample[0]), name, "has no date; add a column headed date")
         if not any(times.has_clock(text.removesuffix("T00:00:00")) for text in sample):
-            clocks = self._companion(name, "date", "time", _CLOCK_HEADINGS)
+            clocks = self._paired_column(name, "date", "time", _CLOCK_HEADINGS)
             if clocks and times.is_clock(clocks[0]):
                 return list(map(times.join, texts, clocks))
             if not any(map(times.has_clock, sample)):
                 raise self.error(texts.index(sample[0]), name, "has no time of day; write 2024-06-01T14:30Z")
         return texts
 
-    def _companion(self, name: str, word: str, other_word: str, headings: Sequence[str]) -> list[str]:
-        """The column with the other half: start_date for start_time, or else plain date."""
+    def _paired_column(self, name: str, word: str, other_word: str, headings: Sequence[str]) -> list[str]:
+        """Returns the column with the other half of a time: start_date for start_time, or else date."""
         keys = [header.key(cell) for cell in self._head.cells]
-        own = self._head.places[name]
+        own = self._head.indexes[name]
         twin, keys[own] = keys[own].replace(word, other_word), ""
-        place = header.place_of((twin, *headings), keys)
-        return [] if place is None else list(map(str.strip, self._columns[place]))
+        index = header.find_column((twin, *headings), keys)
+        return [] if index is None else list(map(str.strip, self._columns[index]))
 
     def _parse(self, name: str, texts: list[str], parse: Callable[[str], float]) -> Floats:
-        known = dict.fromkeys(texts, np.nan)
-        for text in known:
+        parsed = dict.fromkeys(texts, np.nan)
+        for text in parsed:
             try:
                 if len(text) > _MAX_VALUE_LENGTH:
                     raise ValueError("is too long; check the separators in this row")
                 if text.lower() not in _EMPTY:
-                    known[text] = parse(text)
+                    parsed[text] = parse(text)
                 elif name in self._required:
                     raise ValueError("is empty; fill it in or delete the row")
             except ValueError as error:
@@ -143,10 +143,11 @@ class Table:
                 if text != self._cells(name)[row].strip():  # joined from two columns
                     raise FileError(self.source, f"{text[:64]!r} {error}", self.lines[row]) from None
                 raise self.error(row, name, str(error)) from None
-        return np.fromiter(map(known.__getitem__, texts), np.float64, len(texts))
+        return np.fromiter(map(parsed.__getitem__, texts), np.float64, len(texts))
 
 
-def _plain_numbers(cells: Sequence[str]) -> Floats | None:
+def _quick_numbers(cells: Sequence[str]) -> Floats | None:
+    """Converts a column of ordinary numbers at once. Returns None if any cell needs more care."""
     if "_" in "".join(cells):  # which Python alone takes for a digit separator
         return None
     try:
@@ -156,7 +157,8 @@ def _plain_numbers(cells: Sequence[str]) -> Floats | None:
     return values if np.isfinite(values).all() else None
 
 
-def _plain_times(cells: Sequence[str]) -> Floats | None:
+def _quick_times(cells: Sequence[str]) -> Floats | None:
+    """Converts a column of ISO times in UTC at once. Returns None if any cell needs more care."""
     text = "\n".join(cells)
     if not all(map(_ISO_SHAPE.fullmatch, set(text.translate(_ZEROS).split("\n")))):
         return None
@@ -173,36 +175,36 @@ def _plain_times(cells: Sequence[str]) -> Floats | None:
 def read_table(
     source: Source, columns: Columns, required: Collection[str], max_bytes: int = MAX_BYTES
 ) -> Table:
-    """The table in a text file, or in the workbook's sheet that has most of these columns."""
+    """Reads the table in a text file, or in the workbook's sheet that has most of these columns."""
     data = read_bytes(source, max_bytes)
     if workbook.is_workbook(data):
         head, sheet = _best_sheet(workbook.read_sheets(source, data), columns)
-        head = _checked(source, head, columns, required)
+        head = _check_header(source, head, columns, required)
         body.check_size(source, len(sheet), head)
-        rows = body.of_rows(source, enumerate(sheet[head.row + 1 :], head.row + 2), head)
+        rows = body.from_rows(source, enumerate(sheet[head.row + 1 :], head.row + 2), head)
     else:
         text = _text(source, data)
-        head = _checked(source, header.in_text(text, columns), columns, required)
-        rows = body.of_text(source, text, head)
+        head = _check_header(source, header.find_in_text(text, columns), columns, required)
+        rows = body.from_text(source, text, head)
     return Table(source, head, rows, required)
 
 
 def header_of(source: Source, columns: Columns) -> set[str]:
-    """Which of these columns the file has. Empty for a file that is no such table."""
+    """Returns those of these columns that the file has: none, if it is no such table."""
     try:
         if workbook.is_workbook(first_bytes(source, 4)):
             sheets = workbook.read_sheets(source, read_bytes(source), header.SEARCHED_LINES)
             head, _ = _best_sheet(sheets, columns)
         else:
             text = first_text(source, 32768)
-            head = None if text.count("\0") > _MAX_STRAY_NULS else header.in_text(text, columns)
+            head = None if text.count("\0") > _MAX_STRAY_NULS else header.find_in_text(text, columns)
     except InputError:
         return set()
-    return set(head.places) if head else set()
+    return set(head.indexes) if head else set()
 
 
 def plain_lines(source: Source) -> list[str]:
-    """The lines of a file that has no header. A workbook's cells are separated by tabs."""
+    """Returns the lines of a file that has no header. A workbook's cells are separated by tabs."""
     data = read_bytes(source)
     if workbook.is_workbook(data):
         return ["\t".join(row) for sheet in workbook.read_sheets(source, data) for row in sheet]
@@ -219,14 +221,14 @@ def _text(source: Source, data: bytes) -> str:
 def _best_sheet(
     sheets: list[workbook.Sheet], columns: Columns
 ) -> tuple[header.Header | None, workbook.Sheet]:
-    headed = [(header.in_rows(sheet, columns), sheet) for sheet in sheets]
-    return max(headed, key=lambda pair: len(pair[0].places) if pair[0] else 0, default=(None, []))
+    headed = [(header.find_in_rows(sheet, columns), sheet) for sheet in sheets]
+    return max(headed, key=lambda pair: len(pair[0].indexes) if pair[0] else 0, default=(None, []))
 
 
-def _checked(
+def _check_header(
     source: Source, head: header.Header | None, columns: Columns, required: Collection[str]
 ) -> header.Header:
-    missing = [name for name in columns if name in required and not (head and name in head.places)]
+    missing = [name for name in columns if name in required and not (head and name in head.indexes)]
     if missing or head is None:
         raise FileError(
             source, f"no column is headed {', '.join(missing or columns)}; add or mend the header"
@@ -234,7 +236,7 @@ def _checked(
     if any(head.cells[header.MAX_COLUMNS :]):
         raise FileError(source, f"more than the limit of {header.MAX_COLUMNS} columns; delete some")
     keys = [header.key(cell) for cell in head.cells]
-    for name, place in head.places.items():
-        if keys.count(keys[place]) > 1:
+    for name, index in head.indexes.items():
+        if keys.count(keys[index]) > 1:
             raise FileError(source, f"two columns are headed {name}; delete one", head.row + 1)
     return head

@@ -25,8 +25,9 @@ _MONTHS = (
     "dec dez déc dic",
 )
 _CLOCK = re.compile(
-    r"(?<![\d:+])(\d{1,2})[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(?:z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?(?:\s*\(?utc\)?)?$"
+    r"(?<![\d:+])(?P<hour>\d{1,2})[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+    r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?:z|utc|gmt)?"
+    r"\s*(?:(?P<sign>[+-])(?P<zone_hours>\d\d?):?(?P<zone_minutes>\d\d)?)?(?:\s*\(?utc\)?)?$"
 )
 _PACKED = re.compile(r"((?:19|20)\d\d)-?(\d\d)-?(\d\d)[t _-]?(\d\d)(\d\d)?(\d\d(?:\.\d+)?)?\s*(?:z|utc)?")
 _NUMERIC_DATE = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4}|\d\d)(?!\d)")
@@ -35,7 +36,7 @@ _NOT_A_TIME = "is not a date and time in UTC; write it like 2024-06-01T14:30Z"
 
 
 def is_clock(text: str) -> bool:
-    """A time of day with no date."""
+    """True for a time of day with no date."""
     return bool(_CLOCK.match(tidy(text).lower()) or re.fullmatch(r"\d{1,4}[zZ]?|\d{6}|0[.,]\d+", text))
 
 
@@ -49,7 +50,7 @@ def has_clock(text: str) -> bool:
 
 
 def join(date: str, clock: str) -> str:
-    """One value from the cells of a date column and a time column."""
+    """Joins the cells of a date column and a time column into one value."""
     if re.fullmatch(r"0[.,]\d+", clock):  # a spreadsheet's fraction of a day
         clock = str(timedelta(seconds=round(float(clock.replace(",", ".")) * 86400)))
     elif found := re.fullmatch(r"(\d\d?)\.?(\d\d)(\d\d)?[zZ]?", clock):
@@ -60,19 +61,20 @@ def join(date: str, clock: str) -> str:
 
 
 def day_comes_first(texts: Iterable[str]) -> bool | None:
-    """What the values prove about dates like 01/02/2024, if they agree."""
+    """Tells whether dates like 01/02/2024 start with the day. None if the values do not settle it."""
     proofs = set()
     for text in texts:
         if found := _NUMERIC_DATE.match(text):
-            if int(found[1]) > 12 or "." in found[0]:  # nobody writes month.day.year
+            first, second, _ = map(int, found.groups())
+            if first > 12 or "." in found.group():  # nobody writes month.day.year
                 proofs.add(True)
-            elif int(found[2]) > 12:
+            elif second > 12:
                 proofs.add(False)
     return proofs.pop() if len(proofs) == 1 else None
 
 
 def seconds(text: str, day_first: bool | None) -> float:
-    """POSIX seconds. A time without a zone is UTC."""
+    """Parses a time to POSIX seconds. A time without a zone is UTC."""
     text = tidy(text).lower()
     if packed := _PACKED.fullmatch(text):
         text = "{}-{}-{} {}:{}:{}".format(*packed.groups("00"))
@@ -85,14 +87,17 @@ def seconds(text: str, day_first: bool | None) -> float:
 
 
 def _seconds_of_day(clock: re.Match[str]) -> float:
-    hour, minute, second = int(clock[1]), int(clock[2]), float((clock[3] or "0").replace(",", "."))
-    if minute > 59 or second >= 61 or (hour, minute, second) > (24, 0, 0) or (clock[4] and hour > 12):
+    hour, minute, second, zone_hours, zone_minutes = (
+        float((clock[part] or "0").replace(",", "."))
+        for part in ("hour", "minute", "second", "zone_hours", "zone_minutes")
+    )
+    if minute > 59 or second >= 61 or (hour, minute, second) > (24, 0, 0) or (clock["half"] and hour > 12):
         raise ValueError(_NOT_A_TIME)
-    if int(clock[6] or 0) > 14 or int(clock[7] or 0) > 59:
+    if zone_hours > 14 or zone_minutes > 59:
         raise ValueError(_NOT_A_TIME)
-    if clock[4]:
-        hour = hour % 12 + (12 if clock[4] == "p" else 0)
-    offset = (int(clock[6] or 0) * 60 + int(clock[7] or 0)) * (-60 if clock[5] == "-" else 60)
+    if clock["half"]:
+        hour = hour % 12 + (12 if clock["half"] == "p" else 0)
+    offset = (zone_hours * 60 + zone_minutes) * (-60 if clock["sign"] == "-" else 60)
     return hour * 3600 + minute * 60 + second - offset
 
 

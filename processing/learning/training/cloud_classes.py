@@ -14,7 +14,14 @@ from processing.core.records.scene import Scene
 from processing.core.records.state import SatelliteMemory
 from processing.core.settings import Settings
 from processing.core.settings.cloud_classes import NAMES, CloudClass
-from processing.core.settings.cloud_model import FEATURES, USED, CloudModel, Method, Signature, SignatureSet
+from processing.core.settings.cloud_model import (
+    FEATURES,
+    FEATURES_OF,
+    CloudModel,
+    Method,
+    Signature,
+    SignatureSet,
+)
 from processing.core.units import Field, Floats
 from processing.learning.training.cloud_labels import LabelledBoxes
 from processing.pipeline.products.cloud_classes.features import CloudScene, Features
@@ -24,7 +31,9 @@ from processing.pipeline.satellite import examine
 # The most signatures for a class. With no more samples than this, each sample is one, as in the papers.
 GROUPS: Mapping[Method, int] = {"nearest_neighbour": 60, "clustering": 1, "trained_boxes": 3, "etalon": 6}
 BOX_MARGIN = 0.5  # scales beyond a group's extremes, or a few samples would make a box that holds nothing
-_PIXEL_FEATURES = {name for method in USED if method != "nearest_neighbour" for name in USED[method]}
+_PIXEL_FEATURES = {
+    name for method in FEATURES_OF if method != "nearest_neighbour" for name in FEATURES_OF[method]
+}
 
 
 class CloudSamples(NamedTuple):
@@ -91,7 +100,7 @@ def fit(
 ) -> CloudModel:
     """A set for each method and each choice of inputs with which every class was sampled."""
     sets = []
-    for method in USED:
+    for method in FEATURES_OF:
         features = samples.of_boxes if method == "nearest_neighbour" else samples.of_pixels
         for names in _choices(method):
             points = np.column_stack([features[name] for name in names])
@@ -123,7 +132,7 @@ def _choices(method: Method) -> list[tuple[str, ...]]:
             "vapour": warm and vapour,
             "change": change,
         }
-        names = [name for name in USED[method] if has[FEATURES[name].needs]]
+        names = [name for name in FEATURES_OF[method] if has[FEATURES[name].needs]]
         choices.append(tuple(name for name in names if has["vapour"] or name != "vapour_tendency_k"))
     return list(dict.fromkeys(choices))
 

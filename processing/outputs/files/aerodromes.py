@@ -30,7 +30,7 @@ _field_values = attrgetter(*FIELDS)
 
 
 def aerodrome_row(report: AerodromeReport, simulated: bool) -> tuple[object, ...]:
-    """The values for HEADER."""
+    """Returns a report's values in the order of HEADER."""
     predictors = [
         value if value is None else rounded(value, 4) for value in map(report.predictors.get, PREDICTORS)
     ]

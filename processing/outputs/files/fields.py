@@ -22,7 +22,7 @@ AS_SEEN = "Lies as the satellite sees it: not corrected for parallax."
 
 
 def frame_fields(analysis: Analysis, state: State) -> xr.Dataset:
-    """The products' fields, and the motion of the clouds, or of the echoes in a frame with radar alone."""
+    """Returns the products' fields, and the motion of the clouds, or of the echoes with radar alone."""
     grid, memory = state.grid, state.satellite
     if memory.images and memory.images[-1].time == analysis.time:
         motion, unseen, moving = memory.motion.get(ImagerChannel.IR_WINDOW), ~memory.images[-1].seen, "clouds"
@@ -41,24 +41,24 @@ def frame_fields(analysis: Analysis, state: State) -> xr.Dataset:
 
 
 def as_dataset(fields: Mapping[str, GriddedField], grid: Grid, time: datetime, simulated: bool) -> xr.Dataset:
-    """All on the region's grid. Those with a forecast share the axis `lead_minutes`."""
+    """Puts fields on the region's grid. Those with leads share the axis `lead_minutes`."""
     crs = pyproj.CRS(grid.crs)
     axes = {axis["axis"]: axis for axis in crs.cs_to_cf()}
-    exact = {"_FillValue": None}
+    no_fill = {"_FillValue": None}
     coordinates = {
         "time": xr.Variable(
             "time",
             [np.datetime64(time.replace(tzinfo=None, microsecond=0), "ns")],
             {"standard_name": "time"},
-            {"units": "seconds since 1970-01-01", "dtype": "float64", **exact},
+            {"units": "seconds since 1970-01-01", "dtype": "float64", **no_fill},
         ),
-        "y": xr.Variable("y", grid.north - (np.arange(grid.rows) + 0.5) * grid.step_y, axes["Y"], exact),
-        "x": xr.Variable("x", grid.west + (np.arange(grid.columns) + 0.5) * grid.step_x, axes["X"], exact),
+        "y": xr.Variable("y", grid.north - (np.arange(grid.rows) + 0.5) * grid.step_y, axes["Y"], no_fill),
+        "x": xr.Variable("x", grid.west + (np.arange(grid.columns) + 0.5) * grid.step_x, axes["X"], no_fill),
     }
     leads = sorted({lead for field in fields.values() if any(field.by_lead) for lead in field.by_lead})
     if leads:
-        about = {"standard_name": "forecast_period", "units": "min"}
-        coordinates["lead_minutes"] = xr.Variable("lead_minutes", np.array(leads, np.int32), about)
+        attrs = {"standard_name": "forecast_period", "units": "min"}
+        coordinates["lead_minutes"] = xr.Variable("lead_minutes", np.array(leads, np.int32), attrs)
     variables = {name: _variable(field, grid, leads) for name, field in fields.items()}
     return xr.Dataset(
         {**variables, "crs": xr.Variable((), np.int32(0), crs.to_cf())},
@@ -67,32 +67,32 @@ def as_dataset(fields: Mapping[str, GriddedField], grid: Grid, time: datetime, s
     )
 
 
-def on_pixels(values: Field, grid: Grid) -> Field:
-    """Each pixel takes the value of its block."""
+def enlarged(values: Field, grid: Grid) -> Field:
+    """Enlarges a field of blocks to the grid, so that each pixel takes the value of its block."""
     if values.shape == grid.shape:
         return values
     return np.asarray(cv2.resize(values, grid.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT), np.float32)
 
 
 def _variable(field: GriddedField, grid: Grid, leads: list[int]) -> xr.Variable:
-    about: dict[str, object] = {"long_name": field.title, "grid_mapping": "crs"}
-    about["observation_time"] = iso_time(field.time)
+    attrs: dict[str, object] = {"long_name": field.title, "grid_mapping": "crs"}
+    attrs["observation_time"] = iso_time(field.time)
     encoding: dict[str, object] = dict(COMPRESSED)
     if field.classes:
-        about["flag_values"] = np.arange(len(field.classes), dtype=np.int16)
-        about["flag_meanings"] = " ".join(name.replace(" ", "_") for name in field.classes)
+        attrs["flag_values"] = np.arange(len(field.classes), dtype=np.int16)
+        attrs["flag_meanings"] = " ".join(name.replace(" ", "_") for name in field.classes)
         encoding |= {"dtype": "int16", "_FillValue": -1}
     else:
-        about["units"] = field.units
+        attrs["units"] = field.units
     if field.as_seen:
-        about["comment"] = AS_SEEN
+        attrs["comment"] = AS_SEEN
     if not any(field.by_lead):
-        return xr.Variable(("time", "y", "x"), on_pixels(field.by_lead[0], grid)[None], about, encoding)
+        return xr.Variable(("time", "y", "x"), enlarged(field.by_lead[0], grid)[None], attrs, encoding)
     values = np.full((1, len(leads), *grid.shape), np.nan, np.float32)
     for lead, layer in field.by_lead.items():
-        values[0, leads.index(lead)] = on_pixels(layer, grid)
+        values[0, leads.index(lead)] = enlarged(layer, grid)
     encoding["chunksizes"] = (1, 1, *grid.shape)
-    return xr.Variable(("time", "lead_minutes", "y", "x"), values, about, encoding)
+    return xr.Variable(("time", "lead_minutes", "y", "x"), values, attrs, encoding)
 
 
 def _velocity_m_s(motion: Flow | None, grid: Grid) -> Field:

@@ -1,4 +1,4 @@
-"""The files of one run, which replace an older run's only when they are complete."""
+"""Writes the files of one run, which replace an older run's only when they are complete."""
 
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -22,16 +22,16 @@ FIELDS, REPORTS, HAZARDS = "fields", "reports", "hazards"
 AERODROMES, OUTLOOK = "aerodromes.csv", "outlook.csv"
 FRAME_NAME = f"{'[0-9]' * 8}T{'[0-9]' * 6}Z"
 # Rows wait for news of a merge: always for the next frame, and this long in case other sources come between.
-HOLD_BACK = timedelta(hours=2)
+MERGE_WAIT = timedelta(hours=2)
 
 
 class ResultsFolder:
-    """Takes analyses in time order."""
+    """Writes analyses, which must come in time order."""
 
     def __init__(self, folder: Path, cells: BinaryIO, tracks: BinaryIO, frames: BinaryIO) -> None:
         self._folder, self._cells, self._tracks, self._frames = folder, cells, tracks, frames
-        self._members = geojson.Members()
-        self._held: deque[tuple[datetime, dict[TrackId, CellRow]]] = deque()
+        self._encoder = geojson.FeatureEncoder()
+        self._pending: deque[tuple[datetime, dict[TrackId, CellRow]]] = deque()
         cells.write(geojson.OPENING)
         tracks.write(csv.lines([CellRow._fields]))
         frames.write(csv.lines([("time", "coverage", "cell_count", "inputs", "notes", "simulated")]))
@@ -40,13 +40,13 @@ class ResultsFolder:
         rows = {}
         for cell in analysis.cells:
             features = cell_features(cell, analysis.simulated)
-            self._cells.write(self._members.encode(features))
+            self._cells.write(self._encoder.encode(features))
             row = rows[features[0].row.track_id] = features[0].row
             for ended in row.merged_from:
-                self._note_merge(ended, row.track_id)
-        self._held.append((analysis.time, rows))
-        while analysis.time - self._held[0][0] > HOLD_BACK:
-            self._release_oldest()
+                self._record_merge(ended, row.track_id)
+        self._pending.append((analysis.time, rows))
+        while analysis.time - self._pending[0][0] > MERGE_WAIT:
+            self._write_oldest()
         inputs = tuple(f"{used.name}@{iso_time(used.time)}" for used in analysis.inputs)
         coverage, notes = round(float(analysis.coverage), 4), " ".join(analysis.notes)
         self._frames.write(
@@ -61,8 +61,8 @@ class ResultsFolder:
         fields.to_netcdf(self._frame_file(FIELDS, time, "nc"))
 
     def finish(self) -> None:
-        while self._held:
-            self._release_oldest()
+        while self._pending:
+            self._write_oldest()
         self._cells.write(geojson.CLOSING)
 
     def _add_aerodromes(self, analysis: Analysis) -> None:
@@ -90,19 +90,19 @@ class ResultsFolder:
         (self._folder / kind).mkdir(exist_ok=True)
         return self._folder / kind / f"{time.astimezone(UTC):%Y%m%dT%H%M%SZ}.{suffix}"
 
-    def _note_merge(self, ended: TrackId, into: TrackId) -> None:
-        for _, rows in reversed(self._held):
+    def _record_merge(self, ended: TrackId, into: TrackId) -> None:
+        for _, rows in reversed(self._pending):
             if ended in rows:
                 rows[ended] = rows[ended]._replace(merged_into=into)
                 return
 
-    def _release_oldest(self) -> None:
-        self._tracks.write(csv.lines(self._held.popleft()[1].values()))
+    def _write_oldest(self) -> None:
+        self._tracks.write(csv.lines(self._pending.popleft()[1].values()))
 
 
 @contextmanager
 def results_in(folder: Path) -> Iterator[ResultsFolder]:
-    """An exception in the block leaves the folder's files as they were."""
+    """Opens a folder for one run. An exception in the block leaves the folder's files as they were."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: the output must be a folder, and this is a file")
     folder.mkdir(parents=True, exist_ok=True)
@@ -120,7 +120,7 @@ def results_in(folder: Path) -> Iterator[ResultsFolder]:
 
 
 def _publish(partial: Path, folder: Path) -> None:
-    for older in _results_in(folder):
+    for older in _optional_results(folder):
         if not (partial / older.relative_to(folder)).exists():
             older.unlink()
     for kind in filter(Path.is_dir, partial.iterdir()):
@@ -129,8 +129,8 @@ def _publish(partial: Path, folder: Path) -> None:
         path.replace(folder / path.relative_to(partial))
 
 
-def _results_in(folder: Path) -> Iterator[Path]:
-    """Those that not every run writes. Left behind, they would pass for part of a later run."""
+def _optional_results(folder: Path) -> Iterator[Path]:
+    """Finds the files that not every run writes. Left behind, they would pass for part of a later run."""
     for kind, suffix in ((FIELDS, "nc"), (REPORTS, "xml"), (HAZARDS, "geojson"), (HAZARDS, "txt")):
         yield from sorted((folder / kind).glob(f"{FRAME_NAME}.{suffix}"))
     for name, header in ((AERODROMES, HEADER), (OUTLOOK, OUTLOOK_HEADER)):

@@ -15,14 +15,14 @@ def to_json(value: object) -> bytes:
 
 
 def as_object(feature: CellFeature, *, hindsight: bool = False, **more: object) -> dict[str, object]:
-    """Ready for `to_json`. Without hindsight it holds only what its frame knew."""
+    """Returns a feature for `to_json`. Without hindsight it holds only what its frame knew."""
     properties = feature.row._asdict() | more
     if not hindsight:
         del properties[HINDSIGHT]
     return {"type": "Feature", "properties": properties, "geometry": orjson.Fragment(feature.outline)}
 
 
-class Members:
+class FeatureEncoder:
     """Encodes what stands between OPENING and CLOSING, a batch at a time."""
 
     def __init__(self, *, hindsight: bool = False) -> None:
@@ -39,5 +39,5 @@ class Members:
 
 def stream(features: Iterable[CellFeature]) -> Iterator[bytes]:
     yield OPENING
-    yield from map(Members(hindsight=True).encode, by_track(features))
+    yield from map(FeatureEncoder(hindsight=True).encode, by_track(features))
     yield CLOSING

@@ -57,7 +57,7 @@ def _path(rows: Sequence[CellRow]) -> str:
     if len(positions) == 1:
         geometry = f"<Point>{_coordinates(positions)}</Point>"
     else:
-        geometry = _together(
+        geometry = _multi_geometry(
             [
                 f"<LineString><tessellate>1</tessellate>{_coordinates(part)}</LineString>"
                 for part in _cut_at_antimeridian(positions)
@@ -70,7 +70,7 @@ def _path(rows: Sequence[CellRow]) -> str:
 def _cell(feature: CellFeature, end: datetime) -> str:
     outline = orjson.loads(feature.outline)
     polygons = [outline["coordinates"]] if outline["type"] == "Polygon" else outline["coordinates"]
-    geometry = _together([_polygon(*rings) for rings in polygons])
+    geometry = _multi_geometry([_polygon(*rings) for rings in polygons])
     return _placemark(feature.row, end, feature.row.stage, feature.row._asdict(), geometry)
 
 
@@ -95,7 +95,7 @@ def _polygon(shell: Sequence[Position], *holes: Sequence[Position]) -> str:
     return f"<Polygon>{inside}</Polygon>"
 
 
-def _together(geometries: Sequence[str]) -> str:
+def _multi_geometry(geometries: Sequence[str]) -> str:
     return geometries[0] if len(geometries) == 1 else f"<MultiGeometry>{''.join(geometries)}</MultiGeometry>"
 
 

@@ -1,5 +1,6 @@
 """The fields that describe a cell, in every file format and in the API."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from itertools import groupby
@@ -65,7 +66,7 @@ class CellFeature(NamedTuple):
 def cell_features(
     cell: Cell, simulated: bool, name_track: Callable[[int], TrackId] = int
 ) -> tuple[CellFeature, ...]:
-    """The cell as observed, and then at each lead."""
+    """Returns a feature for the cell as observed, and then one for each extrapolation."""
     heading_deg = rounded(cell.heading_deg, 1)
     observed = CellRow(
         time=cell.time.replace(microsecond=0),
@@ -88,14 +89,14 @@ def cell_features(
         merged_from=tuple(map(name_track, cell.merged_from)),
         merged_into=None,
         simulated=bool(simulated),
-        **_place(cell.footprint),
+        **_position(cell.footprint),
     )
-    rows = (observed, *(observed._replace(**_place(footprint)) for footprint in cell.extrapolations))
+    rows = (observed, *(observed._replace(**_position(footprint)) for footprint in cell.extrapolations))
     outlines = shapely.to_geojson([footprint.outline for footprint in (cell.footprint, *cell.extrapolations)])
     return tuple(map(CellFeature, rows, outlines))
 
 
-def _place(footprint: Footprint) -> dict[str, Any]:
+def _position(footprint: Footprint) -> dict[str, Any]:
     return {
         "lead_minutes": int(footprint.lead_minutes),
         "latitude": round(float(footprint.latitude), 4),
@@ -110,5 +111,6 @@ def by_track(features: Iterable[CellFeature]) -> Iterator[list[CellFeature]]:
 
 
 def rounded(value: float | None, digits: int) -> float | None:
-    # NaN differs from itself, and adding zero turns -0.0 into 0.0.
-    return None if value is None or value != value else round(float(value), digits) + 0.0
+    """Rounds a value for output. NaN becomes None."""
+    # Adding zero turns -0.0 into 0.0.
+    return None if value is None or math.isnan(value) else round(float(value), digits) + 0.0

@@ -37,7 +37,7 @@ _ECHO = (
     (65, "#6a0a70"),
 )
 _FLASH_AGE = ((FLASH_MINUTES, "#a8925f", "#dcc48c"), (7, "#f0d9a0", "#c79a2e"), (0, "#ffffff", "#7d5200"))
-_CHANCE = ((0.1, "#7b4dff28", "#9b7bff28"), (0.4, "#8f5cffa0", "#9a63f588"), (1, "#ecc4ffd8", "#7a1fc9b8"))
+_VIOLETS = ((0.1, "#7b4dff28", "#9b7bff28"), (0.4, "#8f5cffa0", "#9a63f588"), (1, "#ecc4ffd8", "#7a1fc9b8"))
 
 CHANNEL_LAYERS = dict(
     [
@@ -80,7 +80,7 @@ LAYERS = (
         "lightning_probability",
         "Lightning probability",
         "Nowcast",
-        Ramp("%", _CHANCE, (20, 40, 60, 80), scale=100, blank_below=True),
+        Ramp("%", _VIOLETS, (20, 40, 60, 80), scale=100, blank_below=True),
         switched_on=True,
         nothing="under 10 %",
         leads=(0, *LEADS_MINUTES),

@@ -31,8 +31,9 @@ class Legend:
 
 @dataclass(frozen=True)
 class Ramp:
-    """Stops run from the calmest weather to the worst. A legend shows `value * scale + offset`.
+    """A continuous colour scale, from the calmest weather to the worst.
 
+    A legend shows `value * scale + offset`.
     A stop is a value, its colour as #rrggbb or #rrggbbaa, and optionally another for the light theme.
     """
 
@@ -94,7 +95,7 @@ def _rgba(colour: str) -> list[int]:
 
 
 def _with_extras(shades: np.ndarray, light: bool) -> NDArray[np.uint8]:
-    """256 rows of red, green, blue and opacity."""
+    """Completes a palette to 256 rows of red, green, blue and opacity."""
     extras = [_rgba(colour) for colour in (LIGHT_EXTRAS if light else DARK_EXTRAS)]
     return np.vstack([shades.round(), extras]).astype(np.uint8)
 

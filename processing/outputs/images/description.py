@@ -1,4 +1,4 @@
-"""What describes one of the map's image layers."""
+"""The description of one of the map's image layers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ class MapLayer:
 
 
 def product_field(name: str) -> Callable[[Scene, Analysis, int], Field | None]:
-    """The `field` of a layer that shows one of `Analysis.fields`."""
+    """Returns the `field` function of a layer that shows one of `Analysis.fields`."""
     return lambda _, analysis, lead: (
         analysis.fields[name].by_lead.get(lead) if name in analysis.fields else None
     )

@@ -40,7 +40,7 @@ def pack_detail(
     blend: Blend,
     marks: Floats | None = None,
 ) -> bytes:
-    """Marks are drawn as crosses. They are three rows: longitudes, latitudes and shades."""
+    """Packs a layer's shades. `marks` are drawn as crosses: rows of longitudes, latitudes and shades."""
 
     def block(corner: tuple[int, ...]) -> tuple[str, bytes]:
         window = (slice(at, min(at + BLOCK, size)) for at, size in zip(corner, grid.shape, strict=True))
@@ -59,6 +59,8 @@ def pack_detail(
 
 
 class Detail:
+    """Reads what `pack_detail` wrote, a window at a time."""
+
     def __init__(self, file: IO[bytes]) -> None:
         self._archive = ZipFile(file)
         header = json.loads(self._archive.read("header.json"))

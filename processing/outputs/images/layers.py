@@ -52,24 +52,24 @@ class MapImage:
 
 
 def render_layers(scene: Scene, *, over_satellite: bool = False) -> list[MapImage]:
-    """An image of each input that has something to show. Radar over a satellite image lets it through."""
-    images = _satellite_layers(scene.image, scene) if scene.image else []
+    """Renders each input that has something to show. Radar over a satellite image lets it through."""
+    images = _render_satellite(scene.image, scene) if scene.image else []
     if scene.radar:
-        images.append(_echoes(scene.radar, scene.grid, SEE_THROUGH if over_satellite else SOLID))
+        images.append(_render_radar(scene.radar, scene.grid, SEE_THROUGH if over_satellite else SOLID))
     if scene.lightning:
-        images.append(_flashes(scene.lightning, scene))
+        images.append(_render_lightning(scene.lightning, scene))
     return images
 
 
 def render_products(scene: Scene, analysis: Analysis) -> list[MapImage]:
-    """An image of each layer that has a `field`, at each of its leads, unless all of it is unknown."""
+    """Renders each layer that has a `field`, at each of its leads, unless all of it is unknown."""
     shift = cache(lambda: parallax_shift(scene.image, scene) if scene.image else None)
 
     def render(layer: MapLayer, lead: int) -> MapImage | None:
         values = layer.field(scene, analysis, lead) if layer.field else None
         if values is None or np.isnan(values).all():
             return None
-        return _field(layer, lead, values, scene.grid, shift() if layer.as_seen else None)
+        return _render_field(layer, lead, values, scene.grid, shift() if layer.as_seen else None)
 
     images = []
     for layer in LAYERS:
@@ -78,8 +78,8 @@ def render_products(scene: Scene, analysis: Analysis) -> list[MapImage]:
     return [image for image in images if image]
 
 
-def _satellite_layers(image: SatelliteImage, scene: Scene) -> list[MapImage]:
-    """Corrected for parallax, as the outlines are."""
+def _render_satellite(image: SatelliteImage, scene: Scene) -> list[MapImage]:
+    """Renders the channels, corrected for parallax as the outlines are."""
     fields = dict(image.channels)
     if ImagerChannel.VISIBLE in fields:
         sun = cos_solar_zenith(scene.grid, image.time)
@@ -89,14 +89,14 @@ def _satellite_layers(image: SatelliteImage, scene: Scene) -> list[MapImage]:
             del fields[ImagerChannel.VISIBLE]
     shift = parallax_shift(image, scene)
     return [
-        _field(layer, 0, fields[channel], scene.grid, shift)
+        _render_field(layer, 0, fields[channel], scene.grid, shift)
         for channel, layer in CHANNEL_LAYERS.items()
         if channel in fields
     ]
 
 
-def _field(layer: MapLayer, lead: int, values: Field, region: Grid, shift: Shift | None) -> MapImage:
-    """The image is only as large as the field's blocks deserve."""
+def _render_field(layer: MapLayer, lead: int, values: Field, region: Grid, shift: Shift | None) -> MapImage:
+    """Renders one field, in an image no larger than its resolution needs."""
     smooth = not isinstance(layer.colours, Classes)
     method = cv2.INTER_LINEAR if smooth else cv2.INTER_NEAREST
     palette = Palette.of(layer.colours, SOLID if layer.base else FAINT)
@@ -123,7 +123,7 @@ def _shades(layer: MapLayer, values: Field, places: MercatorLookup, method: int 
     return shades
 
 
-def _echoes(radar: RadarImage, grid: Grid, opacities: dict[int, int]) -> MapImage:
+def _render_radar(radar: RadarImage, grid: Grid, opacities: dict[int, int]) -> MapImage:
     small, palette, detail = reduced_grid(grid, MAX_SIDE), Palette.of(RADAR.colours, opacities), None
     # Raised to just under the scale, so that blending with "no echo" does not eat into a storm's edge.
     echo_dbz = np.maximum(radar.reflectivity_dbz, np.float32(WEAKEST_DBZ - 5))
@@ -139,7 +139,7 @@ def _echoes(radar: RadarImage, grid: Grid, opacities: dict[int, int]) -> MapImag
     return MapImage(RADAR.name, png(shades, palette), detail)
 
 
-def _flashes(flashes: Flashes, scene: Scene) -> MapImage:
+def _render_lightning(flashes: Flashes, scene: Scene) -> MapImage:
     bounds, marks = map_bounds(scene.grid), flash_marks(flashes, scene.time)
     canvas, palette = (
         MercatorCanvas.of(bounds, SIDE),

@@ -20,7 +20,7 @@ REACH = len(CROSS) // 2 + 1
 
 
 def flash_marks(flashes: Flashes, time: datetime) -> Floats:
-    """Three rows: longitudes, latitudes, and indices into the palette of LIGHTNING."""
+    """Returns the recent flashes as rows of longitudes, latitudes and shades of LIGHTNING."""
     age_minutes = (time.timestamp() - flashes.end_s) / 60
     shown = (age_minutes >= 0) & (age_minutes <= FLASH_MINUTES) & (flashes.count > 0)
     shades = LIGHTNING.colours.shades(age_minutes[shown].astype(np.float32))
@@ -28,6 +28,7 @@ def flash_marks(flashes: Flashes, time: datetime) -> Floats:
 
 
 def unwatched_shades(flashes: Flashes, longitude: Floats, latitude: Floats) -> Shades:
+    """Returns a background that is MISSING where the network does not see, and clear elsewhere."""
     shades = np.full(np.broadcast_shapes(longitude.shape, latitude.shape), OUTSIDE, np.uint8)
     if flashes.area:
         shades[~flashes.sees(longitude, latitude)] = MISSING
@@ -35,7 +36,7 @@ def unwatched_shades(flashes: Flashes, longitude: Floats, latitude: Floats) -> S
 
 
 def draw_crosses(ground: Shades, marks: Floats, canvas: MercatorCanvas) -> Shades:
-    """The newest flash lies on top. One just beyond the canvas still reaches into it."""
+    """Draws flashes, with the newest on top. One just beyond the canvas still reaches into it."""
     wide = canvas.widened(REACH)
     rows, columns = wide.to_pixel(marks[0], marks[1])
     shown = (rows >= 0) & (rows < wide.height) & (columns >= 0) & (columns < wide.width)

@@ -1,4 +1,4 @@
-"""Which place in a grid each pixel of a Web Mercator image shows."""
+"""Finds the place in a grid that each pixel of a Web Mercator image shows."""
 
 import math
 from functools import lru_cache
@@ -35,7 +35,7 @@ class MercatorLookup(NamedTuple):
 
 
 def map_bounds(grid: Grid) -> tuple[float, float, float, float]:
-    """West, south, east and north edges of the images. East exceeds west, so it may pass 180."""
+    """Returns the images' west, south, east and north edges. East exceeds west, so it may pass 180."""
     west, south, east, north = grid.bounds
     south, north = (min(max(latitude, -MAX_LATITUDE), MAX_LATITUDE) for latitude in (south, north))
     return west, south, east if east > west else east + 360, north
@@ -65,13 +65,13 @@ class MercatorCanvas(NamedTuple):
         return MercatorCanvas(*edges, self.height + 2 * pixels, self.width + 2 * pixels)
 
     def centres(self) -> tuple[Floats, Floats]:
-        """A row of longitudes and a column of latitudes."""
+        """Returns the pixels' centres, as a row of longitudes and a column of latitudes."""
         longitude = self.west + (np.arange(self.width) + 0.5) / self.width * (self.east - self.west)
         y = self.top - (np.arange(self.height) + 0.5) / self.height * (self.top - self.bottom)
         return longitude[None, :], np.degrees(np.arctan(np.sinh(y)))[:, None]
 
     def to_pixel(self, longitude: Floats, latitude: Floats) -> tuple[Floats, Floats]:
-        """Rows and columns from the image's top left corner."""
+        """Returns rows and columns from the image's top left corner."""
         down = (self.top - np.arcsinh(np.tan(np.radians(latitude)))) / (self.top - self.bottom)
         middle = (self.west + self.east) / 2
         across = 0.5 + wrap_longitude(longitude - middle) / (self.east - self.west)

@@ -25,7 +25,7 @@ class Palette(NamedTuple):
 
 
 def png(shades: Shades, palette: Palette) -> bytes:
-    """The map reads the shades back, and relies on 8 bits a pixel and unfiltered rows."""
+    """Encodes shades, and hatches missing ones in place. The map needs 8 bits and unfiltered rows."""
     for row in range(STRIPE_SPACING):
         stripe = shades[row::STRIPE_SPACING, -row % STRIPE_SPACING :: STRIPE_SPACING]
         stripe[stripe == MISSING] = MISSING_STRIPE

@@ -21,7 +21,7 @@ class Shift(NamedTuple):
     places: MercatorLookup  # where in it the top above each pixel of the map appears
 
     def sources(self, fine: Grid, rows: slice, columns: slice) -> MercatorLookup:
-        """For a window of a finer grid of the same area, where in that grid the top above each appears."""
+        """Finds where the cloud top above each pixel appears, for a window of a finer grid of the area."""
         scale_y, scale_x = self.grid.rows / fine.rows, self.grid.columns / fine.columns
         left, top = (columns.start + 0.5) * scale_x - 0.5, (rows.start + 0.5) * scale_y - 0.5
         matrix = np.array([[scale_x, 0, left], [0, scale_y, top]])
@@ -39,7 +39,7 @@ class Shift(NamedTuple):
 
 
 def parallax_shift(image: SatelliteImage, scene: Scene) -> Shift:
-    """No shift at all if the satellite is unknown."""
+    """Computes an image's shift, which is zero if the satellite is unknown."""
     grid = reduced_grid(scene.grid, MAX_SIDE)
     places = lookup(grid, map_bounds(scene.grid))
     if not image.satellite:

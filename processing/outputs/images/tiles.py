@@ -22,7 +22,7 @@ PROJECTED_EVERY = 4  # pixels; the rest are interpolated
 
 @lru_cache(maxsize=64)
 def tile_zooms(grid: Grid) -> range:
-    """From the first that is finer than the whole image. None for a grid that one image shows in full."""
+    """Returns the zooms that are finer than the whole image: none, if that shows the grid in full."""
     if max(grid.shape) <= MAX_SIDE:
         return range(0)
     whole = MercatorCanvas.of(map_bounds(grid), MAX_SIDE)

@@ -1,1 +1,1 @@
-"""Aerodromes, their Cb models, and what each frame said of them."""
+"""Aerodromes, their Cb models, and their results in each frame."""

@@ -14,10 +14,10 @@ from processing.core.errors import InputError
 from processing.inputs.tables.aerodromes import known_airport
 from webapp.aviation.aerodromes import changes, lists
 from webapp.aviation.aerodromes.forms import AerodromeForm, ListForm, PreviewedForm, StoredModelForm
-from webapp.aviation.aerodromes.models import LISTED, Aerodrome, Result, StoredModel
+from webapp.aviation.aerodromes.models import LIST_FIELDS, Aerodrome, Result, StoredModel
 from webapp.weather.regions.base_map import base_map_config
 
-WAY = "in the admin"
+VIA = "in the admin"
 
 
 @admin.register(Aerodrome)
@@ -42,7 +42,7 @@ class AerodromeAdmin(admin.ModelAdmin):
         return super().render_change_form(request, context | {"config": base_map_config()}, *args, **kwargs)
 
     def save_model(self, request: HttpRequest, obj: Aerodrome, form: Any, change: bool) -> None:
-        form.log_message = changes.message(Aerodrome.objects.filter(pk=obj.pk).first(), obj, WAY)
+        form.log_message = changes.message(Aerodrome.objects.filter(pk=obj.pk).first(), obj, VIA)
         obj.save()
 
     def construct_change_message(self, request: HttpRequest, form: Any, *args: Any, **kwargs: Any) -> Any:
@@ -53,8 +53,8 @@ class AerodromeAdmin(admin.ModelAdmin):
         counts = (
             Result.objects.filter(aerodrome__in=objs).values_list("aerodrome__icao").annotate(Count("id"))
         )
-        kept = [f"The history of {icao}: {count} results. Disable it instead." for icao, count in counts]
-        return [str(each) for each in objs], {"aerodromes": len(objs)}, set(), kept
+        protected = [f"The history of {icao}: {count} results. Disable it instead." for icao, count in counts]
+        return [str(each) for each in objs], {"aerodromes": len(objs)}, set(), protected
 
     @admin.action(description="Export selected aerodromes", permissions=["view"])
     def export(self, request: HttpRequest, queryset: QuerySet[Aerodrome]) -> HttpResponse:
@@ -66,7 +66,7 @@ class AerodromeAdmin(admin.ModelAdmin):
         for aerodrome in queryset:
             before, aerodrome.enabled = copy(aerodrome), enabled
             aerodrome.save(update_fields=["enabled"])
-            changes.log_change(request.user, before, aerodrome, WAY)
+            changes.log_change(request.user, before, aerodrome, VIA)
 
     @admin.action(description="Disable selected aerodromes", permissions=["change"])
     def disable(self, request: HttpRequest, queryset: QuerySet[Aerodrome]) -> None:
@@ -82,7 +82,7 @@ class AerodromeAdmin(admin.ModelAdmin):
 
     def lookup_view(self, request: HttpRequest) -> HttpResponse:
         airport = known_airport(request.GET.get("icao", ""))
-        return JsonResponse({name: getattr(airport, name) for name in LISTED} if airport else {})
+        return JsonResponse({name: getattr(airport, name) for name in LIST_FIELDS} if airport else {})
 
     def export_view(self, request: HttpRequest) -> HttpResponse:
         if not self.has_view_or_change_permission(request):

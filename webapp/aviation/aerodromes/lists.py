@@ -18,10 +18,10 @@ from processing.inputs.tables.aerodromes import read_aerodrome_rows
 from processing.inputs.tables.source import Source
 from processing.outputs.files import csv
 from webapp.aviation.aerodromes.changes import differences, log_change
-from webapp.aviation.aerodromes.models import LISTED, Aerodrome
+from webapp.aviation.aerodromes.models import LIST_FIELDS, Aerodrome
 
 
-class Step(NamedTuple):
+class ImportStep(NamedTuple):
     line: int
     before: Aerodrome | None
     after: Aerodrome
@@ -31,27 +31,27 @@ class Step(NamedTuple):
         return differences(self.before, self.after)
 
 
-def plan_import(source: Source) -> list[Step]:
-    """What each row would do. Nothing is written."""
+def plan_import(source: Source) -> list[ImportStep]:
+    """Works out what each row would do, and writes nothing."""
     stored = {each.icao: each for each in Aerodrome.objects.prefetch_related("model")}
     steps = []
-    for row in read_aerodrome_rows(source, {icao: each.as_site() for icao, each in stored.items()}):
+    for row in read_aerodrome_rows(source, {icao: each.as_record() for icao, each in stored.items()}):
         before = stored.get(row.aerodrome.icao)
         after = copy(before) if before else Aerodrome()
-        for name in LISTED:
+        for name in LIST_FIELDS:
             setattr(after, name, getattr(row.aerodrome, name))
         try:
             after.full_clean(exclude=["model"], validate_unique=False)
         except ValidationError as error:
             column, causes = next(iter(error.message_dict.items()))
             raise InputError(f"{source}: line {row.line}: {column}: {causes[0]}") from None
-        steps.append(Step(row.line, before, after))
+        steps.append(ImportStep(row.line, before, after))
     return steps
 
 
 @transaction.atomic
-def import_list(source: Source, user: Any) -> list[Step]:
-    """All rows or none. Returns those that changed something."""
+def import_list(source: Source, user: Any) -> list[ImportStep]:
+    """Imports all rows or none. Returns those that changed something."""
     steps = [step for step in plan_import(source) if step.differences]
     for _, before, after in steps:
         after.save()
@@ -61,5 +61,5 @@ def import_list(source: Source, user: Any) -> list[Step]:
 
 def export_list(aerodromes: Iterable[Aerodrome]) -> bytes:
     # Without the mark, Excel misreads accented names.
-    rows = ([getattr(each, name) for name in LISTED] for each in aerodromes)
-    return codecs.BOM_UTF8 + csv.lines([LISTED, *rows])
+    rows = ([getattr(each, name) for name in LIST_FIELDS] for each in aerodromes)
+    return codecs.BOM_UTF8 + csv.lines([LIST_FIELDS, *rows])

@@ -6,15 +6,15 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 
-from processing.core.records import aerodrome as site
+from processing.core.records.aerodrome import Aerodrome as AerodromeRecord
 from processing.core.records.aerodrome_report import AerodromeReport, CbClass, Daylight, Season, StormState
 from processing.core.records.cb_model import CbModel
 from processing.inputs.tables.aerodromes import MAX_RADIUS_KM, known_airport
 from webapp.weather.regions.models import Frame
 
 # What a list of aerodromes can hold.
-LISTED = tuple(field.name for field in fields(site.Aerodrome) if field.name != "model")
-REPORTED = tuple(field.name for field in fields(AerodromeReport) if field.name != "icao")
+LIST_FIELDS = tuple(field.name for field in fields(AerodromeRecord) if field.name != "model")
+REPORT_FIELDS = tuple(field.name for field in fields(AerodromeReport) if field.name != "icao")
 validate_icao = RegexValidator(r"\A[A-Z0-9]{4}\Z", "Write four letters or digits, like EHAM.")
 
 
@@ -22,12 +22,12 @@ def _between(lowest: float, highest: float) -> list:
     return [MinValueValidator(lowest), MaxValueValidator(highest)]
 
 
-def _word(words: type[CbClass | Daylight | Season | StormState]) -> models.CharField:
-    return models.CharField(max_length=16, choices=[(word.value, word.value) for word in words])
+def _choice_field(choices: type[CbClass | Daylight | Season | StormState]) -> models.CharField:
+    return models.CharField(max_length=16, choices=[(choice.value, choice.value) for choice in choices])
 
 
 @lru_cache(maxsize=32)
-def _parsed(name: str, document: str) -> CbModel:
+def _parse_model(name: str, document: str) -> CbModel:
     return CbModel.from_json(document).model_copy(update={"name": name})
 
 
@@ -43,12 +43,12 @@ class StoredModel(models.Model):
         return self.name
 
     def parsed(self) -> CbModel:
-        return _parsed(self.name, self.document)
+        return _parse_model(self.name, self.document)
 
 
 class AerodromeQuerySet(models.QuerySet):
     def within(self, west: float, south: float, east: float, north: float) -> "AerodromeQuerySet":
-        """East exceeds west, and may pass 180."""
+        """Filters by a box. East exceeds west, and may pass 180."""
         along = models.Q(longitude__range=(west, east)) | models.Q(longitude__lte=east - 360)
         return self.filter(along, latitude__range=(south, north))
 
@@ -66,7 +66,7 @@ class Aerodrome(models.Model):
     longitude = models.FloatField(blank=True, validators=_between(-180, 180), help_text="Degrees east.")
     elevation_m = models.FloatField("elevation (m)", null=True, blank=True, validators=_between(-500, 9000))
     radius_km = models.FloatField(
-        "radius (km)", default=site.Aerodrome.radius_km, validators=_between(1, MAX_RADIUS_KM)
+        "radius (km)", default=AerodromeRecord.radius_km, validators=_between(1, MAX_RADIUS_KM)
     )
     cb_threshold = models.FloatField(
         "Cb threshold",
@@ -92,7 +92,7 @@ class Aerodrome(models.Model):
         return f"{self.icao} {self.name}".strip()
 
     def clean(self) -> None:
-        for name in LISTED:
+        for name in LIST_FIELDS:
             if isinstance(value := getattr(self, name), float) and math.isnan(value):
                 raise ValidationError({name: "Give a number."})
         if self.latitude is None and self.longitude is None and (airport := known_airport(self.icao)):
@@ -105,8 +105,9 @@ class Aerodrome(models.Model):
         if cb is not None and tcu is not None and tcu > cb:
             raise ValidationError({"tcu_threshold": "The TCu threshold cannot be above the Cb threshold."})
 
-    def as_site(self, model: CbModel | None = None) -> site.Aerodrome:
-        return site.Aerodrome(**{name: getattr(self, name) for name in LISTED}, model=model)
+    def as_record(self, model: CbModel | None = None) -> AerodromeRecord:
+        """Returns the aerodrome as the pipeline takes it."""
+        return AerodromeRecord(**{name: getattr(self, name) for name in LIST_FIELDS}, model=model)
 
 
 class Result(models.Model):
@@ -116,15 +117,15 @@ class Result(models.Model):
     frame = models.ForeignKey(Frame, models.CASCADE, related_name="results", db_index=False)
     time = models.DateTimeField()
     cb_probability = models.FloatField(null=True)
-    cb_class = _word(CbClass)
+    cb_class = _choice_field(CbClass)
     metar_group = models.CharField(max_length=32, blank=True)
     basis = models.TextField(help_text="The inputs with their times, the model, and any overriding rule.")
     coverage_oktas = models.SmallIntegerField(null=True)
     predictors = models.JSONField(default=dict)
-    daylight = _word(Daylight)
-    season = _word(Season)
+    daylight = _choice_field(Daylight)
+    season = _choice_field(Season)
     lightning_nearby = models.BooleanField(null=True)
-    storm_state = _word(StormState)
+    storm_state = _choice_field(StormState)
     nearest_track_id = models.IntegerField(null=True)
     nearest_distance_km = models.FloatField(null=True)
     nearest_bearing_deg = models.FloatField(null=True)
@@ -141,15 +142,15 @@ class Result(models.Model):
         return f"{self.cb_class} at {self.time:%Y-%m-%d %H:%M:%S} UTC"
 
     def as_report(self, icao: str) -> AerodromeReport:
-        return AerodromeReport(icao=icao, **{name: getattr(self, name) for name in REPORTED})
+        return AerodromeReport(icao=icao, **{name: getattr(self, name) for name in REPORT_FIELDS})
 
 
 class MetarReport(models.Model):
-    """By code and not by foreign key, so that reports outlive an aerodrome's entry."""
+    """A stored METAR. It has a code and no foreign key, so that it outlives its aerodrome."""
 
     icao = models.CharField("ICAO code", max_length=4)
     time = models.DateTimeField()
-    observed = models.CharField(max_length=16, choices=[(word.value, word.value) for word in CbClass])
+    observed = models.CharField(max_length=16, choices=[(choice.value, choice.value) for choice in CbClass])
     corrected = models.BooleanField(default=False)
     text = models.TextField()
 

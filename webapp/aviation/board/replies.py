@@ -1,11 +1,11 @@
-"""Aerodromes as the API gives them. The serializers describe these, but are too slow for a thousand rows."""
+"""Builds the API's aerodromes. The serializers describe them, but are too slow for a thousand rows."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from webapp.aviation.aerodromes.models import LISTED, MetarReport
-from webapp.aviation.board.states import STATE_FIELDS, Brief, spanned_by
+from webapp.aviation.aerodromes.models import LIST_FIELDS, MetarReport
+from webapp.aviation.board.states import STATE_FIELDS, Row, in_code_range
 from webapp.aviation.outlook.queries import outlooks_for
 
 Reply = dict[str, Any]
@@ -14,19 +14,19 @@ METAR_FIELDS = ("time", "observed", "text")
 METAR_MAX_AGE = timedelta(hours=2)
 
 
-def aerodrome_replies(aerodromes: Sequence[Brief], states: dict[str, Brief], time: datetime) -> list[Reply]:
-    codes = spanned_by(aerodromes).values("icao")
+def aerodrome_replies(aerodromes: Sequence[Row], states: dict[str, Row], time: datetime) -> list[Reply]:
+    codes = in_code_range(aerodromes).values("icao")
     reports = MetarReport.objects.filter(icao__in=codes, time__range=(time - METAR_MAX_AGE, time))
     latest = {report.pop("icao"): report for report in reports.order_by("time").values("icao", *METAR_FIELDS)}
-    described = result_replies([states[each.icao] for each in aerodromes])
+    results = result_replies([states[each.icao] for each in aerodromes])
     return [
-        {name: getattr(each, name) for name in LISTED}
+        {name: getattr(each, name) for name in LIST_FIELDS}
         | {"model": each.model__name, "enabled": each.enabled, "state": state, "metar": latest.get(each.icao)}
-        for each, state in zip(aerodromes, described, strict=True)
+        for each, state in zip(aerodromes, results, strict=True)
     ]
 
 
-def result_replies(results: Sequence[Brief]) -> list[Reply]:
+def result_replies(results: Sequence[Row]) -> list[Reply]:
     outlooks = outlooks_for(result for result in results if result.pk)
     replies = []
     for result in results:

@@ -5,7 +5,7 @@ from rest_framework import serializers
 from rest_framework.validators import UniqueValidator
 
 from webapp.api.parameters import Code, Period, Time
-from webapp.aviation.aerodromes.changes import EDITABLE
+from webapp.aviation.aerodromes.changes import EDITABLE_FIELDS
 from webapp.aviation.aerodromes.models import Aerodrome, MetarReport, Result, StoredModel, validate_icao
 from webapp.aviation.board.replies import METAR_FIELDS
 from webapp.aviation.board.states import STATE_FIELDS
@@ -72,7 +72,7 @@ class AerodromeSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Aerodrome
-        fields = [*EDITABLE, "state", "metar"]
+        fields = [*EDITABLE_FIELDS, "state", "metar"]
         extra_kwargs = {"enabled": {"default": True}}
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -84,7 +84,7 @@ class AerodromeSerializer(serializers.ModelSerializer):
         for name, value in attrs.items():
             setattr(after, name, value)
         after.clean()
-        return {name: getattr(after, name) for name in EDITABLE}
+        return {name: getattr(after, name) for name in EDITABLE_FIELDS}
 
 
 class AerodromeHistorySerializer(AerodromeSerializer):

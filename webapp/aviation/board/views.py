@@ -31,11 +31,11 @@ from webapp.aviation.board.serializers import (
     ListParameters,
     ReportParameters,
 )
-from webapp.aviation.board.states import brief, listed, states
+from webapp.aviation.board.states import aerodrome_rows, result_rows, states
 from webapp.weather.radar_sites.nearby import melting_near
 from webapp.weather.regions.views import frame_at
 
-WAY = "through the API"
+VIA = "through the API"
 HISTORY_LENGTH = 288  # a day of radar frames
 PERIOD = {"start": "time__gte", "end": "time__lte", "time": "time__lte"}
 XML = {(200, downloads.XML): OpenApiTypes.STR}
@@ -62,8 +62,8 @@ class AerodromeView(GenericAPIView):
         with transaction.atomic():
             serializer.is_valid(raise_exception=True)
             after = serializer.save()
-            log_change(self.request.user, before, after, WAY)
-            rows = list(listed(Aerodrome.objects.filter(pk=after.pk)))
+            log_change(self.request.user, before, after, VIA)
+            rows = list(aerodrome_rows(Aerodrome.objects.filter(pk=after.pk)))
         now = timezone.now()
         (saved,) = aerodrome_replies(rows, states(rows, now, None), now)
         return Response(saved, status.HTTP_200_OK if before else status.HTTP_201_CREATED)
@@ -84,7 +84,7 @@ class AerodromeList(AerodromeView):
             aerodromes = aerodromes.within(*region.bounds) if region.bounds else aerodromes.none()
         if parameters["enabled"] is not None:
             aerodromes = aerodromes.filter(enabled=parameters["enabled"])
-        page = self.paginate_queryset(listed(aerodromes)) or []
+        page = self.paginate_queryset(aerodrome_rows(aerodromes)) or []
         time = parameters.get("time") or timezone.now()
         return self.get_paginated_response(aerodrome_replies(page, states(page, time, region), time))
 
@@ -106,7 +106,7 @@ class AerodromeDetail(AerodromeView):
     def get(self, request: Request, icao: str) -> HttpResponseBase:
         """One aerodrome with its state and history."""
         parameters = checked(DetailParameters, request)
-        aerodrome = get_object_or_404(listed(Aerodrome.objects.all()), icao=icao.upper())
+        aerodrome = get_object_or_404(aerodrome_rows(Aerodrome.objects.all()), icao=icao.upper())
         period = Q(*((lookup, parameters[name]) for name, lookup in PERIOD.items() if name in parameters))
         results = Result.objects.filter(period, aerodrome=aerodrome.id)
         if "region" in parameters:
@@ -123,7 +123,8 @@ class AerodromeDetail(AerodromeView):
         (reply,) = aerodrome_replies([aerodrome], current, time)
         metars = MetarReport.objects.filter(period, icao=aerodrome.icao).order_by("-time")
         reply["predictors"] = stored.predictors if stored else {}
-        reply["history"] = result_replies(list(brief(results.order_by("-time", "-id"))[:HISTORY_LENGTH]))
+        history = result_rows(results.order_by("-time", "-id"))[:HISTORY_LENGTH]
+        reply["history"] = result_replies(list(history))
         reply["metars"] = list(metars.values(*METAR_FIELDS)[:HISTORY_LENGTH])
         place = aerodrome.longitude, aerodrome.latitude
         reply["melting_layer"] = melting_near(*place, time, parameters.get("region"))
@@ -141,7 +142,7 @@ class AerodromeDetail(AerodromeView):
         if aerodrome.results.exists():
             detail = f"{aerodrome.icao} has a history, which would be lost. Set enabled to false instead."
             return Response({"detail": detail}, status.HTTP_409_CONFLICT)
-        log_deletion(request.user, aerodrome, WAY)
+        log_deletion(request.user, aerodrome, VIA)
         aerodrome.delete()
         return Response(status=status.HTTP_204_NO_CONTENT)
 

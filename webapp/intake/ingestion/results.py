@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from processing.core.records import aerodrome as site
 from processing.core.records.aerodrome_report import AerodromeReport
-from webapp.aviation.aerodromes.models import REPORTED, Aerodrome, Result
+from webapp.aviation.aerodromes.models import REPORT_FIELDS, Aerodrome, Result
 from webapp.aviation.alerts.recording import record_changes
 from webapp.bulk import insert
 from webapp.weather.regions.models import Frame
@@ -14,7 +14,7 @@ from webapp.weather.regions.models import Frame
 def watched_aerodromes(bounds: tuple[float, float, float, float]) -> list[site.Aerodrome]:
     """Read afresh for each frame, so that a change takes effect at the next."""
     aerodromes = Aerodrome.objects.within(*bounds).filter(enabled=True).prefetch_related("model")
-    return [each.as_site(each.model.parsed() if each.model else None) for each in aerodromes]
+    return [each.as_record(each.model.parsed() if each.model else None) for each in aerodromes]
 
 
 def save_results(frame: Frame, reports: Iterable[AerodromeReport], live: bool = False) -> None:
@@ -25,7 +25,7 @@ def save_results(frame: Frame, reports: Iterable[AerodromeReport], live: bool = 
 
 
 def _result(frame: Frame, aerodrome_id: int, report: AerodromeReport) -> Result:
-    values = {name: getattr(report, name) for name in REPORTED}
+    values = {name: getattr(report, name) for name in REPORT_FIELDS}
     values["time"] = frame.time
     values["predictors"] = {
         name: float(value) if value is not None and math.isfinite(value) else None  # JSON has no NaN

@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 
 from processing.core.geometry.grid import Grid
 from processing.core.units import iso_time
-from processing.outputs.files.fields import as_dataset, on_pixels
+from processing.outputs.files.fields import as_dataset, enlarged
 from processing.pipeline.products.records import GriddedField
 
 
@@ -42,7 +42,7 @@ def geotiff(name: str, field: GriddedField, grid: Grid, simulated: bool) -> byte
                 **{f"class_{value}": title for value, title in enumerate(field.classes)},
             )
             for band, (lead, values) in enumerate(sorted(field.by_lead.items()), 1):
-                image.write(on_pixels(values, grid), band)
+                image.write(enlarged(values, grid), band)
                 image.set_band_description(band, f"{name} +{lead} min" if lead else name)
                 image.set_band_unit(band, field.units)
                 image.update_tags(band, lead_minutes=lead)

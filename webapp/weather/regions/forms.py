@@ -6,7 +6,7 @@ from django import forms
 
 from processing.core.errors import InputError
 from processing.core.settings import settings_from
-from processing.core.settings.switches import TITLES, switched
+from processing.core.settings.switches import TITLES, switch_products
 
 
 def _switched_on(overrides: Any) -> set[str] | None:
@@ -35,6 +35,6 @@ class RegionForm(forms.ModelForm):
         values = self.cleaned_data
         if "overrides" in values and "products" in values and _switched_on(values["overrides"]) is not None:
             before, now = set(self.initial["products"]), set(values["products"])
-            overrides = switched(values["overrides"] or {}, sorted(now - before), on=True)
-            values["overrides"] = switched(overrides, sorted(before - now), on=False)
+            overrides = switch_products(values["overrides"] or {}, sorted(now - before), on=True)
+            values["overrides"] = switch_products(overrides, sorted(before - now), on=False)
         return values

@@ -5,7 +5,7 @@ from processing.outputs.images.description import MapLayer, product_field
 from processing.pipeline.products.rain_probability import RAIN_LEADS_MINUTES
 
 # Blues, apart from the radar's teal and the lightning probability's violet.
-_CHANCE = ((0.1, "#2f6fe030", "#7fb0ff38"), (0.5, "#3d8bffb0", "#3577e6a0"), (1, "#d3e8ffe0", "#0a2a80d0"))
+_BLUES = ((0.1, "#2f6fe030", "#7fb0ff38"), (0.5, "#3d8bffb0", "#3577e6a0"), (1, "#d3e8ffe0", "#0a2a80d0"))
 _DEPTH = (
     (0.004, "#1c3566b0", "#d2e2fab0"),
     (0.04, "#2456b3", "#94bbf5"),
@@ -36,7 +36,7 @@ LAYERS: tuple[MapLayer, ...] = (
         "rain_probability",
         "Rain probability",
         "Rain",
-        Ramp("%", _CHANCE, (20, 40, 60, 80), scale=100, blank_below=True),
+        Ramp("%", _BLUES, (20, 40, 60, 80), scale=100, blank_below=True),
         nothing="under 10 %",
         lasts_with="ir_window",
         leads=RAIN_LEADS_MINUTES,

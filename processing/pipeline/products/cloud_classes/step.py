@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from processing.core.settings.cloud_classes import NAMES, CloudClass
-from processing.core.settings.cloud_model import USED, Method, SignatureSet
+from processing.core.settings.cloud_model import FEATURES_OF, Method, SignatureSet
 from processing.core.units import Field
 from processing.pipeline.products.cloud_classes.builtin_model import shipped_model
 from processing.pipeline.products.cloud_classes.clustering import cluster_classes
@@ -26,7 +26,7 @@ def compute(given: ProductInputs) -> ProductResult:
         pixels = view.of_pixels(("ir_k", "below_surface_k", "reflectance"))
         classes, memory = cluster_classes(pixels, image.time, given.memory, sets, settings)
     else:
-        classes = classify(view.of_pixels(USED[settings.method]), sets)
+        classes = classify(view.of_pixels(FEATURES_OF[settings.method]), sets)
     notes = []
     if view.is_cut:
         if settings.method != "nearest_neighbour":  # a pixel at the cut holds nothing to classify

@@ -30,7 +30,7 @@ def test_a_stored_aerodrome_keeps_what_its_row_leaves_empty():
     stored = {"X001": Aerodrome("X001", 1, 2, name="Strip")}
     (row,) = read_aerodrome_rows(upload("icao,name,radius\nx001,,20"), stored)
     assert (row.aerodrome.name, row.aerodrome.radius_km, row.line) == ("Strip", 20, 2)
-    assert row.given == {"icao", "radius_km"}
+    assert row.filled == {"icao", "radius_km"}
 
 
 @pytest.mark.parametrize(

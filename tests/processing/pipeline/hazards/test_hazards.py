@@ -11,7 +11,7 @@ from processing.core.geometry.grid import Grid
 from processing.core.geometry.parallax import true_position
 from processing.core.geometry.viewpoint import Satellite
 from processing.core.settings import settings_from
-from processing.core.settings.switches import switched
+from processing.core.settings.switches import switch_products
 from processing.diagnostics.routes.parsing import parse_route
 from processing.diagnostics.routes.path import path_along
 from processing.diagnostics.routes.profile import profile
@@ -20,7 +20,7 @@ from processing.pipeline.hazards.sigmet import draft_sigmet
 from processing.pipeline.products.records import GriddedField
 from tests.processing.weather import DAY, GRID, clear_sky, cones, ir_scene, run
 
-ON = settings_from(switched({}, ["oceanic", "cloud_top"], on=True))
+ON = settings_from(switch_products({}, ["oceanic", "cloud_top"], on=True))
 DATELINE, HIMAWARI = Grid("EPSG:4326", 178, -14, 0.02, 0.02, 170, 180), Satellite("Himawari-9", 140.7)
 
 

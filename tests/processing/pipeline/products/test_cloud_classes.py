@@ -9,7 +9,7 @@ from processing.core.records.scene import ImagerChannel
 from processing.core.settings import Settings, settings_from
 from processing.core.settings.cloud_classes import NAMES
 from processing.core.settings.cloud_classes import CloudClass as Class
-from processing.core.settings.cloud_model import USED, Signature, SignatureSet
+from processing.core.settings.cloud_model import FEATURES_OF, Signature, SignatureSet
 from processing.learning.training.cloud_classes import fit, sample, views_of
 from processing.outputs.images.product_layers.classes import LAYERS
 from processing.pipeline.products.cloud_classes import clustering
@@ -19,7 +19,7 @@ from processing.simulation.sky import Sky
 from tests.processing.weather import DAY, GRID, NIGHT, clear_sky, cones, ir_scene, minutes, run, storm
 
 STORMS = (Class.CUMULONIMBUS, Class.DEEP_CONVECTION)
-every_method = pytest.mark.parametrize("method", USED)
+every_method = pytest.mark.parametrize("method", FEATURES_OF)
 
 
 def using(method, **more):

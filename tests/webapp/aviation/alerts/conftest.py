@@ -69,7 +69,7 @@ def store(eelde, clock):
         if chance is not None:
             leads = (None, 0.0, chance, 0.0, 0.0), ("satellite",) * 5, np.zeros((5, 1))
             outlooks = [AerodromeOutlook(frame.time, eelde.icao, *leads)]
-            save_forecast(frame, outlooks, [eelde.as_site()], None, models_for(slug, simulated))
+            save_forecast(frame, outlooks, [eelde.as_record()], None, models_for(slug, simulated))
         save_results(frame, reports, live=live)
         return frame
 

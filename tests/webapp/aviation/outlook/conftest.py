@@ -22,8 +22,8 @@ def north(db):
 @pytest.fixture
 def sites(db):
     return [
-        Aerodrome.objects.create(icao="EHGG", latitude=53.12, longitude=6.58).as_site(),
-        Aerodrome.objects.create(icao="EHAM", latitude=52.31, longitude=4.76).as_site(),
+        Aerodrome.objects.create(icao="EHGG", latitude=53.12, longitude=6.58).as_record(),
+        Aerodrome.objects.create(icao="EHAM", latitude=52.31, longitude=4.76).as_record(),
     ]
 
 

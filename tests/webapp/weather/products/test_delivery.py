@@ -14,7 +14,7 @@ from processing import analyse
 from processing.core.records.scene import RadarImage
 from processing.core.settings import settings_from
 from processing.core.settings.products import ProductSettings
-from processing.core.settings.switches import TITLES, switched
+from processing.core.settings.switches import TITLES, switch_products
 from processing.core.units import iso_time
 from tests.commands.storm_files import scene, storm_files
 from tests.processing.outputs.files.samples import at
@@ -26,7 +26,7 @@ from webapp.weather.products import archive
 from webapp.weather.regions.models import Frame, Region
 
 pytestmark = pytest.mark.django_db(transaction=True)
-ALL = switched({}, TITLES, on=True)
+ALL = switch_products({}, TITLES, on=True)
 API = "/api/v1/regions/a/"
 
 
