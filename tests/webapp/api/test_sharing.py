@@ -1,45 +1,42 @@
-import time
-from concurrent.futures import ThreadPoolExecutor
-from itertools import count
-from threading import Event
+import gzip
+from types import SimpleNamespace
 
-from django.http import HttpResponse
+import orjson
+import pytest
+from django.core.cache import cache
 
-from webapp.api import sharing
-from webapp.api.memo import ENTRY_BYTES, Memo
+from webapp.aviation.aerodromes.models import Aerodrome
 
-
-def test_waiting_requests_share_a_reply_but_never_one_begun_before_them(rf, monkeypatch):
-    begun, go, numbers, ticks = Event(), Event(), count(), []
-    monkeypatch.setattr(sharing, "monotonic", lambda: ticks.append(None) or len(ticks))
-
-    @sharing.shared
-    def view(request):
-        begun.set()
-        go.wait(10)
-        return HttpResponse(str(next(numbers)))
-
-    with ThreadPoolExecutor(4) as pool:
-        replies = [pool.submit(view, rf.get("/"))]
-        begun.wait(10)
-        replies += [pool.submit(view, rf.get("/")) for _ in range(3)]
-        while len(ticks) < 5:  # four arrivals and one beginning
-            time.sleep(0.01)
-        go.set()
-    assert [reply.result().content for reply in replies] == [b"0", b"1", b"1", b"1"]
-    assert view(rf.get("/")).content == b"2"
+LIST = "/api/v1/aerodromes/"
+ALLOWING = {"Cache-Control": "max-age=2"}
 
 
-def test_a_request_may_allow_a_reply_up_to_two_seconds_old(rf, monkeypatch):
-    view, found = sharing.shared(lambda _: HttpResponse(str(sharing.monotonic()))), []
-    for now, allowed in ((10, "max-age=2"), (11, "max-age=600"), (11.5, ""), (13, "max-age=600")):
-        monkeypatch.setattr(sharing, "monotonic", lambda now=now: now)
-        found.append(float(view(rf.get("/aged", headers={"Cache-Control": allowed})).content))
-    assert found == [10, 10, 11.5, 13]
+@pytest.fixture
+def clock(db, monkeypatch):
+    clock = SimpleNamespace(time=lambda: 0)
+    for module in ("base", "locmem"):
+        monkeypatch.setattr(f"django.core.cache.backends.{module}.time", clock)
+    cache.clear()
+    return clock
 
 
-def test_the_memo_drops_what_was_asked_for_longest_ago():
-    memo, made = Memo(2 * (ENTRY_BYTES + 1)), []
-    for key in "abacab":
-        assert memo.get(key, lambda key=key: made.append(key) or key.encode()) == key.encode()
-    assert made == list("abcb")
+def test_only_a_request_that_allows_it_gets_a_reply_up_to_two_seconds_old(client, clock):
+    def count(cache_control):
+        return client.get(LIST, headers={"Cache-Control": cache_control}).json()["count"]
+
+    assert count("max-age=2") == 0
+    Aerodrome.objects.create(icao="EHAM", latitude=52.3, longitude=4.8)
+    clock.time = lambda: 1.9
+    assert [count(header) for header in ("max-age=2", "max-age=600", "max-age=1", "")] == [0, 0, 1, 1]
+    clock.time = lambda: 2.1
+    assert count("max-age=600") == 1
+
+
+def test_a_shared_reply_fits_the_query_the_encoding_and_the_token(client, clock):
+    Aerodrome.objects.create(icao="EHAM", latitude=52.3, longitude=4.8)
+    plain = client.get(LIST, headers=ALLOWING).json()
+    for _ in range(2):
+        reply = client.get(LIST, headers=ALLOWING | {"Accept-Encoding": "gzip"})
+        assert orjson.loads(gzip.decompress(reply.content)) == plain
+    assert client.get(LIST, {"page": 2}, headers=ALLOWING).status_code == 404
+    assert client.get(LIST, headers=ALLOWING | {"Authorization": "Token wrong"}).status_code == 401

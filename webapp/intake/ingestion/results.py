@@ -7,7 +7,6 @@ from processing.core.records import aerodrome as site
 from processing.core.records.aerodrome_report import AerodromeReport
 from webapp.aviation.aerodromes.models import REPORT_FIELDS, Aerodrome, Result
 from webapp.aviation.alerts.recording import record_changes
-from webapp.bulk import insert
 from webapp.weather.regions.models import Frame
 
 
@@ -20,7 +19,9 @@ def watched_aerodromes(bounds: tuple[float, float, float, float]) -> list[site.A
 def save_results(frame: Frame, reports: Iterable[AerodromeReport], live: bool = False) -> None:
     """Runs within the frame's transaction. An aerodrome may have been deleted during the analysis."""
     ids = dict(Aerodrome.objects.values_list("icao", "id"))
-    insert([_result(frame, ids[report.icao], report) for report in reports if report.icao in ids])
+    Result.objects.bulk_create(
+        [_result(frame, ids[report.icao], report) for report in reports if report.icao in ids]
+    )
     record_changes(frame, live)
 
 

@@ -10,8 +10,7 @@ from processing.pipeline.stopwatch import Stopwatch
 from webapp.aviation.alerts.recording import mend_changes_after
 from webapp.intake.ingestion import states
 from webapp.intake.ingestion.frames import FrameRows, write_rows
-from webapp.weather.regions.models import CELLS, Frame, Region
-from webapp.weather.storms.frame_reply import FrameReply
+from webapp.weather.regions.models import Frame, Region
 from webapp.weather.storms.models import Cell, Track
 from webapp.weather.storms.recording import summary_of
 
@@ -41,9 +40,6 @@ def replace_frames(region: Region, frames: Sequence[Frame], rows: Iterable[Frame
     for track_id in touched:
         _summarise_track(track_id)
     _mend_links(region, start, end)
-    for frame in frames:
-        if CELLS in frame.images:  # it was written before the tracks were mended
-            FrameReply(frame, compact=True).write()
 
 
 def _summarise_track(track_id: str) -> None:

@@ -17,9 +17,8 @@ from webapp.weather.regions.storage import names_under
 SLUG_RULE = "Use up to 50 of a-z, 0-9, - and _, starting with a letter or digit."
 validate_slug = RegexValidator(r"\A[a-z0-9][a-z0-9_-]{0,49}\Z", SLUG_RULE)
 
-# Keys of `Frame.images` with a dot are not pictures, but are kept and cleared away as those are.
+# Keys of `Frame.images` with a dot are not pictures, but are deleted with them. Older stores have ".cells".
 DETAIL = ".detail"  # after a layer's name: what its tiles are cut from
-CELLS = ".cells"  # a busy frame's cells, as the map asks for them
 
 
 class Region(models.Model):

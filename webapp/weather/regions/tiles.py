@@ -1,5 +1,8 @@
 """Tiles of the regions that are too large for one image."""
 
+from threading import Condition
+
+from cachetools import LRUCache, cached
 from django.core.files.storage import default_storage
 from django.http import Http404
 
@@ -7,12 +10,11 @@ from processing.core.geometry.grid import Grid
 from processing.outputs.images.detail import Detail
 from processing.outputs.images.mercator import MAX_SIDE
 from processing.outputs.images.tiles import cut_tile, tile_zooms
-from webapp.api.memo import Memo
 from webapp.weather.regions.models import Region
 
 TILE_PATH = "/{z}/{x}/{y}.png"
-
-_tiles = Memo(max_bytes=64_000_000)
+CACHE_BYTES = 64_000_000
+ENTRY_BYTES = 500  # what even an empty tile costs
 
 
 def zooms_of(region: Region) -> range:
@@ -21,12 +23,10 @@ def zooms_of(region: Region) -> range:
     return tile_zooms(Grid(**grid)) if large else range(0)
 
 
+@cached(LRUCache(CACHE_BYTES, lambda png: len(png) + ENTRY_BYTES), condition=Condition())
 def tile(name: str, zoom: int, x: int, y: int) -> bytes:
-    def cut() -> bytes:
-        region = Region.objects.filter(slug=name.split("/")[1]).first()
-        if region is None or zoom not in zooms_of(region) or max(x, y) >= 2**zoom:
-            raise Http404
-        with default_storage.open(name) as file:
-            return cut_tile(Detail(file), zoom, x, y)
-
-    return _tiles.get((name, zoom, x, y), cut)
+    region = Region.objects.filter(slug=name.split("/")[1]).first()
+    if region is None or zoom not in zooms_of(region) or max(x, y) >= 2**zoom:
+        raise Http404
+    with default_storage.open(name) as file:
+        return cut_tile(Detail(file), zoom, x, y)

@@ -15,7 +15,6 @@ from rest_framework.generics import ListAPIView, RetrieveAPIView
 from processing.core.units import iso_time
 from webapp.api.compression import gzipped
 from webapp.api.parameters import Period, checked
-from webapp.api.sharing import shared
 from webapp.weather.regions import tiles
 from webapp.weather.regions.models import Frame, Region
 from webapp.weather.regions.serializers import FrameSerializer, RegionSerializer
@@ -46,7 +45,6 @@ def frame_at(slug: str, time: datetime | None) -> Frame:
     raise NotFound(f"Region {slug} has no frame {when}, so its storms are unknown.")
 
 
-@method_decorator(shared, "dispatch")
 class RegionList(ListAPIView):
     """The regions that have had a frame."""
 
@@ -63,7 +61,7 @@ class RegionDetail(RetrieveAPIView):
 
 
 @extend_schema(parameters=[Period])
-@method_decorator([shared, gzipped], "dispatch")
+@method_decorator(gzipped, "dispatch")
 class FrameList(ListAPIView):
     """A region's frames, newest first."""
 

@@ -9,13 +9,11 @@ from django.db.models import F, OuterRef, Subquery
 from processing.core.units import iso_time
 from processing.outputs.files.rows import CellFeature, cell_features
 from processing.pipeline.analysis import Analysis
-from webapp.bulk import insert
 from webapp.weather.regions.models import Frame
 from webapp.weather.storms.bounds import Bounds
-from webapp.weather.storms.frame_reply import FrameReply
 from webapp.weather.storms.models import Cell, Track
 
-BUSY_CELLS = 300  # from here on, the first to view a frame would wait for its reply to be made
+TRACK_FIELDS = [field.name for field in Track._meta.fields if not field.primary_key]
 
 
 def unsaved_frame(analysis: Analysis) -> Frame:
@@ -50,13 +48,13 @@ def save_cells(frame: Frame, cells: Sequence[Cell]) -> None:
         tracks[cell.track_id] = _extended(tracks.get(cell.track_id) or _begun(cell), cell)
     for ended in merges.keys() & tracks.keys():
         tracks[ended].merged_into = merges[ended]
-    insert(tracks.values(), replacing=True)
-    insert(cells)
+    Track.objects.bulk_create(
+        tracks.values(), update_conflicts=True, unique_fields=["id"], update_fields=TRACK_FIELDS
+    )
+    Cell.objects.bulk_create(cells, batch_size=500)
     Cell.objects.filter(track__in=list(merges), time=F("track__end"), time__lt=frame.time).update(
         merged_into=Subquery(Track.objects.filter(id=OuterRef("track_id")).values("merged_into"))
     )
-    if len(cells) >= BUSY_CELLS:
-        FrameReply(frame, compact=True).write()
 
 
 def summary_of(cells: Sequence[Cell]) -> Track:

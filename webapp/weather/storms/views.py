@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from webapp.api.compression import gzipped, packed_json
+from webapp.api.compression import gzipped, gzipped_json_response
 from webapp.api.counting import PagesCountedAhead
 from webapp.api.paging import PageParameters
 from webapp.api.parameters import checked
@@ -48,7 +48,8 @@ class CellCollection(APIView):
         frame = frame_at(slug, time)
         past = time and Frame.objects.filter(region=frame.region_id, time__gt=time).exists()
         cells = FrameReply(frame, compact=parameters["compact"])
-        response = get_conditional_response(request, cells.etag) or packed_json(request, cells.gzipped())
+        unchanged = get_conditional_response(request, cells.etag)
+        response = unchanged or gzipped_json_response(request, cells.gzipped())
         response["ETag"], response["Vary"] = cells.etag, "Accept-Encoding"
         response["Cache-Control"] = f"max-age={PAST_FRAME_KEPT_S}" if past else "no-cache"
         return response

@@ -94,7 +94,6 @@ def erase_all_but_the_frames(files):
 
 @pytest.mark.parametrize("erased", [True, False], ids=["writes it all", "writes nothing twice"])
 def test_reprocessing_stores_what_ingestion_stored(inputs, files, erased, monkeypatch):
-    monkeypatch.setattr("webapp.weather.storms.recording.BUSY_CELLS", 1)
     longitude, latitude = sky().storms[0].position(at(30))
     Aerodrome.objects.create(icao="TEST", latitude=latitude, longitude=longitude)
     ingest("a", inputs["model"], {"products": {"cloud_top": {"enabled": True}}})

@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.processing.outputs.files.samples import analysis, cell, storm_day
-from webapp.weather.regions import models
 from webapp.weather.storms.columns import polylines
 from webapp.weather.storms.models import Cell
 
@@ -61,22 +60,15 @@ def test_polylines_lose_nothing(shapes):
     assert [[decoded(line) for line in text.split()] for text in polylines(degrees)] == degrees
 
 
-@pytest.mark.parametrize("busy_cells", [1, 300])
-@pytest.mark.parametrize("mishap", [None, "reprocessed", "file lost"])
-def test_the_map_s_form_holds_what_the_geojson_does(client, record, monkeypatch, files, busy_cells, mishap):
-    monkeypatch.setattr("webapp.weather.storms.recording.BUSY_CELLS", busy_cells)
+@pytest.mark.parametrize("reprocessed", [False, True])
+def test_the_map_s_form_holds_what_the_geojson_does(client, record, reprocessed):
     region = record("day", storm_day()[:2])
-    written = list(files.rglob("*.bin"))
-    assert len(written) == (2 if busy_cells == 1 else 0)
-    if mishap == "reprocessed":
+    if reprocessed:
+        client.get(CELLS, {"compact": "true"})  # which is cached
         Cell.objects.filter(time="2024-07-18T18:00Z").update(latitude=49)
         region.frames.filter(time="2024-07-18T18:00Z").update(stored_at=timezone.now())
-    elif mishap:
-        for path in written:
-            path.unlink()
     compact, geojson = both_forms(client)
     assert compact == geojson != []
-    assert client.get("/api/v1/regions/day/frames/").json()["results"][0]["images"] == {}
 
 
 def test_the_map_s_form_keeps_holes_and_both_sides_of_the_antimeridian(client, record):
@@ -94,9 +86,12 @@ def test_the_map_s_form_of_a_frame_without_cells_is_empty(client, record):
     assert both_forms(client) == ([], [])
 
 
-def test_a_reply_stored_in_an_older_form_is_made_again(client, record):
+def test_a_reply_that_the_first_release_stored_is_ignored_and_goes_with_its_frame(client, record, files):
     frame = record("day", storm_day()[:1]).frames.get()
-    frame.add_image("day", models.CELLS, "-cells-1.bin", gzip.compress(b'{"cells": []}'))
+    frame.add_image("day", ".cells", "-cells-2.bin", gzip.compress(b'{"cells": []}'))
     frame.save(update_fields=["images"])
     compact, geojson = both_forms(client)
     assert compact == geojson != []
+    assert client.get("/api/v1/regions/day/frames/").json()["results"][0]["images"] == {}
+    frame.delete_files()
+    assert not list(files.rglob("*.bin"))
