@@ -8,7 +8,7 @@ import numpy as np
 
 from processing.core.motion.flow import Flow
 from processing.core.records.cells import Cell, Source
-from processing.core.records.scene import ImagerChannel
+from processing.core.records.scene import NO_ECHO_DBZ, ImagerChannel
 from processing.core.records.situation import Situation
 from processing.core.records.state import State
 from processing.core.records.tracks import TrackState, on_grid
@@ -57,8 +57,9 @@ def _cells(
 
 
 def _echo_beneath(track: TrackState, situation: Situation) -> float | None:
+    """Returns the strongest echo under a satellite cell. None if there is none, or no radar sees there."""
     if situation.radar is None:
         return None
     place = on_grid(track.ground_pixels(situation.radar.time), situation.grid)
     strongest = np.fmax.reduce(situation.radar.reflectivity_dbz[place], initial=np.nan)
-    return None if np.isnan(strongest) else float(strongest)
+    return float(strongest) if strongest > NO_ECHO_DBZ else None

@@ -47,6 +47,13 @@ def test_widespread_rain_and_a_lone_spike_are_no_cells():
     assert analyse(Scene(DAY, GRID, radar=RadarImage(DAY, dbz)))[0].cells == ()
 
 
+@pytest.mark.parametrize(("dbz", "shown"), [(NO_ECHO_DBZ, None), (np.nan, None), (-5, -5), (20, 20)])
+def test_a_satellite_cell_has_a_reflectivity_only_above_an_echo(dbz, shown):
+    radar = RadarImage(DAY, np.full(GRID.shape, dbz, np.float32))
+    (cell,) = analyse(replace(ir_scene(0, cones((80, 80))), radar=radar))[0].cells
+    assert cell.max_reflectivity_dbz == shown
+
+
 def test_each_input_counts_until_its_age_limit():
     analyses = run([scene(0, image=True), *map(scene, (5, 30, 35)), scene(55, image=True, radar=False)])
     times = [{each.name: each.time for each in analysis.inputs} for analysis in analyses]
