@@ -31,9 +31,12 @@ def fill():
     from webapp.weather.storms.recording import save_cells, unsaved_cells, unsaved_frame
 
     quiet = {"cb_class": "NONE", "storm_state": "clear", "cb_probability": 0.04, "simulated": True}
-    quiet["basis"] = "satellite 2024-07-18T18:05:00Z; test model (uncalibrated)"
+    inputs, model = [{"name": "satellite", "time": "2024-07-18T18:05:00Z"}], "test model (uncalibrated)"
+    quiet["explanation"] = {"inputs": inputs, "remarks": [model], "rule": None, "uncalibrated": True}
+    rule = {"name": "lightning", "text": "lightning within 30 km"}
+    overruled = quiet["explanation"] | {"remarks": [model, rule["text"]], "rule": rule}
     flashing = {"cb_class": "CB", "lightning_nearby": True, "metar_group": "//////CB"}
-    flashing |= {"basis": quiet["basis"] + "; lightning within 30 km", "predictors": {"summit_k": 55.0}}
+    flashing |= {"explanation": overruled, "predictors": {"summit_k": 55.0}}
     states = {
         "CALM": {},
         "BLND": {"cb_class": "UNKNOWN", "storm_state": "unknown", "cb_probability": None},

@@ -102,6 +102,20 @@ def test_the_migrations_keep_every_row_and_file(store, migrated):
     assert files_in(after / "files") == files_in(before / "files")
 
 
+def test_the_migrations_empty_the_mark_for_no_echo(migrated):
+    sql = "SELECT 1 FROM storms_cell WHERE max_reflectivity_dbz = -32"
+    assert (len(query(INGESTED / "data", sql)), len(query(migrated[INGESTED], sql))) == (1, 0)
+
+
+def test_a_stored_result_has_the_parts_of_its_basis(ingested):
+    assert ingested.json("aerodromes/SIM1/", time=LAST)["state"]["explanation"] == {
+        "inputs": [{"name": "radar", "time": LAST}, {"name": "lightning", "time": LAST}],
+        "remarks": ["release-1", "lightning within 30 km"],
+        "rule": {"name": "lightning", "text": "lightning within 30 km"},
+        "uncalibrated": False,
+    }
+
+
 def test_the_migrations_take_the_tokens_out_of_the_log(migrated):
     def keys_in_log(folder):
         return {key for key in KEYS if key in str(query(folder, "SELECT * FROM django_admin_log"))}

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
+from typing import Literal, TypedDict
 
 
 class CbClass(StrEnum):
@@ -30,6 +31,30 @@ class StormState(StrEnum):
     UNKNOWN = "unknown"
 
 
+RuleName = Literal["lightning", "strong_echo", "weak_echo", "no_cold_cloud"]
+
+
+class ClassRule(TypedDict):
+    """The rule that set the class in place of the probability."""
+
+    name: RuleName
+    text: str
+
+
+class InputTime(TypedDict):
+    name: str  # radar, satellite or lightning
+    time: str  # ISO 8601
+
+
+class Explanation(TypedDict):
+    """The parts of `basis`, for programs."""
+
+    inputs: list[InputTime]
+    remarks: list[str]  # for people: the model's name, and whatever else bore on the class
+    rule: ClassRule | None
+    uncalibrated: bool  # whether the model was fitted on other predictors than cbwatch computes
+
+
 @dataclass(frozen=True)
 class AerodromeReport:
     """None means unknown, or else that there is no such storm: `storm_state` tells which."""
@@ -52,3 +77,4 @@ class AerodromeReport:
     arrival_minutes: int | None = None  # 0 if a storm is there now
     clear_minutes: int | None = None  # from now; None too if that takes more than the hour
     gust_hazard: bool | None = None  # of the storms that are there or arrive within the hour
+    explanation: Explanation | None = None

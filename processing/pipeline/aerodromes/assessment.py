@@ -1,11 +1,11 @@
 """The report of each aerodrome in one frame (de Valk and van Westrhenen 2015)."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from processing.core.records.aerodrome import Aerodrome
-from processing.core.records.aerodrome_report import AerodromeReport, CbClass, StormState
+from processing.core.records.aerodrome_report import AerodromeReport, CbClass, InputTime, StormState
 from processing.core.records.situation import Situation
 from processing.core.settings import Settings
 from processing.core.units import iso_time
@@ -21,19 +21,19 @@ def assess(
 ) -> tuple[AerodromeReport, ...]:
     if not aerodromes:
         return ()
-    stamps = _stamps(situation)
+    input_times = _input_times(situation)
     return tuple(
-        _report(site, evidence, judge(site, evidence, settings.aerodrome), situation.time, stamps)
+        _report(site, evidence, judge(site, evidence, settings.aerodrome), situation.time, input_times)
         for site, evidence in zip(aerodromes, gather(aerodromes, situation, settings.aerodrome), strict=True)
     )
 
 
-def _stamps(situation: Situation) -> dict[str, str]:
+def _input_times(situation: Situation) -> list[InputTime]:
     images = {"radar": situation.radar, "satellite": situation.image}
     times = {name: image.time for name, image in images.items() if image}
     if situation.lightning and len(situation.lightning.periods):
         times["lightning"] = datetime.fromtimestamp(int(situation.lightning.watched_until_s), UTC)
-    return {name: f"{name} {iso_time(time)}" for name, time in times.items()}
+    return [{"name": name, "time": iso_time(time)} for name, time in times.items()]
 
 
 def _report(
@@ -41,10 +41,11 @@ def _report(
     evidence: Measurements,
     verdict: Classification,
     time: datetime,
-    stamps: Mapping[str, str],
+    input_times: Sequence[InputTime],
 ) -> AerodromeReport:
     used = verdict.instruments if evidence.lightning is None else verdict.instruments | {"lightning"}
-    inputs = ", ".join(stamp for name, stamp in stamps.items() if name in used)
+    inputs = [each for each in input_times if each["name"] in used]
+    inputs_text = ", ".join(f"{each['name']} {each['time']}" for each in inputs)
     oktas, storm = _oktas(evidence, verdict.cb_class), evidence.approach
     return AerodromeReport(
         time=time,
@@ -52,7 +53,7 @@ def _report(
         cb_probability=verdict.probability,
         cb_class=verdict.cb_class,
         metar_group=_metar_group(verdict.cb_class, oktas),
-        basis="; ".join(filter(None, (inputs, *verdict.reasons))),
+        basis="; ".join(filter(None, (inputs_text, *verdict.remarks))),
         coverage_oktas=oktas,
         predictors=verdict.predictors,
         daylight=evidence.daylight,
@@ -65,6 +66,12 @@ def _report(
         arrival_minutes=storm.arrival_minutes,
         clear_minutes=storm.clear_minutes,
         gust_hazard=storm.gust_hazard,
+        explanation={
+            "inputs": inputs,
+            "remarks": list(verdict.remarks),
+            "rule": verdict.rule,
+            "uncalibrated": verdict.uncalibrated,
+        },
     )
 
 

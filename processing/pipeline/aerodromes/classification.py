@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from processing.core.records.aerodrome import Aerodrome
-from processing.core.records.aerodrome_report import CbClass
+from processing.core.records.aerodrome_report import CbClass, ClassRule, RuleName
 from processing.core.records.cb_model import CbModel, Equation
 from processing.core.settings import AerodromeSettings
 from processing.pipeline.aerodromes.builtin_models import builtin_models
@@ -15,11 +15,17 @@ class Classification(NamedTuple):
     probability: float | None  # the equation's, also where a rule overrides it
     predictors: Predictors
     instruments: frozenset[str] = frozenset()
-    reasons: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    uncalibrated: bool = False
+    rule: ClassRule | None = None
 
-    def overruled(self, cb_class: CbClass, reason: str, *instruments: str) -> "Classification":
-        used = self.instruments.union(instruments)
-        return self._replace(cb_class=cb_class, instruments=used, reasons=(*self.reasons, reason))
+    def with_remark(self, text: str, *instruments: str) -> "Classification":
+        return self._replace(instruments=self.instruments.union(instruments), remarks=(*self.remarks, text))
+
+    def overruled(self, cb_class: CbClass, name: RuleName, text: str, *instruments: str) -> "Classification":
+        return self.with_remark(text, *instruments)._replace(
+            cb_class=cb_class, rule={"name": name, "text": text}
+        )
 
 
 def judge(site: Aerodrome, evidence: Measurements, settings: AerodromeSettings) -> Classification:
@@ -27,13 +33,15 @@ def judge(site: Aerodrome, evidence: Measurements, settings: AerodromeSettings) 
     if verdict.cb_class != CbClass.CB and evidence.glimpsed != evidence.predictors:
         partial = _classify(site, evidence, evidence.glimpsed, settings)
         if partial.cb_class == CbClass.CB:
-            verdict = partial.overruled(CbClass.CB, "circle seen in part")
+            verdict = partial.with_remark("circle seen in part")
     if evidence.clutter:
         # Without cloud it was the satellite that told, whichever equation is used.
         witness = ("satellite",) if evidence.predictors["summit_k"] == 0 else ()
-        verdict = verdict.overruled(verdict.cb_class, "clutter left out", "radar", *witness)
+        verdict = verdict.with_remark("clutter left out", "radar", *witness)
     if evidence.lightning:
-        verdict = verdict.overruled(CbClass.CB, f"lightning within {settings.lightning_radius_km:g} km")
+        verdict = verdict.overruled(
+            CbClass.CB, "lightning", f"lightning within {settings.lightning_radius_km:g} km"
+        )
     return verdict
 
 
@@ -43,7 +51,7 @@ def _classify(
     chosen = _choose(site, evidence, predictors)
     if chosen is None:
         return Classification(
-            CbClass.UNKNOWN, None, predictors, reasons=("no recent image covers the circle",)
+            CbClass.UNKNOWN, None, predictors, remarks=("no recent image covers the circle",)
         )
     model, equation = chosen
     probability = equation.probability(predictors)
@@ -52,18 +60,22 @@ def _classify(
     towering = tcu_from is not None and probability >= tcu_from
     cb_class = CbClass.CB if probability >= cb_from else CbClass.TCU if towering else CbClass.NONE
     label = model.name if model.calibrated else f"{model.name} (uncalibrated)"
-    verdict = Classification(cb_class, round(probability, 4), predictors, equation.instruments, (label,))
+    verdict = Classification(
+        cb_class, round(probability, 4), predictors, equation.instruments, (label,), not model.calibrated
+    )
 
     peak_dbz, core_dbz = predictors["peak_dbz"], predictors["core_dbz"]
     if peak_dbz is None or core_dbz is None:
         return verdict
     if cb_class != CbClass.CB and peak_dbz >= settings.storm_dbz and core_dbz >= settings.cb_dbz:
-        return verdict.overruled(CbClass.CB, f"storm of {peak_dbz:.0f} dBZ", "radar")
+        return verdict.overruled(CbClass.CB, "strong_echo", f"storm of {peak_dbz:.0f} dBZ", "radar")
     # Bright low cloud alone can have contrast enough for the published day equations.
     if cb_class != CbClass.NONE and peak_dbz == 0 and predictors["summit_k"] == 0:
-        return verdict.overruled(CbClass.NONE, "neither echo nor cold cloud", "radar", "satellite")
+        return verdict.overruled(
+            CbClass.NONE, "no_cold_cloud", "neither echo nor cold cloud", "radar", "satellite"
+        )
     if cb_class == CbClass.CB and peak_dbz < settings.cb_dbz:
-        return verdict.overruled(CbClass.TCU, f"no echo of {settings.cb_dbz:g} dBZ", "radar")
+        return verdict.overruled(CbClass.TCU, "weak_echo", f"no echo of {settings.cb_dbz:g} dBZ", "radar")
     return verdict
 
 

@@ -120,6 +120,7 @@ class Result(models.Model):
     cb_class = _choice_field(CbClass)
     metar_group = models.CharField(max_length=32, blank=True)
     basis = models.TextField(help_text="The inputs with their times, the model, and any overriding rule.")
+    explanation = models.JSONField(null=True)
     coverage_oktas = models.SmallIntegerField(null=True)
     predictors = models.JSONField(default=dict)
     daylight = _choice_field(Daylight)

@@ -4,6 +4,7 @@ from typing import Any
 from rest_framework import serializers
 from rest_framework.validators import UniqueValidator
 
+from processing.core.records.aerodrome_report import Explanation
 from webapp.api.parameters import Code, Period, Time
 from webapp.aviation.aerodromes.changes import EDITABLE_FIELDS
 from webapp.aviation.aerodromes.models import Aerodrome, MetarReport, Result, StoredModel, validate_icao
@@ -38,6 +39,7 @@ class LeadSerializer(serializers.Serializer):
         allow_null=True, help_text="Of a flash within the radius, in the 15 minutes around the lead."
     )
     basis = serializers.CharField(allow_blank=True, help_text="The inputs used, joined by +.")
+    inputs = serializers.ListField(child=serializers.CharField(), help_text="The same, as a list.")
 
 
 class ResultSerializer(serializers.ModelSerializer):
@@ -45,11 +47,16 @@ class ResultSerializer(serializers.ModelSerializer):
     region = serializers.CharField(allow_null=True)
     nearest_track_id = serializers.CharField(allow_null=True)
     simulated = serializers.BooleanField(allow_null=True)
+    explanation = serializers.SerializerMethodField()
     outlook = LeadSerializer(many=True, allow_null=True)
 
     class Meta:
         model = Result
         fields = [*STATE_FIELDS, "region", "outlook"]
+
+    def get_explanation(self, result: Result) -> Explanation | None:
+        """The parts of `basis`. Null if there is no result."""
+        return result.explanation
 
 
 class MetarSerializer(serializers.ModelSerializer):

@@ -10,15 +10,17 @@ from webapp.aviation.aerodromes.models import Result
 from webapp.aviation.outlook.models import Forecast
 
 # By their bits in a stored record.
-BASES = [
-    "+".join(name for bit, name in enumerate(INPUTS) if bits >> bit & 1) for bits in range(2 ** len(INPUTS))
+INPUT_SETS = [
+    [name for bit, name in enumerate(INPUTS) if bits >> bit & 1] for bits in range(2 ** len(INPUTS))
 ]
+BASES = ["+".join(names) for names in INPUT_SETS]
 
 
 class Lead(TypedDict):
     lead_minutes: int
     thunderstorm_probability: float | None  # None is unknown
     basis: str  # the inputs used, as "satellite+lightning"
+    inputs: list[str]  # the same, for programs
 
 
 class StoredOutlook(NamedTuple):
@@ -45,7 +47,12 @@ def leads_in(records: np.ndarray) -> dict[int, list[Lead]]:
     columns = records["aerodrome"], np.where(np.isnan(chances), np.array(None), chances), records["basis"]
     return {
         aerodrome: [
-            {"lead_minutes": lead, "thunderstorm_probability": chance, "basis": BASES[bits]}
+            {
+                "lead_minutes": lead,
+                "thunderstorm_probability": chance,
+                "basis": BASES[bits],
+                "inputs": INPUT_SETS[bits],
+            }
             for lead, chance, bits in zip(OUTLOOK_LEADS_MINUTES, *by_lead, strict=True)
         ]
         for aerodrome, *by_lead in zip(*(column.tolist() for column in columns), strict=True)

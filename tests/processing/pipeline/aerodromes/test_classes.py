@@ -114,6 +114,10 @@ def test_class_group_and_basis(dbz, channels, cb_class, group, reason):
     found = report(dbz, channels)
     assert (found.cb_class, found.metar_group) == (cb_class, group)
     assert reason in found.basis
+    rules = {"no echo of 33 dBZ": "weak_echo", "neither echo nor cold cloud": "no_cold_cloud"}
+    assert found.explanation["rule"] == ({"name": rules[reason], "text": reason} if reason in rules else None)
+    assert found.explanation["uncalibrated"] == ("(uncalibrated)" in found.basis)
+    assert NO_ECHO_DBZ not in found.predictors.values()
     assert (found.cb_probability is None) == (cb_class == "UNKNOWN")
 
 
@@ -159,6 +163,9 @@ def test_lightning_within_30_km_overrides(km, minutes_ago, near):
     flashes = Flashes(*columns, np.array([[now_s - 3600, now_s]]))
     found, blind = report(echo(), lightning=flashes), report(lightning=flashes)
     assert (found.lightning_nearby, found.cb_class) == (near, "CB" if near else "NONE")
+    assert found.explanation["rule"] == (
+        {"name": "lightning", "text": "lightning within 30 km"} if near else None
+    )
     assert blind.metar_group == ("//////CB" if near else "/////////")
     assert "lightning 2024-07-01T12:00:00Z" in found.basis
 

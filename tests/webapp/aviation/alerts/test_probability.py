@@ -34,4 +34,9 @@ def test_mail_and_webhook_give_the_probability_at_each_lead(store, channel, inbo
     body = inbox[0][1].get_content()
     assert "reaches 62 % within the hour" in body and "+30 min: 62 %" in body and "now: unknown" in body
     lead = json.loads(server.got[0][2])["data"]["outlook"][2]
-    assert lead == {"lead_minutes": 30, "thunderstorm_probability": 0.62, "basis": "satellite"}
+    assert lead == {
+        "lead_minutes": 30,
+        "thunderstorm_probability": 0.62,
+        "basis": "satellite",
+        "inputs": ["satellite"],
+    }

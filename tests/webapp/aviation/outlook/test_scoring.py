@@ -39,6 +39,7 @@ def test_outlooks_come_back_as_given_in_one_query(issue, django_assert_num_queri
         "lead_minutes": 60,
         "thunderstorm_probability": 0.1234,
         "basis": "satellite+lightning",
+        "inputs": ["satellite", "lightning"],
     }
     assert found[results[3].pk].leads[0]["thunderstorm_probability"] is None
 

@@ -2,7 +2,7 @@
 import { shownAerodromes } from "../currency.js";
 import { element } from "../dom.js";
 import { clock } from "../format.js";
-import { readBasis } from "./basis.js";
+import { explain } from "./basis.js";
 import { createRow } from "./row.js";
 import { createTally } from "./tally.js";
 import { THREATS, byThreat, peakOutlook } from "./threat.js";
@@ -61,7 +61,7 @@ export function mountBoard(root, store) {
     arrange(list, items);
     if (!list.querySelector("[tabindex='0']")) makeTabStop(list.querySelector("button"));
 
-    const uncalibrated = listed.some(({ state }) => readBasis(state.basis).uncalibrated);
+    const uncalibrated = listed.some(({ state }) => explain(state).uncalibrated);
     key.firstChild.textContent = uncalibrated ? "* uncalibrated" : "";
     key.lastChild.textContent = withOutlook ? "Bars: lightning, 0 to 60 min" : "No lightning outlook";
     moment.textContent = shown

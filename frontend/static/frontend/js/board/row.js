@@ -2,7 +2,7 @@
 import { probabilityBar } from "../charts/bars.js";
 import { aerodromeKey, element } from "../dom.js";
 import { CB_CLASSES, clock } from "../format.js";
-import { readBasis } from "./basis.js";
+import { explain } from "./basis.js";
 import { THREATS, peakOutlook, percent } from "./threat.js";
 
 export const OBSERVED = { CB: "Cb", TCU: "TCu", NONE: "no Cb", UNKNOWN: "cloud type not observed" };
@@ -50,13 +50,13 @@ export function createRow(icao) {
 }
 
 /** @returns {[string, string]} For the eye and for the ear. A rule's cause replaces the probability it overrode. */
-function classWords({ cb_class: cbClass, cb_probability: share, basis }) {
-  const { rule, uncalibrated } = readBasis(basis);
+function classWords({ cb_class: cbClass, cb_probability: share, ...state }) {
+  const { rule, uncalibrated } = explain(state);
   const [short, full] = [
     { CB: "Cb", TCU: "TCu", NONE: "No Cb", UNKNOWN: "Cb unknown" }[cbClass],
     CB_CLASSES[cbClass],
   ];
-  if (rule) return [`${short} · ${rule.cause}`, `${full}: ${rule.text}`];
+  if (rule) return [`${short} · ${rule.name.replaceAll("_", " ")}`, `${full}: ${rule.text}`];
   if (share == null) return [short, short];
   const spoken = `${full}, Cb probability ${percent(share)}${uncalibrated ? ", uncalibrated" : ""}`;
   const lead = { CB: "Cb ·", TCU: "TCu · Cb", NONE: "Cb chance" }[cbClass];

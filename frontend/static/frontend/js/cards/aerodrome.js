@@ -1,6 +1,6 @@
 /** The selected aerodrome: its threat, outlook and last hours, and what they rest on. */
 import { get } from "../api.js";
-import { readBasis } from "../board/basis.js";
+import { explain } from "../board/basis.js";
 import { THREATS, assess, clockAfter, peakOutlook, percent } from "../board/threat.js";
 import { probabilityBar } from "../charts/bars.js";
 import { config } from "../config.js";
@@ -83,7 +83,7 @@ function heading({ icao, name, state, radius_km: radiusKm }, frame) {
 
 /** Where a rule sets the class, the rule comes first and the probability is named for what it is. */
 function verdict({ state, radius_km: radiusKm }) {
-  const { rule, uncalibrated } = readBasis(state.basis);
+  const { rule, uncalibrated } = explain(state);
   const share =
     state.cb_probability == null
       ? null
@@ -134,7 +134,7 @@ function outlook({ state, radius_km: radiusKm }, shownLead) {
       element("small", {}, clockAfter(state.time, lead)),
     ),
   );
-  const inputs = new Set(state.outlook.flatMap(({ basis }) => (basis ? basis.split("+") : [])));
+  const inputs = new Set(state.outlook.flatMap((lead) => lead.inputs));
   const source = inputs.size ? `, from ${[...inputs].join(" and ").replaceAll("_", " ")}` : "";
   return section(
     title,

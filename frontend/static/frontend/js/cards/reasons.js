@@ -1,5 +1,5 @@
 /** Why an aerodrome has its class: the inputs, the model, and the predictors in plain words. */
-import { readBasis } from "../board/basis.js";
+import { explain } from "../board/basis.js";
 import { celsius, clock, duration } from "../format.js";
 import { facts, note, section } from "./parts.js";
 
@@ -36,7 +36,7 @@ const capital = (text) => text[0].toUpperCase() + text.slice(1);
 
 /** @param {Record<string, ?number>} predictors */
 export function reasons(state, predictors) {
-  const { inputs, remarks } = readBasis(state.basis);
+  const { inputs, remarks } = explain(state);
   const ages = inputs.map(({ name, time }) => {
     const age = Date.parse(state.time) - Date.parse(time);
     return [capital(name), `${clock(time)}, ${age < 60_000 ? "this frame" : `${duration(age)} before`}`];
