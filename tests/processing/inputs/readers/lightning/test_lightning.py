@@ -115,7 +115,7 @@ def test_glm_files_are_opened_once_and_only_for_their_hour(mapper, monkeypatch):
     assert [lightning.known_at(at(minutes), MEXICO).count.sum() for minutes in (1.3, 2, 61)] == [1, 2, 1]
     assert opened == paths[1:3]
     assert lightning.known_at(at(90), MEXICO) is None
-    assert not lightning._held
+    assert not lightning._cache
 
 
 def test_every_real_glm_file_agrees_with_the_netcdf_library(real_data, tmp_path):
