@@ -12,7 +12,22 @@ _DECODERS = {"netCDF4", "h5py", "rasterio", "gribapi", "satpy", "xradar", "openp
 
 
 class InputError(Exception):
-    """A mistake in what the user gave. The message is one line that names the file and the cause."""
+    """Reports a mistake in what the user gave. The message is one line that names the file and the cause.
+
+    Parameters
+    ----------
+    *args : str
+        The message, as for any exception.
+
+    Examples
+    --------
+    >>> from processing import InputError, State
+    >>> try:
+    ...     State.from_bytes(b"something else")
+    ... except InputError as error:
+    ...     print(error)
+    not a cbwatch tracker state
+    """
 
     def __str__(self) -> str:
         # Messages quote libraries and file names, and either may hold line breaks.

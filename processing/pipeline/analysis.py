@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Input:
-    """What the analysis used: a channel's role, "radar", "lightning", "model", "sounding", "climatology"."""
+    """Names one input: a channel's role, "radar", "lightning", "model", "sounding" or "climatology"."""
 
     name: str
     time: datetime
@@ -24,15 +24,54 @@ class Input:
 
 @dataclass(frozen=True)
 class Analysis:
+    """Holds what `analyse` found in one frame.
+
+    Attributes
+    ----------
+    time : datetime
+        The scene's time, in UTC.
+    cells : tuple of Cell
+        The cells of the images that are new in this frame.
+    inputs : tuple of Input
+        The `name` and `time` of each input that was used.
+    coverage : float
+        The share of the grid that has data. No cells means "no storms" only there.
+    notes : tuple of str
+        A sentence for people on each fall-back that was taken.
+    simulated : bool
+        Whether the input was simulated.
+    aerodromes : tuple of AerodromeReport
+        One for each aerodrome, in the order given, with the fields of `aerodromes.csv`.
+    outlooks : tuple of AerodromeOutlook
+        Likewise. Each has the `probabilities` of lightning at 0, 15, 30, 45 and 60 minutes; None is unknown.
+    outlook : Outlook
+        The same for any other place, computed on demand. Its insides may change.
+    fields : mapping of str to GriddedField
+        The fields of the products that are switched on. Their insides may change.
+    hazards : tuple of HazardArea, or None
+        The areas of oceanic convection. None unless that product ran on a new image.
+    step_seconds : mapping of str to float
+        How long each stage took.
+
+    Examples
+    --------
+    >>> from processing import analyse, read_scenes
+    >>> analysis, _ = analyse(next(read_scenes("images")))
+    >>> print(analysis.coverage, analysis.simulated)
+    1.0 True
+    >>> analysis.notes[-1]
+    'No earlier radar image: the motion of echoes is unknown.'
+    """
+
     time: datetime
     cells: tuple[Cell, ...]
     inputs: tuple[Input, ...]
-    coverage: float  # share of the grid with data; no cells means "no storms" only there
-    notes: tuple[str, ...] = ()  # sentences for the user on each fall-back taken
+    coverage: float
+    notes: tuple[str, ...] = ()
     simulated: bool = False
     aerodromes: tuple[AerodromeReport, ...] = ()
     outlooks: tuple["AerodromeOutlook", ...] = ()
-    outlook: "Outlook | None" = field(default=None, compare=False, repr=False)  # for any other place
+    outlook: "Outlook | None" = field(default=None, compare=False, repr=False)
     fields: Mapping[str, "GriddedField"] = field(default_factory=dict, compare=False, repr=False)
-    hazards: tuple["HazardArea", ...] | None = None  # None without a new oceanic diagnosis
+    hazards: tuple["HazardArea", ...] | None = None
     step_seconds: Mapping[str, float] = field(default_factory=dict, compare=False)

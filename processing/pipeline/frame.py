@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import count
+from typing import TYPE_CHECKING
 
 from processing.core.atmosphere.climatology import climatology
 from processing.core.atmosphere.profiles import Atmosphere
@@ -15,19 +16,22 @@ from processing.core.records.situation import Situation
 from processing.core.records.state import State
 from processing.core.settings import AgeSettings, Settings
 from processing.core.units import iso_time
-from processing.pipeline.aerodromes.assessment import assess
+from processing.pipeline.aerodromes.assessment import assess_aerodromes
 from processing.pipeline.analysis import Analysis
 from processing.pipeline.earlier_image import Image
-from processing.pipeline.extrapolation.sources import current_cells
+from processing.pipeline.extrapolation.sources import extrapolate_cells
 from processing.pipeline.outlook.consistency import without_doubtful
 from processing.pipeline.outlook.model import OutlookModel, shipped_model
-from processing.pipeline.outlook.probabilities import Outlook
-from processing.pipeline.outlook.surroundings import Surroundings
-from processing.pipeline.products.run import make_products
+from processing.pipeline.outlook.probabilities import lightning_outlook
+from processing.pipeline.products.records import ProductResult
+from processing.pipeline.products.run import compute_products
 from processing.pipeline.provenance import coverage_of, inputs_of, notes_on
-from processing.pipeline.radar import follow_echoes
-from processing.pipeline.satellite import follow_clouds
+from processing.pipeline.radar import track_echoes
+from processing.pipeline.satellite import track_clouds
 from processing.pipeline.stopwatch import Stopwatch
+
+if TYPE_CHECKING:
+    from processing.pipeline.hazards.records import HazardArea
 
 
 def analyse(
@@ -38,29 +42,65 @@ def analyse(
     aerodromes: Sequence[Aerodrome] = (),
     outlook_model: OutlookModel | None = None,
 ) -> tuple[Analysis, State]:
-    """Finds, tracks and extrapolates one frame's cells. Pass the state it returns with the next scene."""
+    """Analyses one frame: detects, tracks and extrapolates its cells, and reports on aerodromes.
+
+    Parameters
+    ----------
+    scene : Scene
+        The frame's observations, from `read_scenes`.
+    state : State, optional
+        What the call for the scene before returned. Without it, tracking starts afresh.
+    settings : Settings, optional
+        The method's settings, if not the defaults.
+    aerodromes : sequence of Aerodrome, optional
+        The places to give a Cb report and a lightning outlook for.
+    outlook_model : OutlookModel, optional
+        A fitted outlook in place of the built-in one. It does not change which cells exist.
+
+    Returns
+    -------
+    analysis : Analysis
+        What was found in this frame.
+    state : State
+        To pass with the next scene. The one passed in is left unchanged.
+
+    Raises
+    ------
+    InputError
+        If the scene has no image, is on another grid than the state, or is not later than it.
+
+    Examples
+    --------
+    >>> from processing import analyse, read_scenes
+    >>> state = None
+    >>> for scene in read_scenes("images"):
+    ...     analysis, state = analyse(scene, state)
+    ...     print(analysis.time, len(analysis.cells))
+    2024-07-18 18:00:00+00:00 11
+    2024-07-18 18:10:00+00:00 14
+    """
     settings, model = settings or Settings(), outlook_model or shipped_model()
     _check_order(scene, state)
     watch = Stopwatch()
     atmosphere = scene.atmosphere or climatology(scene.grid, scene.time)
 
-    state = _track(scene, atmosphere, state or State(scene.grid, scene.time), settings, model, watch)
+    state = _detect_and_track(
+        scene, atmosphere, state or State(scene.grid, scene.time), settings, model, watch
+    )
     situation = _within_age_limits(state, atmosphere, settings.max_age)
-    satellite = situation.image.satellite if situation.image else None
-    outlook = Outlook(model, Surroundings(situation, state), satellite, situation.lightning)
+
+    outlook = lightning_outlook(model, situation, state)
     outlooks = outlook.at_aerodromes(aerodromes)
     watch.lap("outlook")
-    situation = replace(situation, cells=current_cells(state, situation, outlook, settings))
-    watch.lap("nowcast")
-    reports = assess(aerodromes, situation, settings)
-    watch.lap("aerodromes")
-    products, state = make_products(situation, state, settings, watch)
-    hazards = None
-    if "cdo_convection" in products.fields:
-        from processing.pipeline.hazards.areas import hazard_areas
 
-        hazards = hazard_areas(products.fields, situation, state)
-        watch.lap("hazards")
+    situation = replace(situation, cells=extrapolate_cells(state, situation, outlook, settings))
+    watch.lap("nowcast")
+
+    reports = assess_aerodromes(aerodromes, situation, settings)
+    watch.lap("aerodromes")
+
+    products, state = compute_products(situation, state, settings, watch)
+    hazards = _find_hazards(products, situation, state, watch)
 
     analysis = Analysis(
         time=scene.time,
@@ -89,7 +129,7 @@ def _check_order(scene: Scene, state: State | None) -> None:
         raise InputError(f"{frame} is not later than {iso_time(state.time)}")
 
 
-def _track(
+def _detect_and_track(
     scene: Scene,
     atmosphere: Atmosphere,
     state: State,
@@ -97,17 +137,30 @@ def _track(
     model: OutlookModel,
     watch: Stopwatch,
 ) -> State:
+    """Finds the cells of each new image, and continues that instrument's tracks with them."""
     new_ids = count(state.next_track_id)
     satellite, radar = state.satellite, state.radar
     lightning = _recent_flashes(state.lightning, scene.lightning, scene.time)
     if scene.image:
         flashes = _if_fresh(lightning, scene.time, settings.max_age)
-        satellite = follow_clouds(
+        satellite = track_clouds(
             scene.image, atmosphere, flashes, satellite, new_ids, settings, model.detector, watch
         )
     if scene.radar:
-        radar = follow_echoes(scene.radar, scene.grid, radar, new_ids, settings, watch)
+        radar = track_echoes(scene.radar, scene.grid, radar, new_ids, settings, watch)
     return State(scene.grid, scene.time, next(new_ids), satellite, radar, lightning, state.products)
+
+
+def _find_hazards(
+    products: ProductResult, situation: Situation, state: State, watch: Stopwatch
+) -> "tuple[HazardArea, ...] | None":
+    if "cdo_convection" not in products.fields:
+        return None
+    from processing.pipeline.hazards.areas import hazard_areas
+
+    hazards = hazard_areas(products.fields, situation, state)
+    watch.lap("hazards")
+    return hazards
 
 
 def _recent_flashes(remembered: Flashes | None, new: Flashes | None, time: datetime) -> Flashes | None:
@@ -116,6 +169,7 @@ def _recent_flashes(remembered: Flashes | None, new: Flashes | None, time: datet
 
 
 def _within_age_limits(state: State, atmosphere: Atmosphere, limits: AgeSettings) -> Situation:
+    """Returns the newest input of each kind, less those that are too old to count as the present."""
     flashes = _if_fresh(state.lightning, state.time, limits)
     image = _newest(state.satellite.images, state.time, limits.satellite_minutes)
     radar = _newest(state.radar.images, state.time, limits.radar_minutes)

@@ -25,7 +25,7 @@ RAIN_AREA_KM = 6.0
 RAIN_DBZ = 20.0
 
 
-def follow_echoes(
+def track_echoes(
     radar: RadarImage,
     grid: Grid,
     memory: RadarMemory,
@@ -33,6 +33,10 @@ def follow_echoes(
     settings: Settings,
     watch: Stopwatch,
 ) -> RadarMemory:
+    """Measures motion, detects cells and continues the tracks, for one new radar image.
+
+    New tracks take their numbers from `new_ids`. Returns the memory for the next image.
+    """
     max_gap = timedelta(minutes=settings.tracking.max_gap_minutes)
     if memory.images and radar.time - memory.images[-1].time > max_gap:
         memory = RadarMemory()
@@ -52,7 +56,7 @@ def follow_echoes(
 
 
 def echo_motion(earlier: RadarImage, radar: RadarImage, grid: Grid, settings: MotionSettings) -> Flow:
-    """Per 15 minutes."""
+    """Matches two radar images, and returns the echoes' motion per 15 minutes."""
     echoes = (np.maximum(image.reflectivity_dbz, FAINT_DBZ) for image in (earlier, radar))
     # With half of the broad pattern taken out, the spreading of a rain area passes less for motion.
     before, now = (dbz - blur(dbz, RAIN_AREA_KM, grid.spacing_km) * np.float32(0.5) for dbz in echoes)

@@ -28,7 +28,7 @@ from processing.pipeline.tracking.monitoring import expected_cores, monitor
 from processing.pipeline.tracking.overlap import advance
 
 
-def follow_clouds(
+def track_clouds(
     image: SatelliteImage,
     atmosphere: Atmosphere,
     flashes: Flashes | None,
@@ -38,6 +38,11 @@ def follow_clouds(
     outlook_detector: DetectorModel,
     watch: Stopwatch,
 ) -> SatelliteMemory:
+    """Measures motion, detects cells and continues the tracks, for one new satellite image.
+
+    The settings choose the detector that finds the cells. `outlook_detector` only feeds the outlook's summary
+    of the image. New tracks take their numbers from `new_ids`. Returns the memory for the next image.
+    """
     grid, time = atmosphere.grid, image.time
     evidence, memory = examine(image, atmosphere, memory, settings)
     watch.lap("motion")
@@ -72,7 +77,10 @@ def follow_clouds(
 def examine(
     image: SatelliteImage, atmosphere: Atmosphere, memory: SatelliteMemory, settings: Settings
 ) -> tuple[DetectionFields, SatelliteMemory]:
-    """The image beside an earlier one, and the memory with that image and its motion."""
+    """Measures the motion since an earlier image.
+
+    Returns the fields that the detectors test, and the memory with this image and its motion.
+    """
     grid, max_gap = atmosphere.grid, timedelta(minutes=settings.tracking.max_gap_minutes)
     if memory.images and image.time - memory.images[-1].time > max_gap:
         memory = SatelliteMemory(convection=memory.convection)
@@ -91,7 +99,7 @@ def examine(
 def _motion(
     earlier: SatelliteImage, image: SatelliteImage, grid: Grid, settings: Settings
 ) -> dict[ImagerChannel, Flow]:
-    """Per 15 minutes. Only the paper's method matches water vapour too."""
+    """Matches the two images, per 15 minutes. Only the paper's method matches water vapour too."""
     channels = (
         [ImagerChannel.IR_WINDOW, ImagerChannel.WATER_VAPOUR]
         if settings.method == "cbtram"

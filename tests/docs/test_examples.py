@@ -1,12 +1,16 @@
 """Follows "Getting started" on simulated files, and then runs the examples against what it made."""
 
+import doctest
+import inspect
 import json
+import re
 import subprocess
 import time
 
 import pytest
 from standardwebhooks import WebhookVerificationError
 
+import processing
 from cbwatch.main import main
 from processing.simulation.demo import DEMO_TIMES, write_demo_frame
 from tests.commands.conftest import Installation
@@ -63,6 +67,20 @@ def test_track_writes_the_files_that_the_manual_lists(home):
 def test_python_examples(number, server, capsys):
     exec(blocks(DOCS / "python.md", "python")[number].replace(ADDRESS, server), {})
     assert capsys.readouterr().out.strip()
+
+
+@pytest.mark.parametrize("name", processing.__all__)
+def test_each_public_name_has_an_example_that_runs(name, home):
+    example = doctest.DocTestParser().get_doctest(getattr(processing, name).__doc__, {}, name, None, None)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed
+
+
+@pytest.mark.parametrize("name", sorted(set(processing.__all__) - {"InputError", "State"}))
+def test_each_public_name_documents_all_its_parameters(name):
+    public = getattr(processing, name)
+    entries = re.findall(r"^\*?(\w[\w, ]*) : ", inspect.getdoc(public), re.MULTILINE)
+    assert set(inspect.signature(public).parameters) <= set(", ".join(entries).split(", "))
 
 
 def test_curl_examples(cbwatch, server, home):

@@ -42,10 +42,58 @@ class Footprint:
 
 @dataclass(frozen=True)
 class Cell:
-    """One storm cell in one frame. None means unknown."""
+    """Describes one storm cell in one frame. None means unknown.
+
+    Attributes
+    ----------
+    time : datetime
+        The time of the image, in UTC.
+    track_id : int
+        The cell's track, counted from 1 in each region.
+    source : str
+        "satellite" or "radar".
+    stage : str
+        "initiation", "rapid", "mature", or "monitored" (not detected now, and carried on).
+    footprint : Footprint
+        Its `latitude`, `longitude`, `area_km2` and Shapely `outline`, corrected for parallax.
+    extrapolations : tuple of Footprint
+        The same at `lead_minutes` 15, 30, 45 and 60. Empty without motion, and before the rapid stage.
+    min_temperature_k : float or None
+        The coldest IR brightness temperature.
+    max_reflectivity_dbz : float or None
+        The strongest echo in or beneath it. None too where the radar shows no echo.
+    top_flight_level : int or None
+        The cloud top, in hundreds of feet.
+    cooling_k_per_15min : float or None
+        Positive while the top cools.
+    overshooting_top : bool or None
+        Whether a top stands out from the anvil.
+    speed_m_s, heading_deg : float or None
+        Its motion, and the direction that it goes towards, from true north.
+    echo_top_m : float or None
+        The highest radar echo, above sea level.
+    flash_rate_per_min : float or None
+        Its rate of lightning flashes.
+    lightning_jump : bool or None
+        Whether that rate has just jumped.
+    split_from : int or None
+        On the first cell of a track that broke off another, that other track.
+    merged_from : tuple of int
+        The tracks whose last cell was in the frame before, and that end by joining this one.
+
+    Examples
+    --------
+    >>> from processing import analyse, read_scenes
+    >>> analysis, _ = analyse(next(read_scenes("images")))
+    >>> cell = analysis.cells[0]
+    >>> print(cell.source, cell.stage, f"{cell.footprint.latitude:.0f} {cell.footprint.longitude:.0f}")
+    satellite mature 29 -79
+    >>> cell.speed_m_s is None  # one image shows no motion
+    True
+    """
 
     time: datetime
-    track_id: int  # counts from 1 in each region
+    track_id: int
     source: Source
     stage: Stage
     footprint: Footprint
@@ -53,19 +101,19 @@ class Cell:
     min_temperature_k: float | None = None
     max_reflectivity_dbz: float | None = None
     top_flight_level: int | None = None
-    cooling_k_per_15min: float | None = None  # positive while the top cools
+    cooling_k_per_15min: float | None = None
     overshooting_top: bool | None = None
     speed_m_s: float | None = None
-    heading_deg: float | None = None  # towards
+    heading_deg: float | None = None
     echo_top_m: float | None = None
     flash_rate_per_min: float | None = None
     lightning_jump: bool | None = None
-    split_from: int | None = None  # on the first cell of a track that broke off another
-    merged_from: tuple[int, ...] = ()  # tracks whose last cell was in the frame before, and that end here
+    split_from: int | None = None
+    merged_from: tuple[int, ...] = ()
 
     @property
     def gust_index(self) -> float | None:
-        """Bartha's Y: the echo top in km times log10 Z."""
+        """Returns Bartha's Y: the echo top in km times log10 Z."""
         if self.echo_top_m is None or self.max_reflectivity_dbz is None:
             return None
         return self.echo_top_m / 1000 * self.max_reflectivity_dbz / 10

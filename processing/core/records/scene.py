@@ -41,7 +41,7 @@ class SatelliteImage:
 
 @dataclass(frozen=True)
 class RadarImage:
-    """NaN where the radar cannot see, and NO_ECHO_DBZ where it sees nothing."""
+    """Holds one radar composite: NaN where the radar cannot see, and NO_ECHO_DBZ where it sees nothing."""
 
     time: datetime
     reflectivity_dbz: Field
@@ -54,7 +54,34 @@ class RadarImage:
 
 @dataclass(frozen=True)
 class Scene:
-    """A new satellite image, a new radar image, or both. Without an atmosphere a climatology is used."""
+    """Holds the observations of one time on one grid: a new satellite image, a new radar image, or both.
+
+    `read_scenes` makes scenes, and `analyse` takes them. Their insides may change.
+
+    Attributes
+    ----------
+    time : datetime
+        In UTC.
+    grid : Grid
+        The region's grid, north up, which every field shares.
+    image : SatelliteImage or None
+        The satellite's channels by role.
+    atmosphere : Atmosphere or None
+        Temperatures from a model or soundings. Without them a climatology is used.
+    simulated : bool
+        Whether any input was simulated.
+    radar : RadarImage or None
+        Reflectivity, and perhaps echo tops.
+    lightning : Flashes or None
+        The flashes of the last hour, and when and where the network was watching.
+
+    Examples
+    --------
+    >>> from processing import read_scenes
+    >>> scene = next(read_scenes("images"))
+    >>> print(scene.time, scene.simulated)
+    2024-07-18 18:00:00+00:00 True
+    """
 
     time: datetime
     grid: Grid
@@ -62,4 +89,4 @@ class Scene:
     atmosphere: Atmosphere | None = None
     simulated: bool = False
     radar: RadarImage | None = None
-    lightning: Flashes | None = None  # of the last hour
+    lightning: Flashes | None = None

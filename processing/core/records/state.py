@@ -30,7 +30,7 @@ _LARGE_BYTES = 1_000_000
 
 @dataclass(frozen=True)
 class Convection:
-    """Means over blocks of about 4.5 km. NaN where the image has no data."""
+    """Summarises an image for the outlook, as means over blocks of about 4.5 km. NaN where it has no data."""
 
     time: datetime
     core: Field  # probability
@@ -58,7 +58,27 @@ class RadarMemory:
 
 @dataclass(frozen=True)
 class State:
-    """Opaque to callers: pass it from one call of `analyse` to the next, or store its bytes."""
+    """Holds what the tracker remembers from one frame to the next: recent images, motion, tracks and flashes.
+
+    `analyse` makes it. Pass it to the next call, or store its bytes. Its insides may change.
+
+    Attributes
+    ----------
+    time : datetime
+        Of the last scene. The next one must be later.
+    grid : Grid
+        Of that scene. The next one must have the same.
+
+    Examples
+    --------
+    >>> from processing import State, analyse, read_scenes
+    >>> scenes = read_scenes("images")
+    >>> _, state = analyse(next(scenes))
+    >>> stored = state.to_bytes()
+    >>> analysis, _ = analyse(next(scenes), State.from_bytes(stored))
+    >>> analysis.time > state.time
+    True
+    """
 
     __pydantic_config__ = ConfigDict(arbitrary_types_allowed=True)
 
@@ -71,10 +91,12 @@ class State:
     products: Mapping[str, Mapping[str, np.ndarray]] = field(default_factory=dict)  # what each one keeps
 
     def to_bytes(self) -> bytes:
+        """Returns the state as bytes, with a format version and a checksum."""
         return b"".join(stored_parts(self))
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "State":
+        """Reads what `to_bytes` wrote. Raises InputError if it is damaged, or from a newer cbwatch."""
         if len(data) < _HEADER.size or not data.startswith(_MAGIC):
             raise InputError("not a cbwatch tracker state")
         _, version, length, checksum = _HEADER.unpack_from(data)
@@ -93,7 +115,10 @@ class State:
 
 
 def stored_parts(state: State) -> list[bytes | memoryview]:
-    """The state's bytes in a few pieces. The large ones are views of its images, which are not copied."""
+    """Returns the state's bytes in a few pieces.
+
+    The large ones are views of its images, which are not copied.
+    """
     arrays: list[memoryview] = []
     size = 0
 

@@ -155,6 +155,31 @@ class AerodromeSettings(SettingsGroup):
 
 
 class Settings(SettingsGroup):
+    """Holds the method's settings, in physical units. They are frozen, and each has a default.
+
+    Parameters
+    ----------
+    method : {"cores", "cbtram"}
+        The satellite's detector: active cores by a fitted model, or Cb-TRAM as published.
+    motion, daylight, initiation, rapid, mature, cores, overshoot, cells, tracking : dict, optional
+        The settings of each step of detection and tracking.
+    aerodrome, radar, lightning, max_age, products : dict, optional
+        Those of the Cb reports, radar cells, flash rates, the inputs' age limits and the products.
+        This module's classes list each group's names, with their units and sources.
+
+    Raises
+    ------
+    ValueError
+        For a name that is no setting, or a value out of range.
+
+    Examples
+    --------
+    >>> from processing import Settings
+    >>> settings = Settings(method="cbtram", cells={"min_area_km2": 80})
+    >>> settings.cells.min_area_km2, settings.cells.merge_distance_km
+    (80.0, 10.0)
+    """
+
     method: Literal["cores", "cbtram"] = "cores"
     motion: MotionSettings = MotionSettings()
     daylight: DaylightSettings = DaylightSettings()

@@ -130,7 +130,35 @@ class Catalogue:
 
 
 def read_scenes(*paths: str | Path, bbox: tuple[float, float, float, float] | None = None) -> Iterator[Scene]:
-    """The scenes in these files or folders, for `analyse`. An unusable file is logged and skipped."""
+    """Reads satellite, radar, lightning and model files into scenes for `analyse`.
+
+    A file that cannot be used is skipped, with a warning to the logger "processing".
+
+    Parameters
+    ----------
+    *paths : str or Path
+        Files or folders, in any mix and order.
+    bbox : (west, south, east, north), optional
+        The degrees to cut the region to. By default it is the whole image.
+
+    Returns
+    -------
+    iterator of Scene
+        One for each image's time, oldest first. Each is read when it is asked for.
+
+    Raises
+    ------
+    InputError
+        If there is no usable image, or the box is not valid.
+
+    Examples
+    --------
+    >>> from processing import read_scenes
+    >>> for scene in read_scenes("images", bbox=(-84, 26, -80, 29)):
+    ...     print(scene.time)
+    2024-07-18 18:00:00+00:00
+    2024-07-18 18:10:00+00:00
+    """
     catalogue = Catalogue(map(Path, paths), logging.getLogger("processing").warning)
     return catalogue.scenes(catalogue.default_grid(Box(*bbox) if bbox else None))
 

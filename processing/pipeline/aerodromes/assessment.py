@@ -16,9 +16,10 @@ from processing.pipeline.aerodromes.measurements import Measurements, gather
 AMOUNTS = {None: "///", 1: "FEW", 2: "FEW", 3: "SCT", 4: "SCT", 5: "BKN", 6: "BKN", 7: "BKN"}
 
 
-def assess(
+def assess_aerodromes(
     aerodromes: Sequence[Aerodrome], situation: Situation, settings: Settings
 ) -> tuple[AerodromeReport, ...]:
+    """Reports each aerodrome's Cb class, its nearest storm and when one arrives, in the order given."""
     if not aerodromes:
         return ()
     input_times = _input_times(situation)
@@ -84,7 +85,7 @@ def _oktas(evidence: Measurements, cb_class: CbClass) -> int | None:
 
 
 def _metar_group(cb_class: CbClass, oktas: int | None) -> str:
-    """The base is always `///`: neither instrument observes it."""
+    """Writes the cloud group. The base is always `///`: neither instrument observes it."""
     if cb_class == CbClass.NONE:
         return ""
     return f"{AMOUNTS[oktas]}///{'///' if cb_class == CbClass.UNKNOWN else cb_class}"

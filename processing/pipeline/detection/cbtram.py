@@ -12,6 +12,7 @@ MAX_ROUGHNESS_GAIN = 2.0  # so that no rim is rough enough to make a low cloud m
 
 
 def detect(evidence: DetectionFields, settings: Settings) -> StageMasks:
+    """Marks the pixels of each stage by the paper's three tests."""
     return StageMasks(
         initiation=cumulus_growth(evidence, settings.initiation) >= 1,
         rapid=rapid_cooling(evidence, settings.rapid),

@@ -12,7 +12,10 @@ from processing.pipeline.detection.patterns import StageMasks
 
 
 def detect(evidence: DetectionFields, core: Field, flashing: Mask, settings: Settings) -> StageMasks:
-    """`core` is the probability that a top is flashing, and `flashing` where one is seen to."""
+    """Marks the pixels of each stage.
+
+    `core` is the probability that a top is flashing, and `flashing` where one is seen to.
+    """
     active = (evidence.ir_k <= settings.rapid.warmest_top_k) & (flashing | _likely(evidence, core, settings))
     mature_k = reference_k(evidence, settings.mature, settings.mature.coldest_reference_k)[active]
     mature = active.copy()
@@ -33,7 +36,7 @@ def _likely(evidence: DetectionFields, core: Field, settings: Settings) -> Mask:
 
 
 def young_towers(evidence: DetectionFields, settings: Settings) -> Mask:
-    """Growth of low cloud: the paper's test by day, blending into IR tests by night."""
+    """Marks growing low cloud: by the paper's test by day, blending into IR tests by night."""
     limits = settings.initiation
     by_day = cumulus_growth(evidence, limits)
     # The thin fringe of a spreading anvil is warm and cooling too.

@@ -15,7 +15,10 @@ CORE_KM = 1.0  # a stage must hold this far around a pixel, so that no single sp
 
 
 def detect(radar: RadarImage, spacing: Spacing, settings: RadarSettings) -> StageMasks:
-    """A shower stands out from the rain around it; a strong echo counts wherever it is."""
+    """Marks the pixels of each stage.
+
+    A shower stands out from the rain around it; a strong echo counts wherever it is.
+    """
     dbz = radar.reflectivity_dbz
     peaked = dbz - 10 * np.log10(blur(_power(dbz), settings.surround_km, spacing)) >= settings.min_peak_db
     core_dbz = lowest_within(dbz, CORE_KM, spacing)
@@ -24,6 +27,7 @@ def detect(radar: RadarImage, spacing: Spacing, settings: RadarSettings) -> Stag
 
 
 def measure_echoes(patterns: Sequence[Pattern], radar: RadarImage) -> list[Detection]:
+    """Measures each pattern's centre, strongest echo and echo top."""
     sightings = []
     for pattern in patterns:
         place = tuple(pattern.pixels.T)

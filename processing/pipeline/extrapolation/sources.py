@@ -18,9 +18,14 @@ from processing.pipeline.extrapolation.flash_rates import flash_activity
 from processing.pipeline.outlook.probabilities import Outlook
 
 
-def current_cells(
+def extrapolate_cells(
     state: State, situation: Situation, outlook: Outlook, settings: Settings
 ) -> tuple[Cell, ...]:
+    """Turns the tracks of both instruments into cells, with their outlines now and at each lead.
+
+    Each gets its flash rate, and a satellite cell the strongest echo beneath it. The outlook makes the
+    extrapolations of a new satellite image grow or decay.
+    """
     cells = []
     if image := situation.image:
         motion = state.satellite.motion.get(ImagerChannel.IR_WINDOW)

@@ -28,7 +28,10 @@ SLACK_PIXELS = 1.5
 def hazard_areas(
     fields: Mapping[str, GriddedField], situation: Situation, state: State
 ) -> tuple[HazardArea, ...]:
-    """The largest first. However small, every convective pixel is in one."""
+    """Outlines the oceanic product's convection, the largest area first.
+
+    However small, every convective pixel is in one.
+    """
     grid, image = situation.grid, situation.image
     convective = fields["cdo_convection"].by_lead[0] == 1
     if image is None or not convective.any():
@@ -62,7 +65,7 @@ def hazard_areas(
 
 
 def _neighbours(pixels: NDArray[np.int32], grid: Grid) -> list[NDArray[np.intp]]:
-    """Indices of the pixels, in groups."""
+    """Groups the pixels that lie close together, and returns each group's indices."""
     place = tuple((pixels - pixels.min(axis=0)).T)
     mask = np.zeros(np.ptp(pixels, axis=0) + 1, np.uint8)
     mask[place] = 1

@@ -16,6 +16,8 @@ from processing.core.geometry.strips import on_all_cores
 from processing.core.geometry.viewpoint import Satellite
 from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.flashes import Flashes
+from processing.core.records.situation import Situation
+from processing.core.records.state import State
 from processing.core.units import Field, Floats
 from processing.pipeline.outlook.model import OutlookModel
 from processing.pipeline.outlook.predictors import INPUTS, OUTLOOK_LEADS_MINUTES, PREDICTORS
@@ -152,3 +154,9 @@ class Outlook:
 
     def _centres(self, blocks: np.ndarray) -> Floats:
         return (np.argwhere(blocks) + 0.5) * self._grid.shape / blocks.shape - 0.5
+
+
+def lightning_outlook(model: OutlookModel, situation: Situation, state: State) -> Outlook:
+    """Sets up a frame's outlook, from its fresh inputs and the motion and tracks in the state."""
+    satellite = situation.image.satellite if situation.image else None
+    return Outlook(model, Surroundings(situation, state), satellite, situation.lightning)

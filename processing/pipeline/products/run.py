@@ -10,7 +10,7 @@ from processing.pipeline.products.records import GriddedField, ProductInputs, Pr
 from processing.pipeline.stopwatch import Stopwatch
 
 
-def make_products(
+def compute_products(
     situation: Situation, state: State, settings: Settings, watch: Stopwatch
 ) -> tuple[ProductResult, State]:
     """Runs `compute` of `products/<name>/step.py` for each product that the settings switch on."""

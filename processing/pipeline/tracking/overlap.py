@@ -26,7 +26,11 @@ def advance(
     new_ids: Iterator[int],
     settings: Settings,
 ) -> list[TrackState]:
-    """The tracks after one more frame. The motion is per 15 minutes."""
+    """Continues the tracks with a frame's detections, and returns them in the order of their ids.
+
+    A track goes on in the detection that its first guess overlaps most. Other overlaps are splits and merges.
+    A track with none is kept for `monitor_minutes`. The motion is per 15 minutes.
+    """
     overlaps = _overlaps(tracks, sightings, time, grid, motion, settings)
     heirs: dict[int, int] = {}  # track -> the sighting that continues it
     parents: dict[int, int] = {}  # sighting -> the track it overlaps most

@@ -14,6 +14,7 @@ from processing.pipeline.products.records import GriddedField, ProductInputs, Pr
 
 
 def compute(given: ProductInputs) -> ProductResult:
+    """Classifies the clouds of a new satellite image, by the method that the settings choose."""
     image, settings = given.situation.image, given.settings.products.cloud_classes
     if image is None:
         return ProductResult(notes=("No cloud classes: there is no satellite image.",))

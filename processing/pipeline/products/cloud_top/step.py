@@ -15,6 +15,7 @@ NO_VAPOUR = "no water vapour channel: cloud top height takes all cloud as opaque
 
 
 def compute(given: ProductInputs) -> ProductResult:
+    """Computes the height and flight level of each cloud top, and the emissivity of thin cloud."""
     image, atmosphere = given.situation.image, given.situation.atmosphere
     if image is None:
         return ProductResult(notes=(NO_IMAGE,))

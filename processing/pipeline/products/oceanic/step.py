@@ -16,6 +16,7 @@ VERDICTS = ("no_convection", "convection")
 
 
 def compute(given: ProductInputs) -> ProductResult:
+    """Computes a new satellite image's oceanic interest, and where that passes the threshold."""
     image, atmosphere = given.situation.image, given.situation.atmosphere
     if image is None:
         return ProductResult(notes=(NO_IMAGE,))

@@ -30,6 +30,7 @@ PARALLAX_SIDE = 2048
 
 
 def compute(given: ProductInputs) -> ProductResult:
+    """Learns from radar which clouds rain, and gives a new satellite image its probability of rain."""
     image, radar = given.situation.image, given.situation.radar
     if image is None:
         return ProductResult(notes=("No rain probability: it needs a satellite image.",))

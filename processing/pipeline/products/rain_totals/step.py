@@ -17,6 +17,7 @@ ROUNDING = 0.002  # of a share of time, as it is stored
 
 
 def compute(given: ProductInputs) -> ProductResult:
+    """Adds a new radar image's rain to the history, and sums the last hour and the last six."""
     radar, settings = given.situation.radar, given.settings.products.rain_totals
     if radar is None:
         return ProductResult(notes=("No rain totals: they need radar.",))

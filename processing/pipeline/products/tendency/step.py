@@ -8,6 +8,7 @@ from processing.pipeline.products.tendency.forecast import forecast_ir
 
 
 def compute(given: ProductInputs) -> ProductResult:
+    """Computes the convective tendency of a new satellite image, and the IR image at each lead."""
     image, memory = given.situation.image, given.state.satellite
     if image is None:
         return ProductResult(

@@ -12,7 +12,7 @@ from processing.core.records.cells import LEADS_MINUTES, Cell, Footprint, Source
 from processing.core.records.scene import NO_ECHO_DBZ, ImagerChannel, RadarImage, SatelliteImage
 from processing.core.records.situation import Situation
 from processing.core.settings import Settings
-from processing.pipeline.aerodromes.assessment import assess
+from processing.pipeline.aerodromes.assessment import assess_aerodromes
 
 NOON = datetime(2024, 7, 1, 12, tzinfo=UTC)
 MIDNIGHT = NOON.replace(hour=0)
@@ -43,7 +43,7 @@ def report(dbz=None, channels=None, site=SITE, time=NOON, image_time=None, **res
     image = None if channels is None else SatelliteImage(image_time or time, channels)
     radar = None if dbz is None else RadarImage(time, dbz)
     situation = Situation(time, GRID, climatology(GRID, time), image, radar, **rest)
-    return assess([site], situation, Settings())[0]
+    return assess_aerodromes([site], situation, Settings())[0]
 
 
 def storm(bearing_deg, distance_km, closing_km_h=None, radius_km=5, site=SITE, time=NOON, track_id=1):
