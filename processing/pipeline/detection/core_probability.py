@@ -29,7 +29,7 @@ class Cores(NamedTuple):
 
 @cache
 def builtin_detector() -> DetectorModel:
-    return DetectorModel.from_json(files(__package__).joinpath("model.json").read_bytes())
+    return DetectorModel.from_json(files(__package__).joinpath("model.json").read_text("utf-8"))
 
 
 def find_cores(fields: DetectionFields, settings: MatureSettings, model: DetectorModel) -> Cores:

@@ -78,4 +78,4 @@ class OutlookModel(ModelDocument):
 
 @cache
 def shipped_model() -> OutlookModel:
-    return OutlookModel.from_json(files("processing.pipeline.outlook").joinpath("model.json").read_bytes())
+    return OutlookModel.from_json(files(__package__).joinpath("model.json").read_text("utf-8"))

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from webapp.aviation.aerodromes.models import LIST_FIELDS, MetarReport
-from webapp.aviation.board.states import STATE_FIELDS, Row, in_code_range
+from webapp.aviation.board.states import STATE_FIELDS, DbRow, in_code_range
 from webapp.aviation.outlook.queries import outlooks_for
 
 Reply = dict[str, Any]
@@ -14,7 +14,7 @@ METAR_FIELDS = ("time", "observed", "text")
 METAR_MAX_AGE = timedelta(hours=2)
 
 
-def aerodrome_replies(aerodromes: Sequence[Row], states: dict[str, Row], time: datetime) -> list[Reply]:
+def aerodrome_replies(aerodromes: Sequence[DbRow], states: dict[str, DbRow], time: datetime) -> list[Reply]:
     codes = in_code_range(aerodromes).values("icao")
     reports = MetarReport.objects.filter(icao__in=codes, time__range=(time - METAR_MAX_AGE, time))
     latest = {report.pop("icao"): report for report in reports.order_by("time").values("icao", *METAR_FIELDS)}
@@ -26,7 +26,7 @@ def aerodrome_replies(aerodromes: Sequence[Row], states: dict[str, Row], time: d
     ]
 
 
-def result_replies(results: Sequence[Row]) -> list[Reply]:
+def result_replies(results: Sequence[DbRow]) -> list[Reply]:
     outlooks = outlooks_for(result for result in results if result.pk)
     replies = []
     for result in results:

@@ -20,10 +20,10 @@ STATE_FIELDS = (*(name for name in REPORT_FIELDS if name not in _DETAILS), "simu
 _KEYS = ("pk", "frame_id", "aerodrome_id")
 
 # A named row from `aerodrome_rows` or `result_rows`. Models would take several times as long to make.
-Row = Any
+DbRow = Any
 
 
-def states(aerodromes: Sequence[Row], time: datetime, region: Region | None) -> dict[str, Row]:
+def states(aerodromes: Sequence[DbRow], time: datetime, region: Region | None) -> dict[str, DbRow]:
     """Returns each state by code, from each region's newest frame. In an overlap the worst counts."""
     frames = Frame.objects.filter(time__range=(time - settings.CBWATCH_MAX_AGE, time))
     frames = frames.filter(region__in=[region] if region else Region.objects.all())
@@ -34,32 +34,31 @@ def states(aerodromes: Sequence[Row], time: datetime, region: Region | None) -> 
     return {each.icao: worst.get(each.id) or _unknown(each) for each in aerodromes}
 
 
-def aerodrome_rows(aerodromes: QuerySet[Aerodrome]) -> QuerySet[Aerodrome, Row]:
+def aerodrome_rows(aerodromes: QuerySet[Aerodrome]) -> QuerySet[Aerodrome, DbRow]:
     return aerodromes.values_list("id", *LIST_FIELDS, "enabled", "model__name", named=True)
 
 
-def in_code_range(aerodromes: Sequence[Row]) -> QuerySet[Aerodrome]:
+def in_code_range(aerodromes: Sequence[DbRow]) -> QuerySet[Aerodrome]:
     """Selects from a sorted page's first code to its last. A list of the codes would be a slow query."""
     if not aerodromes:
         return Aerodrome.objects.none()
     return Aerodrome.objects.filter(icao__range=(aerodromes[0].icao, aerodromes[-1].icao))
 
 
-def result_rows(results: QuerySet[Result]) -> QuerySet[Result, Row]:
+def result_rows(results: QuerySet[Result]) -> QuerySet[Result, DbRow]:
     named = results.annotate(region_slug=F("frame__region__slug"))
     return named.values_list(*_KEYS, *STATE_FIELDS, "region_slug", named=True)
 
 
-def _rank(result: Row) -> tuple[bool, int, int, bool, datetime]:
+def _rank(result: DbRow) -> tuple[bool, int, int, bool, datetime]:
     state, _ = judge(Signs(*(getattr(result, name) for name in Signs._fields)), math.nan, 1)
     severity = MILDEST_FIRST.index(CbClass(result.cb_class))
     return not result.simulated, PRECEDENCE[state], severity, result.arrival_minutes is not None, result.time
 
 
-def _unknown(aerodrome: Row) -> Row:
+def _unknown(aerodrome: DbRow) -> DbRow:
     minutes = settings.CBWATCH_MAX_AGE // timedelta(minutes=1)
     basis = f"no result within {minutes} minutes" if aerodrome.enabled else "the aerodrome is disabled"
-    values = {"cb_class": CbClass.UNKNOWN, "storm_state": StormState.UNKNOWN, "metar_group": ""}
-    return SimpleNamespace(
-        **dict.fromkeys((*_KEYS, *STATE_FIELDS, "region_slug")) | values | {"basis": basis}
-    )
+    row = dict.fromkeys((*_KEYS, *STATE_FIELDS, "region_slug"))
+    row.update(cb_class=CbClass.UNKNOWN, storm_state=StormState.UNKNOWN, metar_group="", basis=basis)
+    return SimpleNamespace(**row)

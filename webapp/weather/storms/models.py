@@ -56,7 +56,7 @@ class Track(Bounded):
 
 
 class Cell(Bounded):
-    """A track in one frame. It has the fields of processing.outputs.files.rows.Row, by the same names."""
+    """A track in one frame. It has the fields of processing.outputs.files.rows.CellRow, by the same names."""
 
     frame = models.ForeignKey(Frame, models.CASCADE, related_name="cells")
     track = models.ForeignKey(Track, models.CASCADE, related_name="cells", db_index=False)
