@@ -25,7 +25,7 @@ def with_progress(items: Iterable[Item], total: int, description: str) -> Iterat
 
 
 def while_opening() -> AbstractContextManager[object]:
-    """The headers of a year's files take many minutes."""
+    """Shows a spinner while headers are read, which takes many minutes for a year's files."""
     if not sys.stderr.isatty():
         return nullcontext()
     from rich.console import Console

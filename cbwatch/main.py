@@ -4,7 +4,7 @@ import argparse
 import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -13,6 +13,8 @@ from typing import Any, NoReturn
 from cbwatch import __version__
 from processing.core.errors import InputError
 from processing.core.quiet import silence_libraries
+
+_MANY_PATHS: dict[str, Any] = {"nargs": "+", "action": "extend", "type": Path}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -23,34 +25,52 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
 
 
-def _add_inputs(command: argparse.ArgumentParser) -> None:
-    command.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files or folders, in any order")
+def _add_paths(command: argparse.ArgumentParser, nargs: str = "+") -> None:
     command.add_argument(
-        "--bbox", nargs=4, type=float, metavar=("W", "S", "E", "N"), help="cut the region to these degrees"
+        "paths", nargs=nargs, type=Path, metavar="PATH", help="files or folders, in any order"
     )
-    command.add_argument("--config", type=Path, metavar="FILE", help="settings as TOML")
+
+
+def _add_file(command: argparse._ActionsContainer, flag: str, help: str, required: bool = False) -> None:
+    command.add_argument(flag, required=required, type=Path, metavar="FILE", help=help)
+
+
+def _add_output(command: argparse.ArgumentParser, metavar: str, help: str = "file for the model") -> None:
+    command.add_argument("--output", required=True, type=Path, metavar=metavar, help=help)
+
+
+def _add_bbox(command: argparse._ActionsContainer, help: str) -> None:
+    command.add_argument("--bbox", nargs=4, type=float, metavar=("W", "S", "E", "N"), help=help)
+
+
+def _add_inputs(command: argparse.ArgumentParser) -> None:
+    _add_paths(command)
+    _add_bbox(command, "cut the region to these degrees")
+    _add_file(command, "--config", "settings as TOML")
 
 
 def _add_model_settings(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--cloud-model", type=Path, metavar="FILE", help="from `cbwatch train-clouds`")
-    command.add_argument("--detector-model", type=Path, metavar="FILE", help="from `cbwatch train-outlook`")
+    _add_file(command, "--cloud-model", "from `cbwatch train-clouds`")
+    _add_file(command, "--detector-model", "from `cbwatch train-outlook`")
 
 
-def _port(text: str) -> int:
-    if not text.isdecimal() or int(text) > 65535:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to 65535")
-    return int(text)
+def _up_to(highest: int) -> Callable[[str], int]:
+    def number(text: str) -> int:
+        if not text.isdecimal() or int(text) > highest:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to {highest}")
+        return int(text)
+
+    return number
 
 
 def _add_address(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--port", type=_port, default=8000, metavar="N", help="default: %(default)s")
+    command.add_argument("--port", type=_up_to(65535), default=8000, metavar="N", help="default: %(default)s")
     command.add_argument("--host", default="127.0.0.1", help="address to listen on (default: %(default)s)")
 
 
-def _minutes(text: str) -> int:
-    if not text.isdecimal() or int(text) > 60:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to 60")
-    return int(text)
+def _add_tolerance(command: argparse.ArgumentParser, partner: str) -> None:
+    help = f"longest time between a label and its {partner} (default: %(default)s)"
+    command.add_argument("--tolerance", type=_up_to(60), default=10, metavar="MINUTES", help=help)
 
 
 def _name(text: str) -> str:
@@ -61,38 +81,25 @@ def _name(text: str) -> str:
 
 def _add_pairs(command: argparse.ArgumentParser, required: bool = True) -> None:
     command.add_argument("results", type=Path, metavar="RESULTS", help="folder from `track`, or a file in it")
-    command.add_argument(
-        "--labels",
-        required=required,
-        nargs="+",
-        action="extend",
-        type=Path,
-        metavar="FILE",
-        help="METARs, forecaster sheets or five-column files, or folders of them",
-    )
-    command.add_argument(
-        "--tolerance",
-        type=_minutes,
-        default=10,
-        metavar="MINUTES",
-        help="longest time between a label and its result (default: %(default)s)",
-    )
+    kinds = "METARs, forecaster sheets or five-column files, or folders of them"
+    command.add_argument("--labels", required=required, metavar="FILE", help=kinds, **_MANY_PATHS)
+    _add_tolerance(command, "result")
 
 
 def _add_melting(commands: "argparse._SubParsersAction[_Parser]") -> None:
     periods = "table of start, end, present, and perhaps bottom_m and top_m"
     find = commands.add_parser("melting-layer", help="find the melting layer in radar profiles")
-    find.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files or folders, in any order")
-    find.add_argument("--output", required=True, type=Path, metavar="DIR", help="folder for the results")
+    _add_paths(find)
+    _add_output(find, "DIR", "folder for the results")
     find.add_argument("--method", choices=("learned", "reference", "definition"), default="learned")
-    find.add_argument("--model", type=Path, metavar="FILE", help="from `cbwatch train-melting-layer`")
-    find.add_argument("--labels", type=Path, metavar="FILE", help=f"score against this {periods}")
+    _add_file(find, "--model", "from `cbwatch train-melting-layer`")
+    _add_file(find, "--labels", f"score against this {periods}")
 
     train = commands.add_parser("train-melting-layer", help="fit the melting layer to labelled periods")
-    train.add_argument("paths", nargs="*", type=Path, metavar="PATH", help="files or folders, in any order")
-    train.add_argument("--output", required=True, type=Path, metavar="MODEL.npz", help="file for the model")
+    _add_paths(train, nargs="*")
+    _add_output(train, "MODEL.npz")
     source = train.add_mutually_exclusive_group(required=True)
-    source.add_argument("--labels", type=Path, metavar="FILE", help=periods)
+    _add_file(source, "--labels", periods)
     source.add_argument("--simulated", action="store_true", help="rebuild the shipped model instead")
 
 
@@ -110,19 +117,17 @@ def _parser() -> argparse.ArgumentParser:
     live = commands.add_parser("live", help="watch a region on the open feeds, and serve it")
     where = live.add_mutually_exclusive_group()
     where.add_argument("name", nargs="?", metavar="NAME", help="a preset, like florida; none lists them")
-    where.add_argument(
-        "--bbox", nargs=4, type=float, metavar=("W", "S", "E", "N"), help="any area, in degrees"
-    )
+    _add_bbox(where, "any area, in degrees")
     _add_address(live)
 
     ingest = commands.add_parser("ingest", help="analyse files into the database")
     ingest.add_argument("--region", required=True, metavar="SLUG", help="made from the data if it is new")
-    ingest.add_argument("--aerodromes", type=Path, metavar="FILE", help="list of aerodromes to add or update")
+    _add_file(ingest, "--aerodromes", "list of aerodromes to add or update")
     _add_model_settings(ingest)
     _add_inputs(ingest)
 
     track = commands.add_parser("track", help="analyse files into files, with no database")
-    track.add_argument("--output", required=True, type=Path, metavar="DIR", help="folder for the results")
+    _add_output(track, "DIR", "folder for the results")
     track.add_argument(
         "--fields",
         action="store_true",
@@ -134,54 +139,35 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAMES",
         help="all, none, or some of cloud_top,cloud_classes,oceanic,tendency,rain_probability,rain_totals",
     )
-    track.add_argument("--aerodromes", type=Path, metavar="FILE", help="list of aerodromes to report on")
-    track.add_argument(
-        "--cb-model", type=Path, metavar="FILE", help="for the aerodromes, from `cbwatch train`"
-    )
-    track.add_argument("--outlook-model", type=Path, metavar="FILE", help="from `cbwatch train-outlook`")
+    _add_file(track, "--aerodromes", "list of aerodromes to report on")
+    _add_file(track, "--cb-model", "for the aerodromes, from `cbwatch train`")
+    _add_file(track, "--outlook-model", "from `cbwatch train-outlook`")
     _add_model_settings(track)
     _add_inputs(track)
 
     train = commands.add_parser("train", help="fit the aerodrome Cb model to observed labels")
     _add_pairs(train)
-    train.add_argument("--output", required=True, type=Path, metavar="MODEL.json", help="file for the model")
+    _add_output(train, "MODEL.json")
 
     outlook = commands.add_parser("train-outlook", help="fit the outlook to satellite images with lightning")
-    outlook.add_argument(
-        "--output", required=True, type=Path, metavar="MODEL.json", help="file for the model"
-    )
+    _add_output(outlook, "MODEL.json")
     outlook.add_argument("--name", type=_name, default="own model", help="as results will name it")
     _add_inputs(outlook)
 
     clouds = commands.add_parser("train-clouds", help="fit the cloud classes to labelled boxes")
-    clouds.add_argument(
-        "--labels", required=True, type=Path, metavar="FILE", help="table of time, latitude, longitude, class"
-    )
-    clouds.add_argument("--output", required=True, type=Path, metavar="MODEL.json", help="file for the model")
-    clouds.add_argument(
-        "--tolerance",
-        type=_minutes,
-        default=10,
-        metavar="MINUTES",
-        help="longest time between a label and its image (default: %(default)s)",
-    )
+    _add_file(clouds, "--labels", "table of time, latitude, longitude, class", required=True)
+    _add_output(clouds, "MODEL.json")
+    _add_tolerance(clouds, "image")
     _add_inputs(clouds)
 
     verify = commands.add_parser("verify", help="score the outlook against lightning, and Cb against labels")
     _add_pairs(verify, required=False)
-    verify.add_argument(
-        "--lightning",
-        nargs="+",
-        action="extend",
-        type=Path,
-        metavar="PATH",
-        help="files or folders of flashes",
-    )
-    verify.add_argument("--aerodromes", type=Path, metavar="FILE", help="with --lightning: the list tracked")
+    verify.add_argument("--lightning", metavar="PATH", help="files or folders of flashes", **_MANY_PATHS)
+    _add_file(verify, "--aerodromes", "with --lightning: the list tracked")
     verify.add_argument("--output", type=Path, metavar="DIR", help="folder for the scores and diagrams")
 
     cdo = commands.add_parser("verify-cdo", help="score the oceanic diagnosis against GPM and lightning")
-    cdo.add_argument("--output", required=True, type=Path, metavar="DIR", help="folder for the scores")
+    _add_output(cdo, "DIR", "folder for the scores")
     _add_inputs(cdo)
 
     _add_melting(commands)
@@ -190,7 +176,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _parsed(words: list[str]) -> argparse.Namespace:
-    """Paths may stand between the options, which argparse cannot allow beside subcommands."""
+    """Parses the command line. Paths may stand between the options, which subcommands do not allow."""
     parser = _parser()
     arguments, rest = parser.parse_known_args(words)
     if rest and ("paths" not in arguments or any(word.startswith("-") for word in rest)):
@@ -201,7 +187,7 @@ def _parsed(words: list[str]) -> argparse.Namespace:
 
 
 def _load(command: str) -> ModuleType:
-    gc.disable()  # the libraries make much, and no garbage
+    gc.disable()  # imports create many objects, and none of them is garbage
     try:
         return import_module(f"cbwatch.commands.{command.replace('-', '_')}")
     finally:

@@ -14,18 +14,18 @@ from processing.learning.training.results import read_results
 
 
 def read_pairs(arguments: Namespace) -> Pairs:
-    """The results with their labels. Says what each file held, and what was left out."""
+    """Matches the results with their labels. Prints what each file held, and what was left out."""
     results = read_results(arguments.results)
     first, last = (datetime.fromtimestamp(s, UTC) for s in (results.time_s.min(), results.time_s.max()))
     labels: list[Label] = []
-    for given in arguments.labels:
-        for path in sorted(filter(Path.is_file, given.glob("[!.~]*"))) if given.is_dir() else [given]:
-            found = read_labels(path, first, last)
-            for note in found.notes:
+    for named in arguments.labels:
+        for path in sorted(filter(Path.is_file, named.glob("[!.~]*"))) if named.is_dir() else [named]:
+            file = read_labels(path, first, last)
+            for note in file.notes:
                 warn(note)
-            counts = Counter(label.observed for label in found.labels)
-            print(f"{path}: {', '.join(f'{counts[each]} {each}' for each in CbClass)} ({found.kind})")
-            labels += found.labels
+            counts = Counter(label.observed for label in file.labels)
+            print(f"{path}: {', '.join(f'{counts[each]} {each}' for each in CbClass)} ({file.kind})")
+            labels += file.labels
     pairs = match(results, labels, arguments.tolerance)
     if not len(pairs.observed):
         raise InputError(

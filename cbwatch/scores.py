@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.learning.verification.aerodromes import CbScores
-from processing.learning.verification.bootstrap import interval
+from processing.learning.verification.bootstrap import BootstrappedTally, interval
 from processing.learning.verification.scores import Reliability
 
 BIN_FIELDS = ("bin_from", *Reliability._fields)
@@ -18,27 +17,37 @@ class ScoreRow(NamedTuple):
     high_95: float | None
 
 
-def score_rows(verdict: CbScores) -> list[ScoreRow]:
-    """The Brier skill comes last."""
-    spread, rows = verdict.resampled.measures() if verdict.resampled else None, []
-    for name, value in verdict.tally.measures().items():
+TABLE_FIELDS = (*ScoreRow._fields, "cases", "events", "unknown", "blocks", "simulated")
+
+
+def score_rows(scored: BootstrappedTally) -> list[ScoreRow]:
+    """A row for each score, with its interval. The Brier skill comes last."""
+    spread, rows = scored.resampled.measures() if scored.resampled else None, []
+    for name, value in scored.tally.measures().items():
         low, high = interval(spread[name]) if spread and not np.isnan(value) else (np.nan, np.nan)
-        rows.append(ScoreRow(name, _figure(value), _figure(low), _figure(high)))
+        rows.append(ScoreRow(name, _rounded(value), _rounded(low), _rounded(high)))
     return rows
 
 
-def bin_rows(verdict: CbScores) -> list[tuple[object, ...]]:
+def table_rows(scored: BootstrappedTally, simulated: bool) -> list[tuple[object, ...]]:
+    """The score rows with their counts, under `TABLE_FIELDS`."""
+    scores = scored.tally.compute()
+    counts = scores.cases, scores.events, scores.unknown, scored.blocks, simulated
+    return [(*row, *counts) for row in score_rows(scored)]
+
+
+def bin_rows(scored: BootstrappedTally) -> list[tuple[object, ...]]:
     return [
-        (step / 10, int(cases), _figure(probability), _figure(frequency))
-        for step, (cases, probability, frequency) in enumerate(zip(*verdict.tally.reliability(), strict=True))
+        (step / 10, int(cases), _rounded(probability), _rounded(frequency))
+        for step, (cases, probability, frequency) in enumerate(zip(*scored.tally.reliability(), strict=True))
     ]
 
 
-def shown(row: ScoreRow) -> str:
+def formatted(row: ScoreRow) -> str:
     if row.value is None:
         return "-"
     return f"{row.value:.3f}" + ("" if row.low_95 is None else f" ({row.low_95:.3f} to {row.high_95:.3f})")
 
 
-def _figure(value: float | np.ndarray) -> float | None:
+def _rounded(value: float | np.ndarray) -> float | None:
     return None if np.isnan(value) else round(float(value), 6)

@@ -42,7 +42,7 @@ def run(arguments: Namespace) -> None:
                     warn(f"{path}: {error}")
                     continue
                 count += 1
-                picture = f"melting-layer{f'-{count}' * (count > 1)}.png"
+                picture = f"melting-layer-{count}.png" if count > 1 else "melting-layer.png"
                 title = path.name.encode(errors="replace").decode()
                 file.write(lines(table.rows(profiles, layers, title)))
                 draw(draft / picture, profiles, layers, title)
@@ -62,11 +62,11 @@ def _summary(profiles: RadarProfiles, layers: MeltingLayers) -> str:
     text = f"a layer in {layers.present.sum()} of {counted(layers.known.sum(), noun)}"
     if layers.present.any():
         text += f", typically from {np.nanmedian(layers.bottom_m):.0f} to {np.nanmedian(layers.top_m):.0f} m"
-    return text + f", {(~layers.known).sum()} more not measured" * (not layers.known.all())
+    return text if layers.known.all() else f"{text}, {(~layers.known).sum()} more not measured"
 
 
 def _publish(draft: Path, output: Path) -> None:
-    """An older run's pictures would be taken for this one's."""
+    """Moves the results into place, and deletes older pictures, which would be taken for this run's."""
     for old in output.iterdir():
         if _PICTURE.fullmatch(old.name):
             old.unlink()

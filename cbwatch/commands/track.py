@@ -1,4 +1,4 @@
-"""`cbwatch track`: the analysis into files, with no database."""
+"""`cbwatch track`: analyses files into files, with no database."""
 
 import signal
 import sys
@@ -9,20 +9,14 @@ from typing import Any
 import cv2
 
 from cbwatch.console import warn, while_opening, with_progress
+from cbwatch.options import box_of, overrides_of, with_models
 from cbwatch.summary import Summary
 from processing.core.errors import FileError, InputError
-from processing.core.geometry.grid import Box
 from processing.core.geometry.strips import STRIP_PIXELS
 from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.cb_model import CbModel
-from processing.core.settings import read_overrides, settings_from
-from processing.core.settings.switches import (
-    TITLES,
-    parse_products,
-    switch_products,
-    with_cloud_model,
-    with_detector_model,
-)
+from processing.core.settings import settings_from
+from processing.core.settings.switches import TITLES, parse_products, switch_products
 from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.tables.aerodromes import read_aerodromes
 from processing.outputs.files.folder import AERODROMES, results_in
@@ -34,11 +28,7 @@ WITH_FIELDS = ("cloud_top", "cloud_classes", "oceanic", "rain_probability")
 
 
 def run(arguments: Namespace) -> None:
-    overrides = read_overrides(arguments.config) if arguments.config else {}
-    if arguments.cloud_model:
-        overrides = with_cloud_model(overrides, arguments.cloud_model)
-    if arguments.detector_model:
-        overrides = with_detector_model(overrides, arguments.detector_model)
+    overrides = with_models(overrides_of(arguments), arguments)
     settings = settings_from(_with_products(overrides, arguments))
     if arguments.products and parse_products(arguments.products) and not arguments.fields:
         warn("note: The products' fields are written only with --fields.")
@@ -49,7 +39,7 @@ def run(arguments: Namespace) -> None:
         catalogue = Catalogue(arguments.paths, summary.add_problem)
     for path in catalogue.profile_files:
         summary.add_problem(FileError(path, "holds radar profiles, which are for `cbwatch melting-layer`"))
-    grid = catalogue.default_grid(Box(*arguments.bbox) if arguments.bbox else None)
+    grid = catalogue.default_grid(box_of(arguments))
     state = None
     tune_allocation()
     if grid.rows * grid.columns < STRIP_PIXELS:
@@ -72,14 +62,13 @@ def run(arguments: Namespace) -> None:
 
 
 def _with_products(overrides: dict[str, Any], arguments: Namespace) -> dict[str, Any]:
-    """`--products` outranks the file, and the file outranks what `--fields` implies."""
+    """Switches products on or off. `--products` outranks the file, which outranks `--fields`."""
     if arguments.products is not None:
-        overrides = switch_products(
-            switch_products(overrides, TITLES, on=False), parse_products(arguments.products), on=True
-        )
-    elif arguments.fields:
-        told = {name for name, section in overrides.get("products", {}).items() if "enabled" in section}
-        overrides = switch_products(overrides, set(WITH_FIELDS) - told, on=True)
+        all_off = switch_products(overrides, TITLES, on=False)
+        return switch_products(all_off, parse_products(arguments.products), on=True)
+    if arguments.fields:
+        configured = {name for name, section in overrides.get("products", {}).items() if "enabled" in section}
+        overrides = switch_products(overrides, set(WITH_FIELDS) - configured, on=True)
     return overrides
 
 
@@ -93,4 +82,4 @@ def _aerodromes(arguments: Namespace) -> list[Aerodrome]:
             f"{arguments.aerodromes}: the results would replace this list; give another --output"
         )
     model = CbModel.read(arguments.cb_model) if arguments.cb_model else None
-    return [replace(site, model=model) for site in read_aerodromes(arguments.aerodromes)]
+    return [replace(aerodrome, model=model) for aerodrome in read_aerodromes(arguments.aerodromes)]

@@ -16,9 +16,7 @@ def run(arguments: Namespace) -> None:
         raise InputError(f"{output}: is a folder or an input; name a file for the model, like model.json")
     pairs = read_pairs(arguments)
     try:
-        model = fit_model(
-            pairs, output.stem[:100], lambda groups: with_progress(groups, len(groups), "Fitting")
-        )
+        model = fit_model(pairs, output.stem[:100], lambda due: with_progress(due, len(due), "Fitting"))
     except InputError as error:
         raise InputError(f"{arguments.results}: {error}") from None
     output.parent.mkdir(parents=True, exist_ok=True)

@@ -4,12 +4,11 @@ from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator
 
-from cbwatch.console import with_progress
-from cbwatch.summary import Summary
+from cbwatch.console import warn, with_progress
+from cbwatch.options import box_of, overrides_of
 from processing.core.errors import InputError
-from processing.core.geometry.grid import Box
 from processing.core.records.scene import Scene
-from processing.core.settings import read_overrides, settings_from
+from processing.core.settings import settings_from
 from processing.core.settings.cloud_classes import NAMES
 from processing.inputs.readers.catalogue import Catalogue
 from processing.learning.training.cloud_classes import fit, joined, sample_labels, views_of
@@ -17,10 +16,10 @@ from processing.learning.training.cloud_labels import read_boxes
 
 
 def run(arguments: Namespace) -> None:
-    settings = settings_from(read_overrides(arguments.config) if arguments.config else {})
+    settings = settings_from(overrides_of(arguments))
     labels = read_boxes(arguments.labels)
-    catalogue = Catalogue(arguments.paths, Summary().add_problem)
-    grid = catalogue.default_grid(Box(*arguments.bbox) if arguments.bbox else None)
+    catalogue = Catalogue(arguments.paths, warn)
+    grid = catalogue.default_grid(box_of(arguments))
     simulated = False
 
     def scenes() -> Iterator[Scene]:
@@ -30,7 +29,7 @@ def run(arguments: Namespace) -> None:
             yield scene
 
     parts = list(sample_labels(views_of(scenes(), settings), labels, arguments.tolerance))
-    used, given = sum(len(part.classes) for part in parts), len(labels.classes)
+    used, labelled = sum(len(part.classes) for part in parts), len(labels.classes)
     if not used:
         raise InputError(
             f"{arguments.labels}: no box lies in a satellite image within {arguments.tolerance} minutes "
@@ -38,11 +37,14 @@ def run(arguments: Namespace) -> None:
         )
     samples = joined(parts)
     counts = ", ".join(f"{count} {NAMES[each]}" for each, count in sorted(Counter(samples.classes).items()))
+    label = "Simulated data. " if simulated else ""
     try:
-        model = fit(samples, f"{'Simulated data. ' * simulated}Fitted on {used} boxes: {counts}.")
+        model = fit(samples, f"{label}Fitted on {used} boxes: {counts}.")
     except InputError as error:
         raise InputError(f"{arguments.labels}: {error}") from None
     arguments.output.parent.mkdir(parents=True, exist_ok=True)
     model.write(arguments.output)
-    left_out = f" Left out {given - used} with no image at their time and place." * (given > used)
+    left_out = (
+        f" Left out {labelled - used} with no image at their time and place." if labelled > used else ""
+    )
     print(f"Wrote {arguments.output}. {model.description}{left_out}")

@@ -29,7 +29,8 @@ def _from_labels(arguments: Namespace) -> MeltingLayerModel:
     for _, profiles in read_series(arguments.paths, warn):
         parts.append(sample(profiles, periods.truth_of(profiles)))
         simulated |= profiles.simulated
+    label = "Simulated data. " if simulated else ""
     try:
-        return fit(parts, f"{'Simulated data. ' * simulated}Labelled by the user's periods.")
+        return fit(parts, f"{label}Labelled by the user's periods.")
     except InputError as error:
         raise InputError(f"{arguments.labels}: {error}") from None

@@ -3,11 +3,11 @@
 from argparse import Namespace
 from collections.abc import Iterable
 
-from cbwatch.console import with_progress
-from cbwatch.summary import Summary, counted
-from processing.core.geometry.grid import Box
+from cbwatch.console import warn, with_progress
+from cbwatch.options import box_of, overrides_of
+from cbwatch.summary import counted
 from processing.core.records.scene import Scene
-from processing.core.settings import read_overrides, settings_from
+from processing.core.settings import settings_from
 from processing.core.units import iso_time
 from processing.inputs.readers.catalogue import Catalogue
 from processing.learning.training.outlook import train_outlook
@@ -15,9 +15,9 @@ from processing.pipeline.outlook.model import TrainingData
 
 
 def run(arguments: Namespace) -> None:
-    settings = settings_from(read_overrides(arguments.config) if arguments.config else {})
-    catalogue = Catalogue(arguments.paths, Summary().add_problem)
-    grid, times = catalogue.default_grid(Box(*arguments.bbox) if arguments.bbox else None), catalogue.times
+    settings = settings_from(overrides_of(arguments))
+    catalogue = Catalogue(arguments.paths, warn)
+    grid, times = catalogue.default_grid(box_of(arguments)), catalogue.times
     area = " ".join(f"{edge:.1f}" for edge in grid.bounds)
     span = f"from {iso_time(times[0])} to {iso_time(times[-1])}"
     description = f"Fitted on {len(times)} frames {span}, in {area} (W S E N)."
@@ -34,10 +34,6 @@ def run(arguments: Namespace) -> None:
     training = TrainingData(first_day=times[0].date(), last_day=times[-1].date(), bounds=grid.bounds)
     if simulated:
         description = f"Simulated data. {description}"
-    model = model.model_copy(
-        update={"description": description, "simulated": simulated, "training": training}
-    )
-    model.write(arguments.output)
-    print(
-        f"Wrote {arguments.output} with {counted(len(model.forecasters), 'forecaster')}. {model.description}"
-    )
+    about = {"description": description, "simulated": simulated, "training": training}
+    model.model_copy(update=about).write(arguments.output)
+    print(f"Wrote {arguments.output} with {counted(len(model.forecasters), 'forecaster')}. {description}")

@@ -7,11 +7,11 @@ import numpy as np
 
 from cbwatch.console import warn
 from cbwatch.pairs import read_pairs
-from cbwatch.scores import BIN_FIELDS, ScoreRow, bin_rows, score_rows, shown
+from cbwatch.scores import BIN_FIELDS, TABLE_FIELDS, bin_rows, formatted, score_rows, table_rows
 from processing.core.errors import InputError
 from processing.learning.training.pairs import Pairs
-from processing.learning.verification.aerodromes import CbScores, radar_rule, subsets, verify
-from processing.learning.verification.bootstrap import MIN_BLOCKS
+from processing.learning.verification.aerodromes import radar_rule, subsets, verify
+from processing.learning.verification.bootstrap import MIN_BLOCKS, BootstrappedTally
 from processing.outputs.files.csv import lines
 
 
@@ -40,7 +40,7 @@ def _verify_cb(arguments: Namespace) -> None:
     print(f"{scores.cases} cases, {scores.events} with Cb. UNKNOWN results left out: {scores.unknown}.")
     print(f"\n{'':13}{'Cb':27}Cb or TCu")
     for left, right in zip(score_rows(cb), score_rows(convective), strict=True):
-        print(f"{left.score:13}{shown(left):27}{shown(right)}")
+        print(f"{left.score:13}{formatted(left):27}{formatted(right)}")
     if cb.resampled:
         print(f"\nIn brackets: 95 % intervals, from resampling {cb.blocks}.")
     else:
@@ -50,21 +50,15 @@ def _verify_cb(arguments: Namespace) -> None:
         print(f"Wrote {arguments.output}.")
 
 
-def _write(folder: Path, pairs: Pairs, cb: CbScores, convective: CbScores) -> None:
+def _write(folder: Path, pairs: Pairs, cb: BootstrappedTally, convective: BootstrappedTally) -> None:
     simulated = pairs.results.simulated
-    verdicts = [("all", "CB", cb), ("all", "CB or TCU", convective)]
-    verdicts += [(name, "CB", verify(pairs, rows)) for name, rows in subsets(pairs)]
-    table: list[tuple[object, ...]] = [
-        ("subset", "event", *ScoreRow._fields, "cases", "events", "unknown", "blocks", "simulated")
-    ]
-    for subset, event, verdict in verdicts:
-        scores = verdict.tally.compute()
-        counts = scores.cases, scores.events, scores.unknown, verdict.blocks, simulated
-        table += [(subset, event, *row, *counts) for row in score_rows(verdict)]
+    groups = [("all", "CB", cb), ("all", "CB or TCU", convective)]
+    groups += [(name, "CB", verify(pairs, rows)) for name, rows in subsets(pairs)]
+    table = [(subset, event, *row) for subset, event, each in groups for row in table_rows(each, simulated)]
     bins = cb.tally.reliability()
     reliability = [(*row, simulated) for row in bin_rows(cb)]
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "scores.csv").write_bytes(lines(table))
+    (folder / "scores.csv").write_bytes(lines([("subset", "event", *TABLE_FIELDS), *table]))
     (folder / "reliability.csv").write_bytes(lines([(*BIN_FIELDS, "simulated"), *reliability]))
     picture = folder / "diagrams.png"
     picture.unlink(missing_ok=True)  # an earlier run's would pass for this one's

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from cbwatch.console import warn, with_progress
+from cbwatch.options import box_of, overrides_of
 from cbwatch.summary import Summary, counted
 from processing.core.errors import InputError
-from processing.core.geometry.grid import Box
-from processing.core.settings import Settings, read_overrides, settings_from
+from processing.core.settings import Settings, settings_from
 from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.readers.gpm import is_granule
 from processing.inputs.readers.probe import find_files
@@ -28,51 +28,54 @@ HEADINGS = ("hits", "misses", "false", "quiet", "POD", "FAR", "POFD", "Acc", "Bi
 
 
 def run(arguments: Namespace) -> None:
-    settings = settings_from(read_overrides(arguments.config) if arguments.config else {})
+    settings = settings_from(overrides_of(arguments))
     found, simulated = _cases(arguments, settings)
     cases = [case for case in found if case.hazard is not None and case.interest is not None]
     if not cases:
         cause = (
             "no GPM granule or lightning covers a cell" if found else "no cell of -30 °C or colder to score"
         )
-        raise InputError(f"{_named(arguments.paths)}: {cause}")
+        raise InputError(f"{_describe_paths(arguments.paths)}: {cause}")
     if len(found) > len(cases):
         warn(f"left out {counted(len(found) - len(cases), 'cell')} of unknown hazard or interest")
 
     threshold = settings.products.oceanic.threshold
-    witnesses = {
+    cells_seen = {
         "GPM radar": sum(case.aloft_dbz is not None for case in cases),
         "lightning": sum(case.flashes is not None for case in cases),
     }
-    against = " and ".join(f"{name} ({counted(cells, 'cell')})" for name, cells in witnesses.items() if cells)
-    title = f"CDO{' (simulated)' * simulated} against {against}"
+    against = " and ".join(
+        f"{name} ({counted(cells, 'cell')})" for name, cells in cells_seen.items() if cells
+    )
+    title = f"CDO{' (simulated)' if simulated else ''} against {against}"
     categories = tables.by_category(cases, threshold)
     _write(arguments.output, found, categories, threshold, title, simulated)
 
     print(f"{title}, at interest {threshold:g}:\n\n{'':13}{''.join(f'{name:>7}' for name in HEADINGS)}")
     for name, table in categories.items():
         if sum(table):
-            print(f"{name:13}{''.join(f'{_shown(value):>7}' for value in _row(table))}")
-    print(
-        f"\nArea under the ROC curve: {_shown(_rounded(tables.roc_area(cases)))}. Wrote {arguments.output}."
-    )
+            print(f"{name:13}{''.join(f'{_formatted(value):>7}' for value in _row(table))}")
+    area = _formatted(_rounded(tables.roc_area(cases)))
+    print(f"\nArea under the ROC curve: {area}. Wrote {arguments.output}.")
 
 
 def _cases(arguments: Namespace, settings: Settings) -> tuple[list[Case], bool]:
-    """With whether any image is simulated."""
+    """Finds the cases, and says whether any image is simulated."""
     summary = Summary()
     files = find_files(arguments.paths, summary.add_problem)
     granules = dict.fromkeys(filter(is_granule, files))
     catalogue = Catalogue((file for file in files if file not in granules), summary.add_problem)
     if not catalogue.satellite_times:
-        raise InputError(f"{_named(arguments.paths)}: no usable satellite image with an IR window channel")
-    grid = catalogue.default_grid(Box(*arguments.bbox) if arguments.bbox else None)
+        raise InputError(
+            f"{_describe_paths(arguments.paths)}: no usable satellite image with an IR window channel"
+        )
+    grid = catalogue.default_grid(box_of(arguments))
     due: Mapping[datetime, Footprints | None] = dict.fromkeys(catalogue.satellite_times)
     if granules:
         due = pair_with_images(granules, catalogue.satellite_times, grid, summary.add_problem)
         if not due:
             raise InputError(
-                f"{_named(arguments.paths)}: no GPM granule matches an image; "
+                f"{_describe_paths(arguments.paths)}: no GPM granule matches an image; "
                 "leave the granules out to score against lightning alone"
             )
 
@@ -80,9 +83,9 @@ def _cases(arguments: Namespace, settings: Settings) -> tuple[list[Case], bool]:
     for time, rays in with_progress(due.items(), len(due), "Scoring"):
         scene = next(catalogue.scenes(grid, after=time - timedelta(microseconds=1)), None)
         if scene and scene.time == time and scene.image:
-            own, notes = verify_frame(scene, rays, catalogue.lightning, settings)
-            summary.add_frame(time, len(own), notes, scene.simulated)
-            cases += own
+            frame_cases, notes = verify_frame(scene, rays, catalogue.lightning, settings)
+            summary.add_frame(time, len(frame_cases), notes, scene.simulated)
+            cases += frame_cases
             simulated |= scene.simulated
     return cases, simulated
 
@@ -97,7 +100,7 @@ def _write(
 ) -> None:
     sweep, columns = tables.by_threshold(cases), (*tables.COUNTS, *tables.SCORES)
     steps = zip(tables.SWEEP, map(Contingency._make, zip(*sweep, strict=True)), strict=True)
-    sheets = {
+    outputs = {
         "cdo-cells.csv": (
             (*(each.name for each in fields(Case)), "hazard"),
             [(*map(_rounded, astuple(case)), case.hazard) for case in cases],
@@ -109,7 +112,7 @@ def _write(
         "cdo-thresholds.csv": (("threshold", *columns), [(value, *_row(table)) for value, table in steps]),
     }
     folder.mkdir(parents=True, exist_ok=True)
-    for name, (header, rows) in sheets.items():
+    for name, (header, rows) in outputs.items():
         (folder / name).write_bytes(lines([(*header, "simulated"), *((*row, simulated) for row in rows)]))
     draw(sweep, categories["all"], threshold, title, folder / "cdo-diagrams.png")
 
@@ -125,9 +128,9 @@ def _rounded(value: object) -> object:
     return value
 
 
-def _shown(value: object) -> str:
+def _formatted(value: object) -> str:
     return "-" if value is None else f"{value:.2f}" if isinstance(value, float) else str(value)
 
 
-def _named(paths: list[Path]) -> str:
-    return f"{paths[0]}{' and the rest' * (len(paths) > 1)}"
+def _describe_paths(paths: list[Path]) -> str:
+    return f"{paths[0]} and the rest" if len(paths) > 1 else str(paths[0])

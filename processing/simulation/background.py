@@ -50,49 +50,49 @@ class Textures:
         return east_km * east + north_km * north - drift_km, north_km * east - east_km * north
 
 
-def clear_sky(view: ViewGeometry, air: Atmosphere, patterns: Textures, land: Values, wind: Wind) -> SkyCanvas:
+def clear_sky(view: ViewGeometry, air: Atmosphere, textures: Textures, land: Values, wind: Wind) -> SkyCanvas:
     soil = _SOIL(view.east_km, view.north_km)
     ground_k = view.grid.spread(air.temperature_k[0]) - 4
-    ground_k += land * (-3 + (11 + 1.2 * soil) * _heating(view.grid, patterns.time))
-    along, across = patterns.drifted(*view.plane(8), wind)
-    moisture = patterns.broad(along / 2, across + 900) + 0.2 * patterns.ragged(along / 2, across)
+    ground_k += land * (-3 + (11 + 1.2 * soil) * _heating(view.grid, textures.time))
+    along, across = textures.drifted(*view.plane(8), wind)
+    moisture = textures.broad(along / 2, across + 900) + 0.2 * textures.ragged(along / 2, across)
     vapour_k = 0.3 * view.grid.spread(air.temperature_k[0]) + 149 - 2.5 * moisture
     return SkyCanvas(view, air, ground_k, vapour_k, 0.04 + land * (0.07 + 0.01 * soil))
 
 
-def add_cumulus(canvas: SkyCanvas, patterns: Textures, land: Values, wind: Wind) -> None:
-    """In streets along the wind: patchy over the sea, and widespread over land while it is warm."""
-    along, across = patterns.drifted(*canvas.view.plane(2), wind)
+def add_cumulus(canvas: SkyCanvas, textures: Textures, land: Values, wind: Wind) -> None:
+    """Adds cumulus in streets along the wind: patchy over the sea, and widespread over warm land."""
+    along, across = textures.drifted(*canvas.view.plane(2), wind)
     inland = cv2.GaussianBlur(land, (0, 0), 8 / min(canvas.view.grid.spacing_km)) ** 2
-    favour = 0.55 * patterns.broad(along, across) + 0.5 * patterns.ragged(along / 1.5, across + 200)
-    favour += inland * (1.7 * _heating(canvas.view.grid, patterns.time) - 0.5)
-    cloud = np.maximum(patterns.puffy(along, 1.4 * across) + np.minimum(favour, 1.3) - 0.9, 0)
+    favour = 0.55 * textures.broad(along, across) + 0.5 * textures.ragged(along / 1.5, across + 200)
+    favour += inland * (1.7 * _heating(canvas.view.grid, textures.time) - 0.5)
+    cloud = np.maximum(textures.puffy(along, 1.4 * across) + np.minimum(favour, 1.3) - 0.9, 0)
     canvas.cover(1.1 * cloud**1.7, canvas.sea_level_k - 11 - 9 * np.tanh(cloud / 2), 0.75)
 
 
-def add_layer_cloud(canvas: SkyCanvas, patterns: Textures, middle: Wind, upper: Wind) -> None:
-    """Patches of altocumulus, and wisps of cirrus above them."""
-    along, across = patterns.drifted(*canvas.view.plane(5), middle)
-    ragged = patterns.ragged(along, across + 400)
-    cloud = patterns.broad(along, across + 1500) + 0.7 * ragged + 0.3 * patterns.puffy(along, across + 90)
+def add_layer_cloud(canvas: SkyCanvas, textures: Textures, middle: Wind, upper: Wind) -> None:
+    """Adds patches of altocumulus, and wisps of cirrus above them."""
+    along, across = textures.drifted(*canvas.view.plane(5), middle)
+    ragged = textures.ragged(along, across + 400)
+    cloud = textures.broad(along, across + 1500) + 0.7 * ragged + 0.3 * textures.puffy(along, across + 90)
     canvas.cover(0.8 * np.maximum(cloud - 1.0, 0) ** 1.5, canvas.sea_level_k - 29 - ragged, 0.6)
 
-    along, across = patterns.drifted(*canvas.view.plane(10), upper)
-    moisture = patterns.broad(along / 2, across + 900)
-    fibres = patterns.ragged(along / 2.4, across + 22 * patterns.broad(along, across + 2200))
+    along, across = textures.drifted(*canvas.view.plane(10), upper)
+    moisture = textures.broad(along / 2, across + 900)
+    fibres = textures.ragged(along / 2.4, across + 22 * textures.broad(along, across + 2200))
     depth = 0.1 * np.log1p(np.exp(2 * moisture + 1.6 * fibres - 1))
     canvas.cover(0.6 * np.tanh(depth / 0.6), canvas.tropopause_k + 22, 0.6)
 
 
-def add_cirrus_band(canvas: SkyCanvas, patterns: Textures, wind: Wind) -> None:
-    """As cold as an anvil, but smooth. It lies along the wind, to the left of the grid's middle."""
+def add_cirrus_band(canvas: SkyCanvas, textures: Textures, wind: Wind) -> None:
+    """Adds a smooth band as cold as an anvil, along the wind and to the left of the grid's middle."""
     grid = canvas.view.grid
     extent_km = min(size * km for size, km in zip(grid.shape, grid.spacing_km, strict=True))
-    along, across = patterns.drifted(*canvas.view.plane(12), wind)
-    meander_km = 16 * patterns.broad(along / 1.5, across / 2 + 500)
-    fibres = patterns.ragged(along / 4, across + meander_km + along / 8)
+    along, across = textures.drifted(*canvas.view.plane(12), wind)
+    meander_km = 16 * textures.broad(along / 1.5, across / 2 + 500)
+    fibres = textures.ragged(along / 4, across + meander_km + along / 8)
     off_axis = (across + meander_km + 4 * fibres - 0.45 * extent_km) / min(55, extent_km / 6)
-    depth = 3.2 * np.exp(-(off_axis**2) + 0.4 * patterns.broad(along, across + 1200))
+    depth = 3.2 * np.exp(-(off_axis**2) + 0.4 * textures.broad(along, across + 1200))
     depth *= np.exp(0.5 * fibres / (1 + depth))
     canvas.cover(depth, canvas.tropopause_k + 11 + 0.3 * fibres + 0.08 * meander_km, 0.65)
 
@@ -106,6 +106,6 @@ def land_share(grid: Grid, land: shapely.Geometry | None) -> Values:
 
 
 def _heating(grid: Grid, time: datetime) -> Values:
-    """From 0 at night to 1 under a high sun. The ground lags the sun."""
+    """The ground's heating, from 0 at night to 1 under a high sun. It lags the sun."""
     earlier = (time - timedelta(hours=1)).astimezone(UTC).replace(tzinfo=None)
     return ramp(grid.spread(cos_zen(earlier, *grid.lattice)) + 0.15, 1.15)

@@ -41,7 +41,7 @@ class ViewGeometry:
     def around(
         self, longitude: float, latitude: float, height_km: float, window: Window
     ) -> tuple[Values, Values]:
-        """The same, measured from a point."""
+        """East and north of a point, in km, where the lines of sight cross this height."""
         along_parallel, along_meridian = km_per_degree(latitude)
         degrees = self.longitude[window] - longitude
         east_km = (degrees - 360 * np.rint(degrees / 360)) * along_parallel
@@ -107,7 +107,7 @@ class SkyCanvas:
         height_km += np.maximum(top_km - height_km, 0) * opacity**3
 
     def reflectance(self, time: datetime) -> Values:
-        """Sunlit slopes are bright, and tops cast shadows that lengthen towards evening."""
+        """Draws the visible channel: sunlit slopes are bright, and shadows lengthen towards evening."""
         view, height_km = self.view, self._height_km
         sun = cos_zen(time.astimezone(UTC).replace(tzinfo=None), view.longitude, view.latitude)
         sun = sun.astype(np.float32)

@@ -18,8 +18,8 @@ FLASHES_PER_MIN_KM2 = 0.06  # of a mature core
 _SHOWERY = Texture(smallest_km=4, largest_km=40, slope=1.3, turnover_minutes=50)
 
 
-def radar_image(sky: Sky, time: datetime, sites: tuple[tuple[float, float], ...] = ()) -> RadarImage:
-    """Within range of these longitudes and latitudes, or everywhere if there are none."""
+def radar_image(sky: Sky, time: datetime, radars: tuple[tuple[float, float], ...] = ()) -> RadarImage:
+    """Simulates the echoes in range of radars at these longitudes and latitudes, or else everywhere."""
     longitude, latitude = sky.grid.to_lonlat(*np.indices(sky.grid.shape))
     pattern = _SHOWERY.at(time, sky.seed, min(sky.grid.spacing_km))
     downwind = np.radians(sky.shear.heading_deg)
@@ -42,11 +42,10 @@ def radar_image(sky: Sky, time: datetime, sites: tuple[tuple[float, float], ...]
         dbz = np.maximum(dbz, np.maximum(core, anvil_rain) + texture - 50 * (1 - strength) ** 1.5)
 
     dbz[dbz < 7] = NO_ECHO_DBZ
-    if sites:
-        dbz[np.min([np.hypot(*km_from(site)) for site in sites], axis=0) > RADAR_RANGE_KM] = np.nan
-    top_m = np.where(
-        dbz == NO_ECHO_DBZ, 0, np.interp(dbz, (20, PEAK_DBZ), (LOWEST_TOP_M, PEAK_TOP_M)).round(-2)
-    )
+    if radars:
+        dbz[np.min([np.hypot(*km_from(radar)) for radar in radars], axis=0) > RADAR_RANGE_KM] = np.nan
+    top_m = np.interp(dbz, (20, PEAK_DBZ), (LOWEST_TOP_M, PEAK_TOP_M)).round(-2)
+    top_m[dbz == NO_ECHO_DBZ] = 0
     return RadarImage(time, dbz.astype(np.float32), top_m.astype(np.float32))
 
 

@@ -14,12 +14,13 @@ from processing.core.geometry.viewpoint import Satellite
 from processing.core.records.flashes import Flashes
 from processing.core.records.scene import ImagerChannel, RadarImage, SatelliteImage, Scene
 from processing.core.units import Field, Floats
+from processing.simulation.netcdf import LABEL, add_variable
 
 ABI_HEIGHT_M = 35_786_023.0
 ABI_STEP_RAD = 56e-6
 _J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 _SCAN = timedelta(seconds=6)
-LABEL = {"simulated": "true", "source": "Simulated by cbwatch. Not an observation."}
+_SINCE_J2000 = "seconds since 2000-01-01 12:00:00"
 
 
 class _Band(NamedTuple):
@@ -48,7 +49,7 @@ def abi_sector(satellite: Satellite, longitude: float, latitude: float, rows: in
 
 
 def write_cf(scenes: Sequence[Scene], path: Path) -> None:
-    """Scenes of one grid and the same channels, as one CF netCDF file."""
+    """Writes scenes of one grid and the same channels as one CF netCDF file."""
     first = _image(scenes[0])
     with netCDF4.Dataset(path, "w") as file:
         _lay_out(file, "Simulated satellite images", scenes[0].grid, [scene.time for scene in scenes])
@@ -57,34 +58,29 @@ def write_cf(scenes: Sequence[Scene], path: Path) -> None:
             _viewpoint(file, first.satellite)
         for channel in first.channels:
             band = _BANDS[channel]
-            variable = file.createVariable(
-                f"C{band.number:02}", "f4", ("time", "y", "x"), zlib=True, complevel=1, fill_value=np.nan
-            )
-            variable.setncatts({"standard_name": band.standard_name, "units": band.units})
-            variable.setncatts({"wavelength": band.wavelength_um, "grid_mapping": "crs"})
-            variable[:] = np.stack([_image(scene).channels[channel] for scene in scenes])
+            values = np.stack([_image(scene).channels[channel] for scene in scenes])
+            about = {"standard_name": band.standard_name, "units": band.units}
+            _add_field(file, f"C{band.number:02}", values, **about, wavelength=band.wavelength_um)
 
 
 def write_radar(radar: RadarImage, grid: Grid, path: Path) -> None:
-    """As CF netCDF."""
+    """Writes a composite as CF netCDF."""
     with netCDF4.Dataset(path, "w") as file:
         _lay_out(file, "Simulated radar composite", grid, [radar.time])
-        echo = {"standard_name": "equivalent_reflectivity_factor", "units": "dBZ"}
-        top = {"long_name": "echo top above sea level", "units": "m"}
-        for name, values, attributes in (
-            ("reflectivity", radar.reflectivity_dbz, echo),
-            ("echo_top", radar.echo_top_m, top),
-        ):
-            if values is not None:
-                variable = file.createVariable(
-                    name, "f4", ("time", "y", "x"), zlib=True, complevel=1, fill_value=np.nan
-                )
-                variable.setncatts({**attributes, "grid_mapping": "crs"})
-                variable[0] = values
+        about = {"standard_name": "equivalent_reflectivity_factor", "units": "dBZ"}
+        _add_field(file, "reflectivity", radar.reflectivity_dbz[None], **about)
+        if radar.echo_top_m is not None:
+            _add_field(
+                file, "echo_top", radar.echo_top_m[None], long_name="echo top above sea level", units="m"
+            )
+
+
+def _add_field(file: netCDF4.Dataset, name: str, values: Field, **attributes: object) -> None:
+    add_variable(file, name, "f4", values, "time", "y", "x", grid_mapping="crs", **attributes)
 
 
 def write_flashes(flashes: Flashes, path: Path) -> list[Path]:
-    """As CSV, a row for each flash, and beside it the table of the periods that were watched."""
+    """Writes a CSV row for each flash, and beside it the table of the periods that were watched."""
     rows = zip(_iso_times(flashes.end_s), flashes.latitude, flashes.longitude, strict=True)
     lines = (f"{time},{latitude:.4f},{longitude:.4f},true\n" for time, latitude, longitude in rows)
     path.write_text("time,latitude,longitude,simulated\n" + "".join(lines), encoding="ascii")
@@ -102,20 +98,20 @@ def _lay_out(file: netCDF4.Dataset, title: str, grid: Grid, times: Sequence[date
     crs = pyproj.CRS(grid.crs)
     file.setncatts({"Conventions": "CF-1.8", "title": title, **LABEL})
     seconds = [(time - _J2000).total_seconds() for time in times]
-    _axis(file, "time", seconds, standard_name="time", units="seconds since 2000-01-01 12:00:00")
+    add_variable(file, "time", "f8", seconds, "time", standard_name="time", units=_SINCE_J2000)
     x, y = _centres(grid)
     if crs.is_geographic:
-        _axis(file, "y", y, standard_name="latitude", units="degrees_north")
-        _axis(file, "x", x, standard_name="longitude", units="degrees_east")
+        add_variable(file, "y", "f8", y, "y", standard_name="latitude", units="degrees_north")
+        add_variable(file, "x", "f8", x, "x", standard_name="longitude", units="degrees_east")
     else:
         metres = crs.axis_info[0].unit_conversion_factor
-        _axis(file, "y", y * metres, standard_name="projection_y_coordinate", units="m")
-        _axis(file, "x", x * metres, standard_name="projection_x_coordinate", units="m")
-    _scalar(file, "crs", "i4", 0, **crs.to_cf())
+        add_variable(file, "y", "f8", y * metres, "y", standard_name="projection_y_coordinate", units="m")
+        add_variable(file, "x", "f8", x * metres, "x", standard_name="projection_x_coordinate", units="m")
+    add_variable(file, "crs", "i4", 0, **crs.to_cf())
 
 
 def write_abi(scene: Scene, folder: Path) -> list[Path]:
-    """One mesoscale CMIP file for each channel, all on the scene's grid, which must be a fixed grid."""
+    """Writes one mesoscale CMIP file for each channel. The scene must be on a fixed grid."""
     projection = pyproj.CRS(scene.grid.crs).to_cf()
     if projection.get("grid_mapping_name") != "geostationary":
         raise ValueError("ABI files need a geostationary grid")
@@ -147,9 +143,7 @@ def write_abi(scene: Scene, folder: Path) -> list[Path]:
             )
             _fixed_grid(file, scene.grid, projection)
             middle_s = (start + _SCAN / 2 - _J2000).total_seconds()
-            _scalar(
-                file, "t", "f8", middle_s, standard_name="time", units="seconds since 2000-01-01 12:00:00"
-            )
+            add_variable(file, "t", "f8", middle_s, standard_name="time", units=_SINCE_J2000)
             _imagery(file, _BANDS[channel], values)
         paths.append(path)
     return paths
@@ -159,75 +153,49 @@ def _fixed_grid(file: netCDF4.Dataset, grid: Grid, projection: dict) -> None:
     height_m = projection["perspective_point_height"]
     x, y = _centres(grid)
     for name, centres, step in (("y", y, -grid.step_y), ("x", x, grid.step_x)):
-        _axis(
-            file,
-            name,
-            np.arange(len(centres), dtype=np.int16),
-            scale_factor=np.float32(step / height_m),
-            add_offset=np.float32(centres[0] / height_m),
-            units="rad",
-            axis=name.upper(),
-            standard_name=f"projection_{name}_coordinate",
-        )
-    kept = ("grid_mapping_name", "perspective_point_height", "sweep_angle_axis", "inverse_flattening")
-    attributes = {k: v for k, v in projection.items() if k in kept or k.endswith(("or_axis", "_origin"))}
-    _scalar(file, "goes_imager_projection", "i4", 0, **attributes)
+        packing = {
+            "scale_factor": np.float32(step / height_m),
+            "add_offset": np.float32(centres[0] / height_m),
+        }
+        about = {"units": "rad", "axis": name.upper(), "standard_name": f"projection_{name}_coordinate"}
+        add_variable(file, name, "i2", np.arange(len(centres)), name, **packing, **about)
+    names = ("grid_mapping_name", "perspective_point_height", "sweep_angle_axis", "inverse_flattening")
+    attributes = {k: v for k, v in projection.items() if k in names or k.endswith(("or_axis", "_origin"))}
+    add_variable(file, "goes_imager_projection", "i4", 0, **attributes)
     _viewpoint(file, Satellite("", projection["longitude_of_projection_origin"], height_m))
 
 
 def _imagery(file: netCDF4.Dataset, band: _Band, values: Field) -> None:
-    file.createDimension("band", 1)
-    file.createVariable("band_id", "i1", ("band",))[:] = band.number
-    wavelength = file.createVariable("band_wavelength", "f4", ("band",))
-    wavelength[:], wavelength.units = band.wavelength_um, "um"
+    add_variable(file, "band_id", "i1", [band.number], "band")
+    add_variable(file, "band_wavelength", "f4", [band.wavelength_um], "band", units="um")
     shared = {
         "_Unsigned": "true",
         "coordinates": "band_id band_wavelength t y x",
         "grid_mapping": "goes_imager_projection",
     }
     counts = np.clip(np.rint((values - band.offset) / band.scale), 0, 4095)
-    imagery = file.createVariable("CMI", "i2", ("y", "x"), zlib=True, complevel=1, fill_value=-1)
-    imagery[:] = np.nan_to_num(counts, nan=-1).astype(np.int16)
-    imagery.setncatts(
-        {
-            "standard_name": band.standard_name,
-            "units": band.units,
-            "valid_range": np.array([0, 4095], np.int16),
-            "scale_factor": np.float32(band.scale),
-            "add_offset": np.float32(band.offset),
-            "ancillary_variables": "DQF",
-            **shared,
-        }
-    )
-    quality = file.createVariable("DQF", "i1", ("y", "x"), zlib=True, fill_value=-1)
-    quality[:] = np.where(np.isnan(values), -1, 0)
-    quality.setncatts({"standard_name": "status_flag", "units": "1", **shared})
+    about = {
+        "standard_name": band.standard_name,
+        "units": band.units,
+        "valid_range": np.array([0, 4095], np.int16),
+        "scale_factor": np.float32(band.scale),
+        "add_offset": np.float32(band.offset),
+        "ancillary_variables": "DQF",
+    }
+    add_variable(file, "CMI", "i2", np.nan_to_num(counts, nan=-1), "y", "x", **about, **shared)
+    quality = np.where(np.isnan(values), -1, 0)
+    add_variable(file, "DQF", "i1", quality, "y", "x", standard_name="status_flag", units="1", **shared)
 
 
 def _viewpoint(file: netCDF4.Dataset, satellite: Satellite) -> None:
-    _scalar(file, "nominal_satellite_subpoint_lat", "f4", 0, units="degrees_north")
-    _scalar(file, "nominal_satellite_subpoint_lon", "f4", satellite.longitude, units="degrees_east")
-    _scalar(file, "nominal_satellite_height", "f4", satellite.height_m / 1000, units="km")
-
-
-def _axis(file: netCDF4.Dataset, name: str, values: Sequence | np.ndarray, **attributes: object) -> None:
-    file.createDimension(name, len(values))
-    variable = file.createVariable(name, np.asarray(values).dtype, (name,))
-    variable[:] = values  # before any scale is declared, so that it is stored as given
-    variable.setncatts(attributes)
-
-
-def _scalar(file: netCDF4.Dataset, name: str, kind: str, value: float, **attributes: object) -> None:
-    variable = file.createVariable(name, kind)
-    variable[...] = value
-    variable.setncatts(attributes)
+    add_variable(file, "nominal_satellite_subpoint_lat", "f4", 0, units="degrees_north")
+    add_variable(file, "nominal_satellite_subpoint_lon", "f4", satellite.longitude, units="degrees_east")
+    add_variable(file, "nominal_satellite_height", "f4", satellite.height_m / 1000, units="km")
 
 
 def _centres(grid: Grid) -> tuple[Floats, Floats]:
-    return (
-        grid.west + (np.arange(grid.columns) + 0.5) * grid.step_x,
-        grid.north - (np.arange(grid.rows) + 0.5) * grid.step_y,
-    )
+    columns, rows = np.arange(grid.columns) + 0.5, np.arange(grid.rows) + 0.5
+    return grid.west + columns * grid.step_x, grid.north - rows * grid.step_y
 
 
 def _image(scene: Scene) -> SatelliteImage:

@@ -9,12 +9,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+import netCDF4
 import numpy as np
 from scipy.ndimage import gaussian_filter, gaussian_filter1d
 from scipy.special import expit
 
 from processing.core.records.radar_profiles import ProfileQuantity, RadarPosition, RadarProfiles
 from processing.core.units import Floats, Mask
+from processing.simulation.netcdf import add_variable
 
 _STEP_M = 25.0
 _VISIBLE_DB = 3.0  # twice the power of the rain
@@ -100,13 +102,12 @@ def simulate_profiles(
     if raining is not None:
         moments[ProfileQuantity.Z][~raining] = -99
     height_m = np.arange(radar.first_gate_m, radar.ceiling_m, radar.gate_m)
-    values, snr_db = _as_seen(random, radar, moments, height_m)
+    values, snr_db = _measured(random, radar, moments, height_m)
+    fields = {each: values[each].astype(np.float32) for each in ProfileQuantity if each in radar.quantities}
     profiles = RadarProfiles(
         time_s=np.asarray(time_s, float),
         height_m=height_m,
-        values={
-            each: values[each].astype(np.float32) for each in ProfileQuantity if each in radar.quantities
-        },
+        values=fields,
         measured=np.ones(count, bool),
         site=site,
         simulated=True,
@@ -117,16 +118,14 @@ def simulate_profiles(
     present = (snr_db[np.arange(count), middle] > 5) & (middle_m > height_m[0]) & (middle_m < height_m[-1])
     present &= not weather.convective and weather.echo_top_m > weather.freezing_level_m
     if set(radar.quantities) == {ProfileQuantity.Z}:
-        present &= _shows_a_band(
-            _blurred(10 ** (moments[ProfileQuantity.Z] / 10), radar, height_m), height_m, bottom_m, top_m
-        )
-    return SimulatedProfiles(
-        profiles, present, *(np.where(present, edge[:, 0], np.nan) for edge in (bottom_m, top_m))
-    )
+        power = _blurred(10 ** (moments[ProfileQuantity.Z] / 10), radar, height_m)
+        present &= _shows_a_band(power, height_m, bottom_m, top_m)
+    edges_m = (np.where(present, edge[:, 0], np.nan) for edge in (bottom_m, top_m))
+    return SimulatedProfiles(profiles, present, *edges_m)
 
 
 def _shows_a_band(power: Floats, height_m: Floats, bottom_m: Floats, top_m: Floats) -> Mask:
-    """To a radar with Z alone, a layer that makes no peak over the rain is not there to be found."""
+    """Whether the layer makes a peak over the rain. Without one, a radar with Z alone cannot find it."""
     peak = np.where((height_m >= bottom_m - 150) & (height_m <= top_m), power, 0).max(axis=1)
     rain = np.where((height_m >= bottom_m - 600) & (height_m <= bottom_m), power, np.inf).min(axis=1)
     return peak >= rain * 10 ** (_VISIBLE_DB / 10)
@@ -194,7 +193,7 @@ def _moments(
     }
 
 
-def _as_seen(
+def _measured(
     random: np.random.Generator,
     radar: SimulatedRadar,
     moments: dict[ProfileQuantity, Floats],
@@ -217,9 +216,8 @@ def _as_seen(
         return scale * radar.jitter_db * (1 + 2 * noise / (noise + signal)) * random.normal(size=signal.shape)
 
     z = 10 * np.log10(signal + noise * radar.noise_growth * random.choice([0, 1])) + jitter(1)
-    cross = 10 * np.log10(
-        signal * mean[ProfileQuantity.LDR] + noise * random.choice([0.01, 0.1, 1])
-    ) + jitter(1)
+    cross = 10 * np.log10(signal * mean[ProfileQuantity.LDR] + noise * random.choice([0.01, 0.1, 1]))
+    cross += jitter(1)
     values = {
         ProfileQuantity.Z: z,
         ProfileQuantity.CROSS_Z: cross,
@@ -241,29 +239,19 @@ def _as_seen(
 
 
 def write_profiles(path: Path, profiles: RadarProfiles) -> None:
-    """A zenith radar's netCDF file, marked as simulated."""
-    import netCDF4
-
+    """Writes a zenith radar's netCDF file, marked as simulated."""
     with netCDF4.Dataset(path, "w") as file:
         file.setncatts({"Conventions": "CF-1.8", "cloudnet_file_type": "radar", "simulated": "true"})
-        file.createDimension("time", len(profiles))
-        file.createDimension("range", len(profiles.height_m))
-
-        def add(name: str, units: str, values: float | np.ndarray, *dimensions: str) -> None:
-            variable = file.createVariable(name, "f4" if len(dimensions) == 2 else "f8", dimensions)
-            variable.units, variable[...] = units, values
-
-        add("time", "seconds since 1970-01-01 00:00:00 +00:00", profiles.time_s, "time")
-        add("range", "m", profiles.height_m, "range")
-        add("longitude", "degree_east", profiles.site.longitude)
-        add("latitude", "degree_north", profiles.site.latitude)
-        add("altitude", "m", profiles.site.altitude_m)
+        add_variable(
+            file, "time", "f8", profiles.time_s, "time", units="seconds since 1970-01-01 00:00:00 +00:00"
+        )
+        add_variable(file, "range", "f8", profiles.height_m, "range", units="m")
+        add_variable(file, "longitude", "f8", profiles.site.longitude, units="degree_east")
+        add_variable(file, "latitude", "f8", profiles.site.latitude, units="degree_north")
+        add_variable(file, "altitude", "f8", profiles.site.altitude_m, units="m")
         for quantity, field in profiles.values.items():
-            add(
-                *_FILE_NAMES[quantity],
-                -field if quantity is ProfileQuantity.FALL_SPEED else field,
-                "time",
-                "range",
-            )
+            name, units = _FILE_NAMES[quantity]
+            values = -field if quantity is ProfileQuantity.FALL_SPEED else field
+            add_variable(file, name, "f4", values, "time", "range", units=units)
         if profiles.snr_db is not None:
-            add("SNR", "dB", profiles.snr_db, "time", "range")
+            add_variable(file, "SNR", "f4", profiles.snr_db, "time", "range", units="dB")

@@ -12,20 +12,15 @@ import numpy as np
 from processing.core.atmosphere.profiles import GRAVITY_M_S2, SCALE_HEIGHT_M_PER_K
 from processing.core.atmosphere.volume import LonLatMesh, ModelVolume, Name
 from processing.core.units import Floats, iso_time
-from processing.simulation.files import LABEL
+from processing.simulation.netcdf import LABEL, add_variable
 
 LEVELS_HPA = np.r_[1000:850:-25, 850:250:-50, 250:99:-25, 70, 50].astype(float)
 _GROUND_HPA = 1013.0
 # A subtropical summer afternoon: hPa, K, relative humidity.
 _WARM_AIR = np.array(
     [
-        *(
-            (1013, 303.0, 0.72),
-            (925, 296.0, 0.82),
-            (850, 291.5, 0.74),
-            (700, 282.6, 0.52),
-            (500, 266.6, 0.38),
-        ),
+        *((1013, 303.0, 0.72), (925, 296.0, 0.82), (850, 291.5, 0.74)),
+        *((700, 282.6, 0.52), (500, 266.6, 0.38)),
         *((300, 241.0, 0.35), (200, 219.5, 0.4), (125, 201.5, 0.35), (100, 202.5, 0.15), (50, 213.0, 0.03)),
     ]
 ).T
@@ -41,7 +36,7 @@ _VARIABLES: dict[Name, tuple[str, str]] = {
 
 @dataclass(frozen=True)
 class Front:
-    """Where it meets the ground at one time. The cold air lies to its left. For the northern hemisphere."""
+    """A northern-hemisphere cold front, placed where it meets the ground. Cold air lies to its left."""
 
     longitude: float
     latitude: float
@@ -52,7 +47,7 @@ class Front:
     contrast_k: float = 5.0
 
     def volume(self, mesh: LonLatMesh, time: datetime) -> ModelVolume:
-        """Hydrostatic, with the thermal wind, and a circulation across the front."""
+        """The fields at a time: hydrostatic, with the thermal wind, and a circulation across the front."""
         hpa, seconds = LEVELS_HPA[:, None, None], (time - self.time).total_seconds()
         forward = np.exp(1j * np.radians(90 - self.heading_deg))
         east_km = 111.2 * np.cos(np.radians(self.latitude)) * (mesh.lattice.longitude - self.longitude)
@@ -77,28 +72,24 @@ class Front:
 
         coriolis = 2 * 7.292e-5 * np.sin(np.radians(self.latitude))
         wind = 1j * GRAVITY_M_S2 / coriolis * gradient(height_m)
-        wind = wind + forward * (
-            self.wind_m_s + 1j * (9 - 13 * cold) * np.exp(-depth)
-        )  # both airs flow to the front
+        inflow_m_s = (9 - 13 * cold) * np.exp(-depth)  # both air masses flow to the front
+        wind = wind + forward * (self.wind_m_s + 1j * inflow_m_s)
         # A stream function in Pa m/s: up in the warm air, and down in the cold.
-        overturning = (
-            9e4 * np.sin(np.pi * np.clip((_GROUND_HPA - hpa) / 860, 0, 1)) * np.exp(-((behind_km / 190) ** 2))
-        )
+        arch = np.sin(np.pi * np.clip((_GROUND_HPA - hpa) / 860, 0, 1))
+        overturning = 9e4 * arch * np.exp(-((behind_km / 190) ** 2))
         wind += 1j * forward * np.gradient(overturning, 100 * LEVELS_HPA, axis=0)
         omega = -(gradient(overturning) / forward).imag
-        humidity = np.clip(
-            warm_humidity * (1 - 0.35 * cold) - 1.1 * omega * np.where(omega > 0, 0.4, 1), 0.03, 0.98
-        )
-        fields = zip(_VARIABLES, (kelvin, height_m, humidity, wind.real, wind.imag, omega), strict=True)
-        return ModelVolume(
-            time, time, mesh, LEVELS_HPA, {k: v.astype(np.float32) for k, v in fields}, simulated=True
-        )
+        drying = 1.1 * omega * np.where(omega > 0, 0.4, 1)
+        humidity = np.clip(warm_humidity * (1 - 0.35 * cold) - drying, 0.03, 0.98)
+        values = np.array([kelvin, height_m, humidity, wind.real, wind.imag, omega], np.float32)
+        fields = dict(zip(_VARIABLES, values, strict=True))
+        return ModelVolume(time, time, mesh, LEVELS_HPA, fields, simulated=True)
 
 
 def write_ascents(
     volumes: Sequence[ModelVolume], stations: Mapping[str, tuple[float, float]], path: Path
 ) -> None:
-    """The model's columns as a table of soundings. Stations are longitude and latitude."""
+    """Writes the model's columns as a table of soundings. Stations are longitude and latitude."""
     lines = [
         "station,time,longitude,latitude,pressure_hPa,height_m,temperature_K,dew_point_K,"
         "wind_from_deg,wind speed_m/s,simulated"
@@ -117,7 +108,7 @@ def write_ascents(
 
 
 def write_model(volumes: Sequence[ModelVolume], path: Path) -> None:
-    """Volumes of one mesh, as one run in CF netCDF."""
+    """Writes volumes of one mesh as one run in CF netCDF."""
     first = volumes[0]
     since = f"hours since {first.time:%Y-%m-%d %H:%M:%S}"
     axes: dict[str, tuple[Floats, str]] = {
@@ -129,13 +120,9 @@ def write_model(volumes: Sequence[ModelVolume], path: Path) -> None:
     with netCDF4.Dataset(path, "w") as file:
         file.setncatts({"Conventions": "CF-1.8", "title": "Simulated weather model", **LABEL})
         for name, (values, units) in axes.items():
-            file.createDimension(name, len(values))
-            axis = file.createVariable(name, "f8", (name,))
-            axis[:], axis.units, axis.standard_name = values, units, name
-        run = file.createVariable("forecast_reference_time", "f8")
-        run[...], run.units = 0, since
+            add_variable(file, name, "f8", values, name, units=units, standard_name=name)
+        add_variable(file, "forecast_reference_time", "f8", 0, units=since)
         for field in first.fields:
             name, units = _VARIABLES[field]
-            variable = file.createVariable(name, "f4", tuple(axes))
-            variable.units, variable.standard_name = units, name
-            variable[:] = np.stack([each.fields[field] for each in volumes])
+            series = np.stack([each.fields[field] for each in volumes])
+            add_variable(file, name, "f4", series, *axes, units=units, standard_name=name)

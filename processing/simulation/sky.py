@@ -27,7 +27,7 @@ _WIND, _SHEAR = Wind(8.0, 70.0), Wind(4.0, 70.0)
 
 @dataclass(frozen=True)
 class Sky:
-    """Without a satellite there is no parallax. The air is that of the climatology."""
+    """Simulates satellite images in the climatology's air. Without a satellite there is no parallax."""
 
     grid: Grid
     storms: Sequence[Storm]
@@ -55,18 +55,18 @@ class Sky:
         return Scene(time, self.grid, SatelliteImage(time, seen, self.satellite), simulated=True)
 
     def _paint(self, time: datetime) -> SkyCanvas:
-        patterns = Textures.at(time, self.seed, self.grid)
+        textures = Textures.at(time, self.seed, self.grid)
         land = background.land_share(self.grid, self.land)
         lower = Wind(0.6 * self.wind.speed_m_s, self.wind.heading_deg - 25)
         upper = Wind(1.5 * self.wind.speed_m_s, self.wind.heading_deg)
         view = view_of(self.grid, self.satellite)
-        canvas = background.clear_sky(view, climatology(self.grid, time), patterns, land, upper)
+        canvas = background.clear_sky(view, climatology(self.grid, time), textures, land, upper)
         if self.fair_weather_cloud:
-            background.add_cumulus(canvas, patterns, land, lower)
-            background.add_layer_cloud(canvas, patterns, self.wind, upper)
+            background.add_cumulus(canvas, textures, land, lower)
+            background.add_layer_cloud(canvas, textures, self.wind, upper)
         if self.cirrus:
-            background.add_cirrus_band(canvas, patterns, upper)
-        add_storms(canvas, patterns, tuple(self.storms), self.shear)
+            background.add_cirrus_band(canvas, textures, upper)
+        add_storms(canvas, textures, tuple(self.storms), self.shear)
         return canvas
 
 

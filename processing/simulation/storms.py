@@ -40,25 +40,25 @@ class Storm:
         return _ease((time - self.start) / self.growth)
 
     def remaining(self, time: datetime) -> float:
-        """1 until the decay begins, 0 when it is over."""
+        """The share of its strength that is left: 1 until the decay begins, 0 when it is over."""
         return _ease((self.start + self.lifetime - time) / self.decay)
 
 
 def travel_km(speed_m_s: float, heading_deg: float, duration: timedelta) -> tuple[float, float]:
-    """East and north."""
+    """The distance covered, east and north."""
     distance_km = speed_m_s * duration.total_seconds() / 1000
     heading = math.radians(heading_deg)
     return distance_km * math.sin(heading), distance_km * math.cos(heading)
 
 
 def km_per_degree(latitude: float) -> tuple[float, float]:
-    """Of longitude, and of latitude."""
+    """The length of a degree of longitude, and of a degree of latitude."""
     flattened = 1 - WGS84.es * math.sin(math.radians(latitude)) ** 2
     across = math.radians(WGS84.a / 1000) / math.sqrt(flattened)
     return across * math.cos(math.radians(latitude)), across * (1 - WGS84.es) / flattened
 
 
 def _ease(share: float) -> float:
-    """Half linear, so that the fastest growth is only a quarter above the mean."""
+    """Rises smoothly from 0 to 1. It is half linear, so its steepest slope is only 1.25."""
     share = min(max(share, 0.0), 1.0)
     return (share + share**2 * (3 - 2 * share)) / 2

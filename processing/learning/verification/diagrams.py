@@ -7,8 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from processing.learning.verification.aerodromes import CbScores
-from processing.learning.verification.bootstrap import interval
+from processing.learning.verification.bootstrap import BootstrappedTally, interval
 from processing.learning.verification.outlook_files import LeadScores
 from processing.learning.verification.scores import THRESHOLDS, Tally
 
@@ -16,63 +15,62 @@ RED, BLUE = "#c0392b", "#1f5fa8"
 BANDS = ((95, "0.87"), (66, "0.7"))
 
 
-def draw(verdict: CbScores, reference: Tally, title: str, path: Path) -> None:
+def draw(scored: BootstrappedTally, reference: Tally, title: str, path: Path) -> None:
     figure = Figure(figsize=(15, 5.4), layout="constrained")
     figure.suptitle(title)
     skill, detection, attributes = figure.subplots(1, 3)
-    _skill(skill, verdict)
-    _detection(detection, verdict, reference)
-    _attributes(attributes, verdict)
+    _skill(skill, scored)
+    _detection(detection, scored, reference)
+    _attributes(attributes, scored)
     for axes in figure.axes:
         axes.set_xlim(0, 1)
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=3, frameon=False, fontsize=9)
     figure.savefig(path, dpi=100)
 
 
-def draw_outlook(verdicts: Sequence[LeadScores], title: str, path: Path) -> None:
+def draw_outlook(by_lead: Sequence[LeadScores], title: str, path: Path) -> None:
     figure = Figure(figsize=(15, 10), layout="constrained")
     figure.suptitle(title)
     skill, *panels = figure.subplots(2, 3).flat
-    leads = [each.lead_minutes for each in verdicts]
+    leads = [each.lead_minutes for each in by_lead]
     for name, colour in (("outlook", RED), ("persistence", BLUE)):
-        own: list[CbScores] = [getattr(each, name) for each in verdicts]
-        values = [each.tally.measures()["brier_skill"] for each in own]
+        series: list[BootstrappedTally] = [getattr(each, name) for each in by_lead]
+        values = [each.tally.measures()["brier_skill"] for each in series]
         skill.plot(leads, values, "o-", color=colour, label=name.capitalize())
-        for lead, each in zip(leads, own, strict=True):
+        for lead, each in zip(leads, series, strict=True):
             if each.resampled:
-                skill.vlines(
-                    lead, *interval(each.resampled.measures()["brier_skill"]), color=colour, alpha=0.4
-                )
+                low, high = interval(each.resampled.measures()["brier_skill"])
+                skill.vlines(lead, low, high, color=colour, alpha=0.4)
     skill.axhline(0, color="black", linewidth=0.7)
     skill.set(title="Skill", xlabel="Lead (minutes)", ylabel="Brier skill", xticks=leads)
     skill.legend(frameon=False)
-    for axes, verdict in zip(panels, verdicts, strict=False):
-        _attributes(axes, verdict.outlook)
-        axes.set(title=f"Attributes at {verdict.lead_minutes} minutes", xlim=(0, 1))
+    for axes, scored in zip(panels, by_lead, strict=False):
+        _attributes(axes, scored.outlook)
+        axes.set(title=f"Attributes at {scored.lead_minutes} minutes", xlim=(0, 1))
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False)
     figure.savefig(path, dpi=100)
 
 
-def _skill(axes: Axes, verdict: CbScores) -> None:
+def _skill(axes: Axes, scored: BootstrappedTally) -> None:
     for name, colour in (("hks", RED), ("sedi", BLUE)):
-        values = getattr(verdict.tally.by_threshold(), name)
+        values = getattr(scored.tally.by_threshold(), name)
         axes.plot(THRESHOLDS, values, "o-", color=colour, markersize=4, label=name.upper())
-        if verdict.resampled:
-            low, high = interval(getattr(verdict.resampled.by_threshold(), name))
+        if scored.resampled:
+            low, high = interval(getattr(scored.resampled.by_threshold(), name))
             axes.vlines(THRESHOLDS, low, high, color=colour, alpha=0.4, label=f"{name.upper()}, 95 %")
     axes.set(title="Skill", xlabel="Probability threshold", ylabel="Score")
     axes.set_ylim(min(0, axes.get_ylim()[0]), 1)
 
 
-def _detection(axes: Axes, verdict: CbScores, reference: Tally) -> None:
+def _detection(axes: Axes, scored: BootstrappedTally, reference: Tally) -> None:
     far, pod = np.meshgrid(np.linspace(0, 0.999, 200), np.linspace(0.001, 1, 200))
     csi = 1 / (1 / (1 - far) + 1 / pod - 1)
     lines = axes.contour(far, pod, csi, np.arange(1, 10) / 10, colors="0.6", linestyles="--", linewidths=0.6)
     axes.clabel(lines, fmt="CSI %.1f", fontsize=7)
     axes.plot([0, 1], [1, 0], color=RED, linewidth=0.7, label="Bias 1")
-    table = verdict.tally.by_threshold()
-    if verdict.resampled:
-        spread = verdict.resampled.by_threshold()
+    table = scored.tally.by_threshold()
+    if scored.resampled:
+        spread = scored.resampled.by_threshold()
         for percent, grey in BANDS:
             style = {"color": grey, "linewidth": 3, "zorder": 1}
             axes.vlines(table.far, *interval(spread.pod, percent), label=f"{percent} %", **style)  # type: ignore
@@ -82,24 +80,26 @@ def _detection(axes: Axes, verdict: CbScores, reference: Tally) -> None:
         point = table.far[step], table.pod[step]
         axes.annotate(f"{THRESHOLDS[step]:g}", point, (6, -10), textcoords="offset points", fontsize=8)
     for tally, marker, colour, label in (
-        (verdict.tally, "*", "black", "As reported"),
+        (scored.tally, "*", "black", "As reported"),
         (reference, "o", BLUE, "Echo over 33 dBZ"),
     ):
-        given = tally.contingency()
-        if np.isfinite(given.far + given.pod):
-            axes.plot(given.far, given.pod, marker, color=colour, markersize=10, label=label, clip_on=False)
+        reported = tally.contingency()
+        if np.isfinite(reported.far + reported.pod):
+            axes.plot(
+                reported.far, reported.pod, marker, color=colour, markersize=10, label=label, clip_on=False
+            )
     axes.set(title="Detection", xlabel="False alarm ratio", ylabel="Probability of detection", ylim=(0, 1))
 
 
-def _attributes(axes: Axes, verdict: CbScores) -> None:
-    bins, base_rate = verdict.tally.reliability(), float(verdict.tally.base_rate())
+def _attributes(axes: Axes, scored: BootstrappedTally) -> None:
+    bins, base_rate = scored.tally.reliability(), float(scored.tally.base_rate())
     filled = bins.cases > 0
     forecast, observed = bins.mean_probability[filled], bins.observed_frequency[filled]
-    if verdict.resampled:
+    if scored.resampled:
         for percent, grey in BANDS:
-            low, high = interval(verdict.resampled.reliability().observed_frequency[:, filled], percent)
+            low, high = interval(scored.resampled.reliability().observed_frequency[:, filled], percent)
             axes.fill_between(forecast, low, high, color=grey, label=f"{percent} %")
-        axes.fill_between([0, 1], *interval(verdict.resampled.base_rate()), color=BLUE, alpha=0.12)
+        axes.fill_between([0, 1], *interval(scored.resampled.base_rate()), color=BLUE, alpha=0.12)
     axes.plot([0, 1], [0, 1], color="black", linewidth=0.7, label="Perfect")
     axes.plot([0, 1], [base_rate] * 2, color=BLUE, linewidth=0.9, label="Climatology")
     axes.plot([0, 1], [base_rate / 2, (1 + base_rate) / 2], "--", color=RED, linewidth=0.9, label="No skill")

@@ -1,0 +1,25 @@
+"""Reads the options that several commands share."""
+
+from argparse import Namespace
+from typing import Any
+
+from processing.core.geometry.grid import Box
+from processing.core.settings import read_overrides
+from processing.core.settings.switches import with_cloud_model, with_detector_model
+
+
+def box_of(arguments: Namespace) -> Box | None:
+    return Box(*arguments.bbox) if arguments.bbox else None
+
+
+def overrides_of(arguments: Namespace) -> dict[str, Any]:
+    return read_overrides(arguments.config) if arguments.config else {}
+
+
+def with_models(overrides: dict[str, Any], arguments: Namespace) -> dict[str, Any]:
+    """Adds the files of `--cloud-model` and `--detector-model` to the settings."""
+    if arguments.cloud_model:
+        overrides = with_cloud_model(overrides, arguments.cloud_model)
+    if arguments.detector_model:
+        overrides = with_detector_model(overrides, arguments.detector_model)
+    return overrides
