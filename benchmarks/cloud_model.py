@@ -18,7 +18,7 @@ from processing.core.records.flashes import Flashes
 from processing.core.records.scene import ImagerChannel, Scene
 from processing.core.settings.cloud_classes import NAMES, CloudClass
 from processing.core.units import Mask
-from processing.learning.training.cloud_classes import GROUPS, CloudSamples, fit, joined, sample, views_of
+from processing.learning.training.cloud_classes import GROUPS, CloudSamples, cloud_scenes, fit, joined, sample
 from processing.pipeline.products.cloud_classes.features import CloudScene
 from processing.simulation.sky import Sky
 from processing.simulation.storms import Storm
@@ -108,7 +108,9 @@ def simulated(latitude: float, seed: int) -> Iterator[Scene]:
 
 
 def by_rule(scenes: Iterable[Scene], stormy: bool) -> list[CloudSamples]:
-    return [drawn(view, by_thresholds(view, stormy)) for view in islice(views_of(scenes, Settings()), 1, 8)]
+    return [
+        drawn(view, by_thresholds(view, stormy)) for view in islice(cloud_scenes(scenes, Settings()), 1, 8)
+    ]
 
 
 def lend_reflectance(samples: CloudSamples) -> None:
@@ -129,7 +131,7 @@ def mexico(data: Path, days: Iterable[str], every: int) -> Iterator[tuple[CloudS
         paths = folder / f"ir/{day}.nc", folder / f"lightning/{day}.csv", folder / "lightning-coverage.csv"
         scenes = list(read_scenes(*paths))
         for now in range(1, len(scenes) - 2, every):
-            *_, view = views_of(scenes[now - 1 : now + 1], Settings())
+            *_, view = cloud_scenes(scenes[now - 1 : now + 1], Settings())
             if (flashes := flashing(view, scenes[now + 2].lightning)) is not None:
                 yield view, flashes
 

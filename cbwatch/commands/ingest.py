@@ -32,8 +32,8 @@ def run(arguments: Namespace) -> None:
             print(f"Added or changed {counted(len(changed), 'aerodrome')}.")
         for frame in with_progress(ingestion.run(), ingestion.frames_due, "Ingesting"):
             summary.add_frame(frame.time, frame.cell_count, frame.notes, frame.simulated)
-        air = ingestion.keep_air()
-        profiles = ingestion.keep_profiles()
+        air = ingestion.store_upper_air()
+        profiles = ingestion.store_profiles()
     for site in dict.fromkeys(each.site for each in profiles):
         new, old = map(sum, zip(*(each[1:] for each in profiles if each.site == site), strict=True))
         added = counted(new, "simulated profile" if site.simulated else "profile")

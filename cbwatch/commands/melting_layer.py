@@ -48,7 +48,7 @@ def run(arguments: Namespace) -> None:
                 draw(draft / picture, profiles, layers, title)
                 print(f"{title}: {_summary(profiles, layers)}; see {picture}")
                 if periods:
-                    pairs.append((layers, periods.truth_of(profiles)))
+                    pairs.append((layers, periods.labels_for(profiles)))
         if not count:
             raise InputError("no file had radar profiles that could be used")
         _publish(draft, arguments.output)

@@ -11,7 +11,7 @@ from processing.core.records.scene import Scene
 from processing.core.settings import settings_from
 from processing.core.settings.cloud_classes import NAMES
 from processing.inputs.readers.catalogue import Catalogue
-from processing.learning.training.cloud_classes import fit, joined, sample_labels, views_of
+from processing.learning.training.cloud_classes import cloud_scenes, fit, joined, sample_labels
 from processing.learning.training.cloud_labels import read_boxes
 
 
@@ -28,7 +28,7 @@ def run(arguments: Namespace) -> None:
             simulated |= scene.simulated
             yield scene
 
-    parts = list(sample_labels(views_of(scenes(), settings), labels, arguments.tolerance))
+    parts = list(sample_labels(cloud_scenes(scenes(), settings), labels, arguments.tolerance))
     used, labelled = sum(len(part.classes) for part in parts), len(labels.classes)
     if not used:
         raise InputError(

@@ -27,7 +27,7 @@ def _from_labels(arguments: Namespace) -> MeltingLayerModel:
     periods = read_periods(arguments.labels)
     parts, simulated = [], False
     for _, profiles in read_series(arguments.paths, warn):
-        parts.append(sample(profiles, periods.truth_of(profiles)))
+        parts.append(sample(profiles, periods.labels_for(profiles)))
         simulated |= profiles.simulated
     label = "Simulated data. " if simulated else ""
     try:

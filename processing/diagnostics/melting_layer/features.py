@@ -18,7 +18,7 @@ CELL_FEATURES = len(ProfileQuantity) + 1
 
 
 def profile_features(clean: CleanProfiles) -> Field:
-    """The thesis's 22. The correlation is turned over, so that its minimum is a peak like the others."""
+    """The thesis's 22 features. The correlation is negated, so that its minimum is a peak too."""
     columns, peaks_m = [], []
     for quantity in _THESIS:
         field = _field(clean, quantity) * np.float32(np.sign(MODEST[quantity]))
@@ -44,11 +44,10 @@ def detector_features(clean: CleanProfiles, whole: Field, cells: np.ndarray, str
     for quantity in ProfileQuantity:
         field = _field(clean, quantity)
         here = around(field, cells, np.array([0]))
-        over_below, over_above = (here - around(field, cells, way * _REACHES) for way in (-1, 1))
+        over_below, over_above = (here - around(field, cells, direction * _REACHES) for direction in (-1, 1))
         least = np.minimum(over_below, over_above)
-        level = (
-            here - np.fmin.reduce(field, axis=1)[:, None] if quantity is ProfileQuantity.ZDR else here
-        )  # biased
+        is_biased = quantity is ProfileQuantity.ZDR
+        level = here - np.fmin.reduce(field, axis=1)[:, None] if is_biased else here
         columns += [level, over_below, over_above, least, over_above - over_below]
     higher = np.arange(clean.echo.shape[1]) > cells[:, None]
     depths = [(clean.echo & side).sum(axis=1).clip(max=cells_in(2000)) for side in (higher, ~higher)]
@@ -57,7 +56,7 @@ def detector_features(clean: CleanProfiles, whole: Field, cells: np.ndarray, str
 
 
 def cell_features(clean: CleanProfiles, cells: np.ndarray) -> Field:
-    """As (profile, cell of the window, feature): each quantity from 0 to 1, then the place in the window.
+    """The features (profile, cell of the window, feature): each quantity from 0 to 1, then the place.
 
     A quantity that the window lacks is NaN.
     """

@@ -17,13 +17,12 @@ COLUMNS = {
     "bottom_m": ("bottom", "bottom m", "base"),
     "top_m": ("top", "top m"),
 }
-_ANSWERS = dict.fromkeys(("1", "1.0", "1,0", "yes", "y", "true", "present"), True) | dict.fromkeys(
-    ("0", "0.0", "0,0", "no", "n", "false", "absent"), False
-)
+_ANSWERS = dict.fromkeys(("1", "1.0", "1,0", "yes", "y", "true", "present"), True)
+_ANSWERS |= dict.fromkeys(("0", "0.0", "0,0", "no", "n", "false", "absent"), False)
 
 
 class ProfileLabels(NamedTuple):
-    """For each profile. Boundaries are NaN where they are not given."""
+    """The label of each profile. Boundaries are NaN where they are not given."""
 
     known: Mask
     present: Mask
@@ -32,7 +31,7 @@ class ProfileLabels(NamedTuple):
 
 
 class LabelledPeriods(NamedTuple):
-    """In time order. Both ends belong to a period; where two touch, the later has that moment."""
+    """Periods in time order. Both ends belong to a period; where two touch, the later has that moment."""
 
     start_s: Floats
     end_s: Floats
@@ -40,13 +39,12 @@ class LabelledPeriods(NamedTuple):
     bottom_m: Floats
     top_m: Floats
 
-    def truth_of(self, profiles: RadarProfiles) -> ProfileLabels:
+    def labels_for(self, profiles: RadarProfiles) -> ProfileLabels:
         row = np.searchsorted(self.start_s, profiles.time_s, side="right") - 1
         known = (row >= 0) & (profiles.time_s <= self.end_s[row]) & profiles.measured
         present = known & self.present[row]
-        return ProfileLabels(
-            known, present, *(np.where(present, m[row], np.nan) for m in (self.bottom_m, self.top_m))
-        )
+        edges_m = (np.where(present, edge_m[row], np.nan) for edge_m in (self.bottom_m, self.top_m))
+        return ProfileLabels(known, present, *edges_m)
 
 
 def read_periods(source: Source) -> LabelledPeriods:
@@ -70,6 +68,4 @@ def read_periods(source: Source) -> LabelledPeriods:
     ):
         if wrong.any():
             raise table.error(int(wrong.argmax()), name, problem)
-    return LabelledPeriods(
-        start_s[order], end_s[order], np.array(answers)[order], bottom_m[order], top_m[order]
-    )
+    return LabelledPeriods(*(each[order] for each in (start_s, end_s, np.array(answers), bottom_m, top_m)))

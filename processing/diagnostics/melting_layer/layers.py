@@ -12,7 +12,7 @@ from processing.diagnostics.melting_layer.learned import learned_layers
 from processing.diagnostics.melting_layer.model import MeltingLayerModel, shipped_model
 from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, CleanProfiles, prepare
 
-_PLAIN_STRENGTH = 1.0  # times the root of the number of quantities, as their noise adds up
+_DISTINCT_STRENGTH = 1.0  # times the root of the number of quantities, as their noise adds up
 
 
 def find_layers(
@@ -20,7 +20,7 @@ def find_layers(
     method: MeltingLayerMethod = MeltingLayerMethod.LEARNED,
     model: MeltingLayerModel | None = None,
 ) -> MeltingLayers:
-    """Without a model, the bundled one. `InputError` names a quantity that the method lacks."""
+    """Finds each profile's layer, by default with the bundled model. `InputError` names a lacking input."""
     method = MeltingLayerMethod(method)
     clean = prepare(profiles)
     if method is MeltingLayerMethod.REFERENCE:
@@ -29,13 +29,13 @@ def find_layers(
         bottom_m, top_m, cells = _by_definition(profiles, clean)
     else:
         model = model or shipped_model()
-        bottom_m, top_m, cells = learned_layers(profiles, _known_to(model, clean), model)
+        bottom_m, top_m, cells = learned_layers(profiles, _with_model_quantities(model, clean), model)
     present = np.isfinite(bottom_m)
     peak_m = signature.peak_m(clean, cells).clip(bottom_m, top_m)
     return MeltingLayers(method, profiles.measured, present, bottom_m, top_m, peak_m)
 
 
-def _known_to(model: MeltingLayerModel, clean: CleanProfiles) -> CleanProfiles:
+def _with_model_quantities(model: MeltingLayerModel, clean: CleanProfiles) -> CleanProfiles:
     learned = model.quantities
     if not (values := {each: field for each, field in clean.values.items() if each in learned}):
         raise InputError(f"the model needs one of {', '.join(each.label for each in learned)}")
@@ -55,6 +55,6 @@ def _by_definition(profiles: RadarProfiles, clean: CleanProfiles) -> tuple[Float
     strengths = signature.strength(clean)
     cells = strengths.argmax(axis=1)
     bottom_m, top_m = definition.boundaries(clean, cells)
-    plain = (strengths.max(axis=1) >= _PLAIN_STRENGTH * np.sqrt(len(clean.values))) & (top_m > bottom_m)
-    plain = continuity.lasting(profiles, np.where(plain, bottom_m, np.nan), top_m)
-    return np.where(plain, bottom_m, np.nan), np.where(plain, top_m, np.nan), cells
+    distinct = (strengths.max(axis=1) >= _DISTINCT_STRENGTH * np.sqrt(len(clean.values))) & (top_m > bottom_m)
+    distinct = continuity.is_persistent(profiles, np.where(distinct, bottom_m, np.nan), top_m)
+    return np.where(distinct, bottom_m, np.nan), np.where(distinct, top_m, np.nan), cells

@@ -34,7 +34,7 @@ class MeltingLayerModel:
 
     @property
     def quantities(self) -> list[ProfileQuantity]:
-        """Those that it has learned from."""
+        """The quantities that it has learned from."""
         seen = np.isfinite(self.cells).any(axis=0)
         return [quantity for quantity, known in zip(ProfileQuantity, seen, strict=False) if known]
 
@@ -78,7 +78,7 @@ class MeltingLayerModel:
                 if (version := int(stored["format_version"])) != FORMAT_VERSION:
                     raise FileError(path, f"this cbwatch reads version {FORMAT_VERSION}, not {version}")
                 model = cls(str(stored["description"]), *(stored[each.name] for each in fields(cls)[1:]))
-            if model._is_sound():
+            if model._is_valid():
                 return model
         except (InputError, OSError):
             raise
@@ -86,7 +86,7 @@ class MeltingLayerModel:
             pass
         raise FileError(path, "is not a melting-layer model from `cbwatch train-melting-layer`")
 
-    def _is_sound(self) -> bool:
+    def _is_valid(self) -> bool:
         count = len(self.feature)
         own = np.arange(count)[:, None]
         return bool(

@@ -8,7 +8,7 @@ from processing.core.records.radar_profiles import MeltingLayers, ProfileQuantit
 from processing.core.units import Floats
 from processing.diagnostics.melting_layer.preparation import HEIGHTS_M, prepare
 
-_MOST_COLUMNS = 2000
+_MAX_COLUMNS = 2000
 
 
 def draw(path: Path, profiles: RadarProfiles, layers: MeltingLayers, title: str) -> None:
@@ -17,7 +17,7 @@ def draw(path: Path, profiles: RadarProfiles, layers: MeltingLayers, title: str)
 
     clean = prepare(profiles)
     rows, places, label = _section(profiles, clean.echo.sum(axis=1))
-    thinning = 1 + len(rows) // _MOST_COLUMNS
+    thinning = 1 + len(rows) // _MAX_COLUMNS
     rows, places = rows[::thinning], places[::thinning]
     edges = _edges(places, 60 / 86400)
     shown = [quantity for quantity in ProfileQuantity if quantity in profiles.values]
@@ -42,7 +42,7 @@ def draw(path: Path, profiles: RadarProfiles, layers: MeltingLayers, title: str)
         panels[-1].xaxis.set_major_locator(locator := AutoDateLocator())
         panels[-1].xaxis.set_major_formatter(ConciseDateFormatter(locator))
     found = f"a layer in {layers.present.sum()} of {layers.known.sum()} profiles ({layers.method})"
-    figure.suptitle(f"{'SIMULATED: ' * profiles.simulated}{title[:90]}\n{found}", parse_math=False)
+    figure.suptitle(f"{'SIMULATED: ' if profiles.simulated else ''}{title[:90]}\n{found}", parse_math=False)
     figure.savefig(path, format="png", dpi=90)
 
 
@@ -62,7 +62,7 @@ def _section(profiles: RadarProfiles, echoes: np.ndarray) -> tuple[np.ndarray, F
 
 
 def _edges(places: Floats, lone_width: float) -> Floats:
-    """Two for each place. Neighbours touch, unless there is a gap between them."""
+    """The two edges of each place's column. Neighbours touch, unless there is a gap between them."""
     steps = np.diff(places)
     usual = np.median(steps) if len(steps) else lone_width
     halves = np.concatenate([[usual], np.where(steps > 3 * usual, usual, steps), [usual]]) / 2

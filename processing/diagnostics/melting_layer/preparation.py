@@ -20,7 +20,7 @@ SMOOTHING_M = 105.0
 
 @dataclass(frozen=True, eq=False)
 class CleanProfiles:
-    """Fields are (profile, height) on `HEIGHTS_M`, and NaN where there is no sound echo."""
+    """Fields are (profile, height) on `HEIGHTS_M`, and NaN where there is no valid echo."""
 
     values: Mapping[ProfileQuantity, Field]
     echo: Mask
@@ -43,12 +43,12 @@ def prepare(profiles: RadarProfiles) -> CleanProfiles:
     gates = max(2, round(SPECKLE_M / np.median(np.diff(profiles.height_m))))
     span = int(np.clip(round(SPECKLE_S / step_s(profiles)), 1, max(1, len(profiles) // 3)))
     values = {}
-    for quantity, field in _completed(profiles.values).items():
-        sound = np.isfinite(field) & profiles.measured[:, None]
+    for quantity, field in _with_derived(profiles.values).items():
+        valid = np.isfinite(field) & profiles.measured[:, None]
         if snr_db is not None:
-            sound &= snr_db >= _least_snr_db(quantity, sound, snr_db)
-        sound = binary_opening(sound, np.ones((span, gates), bool))
-        field = _running_mean(np.where(sound, field, np.float32(np.nan)), profiles.height_m, SMOOTHING_M, 1)
+            valid &= snr_db >= _min_snr_db(quantity, valid, snr_db)
+        valid = binary_opening(valid, np.ones((span, gates), bool))
+        field = _running_mean(np.where(valid, field, np.float32(np.nan)), profiles.height_m, SMOOTHING_M, 1)
         field = _on_heights(field, profiles.height_m)
         if step_s(profiles) < SMOOTHING_S:
             field = _running_mean(field, profiles.time_s, SMOOTHING_S, 0)
@@ -56,27 +56,31 @@ def prepare(profiles: RadarProfiles) -> CleanProfiles:
     return CleanProfiles(values, np.any([np.isfinite(field) for field in values.values()], axis=0))
 
 
-def _least_snr_db(quantity: ProfileQuantity, given: Mask, snr_db: Field) -> float:
+def _min_snr_db(quantity: ProfileQuantity, present: Mask, snr_db: Field) -> float:
     if quantity in (ProfileQuantity.Z, ProfileQuantity.FALL_SPEED):
         return POWER_SNR_DB
     # Cloud radars give LDR only where the cross-polar channel has a signal of its own.
-    weak = given[(snr_db >= POWER_SNR_DB) & (snr_db < POLARIMETRIC_SNR_DB)]
+    weak = present[(snr_db >= POWER_SNR_DB) & (snr_db < POLARIMETRIC_SNR_DB)]
     censored = quantity in (ProfileQuantity.LDR, ProfileQuantity.CROSS_Z) and weak.sum() < 0.8 * weak.size
     return POWER_SNR_DB if censored else POLARIMETRIC_SNR_DB
 
 
-def _completed(given: Mapping[ProfileQuantity, Field]) -> dict[ProfileQuantity, Field]:
-    """With Z, each of LDR and cross-polar Z gives the other."""
-    values = dict(given)
-    if ProfileQuantity.Z in given and ProfileQuantity.CROSS_Z in given:
-        values.setdefault(ProfileQuantity.LDR, given[ProfileQuantity.CROSS_Z] - given[ProfileQuantity.Z])
-    if ProfileQuantity.Z in given and ProfileQuantity.LDR in given:
-        values.setdefault(ProfileQuantity.CROSS_Z, given[ProfileQuantity.LDR] + given[ProfileQuantity.Z])
+def _with_derived(measured: Mapping[ProfileQuantity, Field]) -> dict[ProfileQuantity, Field]:
+    """Adds LDR or cross-polar Z: with Z, each of them gives the other."""
+    values = dict(measured)
+    if ProfileQuantity.Z in measured and ProfileQuantity.CROSS_Z in measured:
+        values.setdefault(
+            ProfileQuantity.LDR, measured[ProfileQuantity.CROSS_Z] - measured[ProfileQuantity.Z]
+        )
+    if ProfileQuantity.Z in measured and ProfileQuantity.LDR in measured:
+        values.setdefault(
+            ProfileQuantity.CROSS_Z, measured[ProfileQuantity.LDR] + measured[ProfileQuantity.Z]
+        )
     return values
 
 
 def _estimated_snr_db(profiles: RadarProfiles) -> Field | None:
-    """Noise that was left in shows as a received power that is the same in all the far gates."""
+    """Estimates the SNR from noise that was left in, which has the same power in all the far gates."""
     dbz = profiles.values.get(ProfileQuantity.Z)
     if dbz is None or profiles.scan is ScanType.SWATH or len(profiles.height_m) < 50:
         return None
@@ -90,17 +94,17 @@ def _estimated_snr_db(profiles: RadarProfiles) -> Field | None:
 
 
 def _running_mean(field: Field, places: Floats, width: float, axis: int) -> Field:
-    """By distance and not by count, so that it never reaches across a gap. No echo stays no echo."""
+    """Smooths by distance, not by count, so that it never reaches across a gap. NaN stays NaN."""
     first = np.searchsorted(places, places - width / 2)
     last = np.searchsorted(places, places + width / 2, side="right")
-    sound = np.isfinite(field)
+    valid = np.isfinite(field)
 
     def total(values: np.ndarray) -> Floats:
         sums = np.insert(np.cumsum(values, axis=axis, dtype=float), 0, 0, axis=axis)
         return sums.take(last, axis) - sums.take(first, axis)
 
-    mean = total(np.where(sound, field, 0)) / total(sound).clip(1)
-    return np.where(sound, mean, np.nan).astype(np.float32)
+    mean = total(np.where(valid, field, 0)) / total(valid).clip(1)
+    return np.where(valid, mean, np.nan).astype(np.float32)
 
 
 def _on_heights(field: Field, height_m: Floats) -> Field:

@@ -21,14 +21,14 @@ MODEST = {
 
 
 def strength(clean: CleanProfiles) -> Field:
-    """For each cell. A modest layer adds about 1 for each quantity."""
+    """How much each cell looks like a melting layer. A modest layer adds about 1 for each quantity."""
     total = np.zeros(clean.echo.shape, np.float32)
     for quantity, field in clean.values.items():
         scaled = field / np.float32(MODEST[quantity])
         if quantity is ProfileQuantity.LDR:  # In echo that has none, it is too low to measure.
             scaled = np.where(np.isnan(scaled) & clean.echo, np.fmin.reduce(scaled, axis=1)[:, None], scaled)
         for reach_m in (250, 450):
-            below, above = (_shifted(scaled, way * cells_in(reach_m)) for way in (-1, 1))
+            below, above = (_shifted(scaled, direction * cells_in(reach_m)) for direction in (-1, 1))
             if quantity is ProfileQuantity.FALL_SPEED:
                 contrast = below - above
             else:
@@ -53,9 +53,8 @@ def peak_m(clean: CleanProfiles, cells: np.ndarray) -> Floats:
     if ProfileQuantity.Z not in clean.values:
         return HEIGHTS_M[cells]
     offsets = np.arange(-cells_in(300), cells_in(300) + 1)
-    highest = np.nan_to_num(around(clean.values[ProfileQuantity.Z], cells, offsets), nan=-np.inf).argmax(
-        axis=1
-    )
+    nearby_dbz = around(clean.values[ProfileQuantity.Z], cells, offsets)
+    highest = np.nan_to_num(nearby_dbz, nan=-np.inf).argmax(axis=1)
     return HEIGHTS_M[cells + np.where((highest > 0) & (highest < len(offsets) - 1), offsets[highest], 0)]
 
 

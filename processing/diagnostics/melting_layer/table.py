@@ -16,9 +16,8 @@ COLUMNS = (
 
 
 def rows(profiles: RadarProfiles, layers: MeltingLayers, file_name: str) -> Iterator[list[object]]:
-    places = (
-        np.tile(profiles.site[:2], (len(profiles), 1)) if profiles.footprints is None else profiles.footprints
-    )
+    at_radar = np.tile(profiles.site[:2], (len(profiles), 1))
+    places = at_radar if profiles.footprints is None else profiles.footprints
     distance_m = np.full(len(profiles), np.nan) if profiles.distance_m is None else profiles.distance_m
     fractions = step_s(profiles) < 1
     for row, (longitude, latitude) in enumerate(places.reshape(-1, 2).tolist()):
@@ -27,17 +26,17 @@ def rows(profiles: RadarProfiles, layers: MeltingLayers, file_name: str) -> Iter
         yield [
             time.isoformat(timespec="milliseconds").replace("+00:00", "Z") if fractions else iso_time(time),
             int(layers.present[row]) if layers.known[row] else None,
-            _whole(layers.bottom_m[row]),
-            _whole(layers.top_m[row]),
+            _rounded_m(layers.bottom_m[row]),
+            _rounded_m(layers.top_m[row]),
             layers.method.value,
-            _whole(layers.peak_m[row]),
+            _rounded_m(layers.peak_m[row]),
             *(None if np.isnan(degrees) else round(degrees, 4) for degrees in (latitude, longitude)),
-            _whole(profiles.site.altitude_m),
-            _whole(distance_m[row]),
+            _rounded_m(profiles.site.altitude_m),
+            _rounded_m(distance_m[row]),
             profiles.simulated,
             file_name,
         ]
 
 
-def _whole(metres: float) -> int | None:
+def _rounded_m(metres: float) -> int | None:
     return None if np.isnan(metres) else round(float(metres))

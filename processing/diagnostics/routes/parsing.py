@@ -35,7 +35,7 @@ class Waypoint(NamedTuple):
 
 
 def parse_route(text: str) -> list[Waypoint]:
-    """One waypoint or more. Nothing that is not understood is passed over."""
+    """Parses a route into one waypoint or more. Anything that is not understood raises `InputError`."""
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"A route may have {MAX_CHARACTERS} characters at most.")
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).upper()
@@ -62,20 +62,20 @@ def _filler_length(text: str) -> int:
 
 def _first_waypoint(text: str) -> tuple[Waypoint, int]:
     for pattern in _POSITIONS:
-        if found := pattern.match(text):
-            name = " ".join(found[0].split())
+        if match := pattern.match(text):
+            name = " ".join(match[0].split())
             try:
-                return Waypoint(name, degrees(found[1], "NS"), degrees(found[2], "EW")), found.end()
+                return Waypoint(name, degrees(match[1], "NS"), degrees(match[2], "EW")), match.end()
             except ValueError:
                 raise InputError(
                     f"{name}: write degrees in two digits for latitude and three for longitude, "
                     "and then minutes under 60."
                 ) from None
-    if found := _DECIMAL.match(text):
-        if re.fullmatch(r"[-+]?\d+,\d+", found[0]):
-            raise InputError(f"{found[0]} may be one number or two. Write degrees with a decimal point.")
-        return Waypoint(f"{found[1]},{found[2]}", float(found[1]), float(found[2])), found.end()
-    word = found[0] if (found := _WORD.match(text)) else text
+    if match := _DECIMAL.match(text):
+        if re.fullmatch(r"[-+]?\d+,\d+", match[0]):
+            raise InputError(f"{match[0]} may be one number or two. Write degrees with a decimal point.")
+        return Waypoint(f"{match[1]},{match[2]}", float(match[1]), float(match[2])), match.end()
+    word = match[0] if (match := _WORD.match(text)) else text
     if airport := known_airport(word):
         return Waypoint(word, airport.latitude, airport.longitude), len(word)
     raise InputError(

@@ -25,7 +25,7 @@ class RoutePath:
 
 
 def path_along(waypoints: Sequence[Waypoint], step_km: float) -> RoutePath:
-    """Every waypoint is among the points, and no two neighbours are further apart than the step."""
+    """Samples the route at every waypoint, and between them at most `step_km` apart."""
     legs, reached_km = [], [0.0]
     for start, end in pairwise([*waypoints, waypoints[-1]]):
         course, _, length_m = WGS84.inv(start.longitude, start.latitude, end.longitude, end.latitude)
@@ -35,9 +35,8 @@ def path_along(waypoints: Sequence[Waypoint], step_km: float) -> RoutePath:
         along_m = np.linspace(0, length_m, max(1, math.ceil(length_m / 1000 / step_km)), endpoint=False)
         each = np.ones_like(along_m)
         east, north, back = WGS84.fwd(start.longitude * each, start.latitude * each, course * each, along_m)
-        legs.append(
-            np.reshape([reached_km[-2] + along_m / 1000, east, north, np.add(back, 180) % 360], (4, -1))
-        )
+        leg = [reached_km[-2] + along_m / 1000, east, north, np.add(back, 180) % 360]
+        legs.append(np.reshape(leg, (4, -1)))
     distance_km, longitude, latitude, course_deg = np.concatenate(legs, axis=1)
     if len(course_deg) > 1:
         course_deg[-1] = course_deg[-2]

@@ -13,6 +13,7 @@ from processing.core.geometry.grid import Grid
 from processing.core.geometry.viewpoint import Satellite
 from processing.core.units import Field
 from processing.diagnostics.routes.path import RoutePath
+from processing.outputs.files.rows import rounded
 from processing.pipeline.hazards.ground import ground_pixels
 from processing.pipeline.products.records import GriddedField
 
@@ -31,13 +32,13 @@ class RouteFinding(StrEnum):
 
 
 class RoutePoint(NamedTuple):
-    """The values are the corridor's highest. None means unknown."""
+    """A point of the route, with the highest values in its corridor. None means unknown."""
 
     distance_km: float
     latitude: float
     longitude: float
     cdo_interest: float | None
-    top_flight_level: int | None  # 0 where no top reaches the lowest level that is told
+    top_flight_level: int | None  # 0 where no top reaches the lowest level that is reported
     finding: RouteFinding
 
 
@@ -49,49 +50,38 @@ def profile(
     satellite: Satellite | None,
     lowest_flight_level: float,
 ) -> list[RoutePoint]:
+    """What lies at each point of the path, judged against this flight level."""
     corridor, within = _corridor(path, grid)
     unknown = np.full(grid.shape, np.nan, np.float32)
     *seen, height_m = (fields[name].by_lead[0] if name in fields else unknown for name in FIELDS)
     height_m = np.where(np.isnan(height_m) & (seen[0] > 0), np.float32(TYPICAL_TOP_M), height_m)
-    high = np.argwhere(_may_land_on(corridor, grid, satellite) & (height_m > 0))
+    high = np.argwhere(_near_corridor(corridor, grid, satellite) & (height_m > 0))
     ground = ground_pixels(high, height_m[tuple(high.T)], grid, satellite)
-    found = [np.where(within, _moved(values, high, ground)[corridor], np.nan) for values in seen]
-    interest, convective, top = (np.fmax.reduce(values, axis=1) for values in found)
-    no_interest, _, no_top = (np.isnan(values).any(axis=1) for values in found)
+    in_corridor = [
+        np.where(within, _parallax_corrected(values, high, ground)[corridor], np.nan) for values in seen
+    ]
+    interest, convective, top = (np.fmax.reduce(values, axis=1) for values in in_corridor)
+    no_interest, _, no_top = (np.isnan(values).any(axis=1) for values in in_corridor)
 
     # What is seen counts even if part of the corridor is not. Calm needs all of it.
+    reaches_level = no_top | (top > flight_level - CLEARANCE_FLIGHT_LEVELS)
+    rules = [
+        ((convective == 1) & reaches_level, RouteFinding.CONVECTION),
+        (no_interest | no_top, RouteFinding.UNKNOWN),
+        (convective == 1, RouteFinding.CONVECTION_BELOW),
+        ((top > 0) & (top >= flight_level), RouteFinding.CLOUD),
+        (np.full(len(top), flight_level < lowest_flight_level), RouteFinding.UNKNOWN),
+    ]
     findings = np.select(
-        [
-            (convective == 1) & (no_top | (top > flight_level - CLEARANCE_FLIGHT_LEVELS)),
-            no_interest | no_top,
-            convective == 1,
-            (top > 0) & (top >= flight_level),
-            np.full(len(top), flight_level < lowest_flight_level),
-        ],
-        [
-            RouteFinding.CONVECTION,
-            RouteFinding.UNKNOWN,
-            RouteFinding.CONVECTION_BELOW,
-            RouteFinding.CLOUD,
-            RouteFinding.UNKNOWN,
-        ],
-        RouteFinding.NOTHING,
+        [holds for holds, _ in rules], [finding for _, finding in rules], RouteFinding.NOTHING
     )
     interest[no_interest & (convective != 1)] = np.nan
     top[no_top & (convective != 1)] = np.nan
-    places = zip(path.distance_km.round(1), path.latitude.round(4), path.longitude.round(4), strict=True)
+    places = np.column_stack([path.distance_km.round(1), path.latitude.round(4), path.longitude.round(4)])
+    levels = [None if np.isnan(level) else math.ceil(level) for level in top]
     return [
-        RoutePoint(
-            float(distance_km),
-            float(north),
-            float(east),
-            None if np.isnan(value) else round(float(value), 2),
-            None if np.isnan(level) else math.ceil(level),
-            RouteFinding(finding),
-        )
-        for (distance_km, north, east), value, level, finding in zip(
-            places, interest, top, findings, strict=True
-        )
+        RoutePoint._make([*place, rounded(value, 2), level, RouteFinding(finding)])
+        for place, value, level, finding in zip(places.tolist(), interest, levels, findings, strict=True)
     ]
 
 
@@ -107,10 +97,10 @@ def _corridor(path: RoutePath, grid: Grid) -> tuple[tuple[NDArray[np.intp], ...]
     return (pixels[..., 0], pixels[..., 1]), within
 
 
-def _may_land_on(
+def _near_corridor(
     corridor: tuple[NDArray[np.intp], ...], grid: Grid, satellite: Satellite | None
 ) -> NDArray[np.bool_]:
-    """Spares moving the whole image for one line across it."""
+    """The pixels that parallax may move into the corridor, so that only those need correcting."""
     near = np.zeros(grid.shape, np.uint8)
     near[corridor] = 1
     some = np.argwhere(near)[::16]
@@ -119,8 +109,8 @@ def _may_land_on(
     return cv2.dilate(near, np.ones(2 * reach + 1, np.uint8)) > 0
 
 
-def _moved(values: Field, high: NDArray[np.intp], ground: NDArray[np.int32]) -> Field:
-    """Ground that a cloud hides keeps that cloud's values, since it is not known to be clear."""
+def _parallax_corrected(values: Field, high: NDArray[np.intp], ground: NDArray[np.int32]) -> Field:
+    """Moves tops to the ground under them. Hidden ground keeps their values: it is not known to be clear."""
     inside = ((ground >= 0) & (ground < values.shape)).all(axis=1)
     moved, landing = values.copy(), tuple(ground[inside].T)
     carried = values[tuple(high[inside].T)]

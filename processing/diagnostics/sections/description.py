@@ -9,17 +9,19 @@ from processing.diagnostics.sections.records import Section
 
 
 def origin(section: Section) -> str:
-    source = f"{'Simulated ' * section.simulated}{section.source}".capitalize()
+    """Names the section's source, with its time or place."""
+    source = f"{'Simulated ' if section.simulated else ''}{section.source}".capitalize()
     if section.kind == "line":
         return f"{source}, {section.time:%Y-%m-%d %H:%M} UTC"
     north, east = section.latitude[0], section.longitude[0]
     station = f" {section.marks[0][1]}".rstrip()
-    return (
-        f"{source} at{station} {abs(north):.2f}°{'NS'[int(north < 0)]} {abs(east):.2f}°{'EW'[int(east < 0)]}"
-    )
+    latitude = f"{abs(north):.2f}°{'S' if north < 0 else 'N'}"
+    return f"{source} at{station} {latitude} {abs(east):.2f}°{'W' if east < 0 else 'E'}"
 
 
 def summary(section: Section, name: str) -> str:
+    """Describes one quantity: its extremes, where they lie, and how much is unknown."""
+
     def where(index: np.intp) -> str:
         level, point = np.unravel_index(index, values.shape)
         height = section.levels[level]

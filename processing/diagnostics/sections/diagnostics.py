@@ -18,18 +18,17 @@ Values = dict[str, Floats]
 
 
 def potential_temperature(pressure_hpa: Floats, temperature_k: Field | Floats) -> Floats:
-    return calc.potential_temperature(
-        units.Quantity(pressure_hpa, "hPa"), units.Quantity(temperature_k, "K")
-    ).m
+    hpa, kelvin = units.Quantity(pressure_hpa, "hPa"), units.Quantity(temperature_k, "K")
+    return calc.potential_temperature(hpa, kelvin).m
 
 
 def humidity(temperature_k: Floats, dew_point_k: Floats) -> Floats:
-    given = (units.Quantity(each, "K") for each in (temperature_k, dew_point_k))
-    return calc.relative_humidity_from_dewpoint(*given).m_as("")
+    temperatures = (units.Quantity(each, "K") for each in (temperature_k, dew_point_k))
+    return calc.relative_humidity_from_dewpoint(*temperatures).m_as("")
 
 
-def local(pressure_hpa: Floats, fields: Mapping[Name, Floats]) -> Values:
-    """Those that need no neighbours."""
+def pointwise(pressure_hpa: Floats, fields: Mapping[Name, Floats]) -> Values:
+    """The quantities that need no neighbouring points."""
     kelvin = fields["temperature_k"]
     values = {
         "height": fields["height_m"],
@@ -43,10 +42,8 @@ def local(pressure_hpa: Floats, fields: Mapping[Name, Floats]) -> Values:
         moisture = np.where(np.isnan(fields["humidity"]) & (kelvin < DRY_BELOW_K), 0, fields["humidity"])
         dew_point = calc.dewpoint_from_relative_humidity(temperature, np.clip(moisture, DRIEST, 1))
         equivalent = calc.equivalent_potential_temperature(hpa, temperature, dew_point).m_as("K")
-        values |= {
-            "relative_humidity": 100 * fields["humidity"],
-            "equivalent_potential_temperature": equivalent,
-        }
+        values["relative_humidity"] = 100 * fields["humidity"]
+        values["equivalent_potential_temperature"] = equivalent
     if "east_m_s" in fields:
         east, north = fields["east_m_s"], fields["north_m_s"]
         values |= {"eastward_wind": east, "northward_wind": north, "wind_speed": np.hypot(east, north)}
@@ -56,7 +53,7 @@ def local(pressure_hpa: Floats, fields: Mapping[Name, Floats]) -> Values:
 
 
 def kinematic(volume: ModelVolume, wanted: Collection[str]) -> Values:
-    """Those of them that need derivatives along the pressure levels, on the volume's mesh."""
+    """The wanted quantities that need derivatives along the pressure levels, on the volume's mesh."""
     if "east_m_s" not in volume.fields or volume.mesh.is_site:
         return {}
     wind = [units.Quantity(volume.fields[name].astype(float), "m/s") for name in ("east_m_s", "north_m_s")]
@@ -69,24 +66,23 @@ def kinematic(volume: ModelVolume, wanted: Collection[str]) -> Values:
         absolute = calc.vorticity(*wind, **sphere) + calc.coriolis_parameter(latitude)
         return 1e9 * calc.advection(absolute, *wind, **sphere).m_as("1/s**2")
 
+    def potential_vorticity() -> Any:
+        vorticity = calc.potential_vorticity_baroclinic(theta, hpa, *wind, latitude=latitude, **sphere)
+        return 1e6 * vorticity.m_as("K*m**2/kg/s")
+
     recipes = {
         "temperature_advection": lambda: calc.advection(kelvin, *wind, **sphere).m_as("K/hour"),
         "vorticity_advection": vorticity_advection,
         "divergence": lambda: 1e5 * calc.divergence(*wind, **sphere).m_as("1/s"),
         "frontogenesis": lambda: 300 * calc.frontogenesis(theta, *wind, **sphere).m_as("K/km/hour"),
-        "potential_vorticity": lambda: (
-            1e6
-            * calc.potential_vorticity_baroclinic(theta, hpa, *wind, latitude=latitude, **sphere).m_as(
-                "K*m**2/kg/s"
-            )
-        ),
+        "potential_vorticity": potential_vorticity,
     }
     with np.errstate(invalid="ignore", divide="ignore"):
         return {name: np.asarray(recipe()) for name, recipe in recipes.items() if name in wanted}
 
 
 def advection(values: Floats, east_m_s: Floats, north_m_s: Floats, mesh: LonLatMesh) -> Floats:
-    """For each second."""
+    """The advection of the values by this wind, per second."""
     wind = (units.Quantity(each, "m/s") for each in (east_m_s, north_m_s))
     return calc.advection(units.Quantity(values, ""), *wind, **_sphere(mesh)).m_as("1/s")
 

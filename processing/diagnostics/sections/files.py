@@ -21,26 +21,19 @@ def section_csv(section: Section) -> bytes:
     """A row for each point and level that has data. Each heading ends in its units."""
     names = [section.vertical, *(name for name in section.values if name != section.vertical)]
     headings = [f"{name} ({DESCRIBED[name].units})" for name in (*names, *section.satellite)]
-    rows: list[list[Any]] = [
-        ["time", "distance_km", "latitude", "longitude", *headings, "source", "simulated"]
-    ]
+    header = ["time", "distance_km", "latitude", "longitude", *headings, "source", "simulated"]
+    rows: list[list[Any]] = [header]
     shape = section.values["temperature"].shape
-    columns = [
-        section.levels[:, None],
-        *(section.values[name] for name in names[1:]),
-        *section.satellite.values(),
-    ]
+    fields = [section.values[name] for name in names[1:]]
+    columns = [section.levels[:, None], *fields, *section.satellite.values()]
     table = np.stack([np.broadcast_to(each, shape) for each in columns]).round(3).T
     for point, along in enumerate(section.along.tolist()):
-        when = (
-            [section.time, round(along, 1)]
-            if section.kind == "line"
-            else [section.time + timedelta(hours=along), None]
-        )
+        time = section.time if section.kind == "line" else section.time + timedelta(hours=along)
+        distance_km = round(along, 1) if section.kind == "line" else None
         place = [round(float(each[point]), 4) for each in (section.latitude, section.longitude)]
         known = table[point, np.isfinite(section.values["temperature"][:, point])]
         cells = [[None if math.isnan(cell) else cell for cell in row] for row in known.tolist()]
-        rows += [[*when, *place, *row, section.source, section.simulated] for row in cells]
+        rows += [[time, distance_km, *place, *row, section.source, section.simulated] for row in cells]
     return csv.lines(rows)
 
 
@@ -64,10 +57,10 @@ def section_netcdf(section: Section) -> bytes:
         "longitude": (along, section.longitude, _EAST),
         "latitude": (along, section.latitude, _NORTH),
     }
-    told = {"source": section.source, "time": iso_time(section.time)}
+    metadata = {"source": section.source, "time": iso_time(section.time)}
     if section.satellite_time:
-        told["satellite_time"] = iso_time(section.satellite_time)
-    return _netcdf(variables, coordinates, told, section.simulated)
+        metadata["satellite_time"] = iso_time(section.satellite_time)
+    return _netcdf(variables, coordinates, metadata, section.simulated)
 
 
 def surface_netcdf(surface: Surface) -> bytes:
@@ -91,11 +84,11 @@ def surface_netcdf(surface: Surface) -> bytes:
 
 
 def _netcdf(
-    variables: dict[str, Any], coordinates: dict[str, Any], told: dict[str, Any], simulated: bool
+    variables: dict[str, Any], coordinates: dict[str, Any], metadata: dict[str, Any], simulated: bool
 ) -> bytes:
     import xarray
 
-    attributes = {"Conventions": "CF-1.8", "simulated": str(simulated).lower(), **told}
+    attributes = {"Conventions": "CF-1.8", "simulated": str(simulated).lower(), **metadata}
     with TemporaryDirectory() as folder:
         path = Path(folder) / "section.nc"
         # The netCDF C library is not safe in a web server's threads.

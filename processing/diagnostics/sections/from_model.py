@@ -11,10 +11,10 @@ from processing.core.units import Floats, iso_time
 from processing.diagnostics.routes.parsing import Waypoint
 from processing.diagnostics.sections import diagnostics
 from processing.diagnostics.sections.diagnostics import Values
-from processing.diagnostics.sections.interpolation import across, onto
+from processing.diagnostics.sections.interpolation import between_columns, to_levels
 from processing.diagnostics.sections.layout import along_line, hours_spanning, on_levels
 from processing.diagnostics.sections.quantities import GRID, QUANTITIES, lacking
-from processing.diagnostics.sections.records import LEVELS, Section, Vertical
+from processing.diagnostics.sections.records import Section, Vertical
 
 WIDEST_GAP_H = 12.0
 
@@ -25,11 +25,11 @@ def cross_section(
     vertical: Vertical,
     wanted: Collection[str] = QUANTITIES,
 ) -> Section:
-    """Quantities that are not wanted may be left out."""
+    """Cuts a volume along a line. Quantities that are not wanted may be left out."""
     if volume.mesh.is_site:
         raise InputError("The model file holds one site's profiles, and a cross section needs a grid.")
     path = along_line(waypoints)
-    values, ground = _cut(volume, path.longitude, path.latitude, vertical, wanted)
+    values, ground = _columns_at(volume, path.longitude, path.latitude, vertical, wanted)
     if np.isnan(values["temperature"]).all():
         raise InputError(
             f"The line lies outside the model, which is kept to {MARGIN_KM:.0f} km around the region."
@@ -37,20 +37,17 @@ def cross_section(
     marks = tuple(zip(path.waypoints_km.tolist(), (each.name for each in waypoints), strict=True))
     place = path.distance_km, path.longitude, path.latitude
     found = values, ground, lacking(_inputs(volume))
-    return Section(
-        "line", "model", volume.time, *place, vertical, LEVELS[vertical], *found, volume.simulated, marks
-    )
+    return Section("line", "model", volume.time, *place, vertical, *found, volume.simulated, marks)
 
 
 def time_section(
     volumes: Iterable[ModelVolume], place: Waypoint, vertical: Vertical, wanted: Collection[str] = QUANTITIES
 ) -> Section:
-    """The volumes come in time order, and only one is held at a time."""
+    """Cuts the volumes at one place. They come in time order, and only one is held at a time."""
     times, columns, grounds, inputs, simulated = [], [], [], set(), False
+    longitude, latitude = np.array([place.longitude]), np.array([place.latitude])
     for volume in volumes:
-        column, ground = _cut(
-            volume, np.array([place.longitude]), np.array([place.latitude]), vertical, wanted
-        )
+        column, ground = _columns_at(volume, longitude, latitude, vertical, wanted)
         if np.isfinite(column["temperature"]).any():
             times.append(volume.time)
             columns.append(column)
@@ -62,60 +59,51 @@ def time_section(
         raise InputError(
             f"A time section needs two model times over {place.name}, and this period has {has}."
         )
-    given_h, hours = hours_spanning(times)
+    known_h, hours = hours_spanning(times)
     unknown = np.full_like(columns[0]["temperature"], np.nan)
     values = {
-        name: across(given_h, np.hstack([each.get(name, unknown) for each in columns]), hours, WIDEST_GAP_H)
+        name: between_columns(
+            known_h, np.hstack([each.get(name, unknown) for each in columns]), hours, WIDEST_GAP_H
+        )
         for name in dict.fromkeys(name for column in columns for name in column)
     }
-    ground = across(given_h, np.hstack(grounds)[None], hours, WIDEST_GAP_H)[0]
+    ground = between_columns(known_h, np.hstack(grounds)[None], hours, WIDEST_GAP_H)[0]
     points = hours, np.full(len(hours), place.longitude), np.full(len(hours), place.latitude)
     found = values, ground, lacking(inputs)
-    return Section(
-        "time",
-        "model",
-        times[0],
-        *points,
-        vertical,
-        LEVELS[vertical],
-        *found,
-        simulated,
-        tuple((h, "") for h in given_h),
-    )
+    marks = tuple((hour, "") for hour in known_h)
+    return Section("time", "model", times[0], *points, vertical, *found, simulated, marks)
 
 
 def _inputs(volume: ModelVolume) -> set[str]:
     return {*volume.fields} | (set() if volume.mesh.is_site else {GRID})
 
 
-def _cut(
+def _columns_at(
     volume: ModelVolume, longitude: Floats, latitude: Floats, vertical: Vertical, wanted: Collection[str]
 ) -> tuple[Values, Floats]:
     """The quantities on even levels, and the ground."""
     volume = _around(volume, longitude, latitude)
     mesh = volume.mesh
     fields = {name: mesh.sample(each, longitude, latitude) for name, each in volume.fields.items()}
-    own = diagnostics.local(volume.pressure_hpa[:, None], fields)
-    own |= {
-        name: mesh.sample(each, longitude, latitude)
-        for name, each in diagnostics.kinematic(volume, wanted).items()
-    }
-    values, ground = on_levels(own, vertical), np.full(len(longitude), np.nan)
+    native = diagnostics.pointwise(volume.pressure_hpa[:, None], fields)
+    for name, each in diagnostics.kinematic(volume, wanted).items():
+        native[name] = mesh.sample(each, longitude, latitude)
+    values, ground = on_levels(native, vertical), np.full(len(longitude), np.nan)
     if volume.ground_hpa is not None:
         ground_hpa = mesh.sample(volume.ground_hpa, longitude, latitude)
         buried = values["pressure"] > ground_hpa
         values = {name: np.where(buried, np.nan, each) for name, each in values.items()}
-        ground = onto(np.zeros(1), np.log(ground_hpa / own["pressure"]), own[vertical])[0]
+        ground = to_levels(np.zeros(1), np.log(ground_hpa / native["pressure"]), native[vertical])[0]
         if vertical == "potential_temperature":
-            ground = np.where(ground_hpa >= volume.pressure_hpa[0], own[vertical][0], ground)
+            ground = np.where(ground_hpa >= volume.pressure_hpa[0], native[vertical][0], ground)
         else:  # beneath the lowest level, at some 8.4 m for each hPa
-            below_m = own[vertical][0] - 8.4 * (ground_hpa - volume.pressure_hpa[0])
+            below_m = native[vertical][0] - 8.4 * (ground_hpa - volume.pressure_hpa[0])
             ground = np.where(np.isnan(ground), below_m, ground)
     return values, ground
 
 
 def _around(volume: ModelVolume, longitude: Floats, latitude: Floats) -> ModelVolume:
-    """The part that second derivatives at these points need."""
+    """The part of the volume that second derivatives at these points need."""
     mesh = volume.mesh
     at = mesh.sample(np.indices((mesh.rows, mesh.columns), dtype=float), longitude, latitude)
     if mesh.is_site or np.isnan(at).all():

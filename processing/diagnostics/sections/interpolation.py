@@ -7,14 +7,13 @@ from processing.core.units import Floats
 _NUDGE = 1e-6
 
 
-def onto(levels: Floats, coordinate: Floats, values: Floats) -> Floats:
-    """Values (own level, point) where the coordinate has these levels. NaN beyond a column's ends.
+def to_levels(levels: Floats, coordinate: Floats, values: Floats) -> Floats:
+    """Interpolates values (level, point) to these levels of the coordinate. NaN beyond a column's ends.
 
     Where the coordinate turns back, as potential temperature does over hot ground, the upper branch counts.
     """
-    rising = (
-        np.fmin.accumulate(coordinate[::-1], axis=0)[::-1] + _NUDGE * np.arange(-len(coordinate), 0)[:, None]
-    )
+    nudge = _NUDGE * np.arange(-len(coordinate), 0)[:, None]
+    rising = np.fmin.accumulate(coordinate[::-1], axis=0)[::-1] + nudge
     known = np.isfinite(coordinate)
     found = np.full((len(levels), coordinate.shape[1]), np.nan)
     for point in np.flatnonzero(known.any(axis=0)):
@@ -23,14 +22,14 @@ def onto(levels: Floats, coordinate: Floats, values: Floats) -> Floats:
     return found
 
 
-def across(given_at: Floats, values: Floats, wanted_at: Floats, widest_gap: float) -> Floats:
-    """Each row by monotone Hermite cubics, which add no extremes. NaN beyond its ends and in wide gaps."""
+def between_columns(known_at: Floats, values: Floats, wanted_at: Floats, widest_gap: float) -> Floats:
+    """Interpolates each row by monotone cubics, which add no extremes. NaN past its ends and in gaps."""
     from scipy.interpolate import PchipInterpolator
 
     found = np.full((len(values), len(wanted_at)), np.nan)
     patterns, pattern_of_row = np.unique(np.isfinite(values), axis=0, return_inverse=True)
     for number, known in enumerate(patterns):
-        rows, at = pattern_of_row.ravel() == number, given_at[known]
+        rows, at = pattern_of_row.ravel() == number, known_at[known]
         if len(at) > 1:
             curves = PchipInterpolator(at, values[rows][:, known], axis=1, extrapolate=False)(wanted_at)
             gap = np.diff(at)[np.clip(at.searchsorted(wanted_at) - 1, 0, len(at) - 2)]

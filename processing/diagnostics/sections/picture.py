@@ -55,14 +55,12 @@ def picture(section: Section, name: str, theme_name: str, width: int, height: in
     theme = THEMES[theme_name]
     with _drawing:
         figure = Figure((width / 96, height / 96), 192, facecolor=theme.panel)
-        strip = 52 * any(
-            np.isfinite(section.satellite.get(each, np.nan)).any() for each in ("ir_window", "water_vapour")
-        )
+        channels = (section.satellite.get(each, np.nan) for each in ("ir_window", "water_vapour"))
+        strip = 52 if any(np.isfinite(values).any() for values in channels) else 0
 
         def axes_at(left: float, bottom: float, wide: float, high: float) -> Axes:
-            axes = figure.add_axes(
-                (left / width, bottom / height, wide / width, high / height), facecolor="none"
-            )
+            shares = left / width, bottom / height, wide / width, high / height
+            axes = figure.add_axes(shares, facecolor="none")
             axes.tick_params(colors=theme.quiet, labelsize=FONT_PT, length=2, pad=2)
             axes.spines[:].set(color=theme.quiet, linewidth=0.4)
             return axes
@@ -76,26 +74,19 @@ def picture(section: Section, name: str, theme_name: str, width: int, height: in
             _satellite(top, section, theme)
         _label(main, top, section, theme, width)
         colour = theme.simulated if section.simulated else theme.text
-        title = f"{origin(section)}" + f"  ·  {QUANTITIES[name].title}" * (width > 640)
-        figure.text(
-            LEFT_PX / width,
-            1 - 3 / height,
-            title,
-            color=colour,
-            size=FONT_PT + 0.5,
-            va="top",
-            parse_math=False,
-        )
+        title = f"{origin(section)}  ·  {QUANTITIES[name].title}" if width > 640 else origin(section)
+        corner = LEFT_PX / width, 1 - 3 / height
+        figure.text(*corner, title, color=colour, size=FONT_PT + 0.5, va="top", parse_math=False)
         figure.savefig(content := BytesIO(), format="png", pil_kwargs={"compress_level": 3})
     return content.getvalue()
 
 
-def _upright(section: Section, values: Floats) -> Floats:
+def _in_axis_units(section: Section, values: Floats) -> Floats:
     return values / 1000 if section.vertical == "height" else values
 
 
-def _range(section: Section) -> tuple[float, float]:
-    """Up to some kilometres above the tropopause."""
+def _vertical_limits(section: Section) -> tuple[float, float]:
+    """The limits of the vertical axis, which ends some kilometres above the tropopause."""
     polar = np.abs(section.latitude).min() > 40
     if section.vertical == "height":
         return 0, 14 if polar else 17
@@ -103,49 +94,47 @@ def _range(section: Section) -> tuple[float, float]:
     return known.min(initial=300) - 3, 350 if polar else 370
 
 
+def _hatching(theme: Theme) -> dict[str, Any]:
+    return {"facecolor": "none", "hatch": "////", "edgecolor": f"{theme.quiet}40", "linewidth": 0}
+
+
 def _fill(axes: Axes, bar: Axes, section: Section, name: str, theme_name: str) -> None:
     theme, quantity = THEMES[theme_name], QUANTITIES[name]
-    levels, values = _upright(section, section.levels), section.values[name]
-    axes.set(xlim=(0, section.along[-1]), ylim=_range(section))
+    levels, values = _in_axis_units(section, section.levels), section.values[name]
+    axes.set(xlim=(0, section.along[-1]), ylim=_vertical_limits(section))
     # What is not painted over stays hatched, as unknown is on the map.
-    axes.axhspan(
-        *_range(section), facecolor="none", hatch="////", edgecolor=f"{theme.quiet}40", linewidth=0, zorder=0
-    )
+    axes.axhspan(*_vertical_limits(section), zorder=0, **_hatching(theme))
     # The stratosphere would use up the whole scale of the potential temperatures.
     lowest = 0.75 if "potential_temp" in name and section.vertical == "height" else 1
-    seen = values[levels <= lowest * _range(section)[1]]
+    seen = values[levels <= lowest * _vertical_limits(section)[1]]
     if np.isnan(seen).all():
         bar.set_visible(False)
         return
     low, high = np.nanpercentile(seen, [0.2, 99.8])
-    if quantity.senses:
+    if quantity.signs:
         low, high = -max(-low, high, 0.05), max(-low, high, 0.05)
     even = MaxNLocator(18, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + 0.1))
     steps = np.asarray(_FIXED.get(name, even), float)
-    if quantity.senses:  # one neutral band around zero, so that noise has no sign
+    if quantity.signs:  # one neutral band around zero, so that noise has no sign
         steps = steps[np.abs(steps) > 1e-9]
-    stops = (
-        _MOIST[theme_name]
-        if name == "relative_humidity"
-        else theme.signed
-        if quantity.senses
-        else theme.rising
-    )
+    stops = theme.signed if quantity.signs else theme.rising
+    if name == "relative_humidity":
+        stops = _MOIST[theme_name]
     colours = LinearSegmentedColormap.from_list(name, stops.split())(np.linspace(0, 1, len(steps) + 1))
     if name == "potential_vorticity" and section.latitude.mean() < 0:
         steps, colours = -np.flip(steps), colours[::-1]
     filled = axes.contourf(section.along, levels, values, steps, colors=colours, extend="both")
-    ticks = np.r_[steps[steps < 0][::-1][1::2], steps[steps > 0][1::2]] if quantity.senses else None
+    ticks = np.r_[steps[steps < 0][::-1][1::2], steps[steps > 0][1::2]] if quantity.signs else None
     scale = axes.figure.colorbar(filled, cax=bar, extendrect=True, extendfrac=0.02, ticks=ticks)
     bar.spines[:].set_visible(False)
-    label = " ← {} · {} → ".format(*quantity.senses) if quantity.senses else ""
+    label = " ← {} · {} → ".format(*quantity.signs) if quantity.signs else ""
     scale.set_label(f"{quantity.shown_units} {label}", color=theme.quiet, size=FONT_PT, labelpad=2)
 
 
 def _overlay(axes: Axes, section: Section, theme: Theme, width: int) -> None:
-    """Isentropes or heights, the freezing level, wind, cloud tops and the ground."""
-    along, levels, values = section.along, _upright(section, section.levels), section.values
-    bottom, top = _range(section)
+    """Draws isentropes or heights, the freezing level, wind, cloud tops and the ground."""
+    along, levels, values = section.along, _in_axis_units(section, section.levels), section.values
+    bottom, top = _vertical_limits(section)
     shown = levels <= top
     halo = [withStroke(linewidth=1.6, foreground=f"{theme.panel}b0")]
 
@@ -172,35 +161,22 @@ def _overlay(axes: Axes, section: Section, theme: Theme, width: int) -> None:
         )
         x, y = np.meshgrid(along[columns], levels[rows])
         wind = (values[f"{way}ward_wind"][np.ix_(rows, columns)] / KNOT_M_S for way in ("east", "north"))
-        style: dict[str, Any] = {
-            "length": 4.8,
-            "linewidth": 0.6,
-            "pivot": "middle",
-            "sizes": {"emptybarb": 0.08},
-        }
-        axes.barbs(
-            x, y, *wind, color=theme.text, flip_barb=section.latitude.mean() < 0, clip_on=False, **style
-        )
+        style: dict[str, Any] = {"length": 4.8, "linewidth": 0.6, "pivot": "middle", "clip_on": False}
+        southern = section.latitude.mean() < 0
+        axes.barbs(x, y, *wind, color=theme.text, flip_barb=southern, sizes={"emptybarb": 0.08}, **style)
     if (tops_m := section.satellite.get("cloud_top_height")) is not None:
         tops = np.where(tops_m > 0, tops_m / 1000, np.nan)
         if section.vertical != "height":
             reached = values["height"] >= 1000 * tops
             tops = np.where(reached.any(axis=0), levels[reached.argmax(axis=0)], tops * 0 + top)
-        axes.plot(
-            along,
-            np.minimum(tops, top),
-            ".",
-            color=theme.tops,
-            markersize=4,
-            path_effects=halo,
-            clip_on=False,
-        )
-    ground = np.maximum(_upright(section, section.ground), bottom)
+        tops = np.minimum(tops, top)
+        axes.plot(along, tops, ".", color=theme.tops, markersize=4, path_effects=halo, clip_on=False)
+    ground = np.maximum(_in_axis_units(section, section.ground), bottom)
     axes.fill_between(along, bottom, ground, color=theme.ground, linewidth=0, zorder=3)
 
 
 def _satellite(axes: Axes, section: Section, theme: Theme) -> None:
-    """Cold is up, as the tops are."""
+    """Draws the satellite's temperatures with cold upwards, as the tops are."""
     for name, colour, height in (("ir_window", theme.text, 0.7), ("water_vapour", theme.accent, 0.3)):
         if np.isfinite(section.satellite.get(name, np.nan)).any():
             axes.plot(section.along, section.satellite[name] - ZERO_CELSIUS_K, color=colour, linewidth=0.9)
@@ -209,8 +185,7 @@ def _satellite(axes: Axes, section: Section, theme: Theme) -> None:
                 1.01, height, label, color=colour, size=FONT_PT - 1, va="center", transform=axes.transAxes
             )
     unseen = np.isnan(section.satellite["ir_window"])
-    hatching: dict[str, Any] = {"hatch": "////", "edgecolor": f"{theme.quiet}40", "linewidth": 0}
-    axes.fill_between(section.along, 35, -95, where=unseen.tolist(), facecolor="none", **hatching)
+    axes.fill_between(section.along, 35, -95, where=unseen.tolist(), **_hatching(theme))
     axes.set(xlim=(0, section.along[-1]), ylim=(35, -95), xticks=[], yticks=[0, -40, -80])
     axes.set_ylabel("°C", color=theme.quiet, size=FONT_PT, labelpad=1)
     axes.grid(color=theme.quiet, alpha=0.25, linewidth=0.4)
@@ -223,9 +198,8 @@ def _label(axes: Axes, top: Axes, section: Section, theme: Theme, width: int) ->
     length = section.along[-1]
     if section.kind == "time":
         step = next((step for step in (1, 3, 6, 12) if length / step <= width / 80), 24)
-        axes.xaxis.set_major_locator(
-            MultipleLocator(step, -(section.time.hour + section.time.minute / 60) % step)
-        )
+        first_h = -(section.time.hour + section.time.minute / 60) % step
+        axes.xaxis.set_major_locator(MultipleLocator(step, first_h))
         axes.xaxis.set_major_formatter(lambda hours, _: f"{section.time + timedelta(hours=hours):%d/%H}")
     axes.set_xlabel(
         "Distance, km" if section.kind == "line" else f"Day/hour, UTC, from {section.time:%b %Y}", **quiet

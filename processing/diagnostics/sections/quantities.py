@@ -12,7 +12,7 @@ class SectionQuantity(NamedTuple):
     units: str  # as CF writes them
     shown_units: str
     needs: tuple[str, ...] = ()
-    senses: tuple[str, str] | None = None  # what negative and positive values mean
+    signs: tuple[str, str] | None = None  # what negative and positive values mean
 
 
 _FLOW = ("east_m_s", GRID)

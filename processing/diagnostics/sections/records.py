@@ -25,7 +25,6 @@ class Section:
     longitude: Floats
     latitude: Floats
     vertical: Vertical
-    levels: Floats  # m or K
     values: Mapping[str, Floats]  # (level, point), named as in `DESCRIBED`
     ground: Floats  # in the vertical coordinate; NaN where it is not known
     lacking: Mapping[str, str]  # what each absent quantity would need
@@ -33,3 +32,8 @@ class Section:
     marks: tuple[tuple[float, str], ...] = ()  # the waypoints or ascents, and where along it they are
     satellite: Mapping[str, Floats] = field(default_factory=dict)  # named as in `FROM_SATELLITE`
     satellite_time: datetime | None = None
+
+    @property
+    def levels(self) -> Floats:
+        """In m or K."""
+        return LEVELS[self.vertical]

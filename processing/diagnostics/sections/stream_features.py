@@ -18,7 +18,7 @@ def stream_features(surface: Surface, bounds: tuple[float, float, float, float])
 
 
 def _streams(surface: Surface, bounds: tuple[float, float, float, float]) -> Iterator[dict[str, Any]]:
-    """A piece for each stretch that rises, sinks or is level."""
+    """A feature for each stretch of a streamline that rises, sinks or is level."""
     fields = np.array(
         [surface.pressure_hpa, np.hypot(surface.east_m_s, surface.north_m_s), surface.omega_pa_s]
     )
@@ -30,18 +30,16 @@ def _streams(surface: Surface, bounds: tuple[float, float, float, float]) -> Ite
         for start, end in pairwise([0, *turns, len(motions)]):
             about = {"kind": "stream", "stream": number, "motion": str(motions[start])}
             numbers = {"start_hpa": hpa[start], "end_hpa": hpa[end], "speed_m_s": speed[start:end].mean()}
-            yield from _features(
-                line[start : end + 1], about | {k: round(float(v), 1) for k, v in numbers.items()}
-            )
+            rounded = {name: round(float(value), 1) for name, value in numbers.items()}
+            yield from _features(line[start : end + 1], about | rounded)
 
 
 def _isobars(surface: Surface, bounds: tuple[float, float, float, float]) -> Iterator[dict[str, Any]]:
     from contourpy import contour_generator
 
     longitude, latitude = np.meshgrid(np.linspace(*bounds[::2], 90), np.linspace(*bounds[1::2], 90))
-    hpa = surface.mesh.sample(surface.pressure_hpa, longitude.ravel(), latitude.ravel()).reshape(
-        latitude.shape
-    )
+    hpa = surface.mesh.sample(surface.pressure_hpa, longitude.ravel(), latitude.ravel())
+    hpa = hpa.reshape(latitude.shape)
     if np.isnan(hpa).all():
         return
     low, high = np.nanmin(hpa), np.nanmax(hpa)
@@ -53,7 +51,7 @@ def _isobars(surface: Surface, bounds: tuple[float, float, float, float]) -> Ite
 
 
 def _features(line: Floats, properties: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """Broken at the antimeridian."""
+    """The line as GeoJSON features, broken at the antimeridian."""
     line = np.column_stack([wrap_longitude(line[:, 0]), line[:, 1]]).round(3)
     for part in np.split(line, np.flatnonzero(np.abs(np.diff(line[:, 0])) > 180) + 1):
         if len(part) > 1:

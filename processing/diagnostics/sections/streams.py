@@ -10,7 +10,7 @@ from processing.core.atmosphere.volume import LonLatMesh, ModelVolume
 from processing.core.errors import InputError
 from processing.core.units import Floats
 from processing.diagnostics.sections import diagnostics
-from processing.diagnostics.sections.interpolation import onto
+from processing.diagnostics.sections.interpolation import to_levels
 
 CELLS = 22  # across the area; a streamline ends where it enters the cell of another
 STEPS_PER_CELL = 3
@@ -43,28 +43,23 @@ def isentropic_surface(volume: ModelVolume, theta_k: float, system: Velocity) ->
     if "east_m_s" not in volume.fields:
         raise InputError("Streams need wind (both u and v) on pressure levels, which the model file lacks.")
     kelvin, hpa = volume.fields["temperature_k"], volume.pressure_hpa[:, None, None]
-    own_k = diagnostics.potential_temperature(hpa, kelvin).reshape(len(hpa), -1)
+    levels_k = diagnostics.potential_temperature(hpa, kelvin).reshape(len(hpa), -1)
+    fields = np.broadcast_to(np.log(hpa), kelvin.shape), volume.fields["east_m_s"], volume.fields["north_m_s"]
     log_hpa, east, north = (
-        onto(np.array([theta_k]), own_k, np.reshape(each, own_k.shape)).reshape(kelvin.shape[1:])
-        for each in (
-            np.broadcast_to(np.log(hpa), kelvin.shape),
-            volume.fields["east_m_s"],
-            volume.fields["north_m_s"],
-        )
+        to_levels(np.array([theta_k]), levels_k, np.reshape(each, levels_k.shape)).reshape(kelvin.shape[1:])
+        for each in fields
     )
     pressure_hpa = np.exp(log_hpa)
     if volume.ground_hpa is not None:
         pressure_hpa[pressure_hpa > volume.ground_hpa] = np.nan
     absent = np.isnan(pressure_hpa)
     if absent.all():
-        span = f"{np.nanmin(own_k):.1f} to {np.nanmax(own_k):.0f} K"
+        span = f"{np.nanmin(levels_k):.1f} to {np.nanmax(levels_k):.0f} K"
         raise InputError(
             f"The {theta_k:g} K surface is under the ground or above the model, which spans {span}."
         )
-    east, north = (
-        np.where(absent, np.nan, east - system.east_m_s),
-        np.where(absent, np.nan, north - system.north_m_s),
-    )
+    east = np.where(absent, np.nan, east - system.east_m_s)
+    north = np.where(absent, np.nan, north - system.north_m_s)
     omega = -diagnostics.advection(100 * pressure_hpa, east, north, volume.mesh)
     return Surface(
         volume.time, theta_k, system, volume.mesh, pressure_hpa, east, north, omega, volume.simulated
@@ -72,7 +67,7 @@ def isentropic_surface(volume: ModelVolume, theta_k: float, system: Velocity) ->
 
 
 def streamlines(surface: Surface, bounds: tuple[float, float, float, float]) -> list[Floats]:
-    """Evenly spread over west, south, east and north. Each runs downstream, as (longitude, latitude)."""
+    """Traces streamlines, evenly spread over the bounds. Each runs downstream, as (longitude, latitude)."""
     corner, extent = np.array(bounds[:2]), np.subtract(bounds[2:], bounds[:2])
     narrowing = np.array([np.cos(np.radians((bounds[1] + bounds[3]) / 2)), 1])
     cell_deg = (extent * narrowing).max() / CELLS
@@ -80,20 +75,22 @@ def streamlines(surface: Surface, bounds: tuple[float, float, float, float]) -> 
     seeds = corner + (np.argwhere(np.ones(counts)) + 0.5) * extent / counts
     # From the middle outwards, so that the longest lines cross the region.
     seeds = seeds[np.argsort(np.hypot(*((seeds - corner) / extent - 0.5).T), kind="stable")]
-    ways = [_followed(surface, seeds, sense * cell_deg / STEPS_PER_CELL) for sense in (-1, 1)]
-    taken: set[tuple[int, ...]] = set()
+    traces = [_trace(surface, seeds, direction * cell_deg / STEPS_PER_CELL) for direction in (-1, 1)]
+    occupied: set[tuple[int, ...]] = set()
     lines = []
-    for both in zip(*ways, strict=True):
-        own: set[tuple[int, ...]] = set()
-        back, on = (way[: _free_length((way - corner) / extent, counts, taken, own)] for way in both)
+    for both in zip(*traces, strict=True):
+        visited: set[tuple[int, ...]] = set()
+        back, on = (
+            trace[: _free_length((trace - corner) / extent, counts, occupied, visited)] for trace in both
+        )
         if len(back) + len(on) > 3 * STEPS_PER_CELL:
             lines.append(np.concatenate([back[:0:-1], on]))
-            taken |= own
+            occupied |= visited
     return lines
 
 
-def _followed(surface: Surface, seeds: Floats, step_deg: float) -> Floats:
-    """(seed, step, 2), by the midpoint rule. NaN from where the flow ends."""
+def _trace(surface: Surface, seeds: Floats, step_deg: float) -> Floats:
+    """Follows the flow by the midpoint rule, as (seed, step, 2). NaN from where the flow ends."""
     wind = np.array([surface.east_m_s, surface.north_m_s])
 
     def stride(at: Floats) -> Floats:
@@ -108,15 +105,15 @@ def _followed(surface: Surface, seeds: Floats, step_deg: float) -> Floats:
 
 
 def _free_length(
-    shares: Floats, counts: np.ndarray, taken: set[tuple[int, ...]], own: set[tuple[int, ...]]
+    shares: Floats, counts: np.ndarray, occupied: set[tuple[int, ...]], visited: set[tuple[int, ...]]
 ) -> int:
-    """How far a way runs before it leaves the area, meets another line or comes round to itself."""
+    """How far a trace runs before it leaves the area, meets another line or comes round to itself."""
     last = None
     for length, share in enumerate(shares):
         if not (0 <= share[0] < 1 and 0 <= share[1] < 1):
             return length
         cell = int(share[0] * counts[0]), int(share[1] * counts[1])
-        if cell in taken or (length and cell != last and cell in own):
+        if cell in occupied or (length and cell != last and cell in visited):
             return length
-        own.add(last := cell)
+        visited.add(last := cell)
     return len(shares)

@@ -55,14 +55,13 @@ class Diagnosis:
 
 
 def diagnose(air: Profile | ModelColumn) -> Diagnosis:
-    """Of a radiosonde's profile, or of a model's column."""
+    """Diagnoses a radiosonde's profile, or a model's column."""
     if isinstance(air, Profile):
         profile, top_hpa = air, tropopause_hpa(air) or np.nan
     else:
         profile = _profile_of(air)
-        top_hpa = tropopause_between_levels(
-            np.ascontiguousarray(profile.pressure_hpa), profile.temperature_k
-        )[1]
+        levels_hpa = np.ascontiguousarray(profile.pressure_hpa)
+        top_hpa = tropopause_between_levels(levels_hpa, profile.temperature_k)[1]
     log_hpa = -np.log(profile.pressure_hpa)
     return Diagnosis(
         profile,
@@ -80,14 +79,8 @@ def _profile_of(column: ModelColumn) -> Profile:
 
     humidity = np.clip(column.humidity, _DRIEST, 1) * units.dimensionless
     dew_point_k = dewpoint_from_relative_humidity(column.temperature_k * units.K, humidity).m_as("K")
-    return Profile.from_levels(
-        column.pressure_hpa,
-        column.height_m,
-        column.temperature_k,
-        dew_point_k,
-        column.east_m_s,
-        column.north_m_s,
-    )
+    wind = column.east_m_s, column.north_m_s
+    return Profile.from_levels(column.pressure_hpa, column.height_m, column.temperature_k, dew_point_k, *wind)
 
 
 def _freezing_m(profile: Profile) -> float:

@@ -22,7 +22,7 @@ class TurbulentLayer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class StabilityLayers:
-    """At the middle of each layer, from the ground up. NaN where unknown or undefined."""
+    """Values at the middle of each layer, from the ground up. NaN where unknown or undefined."""
 
     height_m: Floats
     pressure_hpa: Floats
@@ -46,7 +46,7 @@ class StabilityLayers:
 
 
 def layers_of(profile: Profile) -> StabilityLayers:
-    """Interpolated linearly, which beats HRID's polynomials: see docs/methods/atmosphere.md."""
+    """Splits a profile into layers. Linear interpolation beats HRID's: see docs/methods/atmosphere.md."""
     from metpy.calc import equivalent_potential_temperature, potential_temperature
     from metpy.units import units
 

@@ -44,7 +44,7 @@ class CloudSamples(NamedTuple):
     of_pixels: Features  # at the box's centre
 
 
-def views_of(scenes: Iterable[Scene], settings: Settings) -> Iterator[CloudScene]:
+def cloud_scenes(scenes: Iterable[Scene], settings: Settings) -> Iterator[CloudScene]:
     memory = SatelliteMemory()
     for scene in scenes:
         if scene.image:
@@ -54,7 +54,7 @@ def views_of(scenes: Iterable[Scene], settings: Settings) -> Iterator[CloudScene
 
 
 def sample(view: CloudScene, rows: Floats, columns: Floats, classes: np.ndarray) -> CloudSamples:
-    """Of the boxes nearest to these pixels. Those outside the grid, or in a gap, are left out."""
+    """Samples the boxes nearest to these pixels. Those outside the grid, or in a gap, are left out."""
     shares = (np.array([rows, columns]).T + 0.5) / view.atmosphere.grid.shape
     inside = ((shares >= 0) & (shares < 1)).all(axis=1)
     shares, classes = shares[inside], classes[inside]
@@ -73,18 +73,18 @@ def sample(view: CloudScene, rows: Floats, columns: Floats, classes: np.ndarray)
 def sample_labels(
     views: Iterable[CloudScene], labels: LabelledBoxes, tolerance_minutes: float
 ) -> Iterator[CloudSamples]:
-    """Each label goes to the image that is nearest in time."""
+    """Samples each label from the image that is nearest in time."""
     since_s = -np.inf
     for view, following in pairwise(chain(views, [None])):
         assert view is not None
         now_s = view.time.timestamp()
         until_s = (now_s + following.time.timestamp()) / 2 if following else np.inf
-        own = (labels.time_s > since_s) & (labels.time_s <= until_s)
-        own &= np.abs(labels.time_s - now_s) <= 60 * tolerance_minutes
+        nearest = (labels.time_s > since_s) & (labels.time_s <= until_s)
+        nearest &= np.abs(labels.time_s - now_s) <= 60 * tolerance_minutes
         since_s = until_s
-        if own.any():
-            rows, columns = view.atmosphere.grid.to_pixel(labels.longitude[own], labels.latitude[own])
-            yield sample(view, rows, columns, labels.classes[own])
+        if nearest.any():
+            rows, columns = view.atmosphere.grid.to_pixel(labels.longitude[nearest], labels.latitude[nearest])
+            yield sample(view, rows, columns, labels.classes[nearest])
 
 
 def joined(parts: Sequence[CloudSamples]) -> CloudSamples:
@@ -98,13 +98,13 @@ def joined(parts: Sequence[CloudSamples]) -> CloudSamples:
 def fit(
     samples: CloudSamples, description: str, groups: Mapping[Method, int] = GROUPS, min_members: int = 1
 ) -> CloudModel:
-    """A set for each method and each choice of inputs with which every class was sampled."""
+    """Fits a set for each method and each choice of inputs with which every class was sampled."""
     sets = []
     for method in FEATURES_OF:
         features = samples.of_boxes if method == "nearest_neighbour" else samples.of_pixels
         for names in _choices(method):
             points = np.column_stack([features[name] for name in names])
-            classes = _as_told_with(names, samples.classes)
+            classes = _merge_indistinct(names, samples.classes)
             known = np.isfinite(points).all(axis=1)
             signatures = tuple(
                 _signature(NAMES[each], members, names, method)
@@ -137,15 +137,14 @@ def _choices(method: Method) -> list[tuple[str, ...]]:
     return list(dict.fromkeys(choices))
 
 
-def _as_told_with(names: Sequence[str], classes: np.ndarray) -> np.ndarray:
-    """Some classes can be told apart only with some inputs."""
+def _merge_indistinct(names: Sequence[str], classes: np.ndarray) -> np.ndarray:
+    """Merges the classes that these features cannot tell apart."""
     storm = np.isin(classes, (CloudClass.CUMULONIMBUS, CloudClass.DEEP_CONVECTION))
-    told = np.where(
-        storm, CloudClass.CUMULONIMBUS if "reflectance" in names else CloudClass.DEEP_CONVECTION, classes
-    )
+    storm_class = CloudClass.CUMULONIMBUS if "reflectance" in names else CloudClass.DEEP_CONVECTION
+    merged = np.where(storm, storm_class, classes)
     if "below_surface_k" in names:
-        return told
-    return np.where(told <= CloudClass.MIDDLE, CloudClass.NO_HIGH_CLOUD, told)
+        return merged
+    return np.where(merged <= CloudClass.MIDDLE, CloudClass.NO_HIGH_CLOUD, merged)
 
 
 def _grouped(points: Field, names: Sequence[str], most: int) -> list[Field]:

@@ -49,11 +49,12 @@ def fit_model(
 
 
 def _groups(results: ReportColumns) -> list[Group]:
-    """A split that would leave all cases on one side is not made: the pooled equation is the same."""
-    stations = np.unique(results.icao).tolist()
+    """The groups to fit. None holds all the cases, since the pooled equation would be the same."""
+    aerodromes = np.unique(results.icao).tolist()
+    aerodromes = aerodromes if len(aerodromes) > 1 else []
     seasons = list(Season) if len(np.unique(results.season)) > 1 else []
     periods = [(None, None), *product([None, *seasons], Daylight)]
-    return [Group(icao, *period) for icao in (None, *stations * (len(stations) > 1)) for period in periods]
+    return [Group(icao, *period) for icao in (None, *aerodromes) for period in periods]
 
 
 def _equations(pairs: Pairs, group: Group) -> Iterator[Equation]:
@@ -68,7 +69,7 @@ def _equations(pairs: Pairs, group: Group) -> Iterator[Equation]:
     }
     known = {name: np.isfinite(values) for name, values in predictors.items()}
     for inputs in INPUTS:
-        names, usable = _offered(known, inputs)
+        names, usable = _candidates(known, inputs)
         observed = pairs.observed[member][usable]
         cb, tcu = observed == CbClass.CB, observed == CbClass.TCU
         if min(cb.sum(), (~cb).sum()) < (MIN_GROUP_EVENTS if any(group) else MIN_POOLED_EVENTS):
@@ -77,21 +78,21 @@ def _equations(pairs: Pairs, group: Group) -> Iterator[Equation]:
         threshold = best_threshold(fit.probability, cb)
         if not fit.coefficients or threshold is None:  # a constant would say the same under any sky
             continue
-        tells_tcu = tcu.sum() >= MIN_TCU_EVENTS
+        has_tcu = tcu.sum() >= MIN_TCU_EVENTS
         yield Equation(
             **group._asdict(),
             inputs=inputs,
             intercept=fit.intercept,
             coefficients=fit.coefficients,
             cb_threshold=threshold,
-            tcu_threshold=best_threshold(fit.probability, cb | tcu, below=threshold) if tells_tcu else None,
+            tcu_threshold=best_threshold(fit.probability, cb | tcu, below=threshold) if has_tcu else None,
         )
 
 
-def _offered(known: dict[str, Mask], inputs: tuple[Instrument, ...]) -> tuple[list[str], Mask]:
+def _candidates(known: dict[str, Mask], inputs: tuple[Instrument, ...]) -> tuple[list[str], Mask]:
     """The predictors to choose from, and the cases that have them all."""
-    own = [[name for name in known if PREDICTORS[name].instrument == each] for each in inputs]
-    present = np.all([np.any([known[name] for name in names], axis=0) for names in own], axis=0)
+    by_instrument = [[name for name in known if PREDICTORS[name].instrument == each] for each in inputs]
+    present = np.all([np.any([known[name] for name in names], axis=0) for names in by_instrument], axis=0)
     least = MIN_KNOWN_SHARE * present.sum()
-    offered = [name for names in own for name in names if known[name][present].sum() >= least]
+    offered = [name for names in by_instrument for name in names if known[name][present].sum() >= least]
     return offered, np.all([present, *(known[name] for name in offered)], axis=0)

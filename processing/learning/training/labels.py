@@ -28,7 +28,7 @@ class LabelFile:
 
 
 def read_labels(source: Source, first: datetime, last: datetime) -> LabelFile:
-    """`first` and `last` span the results. They give METARs a month where the file does not."""
+    """Reads a label file. `first` and `last` span the results, and date METARs that have no month."""
     upload = Upload(str(source), read_bytes(source))
     lines = plain_lines(upload)
     if sheets.is_five_columns(lines):
@@ -38,11 +38,11 @@ def read_labels(source: Source, first: datetime, last: datetime) -> LabelFile:
         if len(forms) > 1 and len({label[:2] for label in labels}) < len(labels):
             raise InputError(f"{source}: two sheets hold the same times; give each its own date in cell A1")
         return LabelFile("forecaster sheet", labels)
-    return _of_metars(upload, first, last)
+    return _from_metars(upload, first, last)
 
 
 def _pages(upload: Upload, lines: list[str]) -> Iterator[tuple[Source, list[str]]]:
-    """Each sheet of a workbook apart, so that a message names the row as its user sees it."""
+    """Yields each sheet of a workbook apart, so that a message names the row as its user sees it."""
     if not workbook.is_workbook(upload.data):
         yield upload, lines
         return
@@ -52,30 +52,30 @@ def _pages(upload: Upload, lines: list[str]) -> Iterator[tuple[Source, list[str]
         yield page, ["\t".join(" ".join(cell.split()) for cell in row) for row in rows]
 
 
-def _of_metars(source: Source, first: datetime, last: datetime) -> LabelFile:
+def _from_metars(source: Source, first: datetime, last: datetime) -> LabelFile:
     middle = first + (last - first) / 2
     named = date_in(PurePath(str(source)).name)
-    found = read_metars(source, named or middle)
-    if not found.reports:
+    metars = read_metars(source, named or middle)
+    if not metars.reports:
         cause = (
             f"{source}: holds no METAR, no sheet with aerodrome codes over marks of C, T or -, "
             "and no lines like 201306121000 1 1 0 1"
         )
-        raise InputError(found.problems[0] if found.problems else cause)
-    notes = found.problems[:5]
-    if found.undated and not (named and _is_around(found, named)):
+        raise InputError(metars.problems[0] if metars.problems else cause)
+    notes = metars.problems[:5]
+    if metars.undated and not (named and _is_near(metars, named)):
         if named or last - first >= SHORTEST_MONTH:
             raise InputError(
                 f"{source}: the month of its METARs is in doubt; start each line with its date, "
                 "like 201907011200, or keep a file for each day with the date in its name"
             )
         notes.append(f"{source}: its METARs have no month, so they are taken to be near {middle:%Y-%m-%d}")
-    kind = f"METARs; {found.nil} NIL, {found.duplicates} repeated, {len(found.problems)} garbled"
-    labels = [Label(each.icao, each.time.timestamp(), each.observed) for each in found.reports if each.time]
+    kind = f"METARs; {metars.nil} NIL, {metars.duplicates} repeated, {len(metars.problems)} garbled"
+    labels = [Label(each.icao, each.time.timestamp(), each.observed) for each in metars.reports if each.time]
     return LabelFile(kind, labels, tuple(notes))
 
 
-def _is_around(found: MetarFile, date: datetime) -> bool:
+def _is_near(metars: MetarFile, date: datetime) -> bool:
     # The median, because feeds hold a few stale or mistyped reports.
-    offsets_s = (abs(report.time - date).total_seconds() for report in found.reports if report.time)
+    offsets_s = (abs(report.time - date).total_seconds() for report in metars.reports if report.time)
     return median(offsets_s) <= NAME_REACH.total_seconds()

@@ -17,9 +17,9 @@ from processing.simulation.melting_cases import random_case
 
 TREES, LEAVES = 40, 500
 STORED_CELLS = 48_000
-LEAST_PROFILES = 5  # with a layer, and without
+MIN_PROFILES = 5  # with a layer, and without
 SIMULATED_CASES = 4000
-_MOST_PROFILES = 5000  # of one series; neighbours differ little
+_MAX_PROFILES = 5000  # of one series; neighbours differ little
 _PROFILES_A_CASE = 4
 
 
@@ -32,30 +32,36 @@ class MeltingSamples(NamedTuple):
     without_layer: int
 
 
-def sample(profiles: RadarProfiles, truth: ProfileLabels) -> MeltingSamples:
-    """Boundaries that the labels leave out come from the definition, at the strongest signature."""
+def sample(profiles: RadarProfiles, labels: ProfileLabels) -> MeltingSamples:
+    """Samples labelled profiles. Missing boundaries come from the definition, at the strongest signature."""
     clean = prepare(profiles)
-    rows = np.flatnonzero(truth.known & clean.echo.any(axis=1))
-    rows = rows[:: 1 + len(rows) // _MOST_PROFILES]
-    clean, present, given = clean.take(rows), truth.present[rows], (truth.bottom_m[rows], truth.top_m[rows])
+    rows = np.flatnonzero(labels.known & clean.echo.any(axis=1))
+    rows = rows[:: 1 + len(rows) // _MAX_PROFILES]
+    clean, present, labelled_m = (
+        clean.take(rows),
+        labels.present[rows],
+        (labels.bottom_m[rows], labels.top_m[rows]),
+    )
     cells, strengths = signature.candidates(signature.strength(clean))
-    bottom_m, top_m = np.where(np.isnan(given), definition.boundaries(clean, cells[:, 0]), given)[..., None]
+    bottom_m, top_m = np.where(np.isnan(labelled_m), definition.boundaries(clean, cells[:, 0]), labelled_m)[
+        ..., None
+    ]
     usable = np.isfinite(strengths) & (~present | np.isfinite(bottom_m + top_m)[:, 0])[:, None]
     inside = usable & present[:, None] & (HEIGHTS_M[cells] >= bottom_m) & (HEIGHTS_M[cells] <= top_m)
     whole = features.profile_features(clean)
     candidates = [
         features.detector_features(clean, whole, *each) for each in zip(cells.T, strengths.T, strict=True)
     ]
-    found = inside.any(axis=1)
-    centres = cells[found, inside[found].argmax(axis=1)]
+    has_layer = inside.any(axis=1)
+    centres = cells[has_layer, inside[has_layer].argmax(axis=1)]
     height_m = HEIGHTS_M[centres, None] + features.WINDOW * STEP_M
-    core = (height_m >= bottom_m[found] + MARGIN_M) & (height_m <= top_m[found] - MARGIN_M)
+    core = (height_m >= bottom_m[has_layer] + MARGIN_M) & (height_m <= top_m[has_layer] - MARGIN_M)
     return MeltingSamples(
         candidates=np.stack(candidates, axis=1)[usable],
         in_layer=inside[usable],
-        cells=features.cell_features(clean.take(found), centres).reshape(-1, features.CELL_FEATURES),
+        cells=features.cell_features(clean.take(has_layer), centres).reshape(-1, features.CELL_FEATURES),
         melting=core.ravel(),
-        with_layer=int(found.sum()),
+        with_layer=int(has_layer.sum()),
         without_layer=int((~present).sum()),
     )
 
@@ -67,14 +73,14 @@ def simulated_samples(cases: int = SIMULATED_CASES) -> Iterator[MeltingSamples]:
 
 
 def fit(parts: Iterable[MeltingSamples], origin: str) -> MeltingLayerModel:
-    """`origin` says what the profiles are and how they were labelled."""
+    """Fits a model to the samples. `origin` says what the profiles are and how they were labelled."""
     from sklearn.ensemble import RandomForestClassifier
 
     parts = list(parts)
     counts = sum(part.with_layer for part in parts), sum(part.without_layer for part in parts)
     counted = f"{counts[0]} profiles with a layer and {counts[1]} with echo but no layer"
-    if min(counts) < LEAST_PROFILES:
-        raise InputError(f"the periods cover {counted}; at least {LEAST_PROFILES} of each are needed")
+    if min(counts) < MIN_PROFILES:
+        raise InputError(f"the periods cover {counted}; at least {MIN_PROFILES} of each are needed")
     candidates, in_layer, cells, melting = (np.concatenate([part[n] for part in parts]) for n in range(4))
     if not melting.any():
         raise InputError(f"no labelled layer is deeper than {2 * MARGIN_M:g} m")
@@ -87,7 +93,7 @@ def fit(parts: Iterable[MeltingSamples], origin: str) -> MeltingLayerModel:
     for root, tree in zip(roots, trees, strict=True):
         pairs = np.column_stack([tree.children_left, tree.children_right])
         children.append(root + np.where(pairs < 0, np.arange(tree.node_count)[:, None], pairs))
-    kept = np.random.default_rng(0).permutation(len(cells))[:STORED_CELLS]
+    stored = np.random.default_rng(0).permutation(len(cells))[:STORED_CELLS]
     return MeltingLayerModel(
         description=f"Fitted on {counted}. {origin}",
         roots=roots.astype(np.int32),
@@ -95,6 +101,6 @@ def fit(parts: Iterable[MeltingSamples], origin: str) -> MeltingLayerModel:
         threshold=np.concatenate([tree.threshold for tree in trees]).astype(np.float32),
         children=np.concatenate(children).astype(np.int32),
         share=np.concatenate([tree.value[:, 0, 1] for tree in trees]).astype(np.float16),
-        cells=cells[kept].round(2).astype(np.float16),
-        melting=melting[kept],
+        cells=cells[stored].round(2).astype(np.float16),
+        melting=melting[stored],
     )

@@ -24,7 +24,7 @@ class Pairs:
 def match(
     results: ReportColumns, labels: Iterable[Label], tolerance_minutes: float = TOLERANCE_MINUTES
 ) -> Pairs:
-    """Each label takes its nearest result, and a result keeps its nearest label, so no case counts twice.
+    """Pairs each label with its nearest result. A result keeps one label, so no case counts twice.
 
     Of two labels for one aerodrome and time, the later in `labels` holds, unless it is unknown.
     """
@@ -36,20 +36,20 @@ def match(
         else:
             known[label.icao][label.time_s] = label.observed
     order = np.lexsort((results.time_s, results.icao))
-    stations = results.icao[order]
+    codes = results.icao[order]
     rows: list[int] = []
     observed: list[str] = []
     for icao, seen in sorted(known.items()):
-        own = order[np.searchsorted(stations, icao) : np.searchsorted(stations, icao, "right")]
-        if not len(own):
+        at_aerodrome = order[np.searchsorted(codes, icao) : np.searchsorted(codes, icao, "right")]
+        if not len(at_aerodrome):
             continue
-        result_s, label_s = results.time_s[own], np.array(sorted(seen))
+        result_s, label_s = results.time_s[at_aerodrome], np.array(sorted(seen))
         nearest = np.searchsorted((result_s[:-1] + result_s[1:]) / 2, label_s)  # a tie goes to the earlier
         gap_s = np.abs(result_s[nearest] - label_s)
         closest_first = np.argsort(gap_s, kind="stable")
         closest_first = closest_first[gap_s[closest_first] <= tolerance_minutes * 60]
         chosen = closest_first[np.unique(nearest[closest_first], return_index=True)[1]]
-        rows += own[nearest[chosen]].tolist()
+        rows += at_aerodrome[nearest[chosen]].tolist()
         observed += [seen[time_s] for time_s in label_s[chosen]]
     return Pairs(
         results.take(np.array(rows, np.intp)),

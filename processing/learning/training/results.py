@@ -20,7 +20,7 @@ _COLUMNS = ("time", "icao", "cb_class", "cb_probability", "season", "daylight", 
 
 @dataclass(frozen=True)
 class ReportColumns:
-    """NaN or "" where a value is unknown."""
+    """Aerodrome reports, a column for each field. NaN or "" where a value is unknown."""
 
     time_s: Floats  # POSIX
     icao: Texts
@@ -51,7 +51,7 @@ class ReportColumns:
 
 
 def read_results(source: Source) -> ReportColumns:
-    """`aerodromes.csv`, or the folder that holds it."""
+    """Reads `aerodromes.csv`, or the folder that holds it."""
     if isinstance(source, Path) and source.is_dir():
         source = source / "aerodromes.csv"
     table = read_table(source, dict.fromkeys(_COLUMNS, ()), ["time", "icao", "cb_class"])

@@ -48,15 +48,12 @@ def five_columns(source: Source, lines: list[str]) -> Iterator[Label]:
     if code is None:
         raise InputError(f"{source}: names no aerodrome; start the file's name with its code, like EHAM2010")
     day_first = times.day_comes_first(map(_bare, lines))
-    begun = False
+    started = False
     for number, line in enumerate(map(_bare, lines), 1):
-        if (
-            not line.strip(",;| \t")
-            or line.startswith("#")
-            or not (begun or re.match(r"\d{5}|\d+[-/.]", line))
-        ):
+        is_heading = not (started or re.match(r"\d{5}|\d+[-/.]", line))
+        if not line.strip(",;| \t") or line.startswith("#") or is_heading:
             continue
-        begun = True
+        started = True
         row = _FIVE_COLUMNS.fullmatch(line)
         observed = _FLAGS.get(re.sub(r"\D", "", row[2])) if row else None
         if row is None or observed is None:
@@ -73,25 +70,25 @@ def sheet_rows(lines: list[str]) -> list[list[str]] | None:
         return None
     for separator in ("\t", ";", ",", "|", " "):
         top = [_cells(line, separator) for line in lines[:100]]
-        head = next((place for place, row in enumerate(top) if _stations(row)), len(top))
+        head = next((place for place, row in enumerate(top) if _aerodrome_columns(row)), len(top))
         if any(row and row[0][:1].isdigit() and any(map(_is_mark, row[1:])) for row in top[head:]):
             return [_cells(line, separator) for line in lines]
     return None
 
 
 def forecaster_sheet(source: Source, rows: list[list[str]]) -> Iterator[Label]:
-    stations: dict[int, str] = {}
+    aerodromes: dict[int, str] = {}
     title: list[tuple[int, str]] = []  # what stands in the first column above the times
     day_s, before_s = None, 0.0
     day_first = times.day_comes_first(row[0] for row in rows if row)
     for number, row in enumerate(rows, 1):
         if not any(row) or row[0].startswith("#"):
             continue
-        if codes := _stations(row):
+        if codes := _aerodrome_columns(row):
             if len(set(codes.values())) < len(codes):
                 raise InputError(f"{source}, line {number}: an aerodrome heads two columns; delete one")
-            stations = codes
-        if codes or not stations or not any(row[1:]):
+            aerodromes = codes
+        if codes or not aerodromes or not any(row[1:]):
             title.append((number, row[0]))
             continue
         if row[0] and times.is_clock(row[0]):
@@ -106,13 +103,15 @@ def forecaster_sheet(source: Source, rows: list[list[str]]) -> Iterator[Label]:
             raise InputError(f"{source}, line {number}: {row[0][:40]!r} is not a time; write it like 14:25")
         title, before_s = [], time_s
         for place, cell in enumerate(row[1:], 1):
-            if place not in stations and cell in ("C", "T"):
+            if place not in aerodromes and cell in ("C", "T"):
                 raise InputError(
                     f"{source}, line {number}: column {place + 1} has a mark but no aerodrome; "
                     "head it with a code like EHAM"
                 )
-        failed = any(cell.strip("-") for cell in row[max(stations) + 1 :])  # the column for clutter and gaps
-        for place, icao in stations.items():
+        failed = any(
+            cell.strip("-") for cell in row[max(aerodromes) + 1 :]
+        )  # the column for clutter and gaps
+        for place, icao in aerodromes.items():
             mark = row[place] if place < len(row) else ""
             if mark not in MARKS:
                 raise InputError(f"{source}, line {number}: {mark[:20]!r} under {icao} is none of C T ? F -")
@@ -127,7 +126,7 @@ def _cells(line: str, separator: str) -> list[str]:
     return [cell.strip().lstrip("'").upper() for cell in split(line, separator)]
 
 
-def _stations(row: list[str]) -> dict[int, str]:
+def _aerodrome_columns(row: list[str]) -> dict[int, str]:
     codes = {place: cell for place, cell in enumerate(row) if place and _CODE.fullmatch(cell)}
     codes = {place: code for place, code in codes.items() if code not in _NOT_CODES}
     return {} if not codes or times.is_clock(row[0]) or any(map(_is_mark, row[1:])) else codes

@@ -29,7 +29,7 @@ class _Candidate:
 
 
 def stepwise(predictors: Mapping[str, Floats], event: Mask, max_terms: int = MAX_TERMS) -> Fit:
-    """Predictors must be finite, and `event` must hold both outcomes."""
+    """Selects terms and fits them. Predictors must be finite, and `event` must hold both outcomes."""
     raw = dict(predictors)
     raw |= {f"{a}*{b}": predictors[a] * predictors[b] for a, b in combinations(predictors, 2)}
     scales = {term: (values.mean(), values.std()) for term, values in raw.items() if np.ptp(values) > 1e-6}
@@ -77,7 +77,7 @@ def best_threshold(probability: Floats, event: Mask, below: float = 1.0) -> floa
 
 
 def _may_enter(term: str, chosen: tuple[str, ...]) -> bool:
-    """A product waits for one of its factors, or it would often enter as their stand-in."""
+    """Whether a term may be added. A product waits for a factor, or it would often stand in for one."""
     return term not in chosen and ("*" not in term or any(factor in chosen for factor in term.split("*")))
 
 
@@ -86,7 +86,7 @@ def _logistic(logit: Floats) -> Floats:
 
 
 def _maximise_likelihood(design: Floats, outcome: Floats, weights: Floats) -> tuple[Floats, float]:
-    """Newton's method, quick from the last step's weights: a model takes thousands of fits."""
+    """Fits by Newton's method from the last step's weights, since a model takes thousands of fits."""
     ridge = np.append(1e-9, np.full(len(weights) - 1, RIDGE))
 
     def cost(candidate: Floats) -> float:

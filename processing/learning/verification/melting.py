@@ -58,7 +58,7 @@ def height_error(found_m: Floats, true_m: Floats) -> HeightError:
 
 
 def score(pairs: Iterable[tuple[MeltingLayers, ProfileLabels]]) -> MeltingScores:
-    """Over the profiles that both know."""
+    """Scores the layers against the labels, over the profiles that both know."""
     parts = [
         np.array([a.present, b.present, a.bottom_m, b.bottom_m, a.top_m, b.top_m])[:, a.known & b.known]
         for a, b in pairs

@@ -22,7 +22,7 @@ class ScoredCircles(NamedTuple):
 
 
 def outcome(flashes: Flashes | None, now: datetime, valid: datetime, circles: ScoredCircles) -> Floats:
-    """1 or 0 by the hour of flashes known `now`; NaN if unwatched, not yet over, or too long ago."""
+    """Whether each circle had lightning at `valid`: 1, 0, or NaN if unwatched, not over, or too long ago."""
     if flashes is None or not SETTLED <= now - valid <= REMEMBERED:
         return np.full(len(circles.longitude), np.nan)
     return struck(flashes, valid, *circles)
@@ -36,7 +36,7 @@ def persistence(flashes: Flashes | None, now: datetime, circles: ScoredCircles) 
 
 
 def tallies(probability: Floats, persisted: Floats, observed: Floats) -> tuple[Tally, Tally]:
-    """The outlook's and persistence's. Where no flashes were known at the time, persistence says no.
+    """Tallies the outlook and persistence. Where no flashes were known at the time, persistence says no.
 
     Leaving those cases out would flatter the outlook, which is at its weakest in them.
     """

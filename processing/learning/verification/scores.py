@@ -65,7 +65,7 @@ class Contingency(NamedTuple):
 
 
 class Reliability(NamedTuple):
-    """In ten bins of probability, each closed below."""
+    """Reliability in ten bins of probability, each closed below."""
 
     cases: Floats
     mean_probability: Floats
@@ -74,7 +74,7 @@ class Reliability(NamedTuple):
 
 @dataclass(frozen=True)
 class Scores:
-    """None where a score is not defined."""
+    """A tally's scores. None where a score is not defined."""
 
     cases: int
     events: int
@@ -91,28 +91,28 @@ class Scores:
 
 @dataclass(eq=False)
 class Tally:
-    """`sums` may have leading axes, as a bootstrap's has. The measures then have them too."""
+    """Sums from which the scores follow. With leading axes, as in a bootstrap, the measures have them too."""
 
     sums: Floats = field(default_factory=lambda: np.zeros(SIZE))
 
     def add(self, probability: ArrayLike, observed: ArrayLike, warned: ArrayLike | None = None) -> None:
-        """One case or many; None or NaN is unknown. Without `warned`, a probability of 0.5 or more warns.
+        """Adds cases; None or NaN is unknown. Without `warned`, a probability of 0.5 or more warns.
 
         A warning that has no probability counts in the contingency table alone.
         """
-        chance, event = (np.asarray(each, float).ravel() for each in (probability, observed))
-        if ((chance < 0) | (chance > 1)).any():
+        predicted, event = (np.asarray(each, float).ravel() for each in (probability, observed))
+        if ((predicted < 0) | (predicted > 1)).any():
             raise ValueError("a probability lies outside 0 to 1")
-        by_default = np.where(np.isnan(chance), np.nan, chance >= 0.5)
+        by_default = np.where(np.isnan(predicted), np.nan, predicted >= 0.5)
         warning = by_default if warned is None else np.asarray(warned, float).ravel()
         known = ~np.isnan(event + warning)
-        chance, event, warning = chance[known], event[known] > 0, warning[known] > 0
+        predicted, event, warning = predicted[known], event[known] > 0, warning[known] > 0
         self.sums[_UNKNOWN] += (~known).sum()
         self.sums[_TABLE] += np.bincount(2 * warning + event, minlength=4)
-        chance, event = chance[~np.isnan(chance)], event[~np.isnan(chance)]
-        self.sums[_SQUARES] += ((chance - event) ** 2).sum()
-        step = np.searchsorted(THRESHOLDS, chance, "right")
-        for part, weights in ((_CASES, None), (_EVENTS, event), (_PROBABILITY, chance)):
+        predicted, event = predicted[~np.isnan(predicted)], event[~np.isnan(predicted)]
+        self.sums[_SQUARES] += ((predicted - event) ** 2).sum()
+        step = np.searchsorted(THRESHOLDS, predicted, "right")
+        for part, weights in ((_CASES, None), (_EVENTS, event), (_PROBABILITY, predicted)):
             self.sums[part] += np.bincount(step, weights, STEPS)
 
     def __add__(self, other: "Tally") -> "Tally":
@@ -134,11 +134,11 @@ class Tally:
         return _ratio(self.sums[..., _EVENTS].sum(-1), self.sums[..., _CASES].sum(-1))
 
     def contingency(self) -> Contingency:
-        """Of the warnings as they were given."""
+        """The table of the warnings as they were issued."""
         return Contingency(*np.moveaxis(self.sums[..., _TABLE], -1, 0))
 
     def by_threshold(self) -> Contingency:
-        """Had a warning been given at or above each of THRESHOLDS."""
+        """The tables for a warning at or above each of THRESHOLDS."""
         events = self.sums[..., _EVENTS].cumsum(-1)
         others = self.sums[..., _CASES].cumsum(-1) - events
         misses, quiet = events[..., :-1], others[..., :-1]
@@ -152,7 +152,7 @@ class Tally:
         return Reliability(cases, _ratio(probability, cases), _ratio(events, cases))
 
     def to_list(self) -> list[float]:
-        """For storing as JSON. The format's version comes first."""
+        """The sums, to be stored as JSON. The format's version comes first."""
         return [FORMAT_VERSION, *self.sums.tolist()]
 
     @classmethod

@@ -198,7 +198,7 @@ def _ingest(region: Region, images: Sequence[RawFile], others: Sequence[RawFile]
             return False
         for frame in ingestion.run():
             logger.info("%s: stored %s, cells: %d", region.slug, iso_time(frame.time), frame.cell_count)
-        ingestion.keep_profiles()
+        ingestion.store_profiles()
         raw_files.rows(images).filter(status=Status.WAITING).update(status=Status.USED, reason="")
         raw_files.rows(others).filter(status=Status.WAITING).update(status=Status.USED)
         return True

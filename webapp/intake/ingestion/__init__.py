@@ -1,1 +1,1 @@
-"""The way from files to a stored frame, with all that the other apps keep of it."""
+"""Turns files into stored frames, with all that the other apps store for each."""

@@ -20,7 +20,7 @@ from webapp.weather.upper_air.store import StoredUpperAir, keep
 
 
 class Ingestion:
-    """Files that cannot be read, and frames that come too late, go to `on_problem`."""
+    """Stores the frames in these files. Unreadable files and late frames go to `on_problem`."""
 
     def __init__(self, target: Target, paths: Sequence[Path], on_problem: Callable[[InputError], None]):
         self._target, self._on_problem = target, once_each(on_problem)
@@ -31,47 +31,47 @@ class Ingestion:
         self._grid = grid or (None if only_profiles else self._catalogue.default_grid(target.box))
         self._after = self._frames.values_list("time", flat=True).first()
         times = self._catalogue.times
-        self._passed_over = [time for time in times if self._after and time <= self._after]
-        self.frames_due = len(times) - len(self._passed_over)
+        self._skipped = [time for time in times if self._after and time <= self._after]
+        self.frames_due = len(times) - len(self._skipped)
         self.already_stored = 0
 
     def run(self) -> Iterator[Frame]:
-        """Each new frame, once it is committed."""
+        """Yields each new frame once it is committed."""
         if self._grid is None:
             return
         watch = Stopwatch()
         for scene in self._catalogue.scenes(self._grid, after=self._after):
-            if scene.time > timezone.now() + CLOCK_ERROR and not self._takes_the_future():
+            if scene.time > timezone.now() + CLOCK_ERROR and not self._accepts_future_frames():
                 break
             if frame := store_scene(self._target, scene, watch):
                 yield frame
             else:
-                self._passed_over.append(scene.time)
+                self._skipped.append(scene.time)
             watch = Stopwatch()
-        if self._passed_over:
-            self._account_for({time.replace(microsecond=0) for time in self._passed_over})
+        if self._skipped:
+            self._report_skipped({time.replace(microsecond=0) for time in self._skipped})
 
-    def keep_air(self) -> StoredUpperAir:
-        """The model's fields and the soundings, for sections. After `run`, so that no frame waits."""
+    def store_upper_air(self) -> StoredUpperAir:
+        """Stores model fields and soundings, for sections. Call it after `run`, so that no frame waits."""
         models, soundings = self._catalogue.model_files, self._catalogue.soundings
         region = Region.objects.filter(slug=self._target.slug).first() if models or soundings else None
         return (
             keep(region, models, soundings, self._on_problem) if region and region.grid else StoredUpperAir()
         )
 
-    def keep_profiles(self) -> list[StoredProfiles]:
-        """What each file of a radar site added. Likewise after `run`."""
+    def store_profiles(self) -> list[StoredProfiles]:
+        """Stores radar sites' profiles, and returns what each file added. Call it after `run`."""
         return list(take_profiles(self._target.slug, self._catalogue, self._on_problem))
 
-    def _takes_the_future(self) -> bool:
-        """Not a region with feeds, since every true frame would then come too late."""
-        fed = Region.objects.filter(slug=self._target.slug, feeds__enabled=True).exists()
+    def _accepts_future_frames(self) -> bool:
+        """Reports frames dated in the future. A region with feeds refuses them: its own would be late."""
+        has_feeds = Region.objects.filter(slug=self._target.slug, feeds__enabled=True).exists()
         cause = f"frames up to {iso_time(self._catalogue.times[-1])} are dated in the future (times are UTC)"
-        outcome = "left out" if fed else "stored, so the region will refuse present ones"
+        outcome = "left out" if has_feeds else "stored, so the region will refuse present ones"
         self._on_problem(InputError(f"{cause}; they are {outcome}"))
-        return not fed
+        return not has_feeds
 
-    def _account_for(self, times: set[datetime]) -> None:
+    def _report_skipped(self, times: set[datetime]) -> None:
         stored = self._frames.filter(time__range=(min(times), max(times))).values_list("time", flat=True)
         late = sorted(times - set(stored))
         self.already_stored = len(times) - len(late)

@@ -1,4 +1,4 @@
-"""A frame's map images."""
+"""Draws and stores a frame's map images."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -24,11 +24,11 @@ def write(frame: Frame, slug: str, images: Iterable[MapImage], previous: Frame |
         if image.detail:
             frame.add_image(slug, image.layer + DETAIL, f"-{image.layer}.zip", image.detail)
     if previous:
-        frame.images |= _carried(previous, frame)
+        frame.images |= _carried_over(previous, frame)
 
 
-def _carried(previous: Frame, frame: Frame) -> dict[str, str]:
-    """Those of the inputs that the analysis still used. A forecast's leads count from its own frame."""
+def _carried_over(previous: Frame, frame: Frame) -> dict[str, str]:
+    """The previous frame's images of inputs still in use. Leads are left out: they count from then."""
     still_used = dict(previous.input_times.items() & frame.input_times.items())
     lasting = {layer.name for layer in LAYERS if layer.lasts_with in still_used} - frame.images.keys()
     return {key: name for key, name in previous.images.items() if key.removesuffix(DETAIL) in lasting}

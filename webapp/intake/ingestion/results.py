@@ -1,23 +1,23 @@
-"""What a frame takes from the aerodromes, and what it gives back."""
+"""Reads the aerodromes for a frame, and stores their results."""
 
 import math
 from collections.abc import Iterable
 
-from processing.core.records import aerodrome as site
+from processing.core.records import aerodrome as record
 from processing.core.records.aerodrome_report import AerodromeReport
 from webapp.aviation.aerodromes.models import REPORT_FIELDS, Aerodrome, Result
 from webapp.aviation.alerts.recording import record_changes
 from webapp.weather.regions.models import Frame
 
 
-def watched_aerodromes(bounds: tuple[float, float, float, float]) -> list[site.Aerodrome]:
-    """Read afresh for each frame, so that a change takes effect at the next."""
+def watched_aerodromes(bounds: tuple[float, float, float, float]) -> list[record.Aerodrome]:
+    """The enabled aerodromes in these bounds. Each frame reads them, so a change applies at the next."""
     aerodromes = Aerodrome.objects.within(*bounds).filter(enabled=True).prefetch_related("model")
     return [each.as_record(each.model.parsed() if each.model else None) for each in aerodromes]
 
 
 def save_results(frame: Frame, reports: Iterable[AerodromeReport], live: bool = False) -> None:
-    """Runs within the frame's transaction. An aerodrome may have been deleted during the analysis."""
+    """Saves the reports in the frame's transaction, but for aerodromes deleted during the analysis."""
     ids = dict(Aerodrome.objects.values_list("icao", "id"))
     Result.objects.bulk_create(
         [_result(frame, ids[report.icao], report) for report in reports if report.icao in ids]

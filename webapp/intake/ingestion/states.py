@@ -19,14 +19,14 @@ from webapp.weather.regions.storage import write_through
 logger = logging.getLogger(__name__)
 
 CHUNK_BYTES = 16_000_000
-REMEMBERED_REGIONS = 4  # a state holds several images of the whole grid
+CACHED_REGIONS = 4  # a state holds several images of the whole grid
 
 # By region. A file's name is never used for other content, so a copy with the right name is current.
-_remembered: dict[int, tuple[str, State]] = {}
+_cache: dict[int, tuple[str, State]] = {}
 
 
 class _StateFile(File):
-    """Written straight from the state's arrays. Only a storage that asks to read it costs a copy."""
+    """A file that is written straight from the state's arrays. Only reading it costs a copy."""
 
     def __init__(self, state: State, name: str) -> None:
         self.name, self._parts = name, stored_parts(state)
@@ -57,18 +57,18 @@ def drop(frame: Frame | None) -> None:
         transaction.on_commit(partial(default_storage.delete, frame.state), robust=True)
 
 
-def remember(frame: Frame, state: State) -> None:
-    _remembered.pop(frame.region_id, None)
-    _remembered[frame.region_id] = frame.state, state
-    for region_id in list(_remembered)[:-REMEMBERED_REGIONS]:
-        _remembered.pop(region_id, None)
+def cache(frame: Frame, state: State) -> None:
+    _cache.pop(frame.region_id, None)
+    _cache[frame.region_id] = frame.state, state
+    for region_id in list(_cache)[:-CACHED_REGIONS]:
+        _cache.pop(region_id, None)
 
 
 def read(frame: Frame) -> State | None:
-    """None if it is lost for good. A fault that may pass, such as a wrong permission, is raised."""
+    """The frame's state, or None if it is lost. A transient fault, such as a wrong permission, raises."""
     if not frame.state:
         return None
-    name, state = _remembered.get(frame.region_id, (None, None))
+    name, state = _cache.get(frame.region_id, (None, None))
     if name == frame.state:
         return state
     try:

@@ -98,7 +98,7 @@ def _store_after(
             write_rows(frame, rows, watch, live=target.live)
             # If the commit is interrupted it may yet have succeeded, so from here on the files stay.
             on_failure.pop_all()
-    states.remember(frame, state)
+    states.cache(frame, state)
     return frame
 
 

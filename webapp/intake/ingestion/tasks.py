@@ -14,6 +14,6 @@ def ingest_files(slug: str, paths: list[str]) -> int:
 
     ingestion = Ingestion(Target(slug), [Path(path) for path in paths], logger.warning)
     stored = sum(1 for _ in ingestion.run())
-    ingestion.keep_air()
-    ingestion.keep_profiles()
+    ingestion.store_upper_air()
+    ingestion.store_profiles()
     return stored

@@ -53,7 +53,7 @@ def _summarise_track(track_id: str) -> None:
 
 
 def _mend_links(region: Region, start: datetime, end: datetime) -> None:
-    """At the range's edges, a split or a merger may name a track that is gone, or that now goes on."""
+    """Drops splits and mergers at the range's edges that name a track that is gone, or that goes on."""
     near = region.tracks.filter(start__lte=end + REACH, end__gte=start - 2 * REACH)
     ends = dict(near.values_list("id", "end"))
     cells = Cell.objects.filter(frame__region=region, frame__time__range=(start - REACH, end + REACH))

@@ -1,4 +1,4 @@
-"""The second run. It changes nothing until every frame of the range is analysed."""
+"""Analyses a time range again. It changes nothing until every frame of the range is analysed."""
 
 import pickle
 from collections.abc import Callable, Generator, Iterator, Sequence

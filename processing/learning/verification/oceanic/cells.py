@@ -32,7 +32,7 @@ FOOTPRINT_KM2, FOOTPRINT_REACH_KM = 25.0, 4.0
 
 @dataclass(frozen=True)
 class Case:
-    """None where the instrument did not watch the cell."""
+    """A cell and what was observed in it. None where the instrument did not watch the cell."""
 
     time: datetime
     longitude: float  # of the coldest top
@@ -60,7 +60,7 @@ class Case:
 def cases_in(
     situation: Situation, interest: Field, rays: Footprints | None, flashes: Flashes | None, day_deg: float
 ) -> list[Case]:
-    """With `rays`, only what lies in their swath. Day is a solar zenith angle under `day_deg`."""
+    """Finds the cells, within the swath of any `rays`. Day is a solar zenith angle under `day_deg`."""
     image, grid = situation.image, situation.grid
     assert image is not None
     ir_k = image.channels[ImagerChannel.IR_WINDOW]
@@ -134,7 +134,7 @@ def _points_km(longitude: Floats, latitude: Floats) -> Floats:
 
 
 def _nearest(tree: KDTree, points: Floats) -> np.ndarray:
-    """-1 where no pixel is within the tolerance."""
+    """The nearest pixel to each point, or -1 where none is within the tolerance."""
     distance_km, pixel = tree.query(points, distance_upper_bound=TOLERANCE_KM)
     return np.where(np.isfinite(distance_km), pixel, -1)
 

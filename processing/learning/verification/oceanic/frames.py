@@ -29,14 +29,14 @@ def verify_frame(
     atmosphere = scene.atmosphere or climatology(scene.grid, scene.time)
     situation = Situation(scene.time, scene.grid, atmosphere, scene.image)
     state = State(scene.grid, scene.time, satellite=SatelliteMemory((scene.image,)))
-    made = compute(ProductInputs(situation, state, settings, {}, {}))
+    result = compute(ProductInputs(situation, state, settings, {}, {}))
     flashes = _flashes_around(scene.time, scene.grid, lightning)
-    interest = made.fields["cdo_interest"].by_lead[0]
-    return cases_in(situation, interest, rays, flashes, settings.daylight.day_zenith_deg), made.notes
+    interest = result.fields["cdo_interest"].by_lead[0]
+    return cases_in(situation, interest, rays, flashes, settings.daylight.day_zenith_deg), result.notes
 
 
 def _flashes_around(time: datetime, grid: Grid, lightning: LightningSeries) -> Flashes | None:
-    """None unless half of the span was watched. A window of counts that reaches into it counts whole."""
+    """The flashes near this time; None unless half was watched. An overlapping window counts whole."""
     first_s, last_s = time.timestamp() - FLASH_SPAN_S, time.timestamp() + FLASH_SPAN_S
     flashes = lightning.known_at(time + timedelta(minutes=30), grid)
     if flashes is None or np.diff(union(flashes.periods.clip(first_s, last_s))).sum() < FLASH_SPAN_S:

@@ -32,7 +32,7 @@ class Footprints(NamedTuple):
 
 
 def footprints_of(granule: Granule) -> Footprints:
-    """Without the rays that cannot rule a hazard out."""
+    """The granule's rays, without those that cannot rule a hazard out."""
     aloft_dbz = granule.reflectivity_at(HAZARD_HEIGHT_M)
     rays = Footprints(
         np.broadcast_to(granule.time_s[:, None], aloft_dbz.shape),
@@ -48,7 +48,7 @@ def footprints_of(granule: Granule) -> Footprints:
 def pair_with_images(
     paths: Iterable[Path], times: Sequence[datetime], grid: Grid, on_problem: OnProblem
 ) -> dict[datetime, Footprints]:
-    """Each scan line goes to one image, so that a storm counts once. `times` are in order."""
+    """Gives each scan line to one image, so that a storm counts once. `times` are in order."""
     times_s = np.array([time.timestamp() for time in times])
     parts: dict[int, list[Footprints]] = {}
     taken_s = np.empty(0)

@@ -27,7 +27,7 @@ WITH_RADAR: dict[str, Callable[[Case], bool]] = {
 
 
 def contingency(cases: Sequence[Case], threshold: float) -> Contingency:
-    """Cases of unknown interest or hazard are left out."""
+    """Counts the cases at this threshold. Those of unknown interest or hazard are left out."""
     interest = np.array([case.interest for case in cases], np.float32)
     detected = np.where(np.isnan(interest), np.nan, interest >= np.float32(threshold))
     tally = Tally()
@@ -41,12 +41,12 @@ def by_category(cases: Sequence[Case], threshold: float) -> dict[str, Contingenc
 
 
 def by_threshold(cases: Sequence[Case]) -> Contingency:
-    """With one entry for each of SWEEP."""
+    """The tables, with one entry for each threshold of SWEEP."""
     return Contingency(*np.transpose([contingency(cases, threshold) for threshold in SWEEP]))
 
 
 def roc_area(cases: Sequence[Case]) -> float:
-    """Over all thresholds: the chance that a hazardous cell has more interest than a harmless one."""
+    """The area under the ROC curve: how often a hazardous cell has more interest than a harmless one."""
     hazardous, harmless = (
         np.sort([case.interest for case in cases if case.hazard is kind and case.interest is not None])
         for kind in (True, False)

@@ -112,7 +112,8 @@ def test_a_speck_is_removed():
 def test_a_layer_must_last_a_minute_and_a_half():
     profiles = simulated(count=30, step_s=10).profiles
     bottom_m = np.array([2000] * 8 + [np.nan] * 3 + [2000] * 9 + [4000] * 2 + [np.nan] * 8)
-    assert np.flatnonzero(continuity.lasting(profiles, bottom_m, bottom_m + 400)).tolist() == [*range(11, 20)]
+    persistent = continuity.is_persistent(profiles, bottom_m, bottom_m + 400)
+    assert np.flatnonzero(persistent).tolist() == [*range(11, 20)]
 
 
 @pytest.mark.parametrize("scan", [ScanType.BEAM, ScanType.SWATH])
@@ -121,7 +122,7 @@ def test_neighbours_settle_a_doubtful_profile(scan):
     profiles = replace(simulated(count=9).profiles, scan=scan, footprints=footprints)
     cells, chances = np.tile([60, 20], (9, 1)), np.tile([0.9, 0.0], (9, 1))
     chances[4] = 0.4, 0.6
-    at_their_height, elsewhere = continuity.weigh_by_neighbours(profiles, cells, chances)[4]
+    at_their_height, elsewhere = continuity.weight_by_neighbours(profiles, cells, chances)[4]
     assert at_their_height > 0.5 > elsewhere
 
 

@@ -10,7 +10,7 @@ from processing.core.settings import Settings, settings_from
 from processing.core.settings.cloud_classes import NAMES
 from processing.core.settings.cloud_classes import CloudClass as Class
 from processing.core.settings.cloud_model import FEATURES_OF, Signature, SignatureSet
-from processing.learning.training.cloud_classes import fit, sample, views_of
+from processing.learning.training.cloud_classes import cloud_scenes, fit, sample
 from processing.outputs.images.product_layers.classes import LAYERS
 from processing.pipeline.products.cloud_classes import clustering
 from processing.pipeline.products.cloud_classes.builtin_model import shipped_model
@@ -153,7 +153,7 @@ def test_any_grid_will_do(method, step, rows, columns):
 @every_method
 def test_a_model_gives_back_its_own_labels(method):
     scene = ir_scene(0, cones((80, 80), radius=30))
-    (view,) = views_of([scene], Settings())
+    (view,) = cloud_scenes([scene], Settings())
     labels = np.array([Class.THICK_HIGH, Class.LOW, Class.ANVIL])
     samples = sample(view, np.array([80, 10, 500]), np.array([80, 10, 10]), labels)
     assert list(samples.classes) == [Class.THICK_HIGH, Class.LOW]  # the third is outside
@@ -162,7 +162,7 @@ def test_a_model_gives_back_its_own_labels(method):
 
 
 def test_a_day_set_that_never_saw_a_storm_is_not_kept():
-    (view,) = views_of([Sky(GRID, [storm(5, 90)]).scene(DAY)], Settings())
+    (view,) = cloud_scenes([Sky(GRID, [storm(5, 90)]).scene(DAY)], Settings())
     samples = sample(view, np.array([10, 30, 80]), np.array([10, 10, 80]), np.array([0, 1, 7]))
     for features in (samples.of_boxes, samples.of_pixels):
         features["reflectance"][2] = np.nan  # the storm was labelled by night

@@ -146,7 +146,7 @@ def test_a_region_outlives_its_state_with_new_ids_and_a_note(paths, files, harm)
     run_task("a", paths[:2])
     old = set(Cell.objects.values_list("track_id", flat=True))
     harm(files / Frame.objects.first().state)
-    states._remembered.clear()
+    states._cache.clear()
     assert run_task("a", paths) == 2
     new = set(Cell.objects.filter(time__gte=at(20)).values_list("track_id", flat=True))
     assert old and new and not old & new
@@ -156,7 +156,7 @@ def test_a_region_outlives_its_state_with_new_ids_and_a_note(paths, files, harm)
 
 def test_a_process_does_not_read_back_its_own_state(paths, monkeypatch):
     for path in paths:
-        states._remembered.clear()
+        states._cache.clear()
         run_task("reread", [path])
     monkeypatch.delattr(State, "from_bytes")
     run_task("kept", paths)

@@ -186,8 +186,8 @@ def test_real_radars_become_sites_with_their_layers(client, real_data):
 
 def test_a_network_volume_gives_a_profile_only_to_a_site_that_names_it(real_data):
     ingestion = Ingestion(Target("here"), [real_data / "spaceborne-radar"], lambda _: None)
-    assert ingestion.keep_profiles() == []
+    assert ingestion.store_profiles() == []
     region = Region.objects.create(slug="here", name="Here")
     RadarSite.objects.create(region=region, name="Brisbane", file_names="*")
-    (taken,) = ingestion.keep_profiles()
+    (taken,) = ingestion.store_profiles()
     assert (taken.new, round(taken.site.latitude)) == (1, -28)
