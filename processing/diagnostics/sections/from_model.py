@@ -9,8 +9,8 @@ from processing.core.atmosphere.volume import MARGIN_KM, ModelVolume
 from processing.core.errors import InputError
 from processing.core.units import Floats, iso_time
 from processing.diagnostics.routes.parsing import Waypoint
-from processing.diagnostics.sections import diagnostics
-from processing.diagnostics.sections.diagnostics import Values
+from processing.diagnostics.sections import calculations
+from processing.diagnostics.sections.calculations import Values
 from processing.diagnostics.sections.interpolation import between_columns, to_levels
 from processing.diagnostics.sections.layout import along_line, hours_spanning, on_levels
 from processing.diagnostics.sections.quantities import GRID, QUANTITIES, lacking
@@ -85,8 +85,8 @@ def _columns_at(
     volume = _around(volume, longitude, latitude)
     mesh = volume.mesh
     fields = {name: mesh.sample(each, longitude, latitude) for name, each in volume.fields.items()}
-    native = diagnostics.pointwise(volume.pressure_hpa[:, None], fields)
-    for name, each in diagnostics.kinematic(volume, wanted).items():
+    native = calculations.pointwise(volume.pressure_hpa[:, None], fields)
+    for name, each in calculations.kinematic(volume, wanted).items():
         native[name] = mesh.sample(each, longitude, latitude)
     values, ground = on_levels(native, vertical), np.full(len(longitude), np.nan)
     if volume.ground_hpa is not None:

@@ -11,8 +11,8 @@ from processing.core.atmosphere.volume import Name
 from processing.core.errors import InputError
 from processing.core.units import Floats
 from processing.diagnostics.routes.parsing import Waypoint
-from processing.diagnostics.sections import diagnostics
-from processing.diagnostics.sections.diagnostics import Values
+from processing.diagnostics.sections import calculations
+from processing.diagnostics.sections.calculations import Values
 from processing.diagnostics.sections.interpolation import between_columns, to_levels
 from processing.diagnostics.sections.layout import along_line, hours_spanning, on_levels
 from processing.diagnostics.sections.quantities import lacking
@@ -88,20 +88,20 @@ def _interpolate(
     ground_m, hpa = height_m[0].copy(), np.exp(log_hpa)
     # Of the isentropes that lie on the ground, only the last is in the air.
     hpa[:-1][height_m[1:] <= ground_m + 0.01] = height_m[:-1][height_m[1:] <= ground_m + 0.01] = np.nan
-    kelvin = _ISENTROPES_K[:, None] / diagnostics.potential_temperature(hpa, np.ones_like(hpa))
+    kelvin = _ISENTROPES_K[:, None] / calculations.potential_temperature(hpa, np.ones_like(hpa))
     fields: dict[Name, Floats] = {"temperature_k": kelvin, "height_m": height_m}
     if np.isfinite(humidity).any():
         fields["humidity"] = humidity
     if np.isfinite(east).any():
         fields["east_m_s"], fields["north_m_s"] = east, north
-    native = diagnostics.pointwise(hpa, fields)
+    native = calculations.pointwise(hpa, fields)
     return on_levels(native, vertical), np.fmin.reduce(native[vertical], axis=0), lacking(fields)
 
 
 def _on_isentropes(profile: Profile) -> Floats:
     """The fields as (field, isentrope). An isentrope colder than the ground runs along it (Lorenz)."""
-    theta_k = diagnostics.potential_temperature(profile.pressure_hpa, profile.temperature_k)
-    humidity = diagnostics.humidity(profile.temperature_k, profile.dew_point_k)
+    theta_k = calculations.potential_temperature(profile.pressure_hpa, profile.temperature_k)
+    humidity = calculations.humidity(profile.temperature_k, profile.dew_point_k)
     wind = profile.wind_east_m_s, profile.wind_north_m_s
     fields = np.array([np.log(profile.pressure_hpa), profile.height_m, humidity, *wind])
     found = to_levels(_ISENTROPES_K, np.broadcast_to(theta_k, fields.shape).T, fields.T).T

@@ -9,7 +9,7 @@ import numpy as np
 from processing.core.atmosphere.volume import LonLatMesh, ModelVolume
 from processing.core.errors import InputError
 from processing.core.units import Floats
-from processing.diagnostics.sections import diagnostics
+from processing.diagnostics.sections import calculations
 from processing.diagnostics.sections.interpolation import to_levels
 
 CELLS = 22  # across the area; a streamline ends where it enters the cell of another
@@ -43,7 +43,7 @@ def isentropic_surface(volume: ModelVolume, theta_k: float, system: Velocity) ->
     if "east_m_s" not in volume.fields:
         raise InputError("Streams need wind (both u and v) on pressure levels, which the model file lacks.")
     kelvin, hpa = volume.fields["temperature_k"], volume.pressure_hpa[:, None, None]
-    levels_k = diagnostics.potential_temperature(hpa, kelvin).reshape(len(hpa), -1)
+    levels_k = calculations.potential_temperature(hpa, kelvin).reshape(len(hpa), -1)
     fields = np.broadcast_to(np.log(hpa), kelvin.shape), volume.fields["east_m_s"], volume.fields["north_m_s"]
     log_hpa, east, north = (
         to_levels(np.array([theta_k]), levels_k, np.reshape(each, levels_k.shape)).reshape(kelvin.shape[1:])
@@ -60,7 +60,7 @@ def isentropic_surface(volume: ModelVolume, theta_k: float, system: Velocity) ->
         )
     east = np.where(absent, np.nan, east - system.east_m_s)
     north = np.where(absent, np.nan, north - system.north_m_s)
-    omega = -diagnostics.advection(100 * pressure_hpa, east, north, volume.mesh)
+    omega = -calculations.advection(100 * pressure_hpa, east, north, volume.mesh)
     return Surface(
         volume.time, theta_k, system, volume.mesh, pressure_hpa, east, north, omega, volume.simulated
     )

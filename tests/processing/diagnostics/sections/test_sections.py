@@ -16,7 +16,7 @@ from processing.core.atmosphere.volume import LonLatMesh, ModelVolume
 from processing.core.errors import InputError
 from processing.diagnostics.routes.parsing import parse_route
 from processing.diagnostics.sections import from_model, from_soundings
-from processing.diagnostics.sections.diagnostics import EARTH_RADIUS_M, kinematic
+from processing.diagnostics.sections.calculations import EARTH_RADIUS_M, kinematic
 from processing.diagnostics.sections.picture import picture
 from processing.diagnostics.sections.quantities import QUANTITIES
 from processing.diagnostics.sections.stream_features import stream_features

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from processing.core.atmosphere.volume import LonLatMesh
 from processing.core.geometry.grid import Box
-from processing.diagnostics.sections.diagnostics import EARTH_RADIUS_M
+from processing.diagnostics.sections.calculations import EARTH_RADIUS_M
 from processing.inputs.readers.model.volumes import fields_by_time, read_volume
 from processing.simulation.model import Front, write_model
 
