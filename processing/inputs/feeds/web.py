@@ -1,26 +1,24 @@
 """HTTP requests that back off, keep to a size limit, and fail in one line without address or headers."""
 
 import json
-import random
 import time
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
 from urllib.parse import urlsplit
 
 import urllib3
+from tenacity import RetryCallState, Retrying, retry_if_exception_type, wait_exponential, wait_random
 
-from processing.inputs.feeds.items import FeedError, Timeouts
+from processing.inputs.feeds.items import THROTTLING, FeedError, Timeouts
 
 USER_AGENT = "cbwatch (thunderstorm nowcasting)"
 MAX_JSON_BYTES = 5_000_000
 MAX_RETRY_AFTER_S = 3600.0
-_PASSING = (408, 429, 500, 502, 503, 504)
+_TRANSIENT_STATUSES = (408, 429, 500, 502, 503, 504)
 
 
 class _TransientError(FeedError):
-    """Worth another try."""
+    """A failure that is worth another try."""
 
 
 def check_address(url: str, what: str) -> None:
@@ -34,23 +32,25 @@ def check_address(url: str, what: str) -> None:
 def get(
     url: str, what: str, timeouts: Timeouts, limit_bytes: int, headers: Mapping[str, str] | None = None
 ) -> bytes:
-    """`what` stands for the address in messages, since a download link is itself a credential."""
+    """Downloads a URL. Messages name it as `what`, since a download link is itself a credential."""
     check_address(url, what)
-    attempt = 0
-    while True:
-        try:
-            return _get_once(url, what, timeouts, limit_bytes, headers or {})
-        except _TransientError as error:
-            asked_s = error.retry_after_s or 0.0
-            if attempt == timeouts.retries or asked_s > timeouts.longest_wait_s:
-                raise FeedError(str(error), error.status, error.retry_after_s) from None
-        wait_s = min(timeouts.first_wait_s * 2**attempt * random.uniform(1, 1.5), timeouts.longest_wait_s)
-        time.sleep(max(wait_s, asked_s))
-        attempt += 1
+    first_s = timeouts.first_wait_s
+    backoff = wait_exponential(first_s, timeouts.longest_wait_s) + wait_random(0, first_s / 2)
+    # Not urllib3's Retry, which does not cover a streamed body and sleeps out any Retry-After.
+    retrying = Retrying(
+        retry=retry_if_exception_type(_TransientError),
+        stop=lambda state: (
+            state.attempt_number > timeouts.retries or _asked_s(state) > timeouts.longest_wait_s
+        ),
+        wait=lambda state: max(backoff(state), _asked_s(state)),
+        sleep=time.sleep,
+        reraise=True,
+    )
+    return retrying(_get_once, url, what, timeouts, limit_bytes, headers or {})
 
 
 def get_json(url: str, what: str, timeouts: Timeouts, headers: Mapping[str, str] | None = None) -> object:
-    """None for an empty reply."""
+    """Downloads and parses JSON. None for an empty reply."""
     content = get(url, what, timeouts, MAX_JSON_BYTES, headers)
     try:
         return json.loads(content) if content.strip() else None
@@ -92,22 +92,22 @@ def _get_once(url: str, what: str, timeouts: Timeouts, limit_bytes: int, headers
 
 
 def _check_status(status: int, retry_after: str, what: str) -> None:
-    if status in _PASSING:
-        cause = "is throttling requests" if status in (429, 503) else "failed"
+    if status in _TRANSIENT_STATUSES:
+        cause = "is throttling requests" if status in THROTTLING else "failed"
         raise _TransientError(f"{what}: the service {cause} (HTTP {status})", status, _seconds(retry_after))
     if status not in (200, 204):
         denied = "access is denied; check the key, if one is needed"
         cause = {401: denied, 403: denied, 404: "is not there"}.get(status, "the service refused")
-        raise FeedError(f"{what}: {cause} (HTTP {status})")
+        raise FeedError(f"{what}: {cause} (HTTP {status})", status)
 
 
 def _seconds(retry_after: str) -> float | None:
-    """From a number of seconds or a date (RFC 9110, section 10.2.3)."""
     try:
-        if retry_after.strip().isdecimal():
-            seconds = float(retry_after)
-        else:
-            seconds = (parsedate_to_datetime(retry_after) - datetime.now(UTC)).total_seconds()
-    except (ValueError, TypeError):
+        return min(urllib3.Retry().parse_retry_after(retry_after), MAX_RETRY_AFTER_S)
+    except (urllib3.exceptions.InvalidHeader, ValueError):
         return None
-    return min(max(seconds, 0.0), MAX_RETRY_AFTER_S)
+
+
+def _asked_s(state: RetryCallState) -> float:
+    """How long the provider asked us to wait after the last attempt."""
+    return getattr(state.outcome and state.outcome.exception(), "retry_after_s", None) or 0.0

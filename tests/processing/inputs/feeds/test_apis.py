@@ -143,3 +143,16 @@ def test_no_report_is_lost_to_the_cap_on_a_reply(providers, waits, stations, hou
     assert len(found) == len(providers.metars.entries) > 400
     assert len(waits) == len(providers.metars.requests) - 1
     assert min(waits) >= 60 / 100
+
+
+def test_a_cut_download_is_tried_again(providers, client, item, tmp_path):
+    providers.knmi.downloads.fail(cut=True, times=2)
+    assert client(KnmiSpec()).fetch(item, tmp_path).read_bytes() == bytes(5000)
+
+
+@pytest.mark.parametrize(("status", "throttling"), [(429, True), (503, True), (500, False), (404, False)])
+def test_throttling_is_known_by_the_status(providers, client, status, throttling):
+    providers.knmi.fail(status, headers={"Retry-After": "soon"})
+    with pytest.raises(FeedError) as error:
+        client(KnmiSpec()).items(TIME, TIME)
+    assert (error.value.status, error.value.is_throttling) == (status, throttling)
