@@ -1,5 +1,8 @@
 """Brings a source onto a region's grid: by the nearest pixel, or by means or maxima where it is finer."""
 
+# Written by hand so that each look-up is built once. Onto 400 x 500 pixels, rasterio's reproject costs
+# 5 to 30 times as much CPU for each satellite image and twice as much for MRMS, and picks other pixels.
+
 from dataclasses import dataclass
 from functools import lru_cache
 
