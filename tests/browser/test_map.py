@@ -290,3 +290,20 @@ def test_on_a_phone_a_tap_raises_the_card_and_leaves_the_storm_in_view(fiji, vis
     )
     page.get_by_role("button", name="Close the card").tap()
     expect(page.locator("#storm-card")).to_be_hidden()
+
+
+def test_a_bug_behind_the_cache_is_reported_and_a_failed_request_is_not(visit, fiji):
+    page = visit(fiji, expected="status of 404")
+    reported = page.evaluate(
+        """async () => {
+          const main = document.querySelector("script[type=module][src]").src;
+          const [{ cache }, { get }] = await Promise.all(
+            ["cache.js", "api.js"].map((name) => import(new URL(name, main))),
+          );
+          const reported = [];
+          addEventListener("error", (event) => (event.preventDefault(), reported.push(event.error.name)));
+          const cached = cache(1, () => 1);
+          return [await cached("a", () => get("missing/")), await cached("b", () => null.typo), reported];
+        }"""
+    )
+    assert reported == [None, None, ["TypeError"]]

@@ -47,19 +47,32 @@ import { config } from "./config.js";
 
 const TIMEOUT_MS = 20_000;
 
+/** The server could not be reached, or refused. */
+export class RequestError extends Error {}
+
+/** Logs an error with its stack unless a request failed. @returns {string | undefined} The server's reason. */
+export function explain(error) {
+  if (!(error instanceof RequestError)) reportError(error);
+  return error.reason;
+}
+
+function requestFailed(cause) {
+  throw new RequestError(cause.message, { cause });
+}
+
 async function answer(url, headers) {
-  const response = await fetch(url, { headers, signal: AbortSignal.timeout(TIMEOUT_MS) });
+  const response = await fetch(url, { headers, signal: AbortSignal.timeout(TIMEOUT_MS) }).catch(requestFailed);
   if (response.status === 401) location.reload(); // The session has ended, so this leads to the log-in page.
   if (response.ok) return response;
   const told = response.status < 500 ? await response.json().catch(() => ({})) : {};
   // `reason` is the server's own words, if it had any for the user.
-  throw Object.assign(new Error(`${url} answered ${response.status}`), { reason: Object.values(told).flat().join(" ") });
+  throw Object.assign(new RequestError(`${url} answered ${response.status}`), { reason: Object.values(told).flat().join(" ") });
 }
 
 export const apiUrl = (path, query) => `${config.apiUrl}${path}?${new URLSearchParams(query)}`;
 
 export async function get(path, query, headers) {
-  return (await answer(apiUrl(path, query), headers)).json();
+  return (await answer(apiUrl(path, query), headers)).json().catch(requestFailed);
 }
 
 export const regionPath = (slug) => `regions/${encodeURIComponent(slug)}/`;
@@ -108,7 +121,7 @@ export function fetchAerodromes(slug, time) {
 }
 
 export async function fetchBytes(url) {
-  return new Uint8Array(await (await answer(url)).arrayBuffer());
+  return new Uint8Array(await (await answer(url)).arrayBuffer().catch(requestFailed));
 }
 
 export function trackUrl(id, format) {

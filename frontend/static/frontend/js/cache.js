@@ -1,4 +1,5 @@
 /** Remembers the answers last asked for. */
+import { explain } from "./api.js";
 
 /**
  * @param {number} limit On the sum of the answers' weights.
@@ -24,7 +25,8 @@ export function cache(limit, weigh) {
       entry.weight = weigh(answer);
       trim();
       return answer;
-    } catch {
+    } catch (error) {
+      explain(error);
       entries.delete(key);
       return null;
     }

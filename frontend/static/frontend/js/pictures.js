@@ -1,5 +1,5 @@
 /** Which images a moment has; and fetching, decoding and reading them. A large region has overviews, and tiles. */
-import { fetchBytes } from "./api.js";
+import { RequestError, fetchBytes } from "./api.js";
 import { cache } from "./cache.js";
 import { config } from "./config.js";
 import { recoloured, shadeReader } from "./png.js";
@@ -44,6 +44,7 @@ function layersFor({ frame, lead }, { layer: chosen, visible }) {
 function decoded(url, about) {
   return bitmaps(`${about.theme} ${url}`, async () => {
     const bytes = await files(url, () => fetchBytes(url));
+    if (!bytes) throw new RequestError(`${url} could not be loaded`);
     const bitmap = await createImageBitmap(new Blob([recoloured(bytes, about.layer[about.theme])]));
     return { ...about, bytes, bitmap };
   });

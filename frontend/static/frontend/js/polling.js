@@ -1,5 +1,5 @@
 /** Keeps the regions, and the frames of the timeline's window, up to date. */
-import { fetchFrameFrom, fetchFrameUpTo, fetchFrames, fetchRegions } from "./api.js";
+import { explain, fetchFrameFrom, fetchFrameUpTo, fetchFrames, fetchRegions } from "./api.js";
 import { currency, isCurrent } from "./currency.js";
 import { isoTime } from "./format.js";
 import { HOURS, USUAL_HOURS, state, update, watch } from "./store.js";
@@ -38,7 +38,7 @@ const isAnswered = (slug) =>
 async function poll() {
   clearTimeout(timer);
   const thisPoll = ++latestPoll;
-  const news = await fetchNews().catch(() => null);
+  const news = await fetchNews().catch((error) => void explain(error));
   if (thisPoll !== latestPoll) return;
   const changes = news?.changes() ?? {};
   const eager = !news?.region || news.region.simulated || "frames" in changes;

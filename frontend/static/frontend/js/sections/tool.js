@@ -1,5 +1,5 @@
 /** A tool: the air along the route, or through time if the route is one point. */
-import { apiUrl, get, regionPath } from "../api.js";
+import { RequestError, apiUrl, explain, get, regionPath } from "../api.js";
 import { byId, element } from "../dom.js";
 import { onMap } from "../map.js";
 import { addLineTool } from "../products/line.js";
@@ -37,13 +37,14 @@ export function addSections(map) {
       const height = clamp(Math.min(byId("stage").clientHeight * 0.44, width * 0.66), 240, 420);
       const src = apiUrl(path, { ...query, quantity: section.quantity, format: "png", theme, width, height });
       const picture = element("img", { src, alt: section.summary, width, height });
-      await picture.decode();
+      await picture.decode().catch(() => Promise.reject(new RequestError(`${src} could not be loaded`)));
       if (asked !== wish()) return;
       offer(section);
       if (along) follow(picture, section);
       const links = Object.entries({ nc: "netCDF", csv: "CSV" }).map(([format, title]) => element("a", { href: apiUrl(path, { ...query, format }) }, title));
       body.replaceChildren(picture, element("p", { className: "section-key quiet" }, key(section, query.vertical, along), ...links));
-    } catch ({ reason }) {
+    } catch (error) {
+      const reason = explain(error);
       if (asked === wish()) body.replaceChildren(element("p", { className: "line-error", role: "alert" }, reason || "The section could not be loaded."));
     } finally {
       body.ariaBusy = false;

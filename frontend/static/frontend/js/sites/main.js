@@ -1,5 +1,5 @@
 /** A radar site's page. The form is its state, and is kept in the URL. */
-import { apiUrl, get } from "../api.js";
+import { apiUrl, explain, get } from "../api.js";
 import { config } from "../config.js";
 import { byId, setText } from "../dom.js";
 import { clock, date, duration, position } from "../format.js";
@@ -29,7 +29,7 @@ async function load() {
     byId("fault").hidden = true;
   } catch (error) {
     if (query !== asked) return;
-    setText("fault", error.reason || "The profiles could not be loaded. The page tries again every minute.");
+    setText("fault", explain(error) || "The profiles could not be loaded. The page tries again every minute.");
     setText("layer", "Unknown.");
     setText("period", "");
     byId("fault").hidden = false;

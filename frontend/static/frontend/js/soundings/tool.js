@@ -1,5 +1,5 @@
 /** A tool: the air above a point, from the region's model or the nearest radiosonde. */
-import { apiUrl, get, regionPath } from "../api.js";
+import { apiUrl, explain, get, regionPath } from "../api.js";
 import { byId, element } from "../dom.js";
 import { onMap } from "../map.js";
 import { uncover } from "../products/framing.js";
@@ -39,11 +39,11 @@ export function addSounding(map) {
     try {
       const [{ latitude, longitude }] = (await get("route/", { route: input.value })).waypoints;
       choose(latitude, longitude);
-    } catch ({ reason }) {
+    } catch (error) {
       const typed = input.value;
       update({ sounding: "" });
       input.value = typed;
-      tell(reason || "The server could not be asked about the position.");
+      tell(explain(error) || "The server could not be asked about the position.");
     }
   });
   watch(["tool"], ({ tool }) => (panel.hidden = tool !== "sounding"));
@@ -82,8 +82,8 @@ export function addSounding(map) {
       body.replaceChildren(...contents(sounding, request));
       body.querySelectorAll("a")[focused]?.focus({ preventScroll: true });
       uncoverPin();
-    } catch ({ reason }) {
-      tell(reason || "The air here is unknown: it could not be loaded.");
+    } catch (error) {
+      tell(explain(error) || "The air here is unknown: it could not be loaded.");
     }
     body.ariaBusy = loading = false;
     refresh();
