@@ -8,11 +8,13 @@ import django
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
-from django.db import DatabaseError
+from django.db import DatabaseError, DataError, IntegrityError, ProgrammingError
 
 from processing.core.errors import InputError
 from webapp.data_folder import set_up_lock
 from webapp.environment import read_environment
+
+_SET_UP_SQLSTATES = ("42501", "42P01", "3F000")  # PostgreSQL: no privilege, no table, no schema
 
 
 @contextmanager
@@ -27,6 +29,9 @@ def configured() -> Iterator[None]:
         hint = "check DATABASE_URL: " if read_environment().DATABASE_URL else ""
         raise InputError(f"{hint}{error}") from error
     except DatabaseError as error:
+        is_set_up_wrongly = getattr(error.__cause__, "sqlstate", None) in _SET_UP_SQLSTATES
+        if isinstance(error, IntegrityError | DataError | ProgrammingError) and not is_set_up_wrongly:
+            raise  # our own query is at fault
         raise InputError(f"database {settings.DATABASES['default']['NAME']}: {error}") from error
 
 

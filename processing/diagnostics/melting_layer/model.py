@@ -70,6 +70,7 @@ class MeltingLayerModel:
 
     @classmethod
     def read(cls, path: Path) -> Self:
+        not_a_model = FileError(path, "is not a melting-layer model from `cbwatch train-melting-layer`")
         try:
             with zipfile.ZipFile(path) as archive:
                 if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
@@ -82,9 +83,9 @@ class MeltingLayerModel:
                 return model
         except (InputError, OSError):
             raise
-        except Exception:  # zipfile, zlib and NumPy each have their own errors for a damaged file
-            pass
-        raise FileError(path, "is not a melting-layer model from `cbwatch train-melting-layer`")
+        except Exception as error:  # zipfile, zlib and NumPy each have their own errors for a damaged file
+            raise not_a_model from error
+        raise not_a_model
 
     def _is_valid(self) -> bool:
         count = len(self.feature)

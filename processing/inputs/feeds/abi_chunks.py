@@ -5,18 +5,20 @@ fetched takes no room and reads as missing. Only h5py is used: netCDF4 is not sa
 """
 
 import io
+import logging
 from itertools import product
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import pyproj
 
+from processing.core.errors import is_damage
 from processing.core.geometry.grid import Box, Grid
 from processing.inputs.feeds.bucket import Bucket
 from processing.inputs.feeds.coverage import window
 from processing.inputs.feeds.items import MAX_FILE_BYTES, FeedError, Item, arriving
 from processing.inputs.readers.georeference import check_source_size
-from processing.inputs.readers.radar.hdf5 import Group, plain_attributes
+from processing.inputs.readers.radar.hdf5 import Group, MissingAttributeError, plain_attributes
 
 WHOLE_BELOW_BYTES = 3_000_000
 WHOLE_ABOVE_SHARE = 0.4  # of the pixels
@@ -28,6 +30,8 @@ _SMALL = (
     *("nominal_satellite_subpoint_lat", "nominal_satellite_subpoint_lon", "nominal_satellite_height"),
 )
 _OF_THE_CONTAINER = ("DIMENSION_LIST", "REFERENCE_LIST", "CLASS", "NAME", "_Netcdf4", "_NCProperties", "_nc3")
+
+logger = logging.getLogger(__name__)
 
 
 def fetch_chunks(bucket: Bucket, item: Item, box: Box, folder: Path) -> Path | None:
@@ -47,7 +51,11 @@ def fetch_chunks(bucket: Bucket, item: Item, box: Box, folder: Path) -> Path | N
             with h5py.File(content := io.BytesIO(), "w", track_order=True) as copy:
                 _copy(source, copy, rows, columns)
                 copy.attrs["comment"] = f"Only the chunks around {tuple(box)} (W S E N) were fetched."
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError):
+    except (ValueError, MissingAttributeError):  # another layout
+        return None
+    except (OSError, KeyError, TypeError, RuntimeError) as error:
+        if not is_damage(error):
+            logger.exception("unexpected error in cutting %s; fetching it whole", item.key)
         return None
     with arriving(path) as partial:
         partial.write_bytes(content.getbuffer())

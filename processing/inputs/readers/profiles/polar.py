@@ -71,7 +71,8 @@ def _averaged(moments: Moments, gather: Callable[[Field], Field]) -> Moments:
             field = np.where(moments.snr_db >= 0, field, np.float32(np.nan))
         samples = gather(field)
         enough = np.isfinite(samples).mean(axis=0) >= _LEAST_SHARE
-        return np.where(enough, np.nanmean(samples, axis=0), np.float32(np.nan))
+        means = np.nanmean(np.where(enough, samples, 0), axis=0)  # NumPy would warn of an empty mean
+        return np.where(enough, means, np.float32(np.nan))
 
     values = {quantity: mean(field) for quantity, field in moments.values.items()}
     return Moments(values, None if moments.snr_db is None else mean(moments.snr_db))

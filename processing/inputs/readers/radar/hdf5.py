@@ -1,13 +1,25 @@
 """Opens the HDF5 files of KNMI and ODIM, and reads their attributes as plain values."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
+from processing.core.errors import InputError
 from processing.inputs.readers.netcdf import Attributes
 
 Group = Any  # h5py has no type stubs.
+
+
+class MissingAttributeError(InputError):
+    """An attribute that the format requires is absent."""
+
+
+class FileAttributes(Attributes):
+    """Attributes of which a missing one is the file's fault, and so no KeyError."""
+
+    def __missing__(self, name: str) -> NoReturn:
+        raise MissingAttributeError(f"lacks the attribute {name!r}")
 
 
 def open_hdf5(path: Path) -> Group:
@@ -18,7 +30,8 @@ def open_hdf5(path: Path) -> Group:
 
 def plain_attributes(parent: Group, name: str) -> Attributes:
     """Of a child that may be absent. Writers differ on bytes or text, and on scalars or arrays of one."""
-    return {key.lower(): _plain(value) for key, value in parent[name].attrs.items()} if name in parent else {}
+    stored = parent[name].attrs if name in parent else {}
+    return FileAttributes({key.lower(): _plain(value) for key, value in stored.items()})
 
 
 def numbered(parent: Group, prefix: str) -> list[str]:

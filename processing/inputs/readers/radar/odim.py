@@ -15,7 +15,14 @@ from processing.core.units import Field
 from processing.inputs.readers.georeference import LONLAT, check_source_size, parsed_crs
 from processing.inputs.readers.netcdf import Attributes
 from processing.inputs.readers.probe import Probe
-from processing.inputs.readers.radar.hdf5 import Group, numbered, open_hdf5, plain_attributes
+from processing.inputs.readers.radar.hdf5 import (
+    FileAttributes,
+    Group,
+    MissingAttributeError,
+    numbered,
+    open_hdf5,
+    plain_attributes,
+)
 from processing.inputs.readers.radar.layer import NO_ECHO, RadarLayer, RadarQuantity, per_hour
 from processing.inputs.readers.radar.polar import Site, Sweep, SweepGeometry, volume_layers
 
@@ -66,8 +73,8 @@ def read_odim(path: Path) -> list[RadarLayer]:
             layers = _volume(path, time, arrays, metres=conventions >= "ODIM_H5/V2_4" and "V2" in conventions)
         else:
             layers = list(_images(time, arrays))
-    except KeyError as error:
-        raise InputError(f"is an ODIM file that lacks the attribute {error}") from error
+    except MissingAttributeError as error:
+        raise InputError(f"is an ODIM file that {error}") from error
     if not layers:
         held = ", ".join(sorted({array.quantity for array in arrays})[:8]) or "nothing"
         raise InputError(f"is an ODIM file with no reflectivity, rain or echo top (it holds {held})")
@@ -80,7 +87,8 @@ def _arrays(path: Path, file: Group) -> Iterator[Array]:
         shared = top | _described(dataset)
         for group in (dataset[name] for name in numbered(dataset, "data")):
             if "data" in group and group["data"].ndim == 2:
-                yield Array(path, group["data"].name, group["data"].shape, shared | _described(group))
+                attrs = FileAttributes(shared | _described(group))
+                yield Array(path, group["data"].name, group["data"].shape, attrs)
 
 
 def _described(group: Group) -> Attributes:

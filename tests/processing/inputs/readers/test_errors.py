@@ -1,11 +1,13 @@
 import errno
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 import warnings
 from pathlib import Path
 
+import h5py
 import pytest
 
 from processing import InputError, read_scenes
@@ -106,3 +108,11 @@ def test_libraries_are_heard_in_a_host_program_but_not_in_the_command(tmp_path, 
     program = f"import logging, warnings; {start}; {noise}; warnings.warn('noise')"
     result = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, check=True)
     assert result.stderr.count(b"noise") == lines
+
+
+def test_a_missing_attribute_is_the_fault_of_the_file(real_data, tmp_path):
+    path = Path(shutil.copy(next(real_data.glob("radar/knmi-20180601/*.h5")), tmp_path))
+    path.chmod(0o600)
+    with h5py.File(path, "a") as file:
+        del file["geographic"].attrs["geo_row_offset"]
+    assert [problem.reason for problem in problems_of(path)] == ["lacks the attribute 'geo_row_offset'"]
