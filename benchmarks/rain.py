@@ -22,7 +22,7 @@ from processing.core.units import Field, Mask
 from processing.pipeline.products.rain_probability.step import compute
 from processing.pipeline.products.rain_totals.accumulation import rain_rate_mm_h
 from processing.pipeline.products.records import ProductInputs
-from processing.pipeline.satellite import examine
+from processing.pipeline.satellite import prepare_detection
 from processing.simulation.demo import DEMO_TIMES, RADAR_SITES, demo_sky
 from processing.simulation.echoes import radar_image
 
@@ -64,7 +64,7 @@ def forecasts(cases: Iterable[Case]) -> Iterator[tuple[Case, dict[str, Mapping[i
     for scene, truth in cases:
         atmosphere, by_method = climatology(scene.grid, scene.time), {}
         assert scene.image
-        clouds = examine(scene.image, atmosphere, clouds, Settings())[1]
+        clouds = prepare_detection(scene.image, atmosphere, clouds, Settings())[1]
         situation = Situation(scene.time, scene.grid, atmosphere, scene.image, scene.radar)
         state = State(scene.grid, scene.time, satellite=clouds)
         for method in ("table", "discriminant"):

@@ -25,7 +25,7 @@ from processing.core.records.scene import ImagerChannel, Scene
 from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.tables.aerodromes import read_aerodromes
 from processing.learning.verification.scores import Scores, Tally
-from processing.pipeline.outlook.events import struck
+from processing.pipeline.outlook.events import lightning_events
 from processing.pipeline.outlook.model import OutlookModel
 
 FITTED, SCORED = range(6, 13), range(13, 16)
@@ -122,7 +122,7 @@ class ScoredDays:
 
         def events_at(time: datetime) -> np.ndarray:
             flashes = lightning.known_at(time + timedelta(minutes=20), self.scenes[0].grid)
-            return struck(flashes, time, *circles) if flashes else circles[0] * np.nan
+            return lightning_events(flashes, time, *circles) if flashes else circles[0] * np.nan
 
         self.events = {
             lead: np.array([events_at(scene.time + timedelta(minutes=lead)) for scene in self.scenes])

@@ -14,7 +14,7 @@ from benchmarks.peers import tobac_tracks
 from benchmarks.skill import SCORED, replay
 from processing import Settings, read_scenes
 from processing.core.records.scene import ImagerChannel, Scene
-from processing.pipeline.outlook.model import shipped_model
+from processing.pipeline.outlook.model import builtin_outlook_model
 
 
 def lifetimes(name: str, cells: pd.DataFrame) -> None:
@@ -39,7 +39,7 @@ def mature_percent(scenes: list[Scene], settings: Settings) -> str:
     area_km2 = np.nansum(grid.pixel_area_km2(*np.indices(grid.shape)))
     shares = [
         100 * sum(cell.footprint.area_km2 for cell in analysis.cells if cell.stage == "mature") / area_km2
-        for analysis in replay(scenes, settings, (), shipped_model())
+        for analysis in replay(scenes, settings, (), builtin_outlook_model())
     ]
     return f"{np.mean(shares):5.2f} ({max(shares):5.2f})"
 
@@ -47,7 +47,7 @@ def mature_percent(scenes: list[Scene], settings: Settings) -> str:
 def main(data: Path) -> None:
     scenes = list(read_scenes(*(data / f"mexico/ir/2026-08-{day}.nc" for day in SCORED)))
     for method in ("cores", "cbtram"):
-        analyses = replay(scenes, Settings(method=method), (), shipped_model())
+        analyses = replay(scenes, Settings(method=method), (), builtin_outlook_model())
         seen = [(c.track_id, c.time) for each in analyses for c in each.cells if c.stage != "monitored"]
         lifetimes(f"cbwatch, {method}", pd.DataFrame(seen, columns=["track", "time"]))
     images = [scene.image.channels[ImagerChannel.IR_WINDOW] for scene in scenes if scene.image]

@@ -17,7 +17,10 @@ MIN_COVERAGE = 0.5  # of the new image's; an earlier one with less is not compar
 def recent_images(
     earlier: Sequence[Image], new: Image, settings: MotionSettings, longest: timedelta
 ) -> list[Image]:
-    """The images from the one to compare with onwards: the newest that is old enough, or else the oldest."""
+    """Returns the images from the one to compare with onwards.
+
+    That is the newest that is old enough, or else the oldest.
+    """
     shortest = timedelta(minutes=settings.min_interval_minutes)
     enough = MIN_COVERAGE * np.count_nonzero(new.seen)
     usable = [

@@ -20,8 +20,8 @@ from processing.pipeline.aerodromes.assessment import assess_aerodromes
 from processing.pipeline.analysis import Analysis
 from processing.pipeline.earlier_image import Image
 from processing.pipeline.extrapolation.sources import extrapolate_cells
-from processing.pipeline.outlook.consistency import without_doubtful
-from processing.pipeline.outlook.model import OutlookModel, shipped_model
+from processing.pipeline.outlook.consistency import withhold_doubtful
+from processing.pipeline.outlook.model import OutlookModel, builtin_outlook_model
 from processing.pipeline.outlook.probabilities import lightning_outlook
 from processing.pipeline.products.records import ProductResult
 from processing.pipeline.products.run import compute_products
@@ -79,7 +79,7 @@ def analyse(
     2024-07-18 18:00:00+00:00 11
     2024-07-18 18:10:00+00:00 14
     """
-    settings, model = settings or Settings(), outlook_model or shipped_model()
+    settings, model = settings or Settings(), outlook_model or builtin_outlook_model()
     _check_order(scene, state)
     watch = Stopwatch()
     atmosphere = scene.atmosphere or climatology(scene.grid, scene.time)
@@ -110,7 +110,7 @@ def analyse(
         notes=(*notes_on(situation, state), *products.notes),
         simulated=scene.simulated,
         aerodromes=reports,
-        outlooks=tuple(map(without_doubtful, outlooks, reports)),
+        outlooks=tuple(map(withhold_doubtful, outlooks, reports)),
         outlook=outlook,
         fields=products.fields,
         hazards=hazards,

@@ -28,11 +28,13 @@ def inputs_of(situation: Situation) -> Iterator[Input]:
 
 
 def coverage_of(situation: Situation) -> float:
+    """Returns the share of the grid that the satellite or the radar sees."""
     seen = np.logical_or.reduce([each.seen for each in (situation.image, situation.radar) if each])
     return np.count_nonzero(seen) / seen.size
 
 
 def notes_on(situation: Situation, state: State) -> Iterator[str]:
+    """Yields a sentence for the user on each missing input and each fall-back."""
     if situation.image:
         yield from _satellite_notes(situation.image, situation, state)
     elif state.satellite.images:

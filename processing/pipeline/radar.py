@@ -18,7 +18,7 @@ from processing.pipeline.detection.patterns import find_patterns
 from processing.pipeline.earlier_image import recent_images
 from processing.pipeline.stopwatch import Stopwatch
 from processing.pipeline.tracking.monitoring import monitor
-from processing.pipeline.tracking.overlap import advance
+from processing.pipeline.tracking.overlap import advance_tracks
 
 FAINT_DBZ = 0.0  # or the step down to no echo would outweigh the cores
 RAIN_AREA_KM = 6.0
@@ -46,10 +46,10 @@ def track_echoes(
     watch.lap("motion")
 
     patterns = find_patterns(detect(radar, grid.spacing_km, settings.radar), grid, settings.radar.cells)
-    sightings = measure_echoes(patterns, radar)
+    detections = measure_echoes(patterns, radar)
     watch.lap("detection")
 
-    tracks = advance(memory.tracks, sightings, radar.time, grid, motion, new_ids, settings)
+    tracks = advance_tracks(memory.tracks, detections, radar.time, grid, motion, new_ids, settings)
     tracks = monitor(tracks, radar.time, grid, clear=radar.reflectivity_dbz < RAIN_DBZ)
     watch.lap("tracking")
     return RadarMemory((*recent, radar), motion, tuple(tracks))

@@ -25,7 +25,7 @@ from processing.pipeline.earlier_image import recent_images
 from processing.pipeline.outlook.convection import summarise_convection
 from processing.pipeline.stopwatch import Stopwatch
 from processing.pipeline.tracking.monitoring import expected_cores, monitor
-from processing.pipeline.tracking.overlap import advance
+from processing.pipeline.tracking.overlap import advance_tracks
 
 
 def track_clouds(
@@ -44,37 +44,37 @@ def track_clouds(
     of the image. New tracks take their numbers from `new_ids`. Returns the memory for the next image.
     """
     grid, time = atmosphere.grid, image.time
-    evidence, memory = examine(image, atmosphere, memory, settings)
+    fields, memory = prepare_detection(image, atmosphere, memory, settings)
     watch.lap("motion")
 
     core = convection = None
     if shows_cores(grid):
         detector = settings.cores.model or builtin_detector()
-        found = find_cores(evidence, settings.mature, detector)
+        found = find_cores(fields, settings.mature, detector)
         core = found.probability
         if (outlook_detector.core, outlook_detector.first_core) != (detector.core, detector.first_core):
-            found = find_cores(evidence, settings.mature, outlook_detector)
+            found = find_cores(fields, settings.mature, outlook_detector)
         convection = summarise_convection(time, found, memory.convection)
     if settings.method == "cbtram" or core is None:
-        masks = cbtram.detect(evidence, settings)
+        masks = cbtram.detect(fields, settings)
     else:
         flashing = flashing_tops(
-            evidence, flashes, memory.motion.get(ImagerChannel.IR_WINDOW), settings.cores.flash_reach_km
+            fields, flashes, memory.motion.get(ImagerChannel.IR_WINDOW), settings.cores.flash_reach_km
         )
-        masks = cores.detect(evidence, core, flashing, settings)
-    sightings = measure_tops(
-        find_patterns(masks, grid, settings.cells), evidence, atmosphere, settings.overshoot
+        masks = cores.detect(fields, core, flashing, settings)
+    detections = measure_tops(
+        find_patterns(masks, grid, settings.cells), fields, atmosphere, settings.overshoot
     )
     watch.lap("detection")
 
     motion = memory.motion.get(ImagerChannel.WATER_VAPOUR, memory.motion.get(ImagerChannel.IR_WINDOW))
-    tracks = advance(memory.tracks, sightings, time, grid, motion, new_ids, settings)
-    tracks = monitor(tracks, time, grid, clear=evidence.ir_k > settings.initiation.warmest_top_k)
+    tracks = advance_tracks(memory.tracks, detections, time, grid, motion, new_ids, settings)
+    tracks = monitor(tracks, time, grid, clear=fields.ir_k > settings.initiation.warmest_top_k)
     watch.lap("tracking")
     return replace(memory, tracks=tuple(tracks), convection=convection)
 
 
-def examine(
+def prepare_detection(
     image: SatelliteImage, atmosphere: Atmosphere, memory: SatelliteMemory, settings: Settings
 ) -> tuple[DetectionFields, SatelliteMemory]:
     """Measures the motion since an earlier image.
@@ -90,10 +90,10 @@ def examine(
     motion = _motion(earlier, image, grid, settings) if earlier else {}
     steering = _steering(motion, memory.motion, earlier, image, grid, settings) if earlier else {}
     expected = expected_cores(memory.tracks, image.time, grid)
-    evidence = DetectionFields(
+    fields = DetectionFields(
         grid, image, earlier, steering, atmosphere.tropopause_k, expected, settings.daylight
     )
-    return evidence, replace(memory, images=(*recent, image), motion=motion)
+    return fields, replace(memory, images=(*recent, image), motion=motion)
 
 
 def _motion(

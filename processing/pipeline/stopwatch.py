@@ -9,6 +9,6 @@ class Stopwatch:
         self._last = perf_counter()
 
     def lap(self, step: str) -> None:
-        """Books the time since the last lap to this step."""
+        """Adds the time since the last lap to this step."""
         self._last, started = perf_counter(), self._last
         self.seconds[step] = self.seconds.get(step, 0.0) + self._last - started

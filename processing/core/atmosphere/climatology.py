@@ -34,7 +34,10 @@ _SHARES = np.linspace(0, 1, 41)  # of the tropopause's height
 
 
 def climatology(grid: Grid, time: datetime) -> Atmosphere:
-    """The southern hemisphere mirrors the northern one, half a year later."""
+    """Returns the typical atmosphere of the latitude and season.
+
+    The southern hemisphere mirrors the northern one, half a year later.
+    """
     place = np.interp(grid.lattice.latitude, _LATITUDES, np.arange(len(_LATITUDES)))
     south = np.minimum(place.astype(int), len(_LATITUDES) - 2)
     share = (place - south).astype(np.float32)

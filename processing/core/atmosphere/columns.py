@@ -20,9 +20,9 @@ HEIGHT_TOLERANCE_M = 1500.0  # further than any weather moves a level, so the fi
 def from_columns(
     grid: Grid, time: datetime, pressure_hpa: Floats, temperature_k: Floats, height_m: Floats
 ) -> Atmosphere | None:
-    """Profiles are (level, lattice point), from the ground up, with NaN for whatever is missing.
+    """Builds an atmosphere from profiles.
 
-    Points whose profile does not show the tropopause take the climatology. None if all do.
+    They are (level, lattice point), from the ground up, with NaN for whatever is missing.
     """
     air = climatology(grid, time)
     size = air.tropopause_k.size

@@ -27,7 +27,7 @@ def distance_km(sounding: Sounding, longitude: ArrayLike, latitude: ArrayLike) -
 
 
 def current(soundings: Iterable[Sounding], time: datetime) -> list[Sounding]:
-    """Each station's newest that is neither later than the time nor too old."""
+    """Returns each station's newest sounding that is neither later than the time nor too old."""
     recent = (each for each in soundings if timedelta(0) <= time - each.time <= MAX_AGE)
     # By position, because formats name one station differently. Of a report's parts, the longest counts.
     ordered = sorted(recent, key=lambda each: (each.time, len(each.profile.pressure_hpa)))
@@ -37,9 +37,9 @@ def current(soundings: Iterable[Sounding], time: datetime) -> list[Sounding]:
 def atmosphere_from(
     soundings: Iterable[Sounding], grid: Grid, time: datetime
 ) -> tuple[Atmosphere | None, bool]:
-    """With whether it is simulated. Each point takes the nearest ascent that shows the tropopause.
+    """Builds an atmosphere from soundings, and tells whether it is simulated.
 
-    Points with none in reach take the climatology; None if all do. Its time is the oldest ascent's.
+    Each point takes the nearest ascent that shows the tropopause.
     """
     usable = current((each for each in soundings if abs(time - each.time) <= MAX_AGE and _column(each)), time)
     if not usable:

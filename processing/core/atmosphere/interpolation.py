@@ -12,7 +12,10 @@ from processing.core.units import Field
 
 
 class Interval:
-    """The tropopause is morphed (Zinner et al. 2008, section 3.3), so that a front moves and stays sharp."""
+    """Interpolates between two atmospheres.
+
+    The tropopause is morphed (Zinner et al. 2008, section 3.3), so that a front moves and stays sharp.
+    """
 
     def __init__(self, before: Atmosphere, after: Atmosphere) -> None:
         self.before, self.after = before, after

@@ -68,7 +68,10 @@ class Atmosphere:
 
 
 def freezing_level_m(height_m: Field | Floats, temperature_k: Field | Floats) -> Floats:
-    """Of profiles along the first axis, from the ground up. 0 if all freezes, NaN if the top does not."""
+    """Returns the height of 0 °C in profiles along the first axis, from the ground up.
+
+    It is 0 if all freezes, and NaN if the top does not.
+    """
     # The stratopause can be above 0 °C too.
     warm = (temperature_k > ZERO_CELSIUS_K) & (height_m < 15_000)
     last = len(warm) - 1 - np.argmax(warm[::-1], axis=0)

@@ -41,7 +41,10 @@ class Profile:
         wind_east_m_s: ArrayLike = np.nan,
         wind_north_m_s: ArrayLike = np.nan,
     ) -> Self:
-        """From levels in any order, with repeats and NaN. Gaps are bridged linearly in log pressure."""
+        """Builds a profile from levels in any order, with repeats and NaN.
+
+        Gaps are bridged linearly in log pressure.
+        """
         given = (pressure_hpa, height_m, temperature_k, dew_point_k, wind_east_m_s, wind_north_m_s)
         hpa, height, kelvin, dew, east, north = np.array(np.broadcast_arrays(*given), float)
         hpa[~((hpa >= _HIGHEST_HPA) & (hpa <= _LOWEST_HPA))] = np.nan
@@ -80,7 +83,7 @@ class Sounding:
 
 
 def wind_components(from_deg: Floats, speed_m_s: Floats) -> tuple[Floats, Floats]:
-    """Towards the east, and towards the north."""
+    """Returns the wind towards the east, and towards the north."""
     return -speed_m_s * np.sin(np.radians(from_deg)), -speed_m_s * np.cos(np.radians(from_deg))
 
 

@@ -13,7 +13,10 @@ LOWEST_HPA, HIGHEST_HPA = 550.0, 60.0
 
 @numba.njit(cache=True)
 def tropopause(pressure_hpa: Floats, temperature_k: Floats) -> tuple[float, float]:
-    """Temperature and pressure in one profile, given from the ground up. NaN if it has none."""
+    """Finds the tropopause's temperature and pressure in one profile, given from the ground up.
+
+    They are NaN if it has none.
+    """
     height_m = heights_m(pressure_hpa, temperature_k)
     lapse = -np.diff(temperature_k) / np.diff(height_m)
     middle_m = (height_m[1:] + height_m[:-1]) / 2
@@ -31,7 +34,7 @@ def tropopause(pressure_hpa: Floats, temperature_k: Floats) -> tuple[float, floa
 
 @numba.njit(cache=True)
 def heights_m(pressure_hpa: Floats, temperature_k: Floats) -> Floats:
-    """By the hypsometric equation for dry air, with sea level at the standard pressure."""
+    """Computes heights by the hypsometric equation for dry air, with sea level at the standard pressure."""
     heights = np.empty(len(pressure_hpa))
     height, below_hpa, below_k = 0.0, 1013.25, temperature_k[0] * (1013.25 / pressure_hpa[0]) ** 0.19
     for level in range(len(heights)):

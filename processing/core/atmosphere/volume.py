@@ -121,7 +121,10 @@ class ModelVolume:
 
 
 def between(before: ModelVolume, after: ModelVolume, time: datetime) -> ModelVolume:
-    """Linear in time. Of two that are not alike, the nearer, with its own time."""
+    """Interpolates two volumes linearly in time.
+
+    Of two that are not alike it returns the nearer, with its own time.
+    """
     share = (time - before.time) / (after.time - before.time)
     nearer = before if share <= 0.5 else after
     layouts = [

@@ -15,6 +15,8 @@ ROW = 4096  # OpenCV takes points as an image, and none wider than 32,767
 
 
 class CoarseField(NamedTuple):
+    """Holds a field on equal blocks that cover a grid."""
+
     values: Field  # on equal blocks that cover the grid
     grid: Grid
 
@@ -39,7 +41,7 @@ class Points:
         self._places: dict[tuple[int, ...], Field] = {}
 
     def read(self, field: CoarseField) -> Field:
-        """Beyond the grid's edge, the edge's value."""
+        """Interpolates the field at the points. Beyond the grid's edge it gives the edge's value."""
         count, shape = len(self.pixels), field.values.shape
         if shape not in self._places:
             width = min(max(count, 1), ROW)
@@ -54,7 +56,7 @@ class Points:
 
 
 def block_shape(grid: Grid, block_km: float) -> tuple[int, int]:
-    """Of blocks of whole pixels, as near to this size as may be."""
+    """Returns the rows and columns of blocks of whole pixels, as near to this size as may be."""
     rows, columns = (
         math.ceil(size / max(1, round(block_km / step)))
         for size, step in zip(grid.shape, grid.spacing_km, strict=True)
@@ -63,12 +65,13 @@ def block_shape(grid: Grid, block_km: float) -> tuple[int, int]:
 
 
 def reduced_grid(grid: Grid, max_side: int) -> Grid:
-    """The same area, in no more pixels than this along a side."""
+    """Returns a grid of the same area, with no more pixels than this along a side."""
     factor = math.ceil(max(grid.shape) / max_side)
     return in_blocks(grid, *(math.ceil(size / factor) for size in grid.shape))
 
 
 def in_blocks(grid: Grid, rows: int, columns: int) -> Grid:
+    """Returns a grid of the same area, with this many rows and columns."""
     step_x, step_y = grid.step_x * (grid.columns / columns), grid.step_y * (grid.rows / rows)
     return replace(grid, rows=rows, columns=columns, step_x=step_x, step_y=step_y)
 

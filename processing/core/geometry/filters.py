@@ -84,11 +84,13 @@ def filled(values: Field, where: Mask, value: float) -> Field:
 
 
 def disc(radius_km: float, spacing: Spacing) -> NDArray[np.uint8]:
+    """Returns a round structuring element of this radius."""
     rows, columns = (np.arange(-int(radius_km / step), int(radius_km / step) + 1) * step for step in spacing)
     return (np.hypot(rows[:, None], columns[None, :]) <= radius_km).astype(np.uint8)
 
 
 def widen(mask: Mask, radius_km: float, spacing: Spacing) -> Mask:
+    """Grows the mask by this distance."""
     return np.asarray(cv2.dilate(mask.view(np.uint8), disc(radius_km, spacing))).view(bool)
 
 

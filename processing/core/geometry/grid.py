@@ -34,9 +34,10 @@ class Lattice(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """Row 0 is the northernmost, column 0 the westernmost, and whole indices are pixel centres.
+    """Places a regular raster on the Earth.
 
-    Edges and steps are in the units of the CRS. A geographic grid may run on past 180 degrees east.
+    Row 0 is the northernmost, column 0 the westernmost, and whole indices are pixel centres. Edges and steps
+    are in the units of the CRS. A geographic grid may run on past 180 degrees east.
     """
 
     crs: str
@@ -58,7 +59,10 @@ class Grid:
 
     @property
     def lattice(self) -> Lattice:
-        """Points beyond the Earth's limb take the position of the nearest point within it."""
+        """The grid's coarse lattice.
+
+        Points beyond the Earth's limb take the position of the nearest point within it.
+        """
         return _lattice(self)
 
     @property
@@ -94,7 +98,7 @@ class Grid:
         return self.covers(*pixels.T)
 
     def covers(self, rows: Field | Floats, columns: Field | Floats) -> Mask:
-        """Likewise, for rows and columns that broadcast together."""
+        """Whether each point lies within the grid's edges, for rows and columns that broadcast together."""
         return (
             (rows >= -0.5) & (rows <= self.rows - 0.5) & (columns >= -0.5) & (columns <= self.columns - 0.5)
         )

@@ -7,6 +7,7 @@ from processing.core.units import Floats
 
 
 def in_space_km(longitude: Floats, latitude: Floats) -> Floats:
+    """Returns Earth-centred vectors (..., 3) of points on the WGS 84 ellipsoid."""
     east, north = np.radians(longitude), np.radians(latitude)
     normal_km = WGS84.a / 1000 / np.sqrt(1 - WGS84.es * np.sin(north) ** 2)
     from_axis_km, height_km = normal_km * np.cos(north), normal_km * (1 - WGS84.es) * np.sin(north)

@@ -11,12 +11,15 @@ COARSEST_SPLIT_KM = 25.0  # skill is measured up to here
 
 
 def shows_cores(grid: Grid) -> bool:
-    """On a coarser grid each pixel is its own summit, and no top is ever taken for a core."""
+    """True if the pixels are fine enough to show cores.
+
+    On a coarser grid each pixel is its own summit, and no top is ever taken for a core.
+    """
     return max(grid.spacing_km) <= SUMMIT_KM
 
 
 def refined(grid: Grid) -> Grid:
-    """With coarse pixels split into equal parts."""
+    """Returns the grid with its coarse pixels split into equal parts."""
     fine = shows_cores(grid) and math.prod(grid.spacing_km) <= FINE_KM**2
     if fine or max(grid.spacing_km) > COARSEST_SPLIT_KM:
         return grid

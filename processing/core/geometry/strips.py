@@ -14,7 +14,7 @@ STRIP_PIXELS = 200_000
 
 
 def on_all_cores(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """For work that releases the interpreter's lock. It keeps to OpenCV's limit on threads."""
+    """Runs work that releases the interpreter's lock on several threads, within OpenCV's limit on them."""
     threads = min(cv2.getNumThreads(), len(items))
     if threads < 2:
         return [work(item) for item in items]
@@ -24,7 +24,10 @@ def on_all_cores(work: Callable[[Item], Result], items: Sequence[Item]) -> list[
 
 
 def by_strips(work: Callable[..., np.ndarray], *arrays: np.ndarray, rows: int | None = None) -> np.ndarray:
-    """The same as `work(*arrays)`, if no row of that depends on another."""
+    """Computes `work(*arrays)` in strips of rows, on all cores.
+
+    No row of the result may depend on another.
+    """
     count = len(arrays[0])
     rows = rows or max(STRIP_PIXELS * count // max(arrays[0].size, 1), 1)
     if count <= 2 * rows:

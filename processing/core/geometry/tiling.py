@@ -40,7 +40,10 @@ def _spans(size: int, blocks: int, side: int, margin: int) -> Iterator[tuple[sli
 
 
 def by_tiles(work: Callable[[Field], np.ndarray], image: Field, margin: int) -> np.ndarray:
-    """The same as `work(image)`, if no pixel of that depends on pixels further off than the margin."""
+    """Computes `work(image)` tile by tile.
+
+    No pixel of the result may depend on pixels further off than the margin.
+    """
     if max(image.shape) < 1.5 * max(SIDE, 12 * margin):
         return work(image)
 

@@ -55,7 +55,7 @@ def _interpolated(shift: Field, rows: int, columns: int, points: Floats) -> Floa
 
 
 def warp(values: Field, shift: Field) -> Field:
-    """The shift is in the image's pixels, on a grid that may be coarser."""
+    """Moves an image by a shift, which is in the image's pixels, on a grid that may be coarser."""
     rows, columns = values.shape
     values = np.ascontiguousarray(values)
 

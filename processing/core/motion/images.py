@@ -12,9 +12,9 @@ STEP_MINUTES = 5
 
 
 def extrapolate(values: Field, motion: Flow, leads_minutes: Iterable[int]) -> Iterator[Field]:
-    """For rising multiples of 5 minutes. The motion is per 15. What comes from outside or a gap is NaN.
+    """Yields the image moved on to each lead, for rising multiples of 5 minutes.
 
-    Each pixel's path is followed back in steps, and the image is read once at its start, so it stays sharp.
+    The motion is per 15 minutes. What comes from outside or a gap is NaN.
     """
     step = motion.shift * np.float32(STEP_MINUTES / 15)
     rows, columns = np.indices(step.shape[:2], np.float32)

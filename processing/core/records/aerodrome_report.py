@@ -57,7 +57,10 @@ class Explanation(TypedDict):
 
 @dataclass(frozen=True)
 class AerodromeReport:
-    """None means unknown, or else that there is no such storm: `storm_state` tells which."""
+    """Describes one aerodrome in one frame.
+
+    None means unknown, or else that there is no such storm: `storm_state` tells which.
+    """
 
     time: datetime
     icao: str

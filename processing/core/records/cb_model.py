@@ -35,7 +35,10 @@ PREDICTORS: dict[str, Predictor] = {
 
 
 class Equation(BaseModel):
-    """A station, season or daylight of None stands for any. A term is a predictor, or a product `a*b`."""
+    """Gives the probability of Cb by a logistic equation.
+
+    A station, season or daylight of None stands for any. A term is a predictor, or a product `a*b`.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -70,7 +73,7 @@ class Equation(BaseModel):
         return frozenset(self.inputs) | {PREDICTORS[name].instrument for name in self.predictors}
 
     def probability(self, predictors: Mapping[str, float | None]) -> float:
-        """NaN if a predictor of the equation is unknown."""
+        """Returns the probability of Cb, or NaN if a predictor of the equation is unknown."""
         logit = self.intercept
         for term, product in self.coefficients.items():
             for name in term.split("*"):
@@ -101,9 +104,9 @@ class CbModel(ModelDocument):
     def select(
         self, icao: str, season: str, daylight: str, predictors: Mapping[str, float | None]
     ) -> Equation | None:
-        """Of the equations that can be worked out, the one with most inputs, and then the most specific."""
+        """Picks the usable equation with most inputs, and of those the most specific."""
         known = frozenset(
-            [name for name, value in predictors.items() if value is not None and value == value]
+            [name for name, value in predictors.items() if value is not None and not math.isnan(value)]
         )
         station = icao.upper() if icao.upper() in self._by_station else None
         if (case := (station, season, daylight, known)) not in self._selected:
@@ -112,7 +115,7 @@ class CbModel(ModelDocument):
 
     @cached_property
     def _selected(self) -> dict[tuple[str | None, str, str, frozenset[str]], Equation | None]:
-        """Hundreds of aerodromes make only a few cases."""
+        """Caches `select`, since hundreds of aerodromes make only a few cases."""
         return {}
 
     def _best(self, icao: str | None, season: str, daylight: str, known: frozenset[str]) -> Equation | None:

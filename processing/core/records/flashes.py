@@ -36,6 +36,7 @@ class Flashes:
         return float(self.periods[:, 1].max(initial=-np.inf))
 
     def sees(self, longitude: ArrayLike, latitude: ArrayLike) -> Mask:
+        """Marks the places that the network covers."""
         longitude, latitude = np.broadcast_arrays(np.asarray(longitude, float), np.asarray(latitude, float))
         box = Box(*self.area or (-180, -90, 180, 90))
         width = box.east - box.west if box.east >= box.west else box.east - box.west + 360
@@ -80,7 +81,7 @@ class Flashes:
         return self.count * share * 60 / watched_s
 
     def followed_by(self, newer: "Flashes") -> "Flashes":
-        """Both, with the newer one's word on every time from its first period on."""
+        """Joins two series. From its first period on, the newer one replaces the older."""
         first_s = float(newer.periods[:, 1].min(initial=np.inf))
         begins_s = float(newer.periods[:, 0].min(initial=np.inf))
         windows = self.end_s > self.start_s

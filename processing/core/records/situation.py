@@ -12,7 +12,7 @@ from processing.core.records.scene import RadarImage, SatelliteImage
 
 @dataclass(frozen=True)
 class Situation:
-    """Each input is the newest of its kind, and None if that is past its age limit."""
+    """Holds the newest input of each kind, or None if that is past its age limit."""
 
     time: datetime
     grid: Grid

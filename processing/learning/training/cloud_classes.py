@@ -26,7 +26,7 @@ from processing.core.units import Field, Floats
 from processing.learning.training.cloud_labels import LabelledBoxes
 from processing.pipeline.products.cloud_classes.features import CloudScene, Features
 from processing.pipeline.products.cloud_classes.rules import scales
-from processing.pipeline.satellite import examine
+from processing.pipeline.satellite import prepare_detection
 
 # The most signatures for a class. With no more samples than this, each sample is one, as in the papers.
 GROUPS: Mapping[Method, int] = {"nearest_neighbour": 60, "clustering": 1, "trained_boxes": 3, "etalon": 6}
@@ -49,7 +49,7 @@ def cloud_scenes(scenes: Iterable[Scene], settings: Settings) -> Iterator[CloudS
     for scene in scenes:
         if scene.image:
             atmosphere = scene.atmosphere or climatology(scene.grid, scene.time)
-            _, memory = examine(scene.image, atmosphere, memory, settings)
+            _, memory = prepare_detection(scene.image, atmosphere, memory, settings)
             yield CloudScene(memory, atmosphere, settings)
 
 

@@ -17,14 +17,14 @@ from processing.core.records.state import SatelliteMemory
 from processing.core.settings import Settings
 from processing.core.settings.detector_model import CORE_FEATURES, STANDING_FEATURES, DetectorModel
 from processing.core.units import Field, Floats
-from processing.learning.training.outlook_networks import MIN_CASES, Cases, fit_forecasters, thinned
+from processing.learning.training.outlook_networks import MIN_CASES, Cases, fit_lead_networks, thinned
 from processing.pipeline.detection.core_features import HIGH_K, Tops, core_features
 from processing.pipeline.detection.core_probability import CORE_RADIUS_KM
 from processing.pipeline.frame import analyse
-from processing.pipeline.outlook.events import SETTLED, struck
+from processing.pipeline.outlook.events import SETTLED, lightning_events
 from processing.pipeline.outlook.model import OutlookModel
 from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
-from processing.pipeline.satellite import examine
+from processing.pipeline.satellite import prepare_detection
 
 TOP_SHARE, MAX_TOPS = 0.04, 5000  # of a frame's cold pixels
 KM2_PER_PLACE, MAX_PLACES = 250, 5000
@@ -32,14 +32,14 @@ MARGIN_KM = 35.0  # lightning beyond the grid's edge may not have been read
 RADII_KM = (5.0, 60.0)  # a third of the places get one at random, and the others 15 km
 
 
-class _PendingOutlook(NamedTuple):
+class _PendingCases(NamedTuple):
     lead_minutes: int
     valid: datetime
     circles: tuple[Floats, Floats, Floats]  # longitude, latitude, radius
     values: Field
 
 
-Frames = Iterator[tuple[Scene, list[_PendingOutlook]]]
+Frames = Iterator[tuple[Scene, list[_PendingCases]]]
 
 
 def train_outlook(
@@ -47,7 +47,10 @@ def train_outlook(
 ) -> OutlookModel:
     """Fits a detector in a first pass through the scenes, and the outlook to what it finds in a second."""
     random = np.random.default_rng(0)
-    tops = [(forecast.values, events) for forecast, events in _verified(_tops(scenes(), settings, random))]
+    tops = [
+        (pending.values, events)
+        for pending, events in _with_outcomes(_sample_tops(scenes(), settings, random))
+    ]
     values = np.concatenate(
         [np.empty((len(CORE_FEATURES), 0), np.float32), *(each for each, _ in tops)], axis=1
     )
@@ -68,53 +71,54 @@ def train_outlook(
     settings = settings.model_copy(update={"cores": settings.cores.model_copy(update={"model": detector})})
 
     cases: dict[int, list[Cases]] = {lead: [] for lead in OUTLOOK_LEADS_MINUTES}
-    for forecast, events in _verified(_places(scenes(), settings, model, random)):
-        cases[forecast.lead_minutes].append(thinned(forecast.values, events, random))
+    for pending, events in _with_outcomes(_sample_places(scenes(), settings, model, random)):
+        cases[pending.lead_minutes].append(thinned(pending.values, events, random))
     forecasters = [
-        forecaster
+        network
         for lead, parts in cases.items()
         if parts
-        for forecaster in fit_forecasters(
+        for network in fit_lead_networks(
             lead, Cases(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
         )
     ]
     return model.model_copy(update={"forecasters": tuple(forecasters)})
 
 
-def _verified(frames: Frames) -> Iterator[tuple[_PendingOutlook, Floats]]:
-    waiting: list[_PendingOutlook] = []
-    for scene, forecasts in frames:
+def _with_outcomes(frames: Frames) -> Iterator[tuple[_PendingCases, Floats]]:
+    """Holds each frame's cases until the lightning at their time is known, and yields them with it."""
+    waiting: list[_PendingCases] = []
+    for scene, issued in frames:
         due = [each for each in waiting if each.valid + SETTLED <= scene.time]
-        waiting = [each for each in waiting if each.valid + SETTLED > scene.time] + forecasts
+        waiting = [each for each in waiting if each.valid + SETTLED > scene.time] + issued
         if scene.lightning:
-            yield from ((each, struck(scene.lightning, each.valid, *each.circles)) for each in due)
+            yield from ((each, lightning_events(scene.lightning, each.valid, *each.circles)) for each in due)
 
 
-def _tops(scenes: Iterable[Scene], settings: Settings, random: np.random.Generator) -> Frames:
+def _sample_tops(scenes: Iterable[Scene], settings: Settings, random: np.random.Generator) -> Frames:
     memory = SatelliteMemory()
     for scene in scenes:
         if scene.image is None:
             yield scene, []
             continue
-        evidence, memory = examine(
+        fields, memory = prepare_detection(
             scene.image, scene.atmosphere or climatology(scene.grid, scene.time), memory, settings
         )
-        pixels = np.argwhere(evidence.ir_k <= HIGH_K)
-        pixels = pixels[_inland(pixels, scene.grid)]
+        pixels = np.argwhere(fields.ir_k <= HIGH_K)
+        pixels = pixels[_away_from_edges(pixels, scene.grid)]
         pixels = pixels[random.random(len(pixels)) < min(TOP_SHARE, MAX_TOPS / max(len(pixels), 1))]
         ground = scene.grid.to_lonlat(*pixels.T)
         if satellite := scene.image.satellite:
             ground = true_position(*ground, FLASHING_TOP_M, satellite)
         values = np.stack(
-            [each[tuple(pixels.T)] for each in core_features(Tops.of(evidence, settings.mature), evidence)]
+            [each[tuple(pixels.T)] for each in core_features(Tops.of(fields, settings.mature), fields)]
         )
         yield (
             scene,
-            [_PendingOutlook(0, scene.image.time, (*ground, np.full(len(pixels), CORE_RADIUS_KM)), values)],
+            [_PendingCases(0, scene.image.time, (*ground, np.full(len(pixels), CORE_RADIUS_KM)), values)],
         )
 
 
-def _places(
+def _sample_places(
     scenes: Iterable[Scene], settings: Settings, model: OutlookModel, random: np.random.Generator
 ) -> Frames:
     state = None
@@ -124,14 +128,14 @@ def _places(
         assert outlook
         count = min(MAX_PLACES, round(np.prod(grid.shape) * np.prod(grid.spacing_km) / KM2_PER_PLACE))
         pixels = random.random((count, 2)) * grid.shape - 0.5
-        pixels = pixels[_inland(pixels, grid) & np.isfinite(grid.to_lonlat(*pixels.T)[1])]
+        pixels = pixels[_away_from_edges(pixels, grid) & np.isfinite(grid.to_lonlat(*pixels.T)[1])]
         radius_km = np.exp(random.uniform(np.log(RADII_KM[0]), np.log(RADII_KM[1]), len(pixels)))
         radius_km[random.random(len(pixels)) < 2 / 3] = Aerodrome.radius_km
         places, circles = outlook.places(pixels, radius_km), (*grid.to_lonlat(*pixels.T), radius_km)
         yield (
             scene,
             [
-                _PendingOutlook(
+                _PendingCases(
                     lead,
                     scene.time + timedelta(minutes=lead),
                     circles,
@@ -142,6 +146,6 @@ def _places(
         )
 
 
-def _inland(pixels: np.ndarray, grid: Grid) -> np.ndarray:
+def _away_from_edges(pixels: np.ndarray, grid: Grid) -> np.ndarray:
     margin = MARGIN_KM / np.array(grid.spacing_km)
     return ((pixels >= margin) & (pixels <= grid.shape - margin)).all(axis=1)

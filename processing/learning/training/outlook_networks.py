@@ -1,4 +1,4 @@
-"""Fits the outlook's forecasters to past predictors and what followed them."""
+"""Fits the outlook's networks to past predictors and what followed them."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -16,20 +16,20 @@ MIN_CASES = 200  # with lightning, and without
 
 
 class Cases(NamedTuple):
-    """Of one lead, with QUIET_SHARE of the quiet ones."""
+    """Holds one lead's cases: all with lightning, and QUIET_SHARE of the quiet ones."""
 
     predictors: Field  # (predictor, case)
     events: Mask
 
 
 def thinned(predictors: Field, events: np.ndarray, random: np.random.Generator) -> Cases:
-    """From all cases, whose events are 1, 0 or NaN."""
-    kept = (events == 1) | ((events == 0) & (random.random(len(events)) < QUIET_SHARE))
-    return Cases(predictors[:, kept], events[kept] == 1)
+    """Keeps every event and QUIET_SHARE of the quiet cases. The events are 1, 0 or NaN."""
+    chosen = (events == 1) | ((events == 0) & (random.random(len(events)) < QUIET_SHARE))
+    return Cases(predictors[:, chosen], events[chosen] == 1)
 
 
-def fit_forecasters(lead_minutes: int, cases: Cases) -> Iterator[LeadNetwork]:
-    """One for each set of inputs that has cases enough, the better informed first."""
+def fit_lead_networks(lead_minutes: int, cases: Cases) -> Iterator[LeadNetwork]:
+    """Fits a network for each set of inputs that has cases enough, the better informed first."""
     for inputs in (each for size in range(len(INPUTS), 0, -1) for each in combinations(INPUTS, size)):
         names = [*ALWAYS, *(name for each in inputs for name in INPUTS[each])]
         values = cases.predictors[[PREDICTORS.index(name) for name in names]]

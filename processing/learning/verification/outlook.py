@@ -9,7 +9,7 @@ from processing.core.records.flashes import MEMORY, Flashes
 from processing.core.settings import AgeSettings
 from processing.core.units import QUARTER_HOUR, Floats
 from processing.learning.verification.scores import Tally
-from processing.pipeline.outlook.events import SETTLED, struck
+from processing.pipeline.outlook.events import SETTLED, lightning_events
 from processing.pipeline.outlook.predictors import WARN_FROM
 
 REMEMBERED = MEMORY - QUARTER_HOUR / 2  # after this, an hour of flashes has lost the event's start
@@ -25,14 +25,16 @@ def outcome(flashes: Flashes | None, now: datetime, valid: datetime, circles: Sc
     """Whether each circle had lightning at `valid`: 1, 0, or NaN if unwatched, not over, or too long ago."""
     if flashes is None or not SETTLED <= now - valid <= REMEMBERED:
         return np.full(len(circles.longitude), np.nan)
-    return struck(flashes, valid, *circles)
+    return lightning_events(flashes, valid, *circles)
 
 
 def persistence(flashes: Flashes | None, now: datetime, circles: ScoredCircles) -> Floats:
     """Whether the last 15 watched minutes had a flash; NaN if those are not recent."""
     if flashes is None or now.timestamp() - flashes.watched_until_s > 60 * AgeSettings().lightning_minutes:
         return np.full(len(circles.longitude), np.nan)
-    return struck(flashes, datetime.fromtimestamp(flashes.watched_until_s, UTC) - QUARTER_HOUR / 2, *circles)
+    return lightning_events(
+        flashes, datetime.fromtimestamp(flashes.watched_until_s, UTC) - QUARTER_HOUR / 2, *circles
+    )
 
 
 def tallies(probability: Floats, persisted: Floats, observed: Floats) -> tuple[Tally, Tally]:

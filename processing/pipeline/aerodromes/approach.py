@@ -19,10 +19,14 @@ from processing.pipeline.aerodromes.circles import Circle
 STORM_STAGES = (Stage.RAPID, Stage.MATURE)
 MINUTES = LEADS_MINUTES[-1] + 1
 GUST_RANKS = (False, None, True)  # the highest counts, so one unknown storm rules out a no
+DISTANCE, BEARING, TO_SATELLITE_STORM, TO_UNKNOWN_MOTION = range(4)  # the columns of a circle's measures
 
 
 class Approach(NamedTuple):
-    """None where there is no such storm. Distances are to its outline."""
+    """Describes the storms around one aerodrome.
+
+    None where there is no such storm. Distances are to its outline.
+    """
 
     track_id: int | None = None
     distance_km: float | None = None
@@ -48,18 +52,21 @@ class _Storms(NamedTuple):
 def approaches(
     circles: Sequence[Circle], cells: Sequence[Cell], time: datetime, settings: AerodromeSettings
 ) -> list[Approach]:
+    """Finds each circle's nearest storm, and the minutes until storms arrive and until they clear."""
     cells = [cell for cell in cells if _is_storm(cell) and not cell.footprint.outline.is_empty]
     if not cells:
         return [Approach()] * len(circles)
     longitude, latitude, radius_km = np.array(circles).T.copy()
-    sites = in_space_km(longitude, latitude), east_and_north(longitude, latitude), radius_km
-    nearest, measures, within, gust_rank = _sweep(*sites, _storms(cells, time), settings.search_km)
-    distance_km, bearing_deg, satellite_km, unmoved_km = measures.T
+    circles_in_space = in_space_km(longitude, latitude), east_and_north(longitude, latitude), radius_km
+    nearest, measures, within, gust_rank = _sweep(*circles_in_space, _storms(cells, time), settings.search_km)
+    distance_km, bearing_deg, satellite_km, unknown_motion_km = measures.T
 
     arrival = np.where(within.any(axis=1), within.argmax(axis=1), -1)
     free = ~within & (np.arange(MINUTES) > arrival[:, None])
-    clear = np.where((arrival >= 0) & free.any(axis=1) & (unmoved_km > radius_km), free.argmax(axis=1), -1)
-    uncertain = unmoved_km <= radius_km + settings.unknown_motion_km
+    clear = np.where(
+        (arrival >= 0) & free.any(axis=1) & (unknown_motion_km > radius_km), free.argmax(axis=1), -1
+    )
+    uncertain = unknown_motion_km <= radius_km + settings.unknown_motion_km
     columns = (
         nearest,
         distance_km.round(1),
@@ -71,7 +78,7 @@ def approaches(
         np.array([*GUST_RANKS, None])[gust_rank],  # the rank is -1 where no storm arrives
     )
     return [
-        Approach(cells[index].track_id, km, deg, _known(arrives), _known(clears), unsure, cloud_km, gusts)
+        Approach(cells[index].track_id, km, deg, _or_none(arrives), _or_none(clears), unsure, cloud_km, gusts)
         if index >= 0
         else Approach()
         for index, km, deg, arrives, clears, unsure, cloud_km, gusts in zip(
@@ -86,12 +93,15 @@ def _is_storm(cell: Cell) -> bool:
     return weakened or cell.stage in STORM_STAGES
 
 
-def _known(minutes: int) -> int | None:
+def _or_none(minutes: int) -> int | None:
     return minutes if minutes >= 0 else None
 
 
 def _storms(cells: Sequence[Cell], time: datetime) -> _Storms:
-    """Each present outline moves along its extrapolated centres, and on past them if its image is old."""
+    """Packs the storms into arrays.
+
+    Each present outline moves along its extrapolated centres, and on past them if its image is old.
+    """
     leads = len(LEADS_MINUTES)
     steps = [(cell.footprint, *cell.extrapolations) for cell in cells]
     places = [
@@ -124,25 +134,25 @@ def _storms(cells: Sequence[Cell], time: datetime) -> _Storms:
 
 @numba.njit(cache=True, nogil=True)
 def _sweep(
-    sites_km: Floats, axes: Floats, radius_km: Floats, storms: _Storms, search_km: float
+    centres_km: Floats, axes: Floats, radius_km: Floats, storms: _Storms, search_km: float
 ) -> tuple[NDArray[np.int64], Floats, Mask, NDArray[np.int64]]:
-    """Measures: distance, bearing, and the distances to a satellite storm and to one of unknown motion."""
-    nearest, gust_rank = np.full(len(sites_km), -1), np.full(len(sites_km), -1)
-    measures = np.full((len(sites_km), 4), np.inf)
-    measures[:, 1] = 0
-    within = np.zeros((len(sites_km), MINUTES), np.bool_)
+    """Returns each circle's nearest storm, its measures, its minutes under a storm, and its gust rank."""
+    nearest, gust_rank = np.full(len(centres_km), -1), np.full(len(centres_km), -1)
+    measures = np.full((len(centres_km), 4), np.inf)
+    measures[:, BEARING] = 0
+    within = np.zeros((len(centres_km), MINUTES), np.bool_)
     paths, flat = storms.paths_km, np.empty((len(storms.edges_km), 4))
-    for site in range(len(sites_km)):
-        x, y, z = sites_km[site]
-        east, north, found = axes[site, 0], axes[site, 1], measures[site]
+    for circle in range(len(centres_km)):
+        x, y, z = centres_km[circle]
+        east, north, measured = axes[circle, 0], axes[circle, 1], measures[circle]
         for storm in range(len(paths)):
             apart = (paths[storm, 0, 0] - x) ** 2 + (paths[storm, 0, 1] - y) ** 2
             gap_km = math.sqrt(apart + (paths[storm, 0, 2] - z) ** 2) - storms.extent_km[storm]
             if gap_km > search_km:
                 continue
             cloud, moving = storms.by_satellite[storm], storms.moving[storm]
-            reachable = gap_km - storms.travel_km[storm] <= radius_km[site]
-            if moving and not reachable and gap_km > found[2 if cloud else 0]:
+            reachable = gap_km - storms.travel_km[storm] <= radius_km[circle]
+            if moving and not reachable and gap_km > measured[TO_SATELLITE_STORM if cloud else DISTANCE]:
                 continue
             first, last = storms.bounds[storm], storms.bounds[storm + 1]
             for edge in range(first, last):
@@ -157,29 +167,32 @@ def _sweep(
                     paths[storm, minute, 2] - z,
                 )
                 at = a * east[0] + b * east[1] + c * east[2], a * north[0] + b * north[1] + c * north[2]
-                beyond = at[0] ** 2 + at[1] ** 2 > (radius_km[site] + storms.extent_km[storm]) ** 2
-                no_news = within[site, minute] and storms.gust_ranks[storm] <= gust_rank[site]
-                if minute and (beyond or no_news):
+                beyond = at[0] ** 2 + at[1] ** 2 > (radius_km[circle] + storms.extent_km[storm]) ** 2
+                adds_nothing = within[circle, minute] and storms.gust_ranks[storm] <= gust_rank[circle]
+                if minute and (beyond or adds_nothing):
                     continue
                 km, towards_east, towards_north = _to_outline(flat[first:last], at[0], at[1])
-                if km <= radius_km[site]:
-                    within[site, minute] = True
-                    gust_rank[site] = max(gust_rank[site], storms.gust_ranks[storm])
+                if km <= radius_km[circle]:
+                    within[circle, minute] = True
+                    gust_rank[circle] = max(gust_rank[circle], storms.gust_ranks[storm])
                 if minute or km > search_km:
                     continue
-                if km < found[0]:
-                    nearest[site], found[0] = storm, km
-                    found[1] = math.degrees(math.atan2(towards_east, towards_north))
+                if km < measured[DISTANCE]:
+                    nearest[circle], measured[DISTANCE] = storm, km
+                    measured[BEARING] = math.degrees(math.atan2(towards_east, towards_north))
                 if cloud:
-                    found[2] = min(found[2], km)
+                    measured[TO_SATELLITE_STORM] = min(measured[TO_SATELLITE_STORM], km)
                 if not moving:
-                    found[3] = min(found[3], km)
+                    measured[TO_UNKNOWN_MOTION] = min(measured[TO_UNKNOWN_MOTION], km)
     return nearest, measures, within, gust_rank
 
 
 @numba.njit(cache=True, nogil=True)
 def _to_outline(edges: Floats, east: float, north: float) -> tuple[float, float, float]:
-    """From the origin to an outline centred here: the distance and its nearest point, or 0 and the centre."""
+    """Measures from the origin to an outline centred here.
+
+    Returns the distance and the nearest point, or 0 and the centre.
+    """
     least, near_x, near_y, inside = np.inf, 0.0, 0.0, False
     for edge in range(len(edges)):
         x, y, end_y = edges[edge, 0] + east, edges[edge, 1] + north, edges[edge, 3] + north

@@ -9,8 +9,8 @@ from processing.core.records.aerodrome_report import AerodromeReport, CbClass, I
 from processing.core.records.situation import Situation
 from processing.core.settings import Settings
 from processing.core.units import iso_time
-from processing.pipeline.aerodromes.classification import Classification, judge
-from processing.pipeline.aerodromes.measurements import Measurements, gather
+from processing.pipeline.aerodromes.classification import Classification, classify
+from processing.pipeline.aerodromes.measurements import Measurements, measure
 
 # A Cb is reported only where its top can be seen, so it never makes an overcast sky.
 AMOUNTS = {None: "///", 1: "FEW", 2: "FEW", 3: "SCT", 4: "SCT", 5: "BKN", 6: "BKN", 7: "BKN"}
@@ -24,8 +24,16 @@ def assess_aerodromes(
         return ()
     input_times = _input_times(situation)
     return tuple(
-        _report(site, evidence, judge(site, evidence, settings.aerodrome), situation.time, input_times)
-        for site, evidence in zip(aerodromes, gather(aerodromes, situation, settings.aerodrome), strict=True)
+        _report(
+            aerodrome,
+            measurements,
+            classify(aerodrome, measurements, settings.aerodrome),
+            situation.time,
+            input_times,
+        )
+        for aerodrome, measurements in zip(
+            aerodromes, measure(aerodromes, situation, settings.aerodrome), strict=True
+        )
     )
 
 
@@ -38,29 +46,33 @@ def _input_times(situation: Situation) -> list[InputTime]:
 
 
 def _report(
-    site: Aerodrome,
-    evidence: Measurements,
-    verdict: Classification,
+    aerodrome: Aerodrome,
+    measurements: Measurements,
+    classification: Classification,
     time: datetime,
     input_times: Sequence[InputTime],
 ) -> AerodromeReport:
-    used = verdict.instruments if evidence.lightning is None else verdict.instruments | {"lightning"}
+    used = (
+        classification.instruments
+        if measurements.lightning is None
+        else classification.instruments | {"lightning"}
+    )
     inputs = [each for each in input_times if each["name"] in used]
     inputs_text = ", ".join(f"{each['name']} {each['time']}" for each in inputs)
-    oktas, storm = _oktas(evidence, verdict.cb_class), evidence.approach
+    oktas, storm = _oktas(measurements, classification.cb_class), measurements.approach
     return AerodromeReport(
         time=time,
-        icao=site.icao,
-        cb_probability=verdict.probability,
-        cb_class=verdict.cb_class,
-        metar_group=_metar_group(verdict.cb_class, oktas),
-        basis="; ".join(filter(None, (inputs_text, *verdict.remarks))),
+        icao=aerodrome.icao,
+        cb_probability=classification.probability,
+        cb_class=classification.cb_class,
+        metar_group=_metar_group(classification.cb_class, oktas),
+        basis="; ".join(filter(None, (inputs_text, *classification.remarks))),
         coverage_oktas=oktas,
-        predictors=verdict.predictors,
-        daylight=evidence.daylight,
-        season=evidence.season,
-        lightning_nearby=evidence.lightning,
-        storm_state=_storm_state(evidence),
+        predictors=classification.predictors,
+        daylight=measurements.daylight,
+        season=measurements.season,
+        lightning_nearby=measurements.lightning,
+        storm_state=_storm_state(measurements),
         nearest_track_id=storm.track_id,
         nearest_distance_km=storm.distance_km,
         nearest_bearing_deg=storm.bearing_deg,
@@ -69,19 +81,19 @@ def _report(
         gust_hazard=storm.gust_hazard,
         explanation={
             "inputs": inputs,
-            "remarks": list(verdict.remarks),
-            "rule": verdict.rule,
-            "uncalibrated": verdict.uncalibrated,
+            "remarks": list(classification.remarks),
+            "rule": classification.rule,
+            "uncalibrated": classification.uncalibrated,
         },
     )
 
 
-def _oktas(evidence: Measurements, cb_class: CbClass) -> int | None:
+def _oktas(measurements: Measurements, cb_class: CbClass) -> int | None:
     if cb_class == CbClass.NONE:
         return 0
-    if cb_class == CbClass.UNKNOWN or evidence.predictors["peak_dbz"] is None:
+    if cb_class == CbClass.UNKNOWN or measurements.predictors["peak_dbz"] is None:
         return None
-    return min(max(math.floor(8 * evidence.cover_share + 0.5), 1), 7)
+    return min(max(math.floor(8 * measurements.cover_share + 0.5), 1), 7)
 
 
 def _metar_group(cb_class: CbClass, oktas: int | None) -> str:
@@ -91,9 +103,9 @@ def _metar_group(cb_class: CbClass, oktas: int | None) -> str:
     return f"{AMOUNTS[oktas]}///{'///' if cb_class == CbClass.UNKNOWN else cb_class}"
 
 
-def _storm_state(evidence: Measurements) -> StormState:
-    storm = evidence.approach
+def _storm_state(measurements: Measurements) -> StormState:
+    storm = measurements.approach
     if storm.arrival_minutes is not None:
         return StormState.APPROACHING if storm.arrival_minutes else StormState.OVERHEAD
-    watched = any(value is not None for value in evidence.predictors.values())
+    watched = any(value is not None for value in measurements.predictors.values())
     return StormState.CLEAR if watched and not storm.uncertain else StormState.UNKNOWN

@@ -49,11 +49,11 @@ def knmi_2014() -> CbModel:
 
 @cache
 def builtin_models() -> tuple[CbModel, ...]:
-    """In order of preference."""
-    lent = (each for each in knmi_2014().equations if each.icao == DEFAULT_STATION)
+    """Returns the built-in Cb models, in order of preference."""
+    of_default_station = (each for each in knmi_2014().equations if each.icao == DEFAULT_STATION)
     default = CbModel(
         name=f"KNMI 2014 default of {DEFAULT_STATION}",
         calibrated=False,
-        equations=tuple(each.model_copy(update={"icao": None}) for each in lent),
+        equations=tuple(each.model_copy(update={"icao": None}) for each in of_default_station),
     )
     return knmi_2014(), default, RADAR_RULE, SATELLITE_FALL_BACK

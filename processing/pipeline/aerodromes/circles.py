@@ -62,7 +62,10 @@ class Circles:
 def circles_on(
     grid: Grid, circles: tuple[Circle, ...], satellite: Satellite | None = None, height_km: float = 0
 ) -> Circles:
-    """With a satellite, each circle lies where it sees cloud of this height above the aerodrome."""
+    """Looks up each circle's pixels.
+
+    With a satellite, each circle lies where it sees cloud of this height above the aerodrome.
+    """
     longitude, latitude, radii_km = np.array(circles).T
     if satellite:
         beneath = true_position(longitude, latitude, 1000 * height_km, satellite)

@@ -1,4 +1,4 @@
-"""From an aerodrome's predictors to its class."""
+"""Classes an aerodrome from its predictors."""
 
 from typing import NamedTuple
 
@@ -28,64 +28,69 @@ class Classification(NamedTuple):
         )
 
 
-def judge(site: Aerodrome, evidence: Measurements, settings: AerodromeSettings) -> Classification:
-    verdict = _classify(site, evidence, evidence.predictors, settings)
-    if verdict.cb_class != CbClass.CB and evidence.glimpsed != evidence.predictors:
-        partial = _classify(site, evidence, evidence.glimpsed, settings)
+def classify(aerodrome: Aerodrome, measurements: Measurements, settings: AerodromeSettings) -> Classification:
+    """Classes an aerodrome by the best equation for its predictors, and then by the overriding rules."""
+    classification = _by_equation(aerodrome, measurements, measurements.predictors, settings)
+    if classification.cb_class != CbClass.CB and measurements.partial_predictors != measurements.predictors:
+        partial = _by_equation(aerodrome, measurements, measurements.partial_predictors, settings)
         if partial.cb_class == CbClass.CB:
-            verdict = partial.with_remark("circle seen in part")
-    if evidence.clutter:
-        # Without cloud it was the satellite that told, whichever equation is used.
-        witness = ("satellite",) if evidence.predictors["summit_k"] == 0 else ()
-        verdict = verdict.with_remark("clutter left out", "radar", *witness)
-    if evidence.lightning:
-        verdict = verdict.overruled(
+            classification = partial.with_remark("circle seen in part")
+    if measurements.clutter:
+        # Without cloud it was the satellite that showed the clutter, whichever equation is used.
+        also_used = ("satellite",) if measurements.predictors["summit_k"] == 0 else ()
+        classification = classification.with_remark("clutter left out", "radar", *also_used)
+    if measurements.lightning:
+        classification = classification.overruled(
             CbClass.CB, "lightning", f"lightning within {settings.lightning_radius_km:g} km"
         )
-    return verdict
+    return classification
 
 
-def _classify(
-    site: Aerodrome, evidence: Measurements, predictors: Predictors, settings: AerodromeSettings
+def _by_equation(
+    aerodrome: Aerodrome, measurements: Measurements, predictors: Predictors, settings: AerodromeSettings
 ) -> Classification:
-    chosen = _choose(site, evidence, predictors)
+    chosen = _choose_equation(aerodrome, measurements, predictors)
     if chosen is None:
         return Classification(
             CbClass.UNKNOWN, None, predictors, remarks=("no recent image covers the circle",)
         )
     model, equation = chosen
     probability = equation.probability(predictors)
-    cb_from = equation.cb_threshold if site.cb_threshold is None else site.cb_threshold
-    tcu_from = equation.tcu_threshold if site.tcu_threshold is None else site.tcu_threshold
+    cb_from = equation.cb_threshold if aerodrome.cb_threshold is None else aerodrome.cb_threshold
+    tcu_from = equation.tcu_threshold if aerodrome.tcu_threshold is None else aerodrome.tcu_threshold
     towering = tcu_from is not None and probability >= tcu_from
     cb_class = CbClass.CB if probability >= cb_from else CbClass.TCU if towering else CbClass.NONE
     label = model.name if model.calibrated else f"{model.name} (uncalibrated)"
-    verdict = Classification(
+    classification = Classification(
         cb_class, round(probability, 4), predictors, equation.instruments, (label,), not model.calibrated
     )
 
     peak_dbz, core_dbz = predictors["peak_dbz"], predictors["core_dbz"]
     if peak_dbz is None or core_dbz is None:
-        return verdict
+        return classification
     if cb_class != CbClass.CB and peak_dbz >= settings.storm_dbz and core_dbz >= settings.cb_dbz:
-        return verdict.overruled(CbClass.CB, "strong_echo", f"storm of {peak_dbz:.0f} dBZ", "radar")
+        return classification.overruled(CbClass.CB, "strong_echo", f"storm of {peak_dbz:.0f} dBZ", "radar")
     # Bright low cloud alone can have contrast enough for the published day equations.
     if cb_class != CbClass.NONE and peak_dbz == 0 and predictors["summit_k"] == 0:
-        return verdict.overruled(
+        return classification.overruled(
             CbClass.NONE, "no_cold_cloud", "neither echo nor cold cloud", "radar", "satellite"
         )
     if cb_class == CbClass.CB and peak_dbz < settings.cb_dbz:
-        return verdict.overruled(CbClass.TCU, "weak_echo", f"no echo of {settings.cb_dbz:g} dBZ", "radar")
-    return verdict
+        return classification.overruled(
+            CbClass.TCU, "weak_echo", f"no echo of {settings.cb_dbz:g} dBZ", "radar"
+        )
+    return classification
 
 
-def _choose(
-    site: Aerodrome, evidence: Measurements, predictors: Predictors
+def _choose_equation(
+    aerodrome: Aerodrome, measurements: Measurements, predictors: Predictors
 ) -> tuple[CbModel, Equation] | None:
     *with_radar, satellite_only = builtin_models()
     # Trying each model in turn costs more than all the measuring, so those that cannot apply are skipped.
     fitting = with_radar if predictors["peak_dbz"] is not None else ()
-    for model in (site.model, *fitting, satellite_only):
-        if model and (equation := model.select(site.icao, evidence.season, evidence.daylight, predictors)):
+    for model in (aerodrome.model, *fitting, satellite_only):
+        if model and (
+            equation := model.select(aerodrome.icao, measurements.season, measurements.daylight, predictors)
+        ):
             return model, equation
     return None

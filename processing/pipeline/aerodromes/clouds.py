@@ -15,7 +15,7 @@ DRIFT_MARGIN_KM = 25.0  # for a storm's travel since the image, and its parallax
 
 
 class Clouds(NamedTuple):
-    """One value for each circle; NaN for a predictor whose channel is missing or out of hours."""
+    """Holds one value for each circle; NaN for a predictor whose channel is missing or out of hours."""
 
     predictors: dict[str, Floats]
     seen_share: Floats
@@ -45,9 +45,9 @@ def measure_clouds(image: SatelliteImage, circles: Circles, day: Mask, settings:
     return Clouds(predictors, circles.share(np.isfinite(ir_k)))
 
 
-def without_cold_cloud(image: SatelliteImage, grid: Grid, circles: Circles, asked: Mask) -> Mask:
-    """Of the circles asked about, those whose whole surroundings are seen to be warm."""
-    ir_k, warm = image.channels[ImagerChannel.IR_WINDOW], np.zeros_like(asked)
-    for index in np.flatnonzero(asked & (circles.share(circles.on_grid) == 1)).tolist():
+def without_cold_cloud(image: SatelliteImage, grid: Grid, circles: Circles, candidates: Mask) -> Mask:
+    """Marks those of the candidate circles whose whole surroundings are seen to be warm."""
+    ir_k, warm = image.channels[ImagerChannel.IR_WINDOW], np.zeros_like(candidates)
+    for index in np.flatnonzero(candidates & (circles.share(circles.on_grid) == 1)).tolist():
         warm[index] = (ir_k[circles.window(index, grid, DRIFT_MARGIN_KM)] >= CLOUD_K).all()
     return warm

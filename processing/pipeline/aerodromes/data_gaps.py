@@ -11,7 +11,7 @@ from processing.core.records.tracks import on_grid
 
 
 def with_hidden_storms(situation: Situation) -> list[Cell]:
-    """The cells. One that is only monitored counts as mature while its instrument cannot see its centre."""
+    """Returns the cells, with a monitored one as mature while its instrument cannot see its centre."""
     cells, image, radar = list(situation.cells), situation.image, situation.radar
     fields = {
         Source.SATELLITE: image.channels[ImagerChannel.IR_WINDOW] if image else None,

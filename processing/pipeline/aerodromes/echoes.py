@@ -21,7 +21,7 @@ Integers = NDArray[np.intp]
 
 
 class Echoes(NamedTuple):
-    """One value for each circle."""
+    """Holds the radar's measurements, with one value for each circle."""
 
     predictors: dict[str, Floats]
     seen_share: Floats
@@ -37,9 +37,9 @@ def measure_echoes(
     clutter = np.zeros(len(cloudless), bool)
     for index in np.flatnonzero(circles.highest(dbz) > settings.clutter_dbz).tolist():
         part = circles.part(index)
-        false = seen[part] & (cloudless[index] or _specks(radar, grid, circles, index, settings))
-        dbz[part][false] = NO_ECHO_DBZ
-        clutter[index] = false.any()
+        is_clutter = seen[part] & (cloudless[index] or _specks(radar, grid, circles, index, settings))
+        dbz[part][is_clutter] = NO_ECHO_DBZ
+        clutter[index] = is_clutter.any()
 
     echo_dbz = np.where(dbz >= FIRST_CONTOUR_DBZ, dbz, np.float32(np.nan))
     peak_dbz, weakest_dbz = circles.highest(echo_dbz), circles.lowest(echo_dbz)
@@ -86,7 +86,7 @@ def _counts_and_cores(dbz: Field, circles: Circles, core_km2: float) -> tuple[Fl
     )
     joined = np.full((rows.max(initial=0) + 2, columns.max(initial=0) + 2), -1)
     parents, sizes = np.arange(len(wet)), np.ones(len(wet), np.intp)
-    _join_up(owners, rows, columns, joined, parents, sizes)
+    _join_echoes(owners, rows, columns, joined, parents, sizes)
 
     counts = np.bincount(owners[parents == np.arange(len(wet))], minlength=len(circles.pixel_km2))
     # Or a small circle could never hold a core.
@@ -97,7 +97,7 @@ def _counts_and_cores(dbz: Field, circles: Circles, core_km2: float) -> tuple[Fl
 
 
 @numba.njit(cache=True, nogil=True)
-def _join_up(
+def _join_echoes(
     owners: Integers, rows: Integers, columns: Integers, joined: Integers, parents: Integers, sizes: Integers
 ) -> None:
     """Union-find within each circle. A pixel's size is that of its echo at the moment it joined."""

@@ -1,4 +1,4 @@
-"""All that the instruments say of each aerodrome, measured for the whole list at once."""
+"""Measures what the instruments show at each aerodrome, for the whole list at once."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
@@ -32,7 +32,7 @@ Predictors = dict[str, float | None]
 
 class Measurements(NamedTuple):
     predictors: Predictors  # of the instruments that see the whole circle
-    glimpsed: Predictors  # of those that see any of it: enough for a yes, never for a no
+    partial_predictors: Predictors  # of those that see any of it: enough for a yes, never for a no
     season: Season
     daylight: Daylight
     cover_share: float
@@ -46,11 +46,14 @@ def season_at(latitude: float, time: datetime) -> Season:
     return Season.SUMMER if abs(latitude) < TROPIC_DEG or month in SUMMER_MONTHS else Season.WINTER
 
 
-def gather(
-    sites: Sequence[Aerodrome], situation: Situation, settings: AerodromeSettings
+def measure(
+    aerodromes: Sequence[Aerodrome], situation: Situation, settings: AerodromeSettings
 ) -> list[Measurements]:
-    grid, image, radar, count = situation.grid, situation.image, situation.radar, len(sites)
-    circles = tuple(Circle(site.longitude, site.latitude, site.radius_km) for site in sites)
+    """Measures each aerodrome's predictors, nearby lightning and approaching storms."""
+    grid, image, radar, count = situation.grid, situation.image, situation.radar, len(aerodromes)
+    circles = tuple(
+        Circle(aerodrome.longitude, aerodrome.latitude, aerodrome.radius_km) for aerodrome in aerodromes
+    )
     longitude, latitude, radius_km = np.array(circles).T
     # The image's own time, since that decides what its channels show.
     sun_time = (image.time if image else situation.time).astimezone(UTC).replace(tzinfo=None)
@@ -81,7 +84,7 @@ def gather(
             Measurements,
             _by_name(values, shares >= settings.min_seen_share),
             _by_name(values, shares > 0),
-            [season_at(site.latitude, situation.time) for site in sites],
+            [season_at(aerodrome.latitude, situation.time) for aerodrome in aerodromes],
             [Daylight.DAY if light else Daylight.NIGHT for light in day.tolist()],
             cover.tolist(),
             clutter.tolist(),
@@ -104,11 +107,11 @@ def _lightning_near(
     if flashes is None or not len(flashes.periods):
         return [None] * len(longitude)
     recent = flashes.select(flashes.end_s > flashes.watched_until_s - 60 * settings.lightning_minutes)
-    struck = (
+    found = (
         FlashIndex(recent).nearest(in_space_km(longitude, latitude), settings.lightning_radius_km).row >= 0
     )
     north_deg = np.degrees(settings.lightning_radius_km / EARTH_RADIUS_KM)
     east_deg = north_deg / np.cos(np.radians(latitude))
     rim = longitude + RIM[0] * east_deg, latitude + RIM[1] * north_deg
-    known = struck | (in_region & flashes.sees(*rim).all(axis=0))
-    return [near if sure else None for near, sure in zip(struck.tolist(), known.tolist(), strict=True)]
+    known = found | (in_region & flashes.sees(*rim).all(axis=0))
+    return [near if is_known else None for near, is_known in zip(found.tolist(), known.tolist(), strict=True)]

@@ -27,16 +27,14 @@ class Tops(NamedTuple):
     carried_summit_k: Field
 
     @classmethod
-    def of(cls, evidence: DetectionFields, settings: MatureSettings) -> "Tops":
-        mature_k = reference_k(evidence, settings, settings.coldest_reference_k)
-        return cls(
-            mature_k, evidence.ir_k, evidence.summit_k, evidence.carried_ir_k, evidence.carried_summit_k
-        )
+    def of(cls, fields: DetectionFields, settings: MatureSettings) -> "Tops":
+        mature_k = reference_k(fields, settings, settings.coldest_reference_k)
+        return cls(mature_k, fields.ir_k, fields.summit_k, fields.carried_ir_k, fields.carried_summit_k)
 
 
-def core_features(tops: Tops, evidence: DetectionFields) -> tuple[Field, ...]:
+def core_features(tops: Tops, fields: DetectionFields) -> tuple[Field, ...]:
     """Computes the CORE_FEATURES, in their order. The tops may be a window of the image."""
-    spacing, rate = evidence.spacing, evidence.per_quarter_hour
+    spacing, rate = fields.spacing, fields.per_quarter_hour
     ir_k, summit_k = _capped(tops.ir_k), _capped(tops.summit_k)
     return (
         depth_k(tops.mature_k, ir_k),
@@ -49,7 +47,7 @@ def core_features(tops: Tops, evidence: DetectionFields) -> tuple[Field, ...]:
 
 
 def depth_k(mature_k: Field, ir_k: Field) -> Field:
-    """How much colder than the mature reference."""
+    """Returns how much colder a top is than the mature reference."""
     return mature_k - _capped(ir_k)
 
 

@@ -28,14 +28,14 @@ def detect(radar: RadarImage, spacing: Spacing, settings: RadarSettings) -> Stag
 
 def measure_echoes(patterns: Sequence[Pattern], radar: RadarImage) -> list[Detection]:
     """Measures each pattern's centre, strongest echo and echo top."""
-    sightings = []
+    detections = []
     for pattern in patterns:
         place = tuple(pattern.pixels.T)
         dbz = radar.reflectivity_dbz[place]
         # The square root of the power, or one bright pixel would be the centre.
         centre = np.average(pattern.pixels, axis=0, weights=np.nan_to_num(np.sqrt(_power(dbz))))
         top_m = np.nan if radar.echo_top_m is None else np.fmax.reduce(radar.echo_top_m[place])
-        sightings.append(
+        detections.append(
             Detection(
                 time=radar.time,
                 stage=pattern.stage,
@@ -45,7 +45,7 @@ def measure_echoes(patterns: Sequence[Pattern], radar: RadarImage) -> list[Detec
                 echo_top_m=float(top_m) if top_m > 0 else None,
             )
         )
-    return sightings
+    return detections
 
 
 def _power(dbz: Field) -> Field:

@@ -22,7 +22,10 @@ ROUGHNESS_KM = 4.0
 
 @dataclass(frozen=True)
 class DetectionFields:
-    """An image beside an earlier one. Rates are NaN wherever either of the two is missing."""
+    """Computes, on demand, what the detectors test in an image and an earlier one.
+
+    Rates are NaN wherever either of the two is missing.
+    """
 
     grid: Grid
     image: SatelliteImage
@@ -90,7 +93,7 @@ class DetectionFields:
 
     @cached_property
     def reflectance(self) -> Field:
-        """As if the sun stood overhead."""
+        """The reflectance as if the sun stood overhead."""
         return self.image.channels[ImagerChannel.VISIBLE] / self._sun.clip(min=LOW_SUN)
 
     @cached_property

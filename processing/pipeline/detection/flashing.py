@@ -17,18 +17,18 @@ MIN_FLASHES = 0.3  # of a row's, in that time: not the sliver of the window befo
 
 
 def flashing_tops(
-    evidence: DetectionFields, flashes: Flashes | None, motion: Flow | None, reach_km: float
+    fields: DetectionFields, flashes: Flashes | None, motion: Flow | None, reach_km: float
 ) -> Mask:
-    """Where the tops above the newest flashes should appear by now."""
-    grid, tops = evidence.grid, np.zeros(evidence.grid.shape, bool)
+    """Marks where the tops above the newest flashes should appear by now."""
+    grid, tops = fields.grid, np.zeros(fields.grid.shape, bool)
     rates = flashes.rates_per_min(RECENT) if flashes and reach_km else None
     if flashes is None or rates is None:
         return tops
     recent = flashes.select(rates * (RECENT / timedelta(minutes=1)) >= MIN_FLASHES)
     pixels = np.nan_to_num(np.column_stack(grid.to_pixel(recent.longitude, recent.latitude)), nan=-1e5)
-    pixels += flashing_top_offsets(pixels, grid, evidence.image.satellite)
+    pixels += flashing_top_offsets(pixels, grid, fields.image.satellite)
     if motion:
-        age_s = evidence.image.time.timestamp() - (recent.start_s + recent.end_s)[:, None] / 2
+        age_s = fields.image.time.timestamp() - (recent.start_s + recent.end_s)[:, None] / 2
         pixels += motion.at(pixels) * age_s / QUARTER_HOUR.total_seconds()
     tops[on_grid(pixels, grid)] = True
     return widen(tops, reach_km, grid.spacing_km)

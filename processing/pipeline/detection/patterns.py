@@ -48,13 +48,13 @@ def _without_specks(mask: Mask, grid: Grid, min_area_km2: float) -> Mask:
     owners = np.asarray(labels, np.int32).ravel()[places] - 1
     sizes = np.bincount(owners, minlength=count - 1)
     centres = (np.bincount(owners, axis, count - 1) / sizes for axis in np.divmod(places, mask.shape[1]))
-    kept = np.zeros(mask.shape, bool)
-    kept.put(places, (sizes * grid.pixel_area_km2(*centres) >= min_area_km2)[owners])
-    return kept
+    large_enough = np.zeros(mask.shape, bool)
+    large_enough.put(places, (sizes * grid.pixel_area_km2(*centres) >= min_area_km2)[owners])
+    return large_enough
 
 
 def _pixels_by_label(labels: Labels, within: Mask) -> list[Pixels]:
-    """In the order of each pattern's first pixel, so that track numbers do not depend on threads."""
+    """Groups the pixels, ordered by each group's first, so that track numbers do not depend on threads."""
     places = np.flatnonzero(within)
     owners = labels.ravel()[places]
     order = np.argsort(owners, kind="stable")

@@ -1,4 +1,4 @@
-"""What the satellite tells of each pattern's top."""
+"""Measures each pattern's top in the satellite image."""
 
 from collections.abc import Sequence
 
@@ -15,10 +15,11 @@ from processing.pipeline.detection.patterns import Pattern
 
 def measure_tops(
     patterns: Sequence[Pattern],
-    evidence: DetectionFields,
+    fields: DetectionFields,
     atmosphere: Atmosphere,
     settings: OvershootSettings,
 ) -> list[Detection]:
+    """Measures each pattern's centre, parallax, top temperature and height, cooling and overshoot."""
     if not patterns:
         return []
     # All patterns' pixels end to end, as thousands of small calls would cost more than the work.
@@ -27,26 +28,26 @@ def measure_tops(
         [len(each.pixels) for each in patterns],
     )
     place, starts = tuple(pixels.T), np.cumsum([0, *sizes[:-1]])
-    top_k = evidence.ir_k[place]
+    top_k = fields.ir_k[place]
     coldest_k = np.fmin.reduceat(top_k, starts)
     weights = np.nan_to_num(np.repeat(np.fmax.reduceat(top_k, starts), sizes) - top_k + 1).astype(float)
     centres = np.add.reduceat(pixels * weights[:, None], starts) / np.add.reduceat(weights, starts)[:, None]
     summits = atmosphere.cloud_top(coldest_k, *centres.T)
     parallax = np.zeros_like(centres)
-    if satellite := evidence.image.satellite:
-        ground = true_position(*evidence.grid.to_lonlat(*centres.T), summits.height_m, satellite)
-        parallax = np.nan_to_num(np.column_stack(evidence.grid.to_pixel(*ground)) - centres)
+    if satellite := fields.image.satellite:
+        ground = true_position(*fields.grid.to_lonlat(*centres.T), summits.height_m, satellite)
+        parallax = np.nan_to_num(np.column_stack(fields.grid.to_pixel(*ground)) - centres)
     overshooting = np.logical_or.reduceat(
-        overshooting_tops(evidence.ir_k, evidence.spacing, settings)[place], starts
+        overshooting_tops(fields.ir_k, fields.spacing, settings)[place], starts
     )
     # Coldest against coldest, and unknown if the earlier image had a gap where that may have been.
     cooling_k = (
-        np.minimum.reduceat(evidence.carried_ir_k[place], starts) - coldest_k
-    ) * evidence.per_quarter_hour
+        np.minimum.reduceat(fields.carried_ir_k[place], starts) - coldest_k
+    ) * fields.per_quarter_hour
 
     return [
         Detection(
-            time=evidence.image.time,
+            time=fields.image.time,
             stage=pattern.stage,
             pixels=pattern.pixels,
             centre=tuple(centres[i].tolist()),

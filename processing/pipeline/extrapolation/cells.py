@@ -17,12 +17,12 @@ from processing.core.records.cells import Cell, Footprint, Source, Stage
 from processing.core.records.tracks import TrackState
 from processing.core.settings import Settings
 from processing.core.units import QUARTER_HOUR, Floats
-from processing.pipeline.extrapolation.growth import developed
-from processing.pipeline.extrapolation.outlines import project
+from processing.pipeline.extrapolation.growth import grow_and_decay
+from processing.pipeline.extrapolation.outlines import extrapolate_outlines
 from processing.pipeline.outlook.probabilities import Outlook
 
 
-def describe(
+def cells_from_tracks(
     tracks: Sequence[TrackState],
     source: Source,
     time: datetime,
@@ -31,7 +31,7 @@ def describe(
     outlook: Outlook | None,
     settings: Settings,
 ) -> list[Cell]:
-    """With an outlook, the extrapolated outlines grow and decay."""
+    """Places each track's cell on the Earth. With an outlook, the extrapolated outlines grow and decay."""
     if not tracks:
         return []
     footprints = _footprints(tracks, time, grid, motion, outlook, settings)
@@ -51,12 +51,12 @@ def _footprints(
     settings: Settings,
 ) -> dict[int, list[Footprint]]:
     # All at once, because a call to the projection library costs more than a thousand points in it.
-    projections = project(tracks, time, motion, settings)
+    moved = extrapolate_outlines(tracks, time, motion, settings)
     if outlook:
-        projections = developed(projections, outlook, settings.cores)
-    areas_km2 = projections.areas_pixels * grid.pixel_area_km2(*projections.centres.T)
+        moved = grow_and_decay(moved, outlook, settings.cores)
+    areas_km2 = moved.areas_pixels * grid.pixel_area_km2(*moved.centres.T)
     visible = np.isfinite(areas_km2)  # an extrapolation may leave the Earth's disk
-    owners, leads, centres, shapes, _ = (column[visible] for column in projections)
+    owners, leads, centres, shapes, _ = (column[visible] for column in moved)
     longitude, latitude = grid.to_lonlat(*centres.T)
     outlines = by_strips(partial(on_earth, grid=grid), shapes, centres, rows=5 * SHAPES_PER_TASK)
 

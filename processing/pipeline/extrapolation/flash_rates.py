@@ -33,7 +33,7 @@ def flash_activity(
     motion: Flow | None,
     settings: LightningSettings,
 ) -> list[Activity]:
-    """One for each track. Unknown where the network does not see."""
+    """Returns each track's flash rate and lightning jump. They are unknown where the network does not see."""
     unknown = Activity(None, None)
     if flashes is None or not tracks:
         return [unknown] * len(tracks)
@@ -66,7 +66,7 @@ def _owners(
     motion: Flow | None,
     reach_km: float,
 ) -> NDArray[np.intp]:
-    """For each flash the nearest track in reach, or the number of tracks if there is none."""
+    """Returns each flash's nearest track in reach, or the number of tracks if there is none."""
     from scipy.spatial import KDTree
 
     places = np.column_stack(grid.to_pixel(flashes.longitude, flashes.latitude))
@@ -81,7 +81,7 @@ def _owners(
 
 
 def _jumps(rates: Floats, shown: int, step: timedelta, settings: LightningSettings) -> list[bool | None]:
-    """From rates (step, track), newest first."""
+    """Tests each track for a jump, from rates as (step, track), newest first."""
     changes = rates[:-1] - rates[1:]
     jumped, known = np.zeros((2, rates.shape[1]), bool)
     for n in range(shown):

@@ -7,34 +7,35 @@ from processing.core.geometry.outlines import SHAPES_PER_TASK, Shapes
 from processing.core.geometry.strips import by_strips
 from processing.core.settings import CoreSettings
 from processing.core.units import Floats
-from processing.pipeline.extrapolation.outlines import Projections
+from processing.pipeline.extrapolation.outlines import Extrapolations
 from processing.pipeline.outlook.probabilities import Outlook
 
 FULL_MINUTES = 30  # the change builds up over this time
 MIN_AREA_SHARE = 0.2  # a storm that is expected to decay stays on the map
 
 
-def developed(projections: Projections, outlook: Outlook, settings: CoreSettings) -> Projections:
-    centres, leads = projections.centres, projections.leads_minutes
-    chance = np.full(len(leads), np.nan)
-    chance[leads > 0] = outlook.at_pixels(centres[leads > 0], leads[leads > 0])
+def grow_and_decay(moved: Extrapolations, outlook: Outlook, settings: CoreSettings) -> Extrapolations:
+    """Widens or narrows each extrapolated outline by the probability of lightning at its centre and lead."""
+    centres, leads = moved.centres, moved.leads_minutes
+    probability = np.full(len(leads), np.nan)
+    probability[leads > 0] = outlook.at_pixels(centres[leads > 0], leads[leads > 0])
     change_km = np.minimum(
-        settings.growth_km * (chance - settings.steady_probability), settings.max_growth_km
+        settings.growth_km * (probability - settings.steady_probability), settings.max_growth_km
     )
     change_km = np.nan_to_num(change_km) * np.minimum(leads / FULL_MINUTES, 1)
 
     changing = np.flatnonzero(change_km)
     spacing = np.array(outlook.surroundings.grid.spacing_km)
-    before = shapely.transform(projections.shapes[changing], lambda at: at * spacing)
+    before = shapely.transform(moved.shapes[changing], lambda at: at * spacing)
     after = by_strips(_widened, before, change_km[changing], rows=SHAPES_PER_TASK)
-    shapes, shares = projections.shapes.copy(), np.ones(len(leads))
+    shapes, shares = moved.shapes.copy(), np.ones(len(leads))
     shapes[changing] = shapely.transform(after, lambda at: at / spacing)
     shares[changing] = shapely.area(after) / shapely.area(before)
 
     faded = shares < MIN_AREA_SHARE
-    shapes[faded] = _scaled(projections.shapes[faded], centres[faded], MIN_AREA_SHARE**0.5)
-    areas = projections.areas_pixels * np.maximum(shares, MIN_AREA_SHARE)
-    return projections._replace(shapes=shapes, areas_pixels=areas)
+    shapes[faded] = _scaled(moved.shapes[faded], centres[faded], MIN_AREA_SHARE**0.5)
+    areas = moved.areas_pixels * np.maximum(shares, MIN_AREA_SHARE)
+    return moved._replace(shapes=shapes, areas_pixels=areas)
 
 
 def _widened(shapes: Shapes, distances: Floats) -> Shapes:

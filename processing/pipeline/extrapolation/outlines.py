@@ -16,7 +16,7 @@ from processing.core.settings import Settings
 from processing.core.units import QUARTER_HOUR, Floats
 
 
-class Projections(NamedTuple):
+class Extrapolations(NamedTuple):
     """One row for each track and lead, in that order. Corrected for parallax."""
 
     tracks: NDArray[np.intp]  # as places in their list
@@ -26,10 +26,13 @@ class Projections(NamedTuple):
     areas_pixels: Floats
 
 
-def project(
+def extrapolate_outlines(
     tracks: Sequence[TrackState], time: datetime, motion: Flow | None, settings: Settings
-) -> Projections:
-    """Lead 0, and then the other leads for a moving cell that has got past initiation (section 5)."""
+) -> Extrapolations:
+    """Traces each outline at lead 0, and moves it to the other leads.
+
+    Only a moving cell that has got past initiation has those (section 5).
+    """
     moving = [bool(motion and track.course and track.peak_stage != Stage.INITIATION) for track in tracks]
     rows = [(i, lead) for i, moves in enumerate(moving) for lead in ((0, *LEADS_MINUTES) if moves else (0,))]
     owners, leads = np.array(rows).T
@@ -48,7 +51,7 @@ def project(
         shapes[fresh] = shifted(moved, parallax[fresh])
     sizes = np.array([len(each.pixels) for each in seen])[owners]
     areas = sizes * shapely.area(shapes) / shapely.area(outlines)
-    return Projections(owners, leads, centres + drifts + parallax, shapes, areas)
+    return Extrapolations(owners, leads, centres + drifts + parallax, shapes, areas)
 
 
 def _with_the_flow(outlines: Shapes, quarters: Floats, drifts: Floats, motion: Flow) -> Shapes:

@@ -13,7 +13,7 @@ from processing.core.records.situation import Situation
 from processing.core.records.state import State
 from processing.core.records.tracks import TrackState, on_grid
 from processing.core.settings import Settings
-from processing.pipeline.extrapolation.cells import describe
+from processing.pipeline.extrapolation.cells import cells_from_tracks
 from processing.pipeline.extrapolation.flash_rates import flash_activity
 from processing.pipeline.outlook.probabilities import Outlook
 
@@ -54,7 +54,10 @@ def _cells(
     activities = flash_activity(tracks, time, situation.lightning, grid, motion, settings.lightning)
     cells = []
     for track, cell, activity in zip(
-        tracks, describe(tracks, source, time, grid, motion, outlook, settings), activities, strict=True
+        tracks,
+        cells_from_tracks(tracks, source, time, grid, motion, outlook, settings),
+        activities,
+        strict=True,
     ):
         dbz = _echo_beneath(track, situation) if source == Source.SATELLITE else cell.max_reflectivity_dbz
         cells.append(replace(cell, max_reflectivity_dbz=dbz, **activity._asdict()))

@@ -14,13 +14,13 @@ COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "
 
 
 def draft_sigmet(area: HazardArea, simulated: bool) -> str:
-    """What only a forecaster can decide stands in brackets."""
+    """Words a hazard area as a draft SIGMET. What only a forecaster can decide stands in brackets."""
     corners = [_position(*corner) for corner in enclosing_corners(area.outline).tolist()]
     top = (
         "[TOP]" if area.top_flight_level is None else f"TOP FL{math.ceil(area.top_flight_level / 10) * 10:03}"
     )
     return (
-        f"DRAFT, NOT FOR ISSUE{', SIMULATED DATA' * simulated}\n"
+        f"DRAFT, NOT FOR ISSUE{', SIMULATED DATA' if simulated else ''}\n"
         f"[ATS UNIT] SIGMET [NUMBER] VALID {area.time:%d%H%M}/[END] [MWO]-\n"
         f"[FIR] [OBSC/EMBD/FRQ/SQL] TS OBS AT {area.time:%H%M}Z WI {' - '.join([*corners, corners[0]])} "
         f"{top} {_movement(area)} [INTSF/WKN/NC]="
@@ -28,7 +28,10 @@ def draft_sigmet(area: HazardArea, simulated: bool) -> str:
 
 
 def enclosing_corners(outline: shapely.Geometry) -> Floats:
-    """Whole minutes of longitude and latitude, clockwise. Longitude runs on past 180 degrees."""
+    """Returns at most six corners around the outline, clockwise.
+
+    They are in whole minutes of longitude and latitude, and longitude runs on past 180 degrees.
+    """
     points = shapely.get_coordinates(outline)
     points[:, 0] = points[0, 0] + wrap_longitude(points[:, 0] - points[0, 0])
     # Rounding moves a corner by under a minute.
@@ -40,7 +43,10 @@ def enclosing_corners(outline: shapely.Geometry) -> Floats:
 
 
 def _without_cheapest_edge(corners: Floats) -> Floats:
-    """Its two neighbours are drawn on until they meet, so the polygon only grows."""
+    """Removes the edge that adds least area.
+
+    Its two neighbours are drawn on until they meet, so the polygon only grows.
+    """
     edge = np.roll(corners, -1, axis=0) - corners
     before, after = np.roll(edge, 1, axis=0), np.roll(edge, -1, axis=0)
     turn = _cross(before, after)
@@ -58,8 +64,8 @@ def _cross(a: Floats, b: Floats) -> Floats:
 
 def _position(east_minutes: float, north_minutes: float) -> str:
     east, north = (int(east_minutes) + 10800) % 21600 - 10800, int(north_minutes)
-    latitude = f"{'NS'[north < 0]}{abs(north) // 60:02}{abs(north) % 60:02}"
-    return f"{latitude} {'EW'[east < 0]}{abs(east) // 60:03}{abs(east) % 60:02}"
+    latitude = f"{'S' if north < 0 else 'N'}{abs(north) // 60:02}{abs(north) % 60:02}"
+    return f"{latitude} {'W' if east < 0 else 'E'}{abs(east) // 60:03}{abs(east) % 60:02}"
 
 
 def _movement(area: HazardArea) -> str:

@@ -13,10 +13,13 @@ MIN_WATCHED = 0.8  # of the 15 minutes
 SETTLED = timedelta(minutes=16)  # after the time: by then the last window that may count has closed
 
 
-def struck(
+def lightning_events(
     flashes: Flashes, time: datetime, longitude: Floats, latitude: Floats, radius_km: Floats
 ) -> Floats:
-    """For each place 1 or 0, or NaN where the network was not watching. Windows count by their middle."""
+    """Returns 1 for each circle with a flash in the 15 minutes around the time, and else 0.
+
+    It is NaN where the network was not watching. Windows count by their middle.
+    """
     first_s, last_s = (time - QUARTER_HOUR / 2).timestamp(), (time + QUARTER_HOUR / 2).timestamp()
     periods = flashes.periods.clip(first_s, last_s)
     if (flashes.end_s > flashes.start_s).any():
@@ -30,7 +33,7 @@ def struck(
 
 
 def _windows_watched(flashes: Flashes, first_s: float, last_s: float) -> Floats:
-    """A period as short as a window counts whole or not at all, as its flashes do."""
+    """Returns the watched periods. One as short as a window counts whole or not at all, as its flashes do."""
     short = np.diff(flashes.periods)[:, 0] <= 1.5 * (flashes.end_s - flashes.start_s).max()
     middles_s = flashes.periods.mean(axis=1)
     counted = short & (middles_s > first_s) & (middles_s <= last_s)

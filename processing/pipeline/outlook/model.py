@@ -77,5 +77,5 @@ class OutlookModel(ModelDocument):
 
 
 @cache
-def shipped_model() -> OutlookModel:
+def builtin_outlook_model() -> OutlookModel:
     return OutlookModel.from_json(files(__package__).joinpath("model.json").read_text("utf-8"))

@@ -25,8 +25,8 @@ from processing.pipeline.outlook.surroundings import Leads, Places, Surroundings
 
 FIELD_KM = 6.0
 MAX_FIELD_SIDE = 1024  # blocks; a full disk gets 11 km, which is still finer than the radius
-QUIET = 0.02  # where a first look finds less than this all around, it stands
-FIRST_LOOK = 4  # blocks a side
+QUIET = 0.02  # where the coarse pass finds less than this all around, it is not refined
+COARSE_BLOCKS = 4  # along a side of the coarse pass's blocks
 CHUNK = 32_768
 
 
@@ -42,29 +42,29 @@ class AerodromeOutlook:
 
 
 def apply_model(model: OutlookModel, lead_minutes: int, table: Field) -> tuple[Field, np.ndarray]:
-    """For predictors (predictor, case): each probability, and the inputs that it rests on."""
-    chance = np.full(table.shape[1], np.nan, np.float32)
+    """Returns each case's probability and the inputs used, from predictors as (predictor, case)."""
+    probability = np.full(table.shape[1], np.nan, np.float32)
     bases = np.full(table.shape[1], "", object)
     known = np.isfinite(table)
     for each in model.forecasters:
         if each.lead_minutes == lead_minutes:
-            rows, basis = _reading(each.network.predictors)
-            cases = np.isnan(chance) & known[rows].all(axis=0)
+            rows, basis = _rows_and_basis(each.network.predictors)
+            cases = np.isnan(probability) & known[rows].all(axis=0)
             if cases.any():
-                chance[cases] = each.network.probability(table[rows].compress(cases, axis=1))
+                probability[cases] = each.network.probability(table[rows].compress(cases, axis=1))
                 bases[cases] = basis
-    return chance, bases
+    return probability, bases
 
 
 @lru_cache(maxsize=64)
-def _reading(predictors: tuple[str, ...]) -> tuple[list[int], str]:
+def _rows_and_basis(predictors: tuple[str, ...]) -> tuple[list[int], str]:
     used = (name for name, members in INPUTS.items() if set(members) & set(predictors))
     return [PREDICTORS.index(name) for name in predictors], "+".join(used)
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """One frame's. It costs nothing until it is asked."""
+    """Computes one frame's lightning probabilities, on demand."""
 
     model: OutlookModel
     surroundings: Surroundings
@@ -72,6 +72,7 @@ class Outlook:
     lightning: Flashes | None
 
     def at_aerodromes(self, aerodromes: Sequence[Aerodrome]) -> tuple[AerodromeOutlook, ...]:
+        """Returns each aerodrome's outlook, for its own radius."""
         if not aerodromes:
             return ()
         longitude, latitude, radius_km = np.array(
@@ -83,62 +84,70 @@ class Outlook:
         table = self.surroundings.predictors(places, np.repeat(OUTLOOK_LEADS_MINUTES, len(aerodromes)))
         tables = np.stack(np.split(table, leads, axis=1))
         results = [apply_model(self.model, *each) for each in zip(OUTLOOK_LEADS_MINUTES, tables, strict=True)]
-        chances, bases = (np.column_stack(each) for each in zip(*results, strict=True))
-        rounded = np.where(np.isnan(chances), np.array(None), chances.astype(float).round(4)).tolist()
+        probabilities, bases = (np.column_stack(each) for each in zip(*results, strict=True))
+        rounded = np.where(
+            np.isnan(probabilities), np.array(None), probabilities.astype(float).round(4)
+        ).tolist()
         rows = zip(aerodromes, rounded, bases.tolist(), np.moveaxis(tables, -1, 0), strict=True)
         return tuple(
-            AerodromeOutlook(self.surroundings.time, site.icao, tuple(chance), tuple(basis), predictors)
-            for site, chance, basis, predictors in rows
+            AerodromeOutlook(
+                self.surroundings.time, aerodrome.icao, tuple(probability), tuple(basis), predictors
+            )
+            for aerodrome, probability, basis, predictors in rows
         )
 
     def at_pixels(self, pixels: Floats, lead_minutes: int | Leads) -> Field:
-        """For a radius of 15 km, at one lead or one for each pixel."""
+        """Returns the probabilities for a radius of 15 km, at one lead or one for each pixel."""
         if not len(pixels):
             return np.empty(0, np.float32)
         leads = np.broadcast_to(lead_minutes, len(pixels))
-        table = self.surroundings.predictors(self._usual(pixels), leads)
-        chance = np.empty(len(pixels), np.float32)
+        table = self.surroundings.predictors(self._default_circles(pixels), leads)
+        probability = np.empty(len(pixels), np.float32)
         for lead in np.unique(leads).tolist():
             cases = leads == lead
-            chance[cases] = apply_model(self.model, lead, table.compress(cases, axis=1))[0]
-        return chance
+            probability[cases] = apply_model(self.model, lead, table.compress(cases, axis=1))[0]
+        return probability
 
     def field(self, lead_minutes: int) -> Field:
-        """For a radius of 15 km, on blocks of about 6 km that cover the grid. NaN is unknown."""
+        """Returns the probabilities for a radius of 15 km, on blocks of about 6 km over the grid.
+
+        NaN is unknown.
+        """
         return self._fields[OUTLOOK_LEADS_MINUTES.index(lead_minutes)]
 
     @cached_property
     def _fields(self) -> Field:
         side_km = np.multiply(self._grid.shape, self._grid.spacing_km).max()
         shape = block_shape(self._grid, max(FIELD_KM, side_km / MAX_FIELD_SIDE))
-        rough = (-(-shape[0] // FIRST_LOOK), -(-shape[1] // FIRST_LOOK))
-        first = self._at_every_lead(self._centres(np.ones(rough, bool))).reshape(-1, *rough)
+        coarse_shape = (-(-shape[0] // COARSE_BLOCKS), -(-shape[1] // COARSE_BLOCKS))
+        first = self._at_every_lead(self._centres(np.ones(coarse_shape, bool))).reshape(-1, *coarse_shape)
         around, unknown = np.ones((3, 3), np.uint8), np.isnan(first).view(np.uint8)
         rim = np.any([cv2.morphologyEx(each, cv2.MORPH_GRADIENT, around) for each in unknown], axis=0)
         active = cv2.dilate(np.asarray((first >= QUIET).any(axis=0), np.uint8), around)
-        closer = resize(np.logical_or(active, rim).astype(np.float32), shape) > 0
-        chances = np.stack([resize(each, shape) for each in first])
-        chances[:, closer] = self._at_every_lead(self._centres(closer))
-        return chances
+        refined = resize(np.logical_or(active, rim).astype(np.float32), shape) > 0
+        probabilities = np.stack([resize(each, shape) for each in first])
+        probabilities[:, refined] = self._at_every_lead(self._centres(refined))
+        return probabilities
 
     def _at_every_lead(self, pixels: Floats) -> Field:
-        """As (lead, pixel)."""
-        chances = np.empty((len(OUTLOOK_LEADS_MINUTES), len(pixels)), np.float32)
+        """Returns the probabilities as (lead, pixel)."""
+        probabilities = np.empty((len(OUTLOOK_LEADS_MINUTES), len(pixels)), np.float32)
 
         def fill(start: int) -> None:
-            read = self.surroundings.reader_at(self._usual(pixels[start : start + CHUNK]))
-            for row, lead in zip(chances, OUTLOOK_LEADS_MINUTES, strict=True):
+            read = self.surroundings.reader_at(self._default_circles(pixels[start : start + CHUNK]))
+            for row, lead in zip(probabilities, OUTLOOK_LEADS_MINUTES, strict=True):
                 row[start : start + CHUNK] = apply_model(self.model, lead, read(lead))[0]
 
         if len(pixels):
             fill(0)  # alone, as it also smooths the fields that all share
             on_all_cores(fill, range(CHUNK, len(pixels), CHUNK))
-        return chances
+        return probabilities
 
-    def _usual(self, pixels: Floats) -> Places:
+    def _default_circles(self, pixels: Floats) -> Places:
         return self.places(pixels, np.full(len(pixels), Aerodrome.radius_km))
 
     def places(self, pixels: Floats, radius_km: Floats) -> Places:
+        """Describes circles around these pixels for `Surroundings.predictors`."""
         grid, pixels = self._grid, np.nan_to_num(pixels, nan=-1e5)
         parallax = flashing_top_offsets(pixels, grid, self.satellite)
         longitude, latitude = grid.to_lonlat(*pixels.T)

@@ -21,9 +21,10 @@ FLOW_WEIGHT, FLOW_SHARE = 0.02, 0.7  # far from any tracked core, storms are tak
 
 
 class Carrier(Enum):
-    """The value is taken off the speed, in m/s: new cores often form behind the old ones.
+    """Names a motion that brings storms to a place. Its value is taken off the speed, in m/s.
 
-    No carrier stands still, or the model would learn the slow storms of the place where it was fitted.
+    New cores often form behind the old ones. No carrier stands still, or the model would learn the slow
+    storms of the place where it was fitted.
     """
 
     STORM = 3.0
@@ -37,7 +38,7 @@ class Steering(NamedTuple):
     grid: Grid
 
     def travel(self, pixels: Floats, span: timedelta, carrier: Carrier) -> Floats:
-        """In pixels, of what arrives at these pixels."""
+        """Returns the pixels travelled in the span by whatever the carrier brings to these pixels."""
         velocity = (self.clouds if carrier is Carrier.CLOUD else self.storms).at(pixels)
         if carrier.value:
             down_km, across_km = velocity.T * np.array(self.grid.spacing_km)[:, None]
@@ -47,7 +48,10 @@ class Steering(NamedTuple):
 
 
 def steering_of(flow: Flow | None, tracks: Sequence[TrackState], time: datetime, grid: Grid) -> Steering:
-    """Near the cells that were seen at this time, the mean of their velocities by how well each is known."""
+    """Blends the flow with the velocities of the cells seen at this time.
+
+    Near them it is their mean, weighted by how well each is known.
+    """
     shape = block_shape(grid, BLOCK_KM)
     if flow is None:
         still = Flow(np.zeros((1, 1, 2), np.float32), grid.shape)

@@ -49,7 +49,10 @@ class Places(NamedTuple):
 
 
 class Surroundings:
-    """The inputs of one frame. Each smoothed field is worked out once, when it is first asked for."""
+    """Reads the outlook's predictors from one frame's inputs.
+
+    Each smoothed field is computed once, when it is first needed.
+    """
 
     def __init__(self, situation: Situation, state: State) -> None:
         self.time, self.grid, self._state = situation.time, situation.grid, state
@@ -61,7 +64,10 @@ class Surroundings:
         self._smoothed: dict[tuple[str, float], CoarseField] = {}
 
     def predictors(self, places: Places, lead_minutes: int | Leads) -> Field:
-        """As (predictor, place), at one lead or one for each. NaN where an input does not see the place."""
+        """Returns values as (predictor, place), at one lead or one for each place.
+
+        They are NaN where an input does not see the place.
+        """
         return self.reader_at(places)(lead_minutes)
 
     def reader_at(self, places: Places) -> Callable[[int | Leads], Field]:
@@ -79,7 +85,7 @@ class Surroundings:
             table = np.full((len(PREDICTORS), len(ground)), np.nan, np.float32)
             table[: len(ALWAYS)] = always
 
-            def enter(found: Mapping[str, np.ndarray], known: Mask) -> None:
+            def fill(found: Mapping[str, np.ndarray], known: Mask) -> None:
                 for name, values in found.items():
                     np.copyto(table[ROWS[name]], values, where=known)
 
@@ -87,15 +93,15 @@ class Surroundings:
             if to_tops:
                 origins = to_tops(lead_minutes)
                 known = tops_seen & self._sees("clouds_seen", origins[Carrier.STORM])
-                enter(self._sampled(origins, SATELLITE), known)
+                fill(self._sampled(origins, SATELLITE), known)
             if to_echoes:
                 origins = to_echoes(lead_minutes)
                 known = ground_seen & self._sees("echoes_seen", origins[Carrier.STORM])
-                enter(self._sampled(origins, RADAR), known)
+                fill(self._sampled(origins, RADAR), known)
             if to_flashes:
                 origins = to_flashes(lead_minutes)
                 upstream = origins[Carrier.STORM].read(self._watched) >= MIN_SEEN
-                enter(self._near_flashes(origins), places.watched & upstream)
+                fill(self._near_flashes(origins), places.watched & upstream)
             return table
 
         return read
@@ -103,7 +109,7 @@ class Surroundings:
     def _upstream(
         self, pixels: Floats, seen_at: datetime, steering: Steering
     ) -> Callable[[int | Leads], Origins]:
-        """For a lead, where each carrier's load was when it was seen."""
+        """Returns a function that traces the pixels back from a lead to `seen_at`, along each carrier."""
         travels = {each: steering.travel(pixels, QUARTER_HOUR, each) for each in Carrier}
 
         def origins(lead_minutes: int | Leads) -> Origins:

@@ -11,7 +11,7 @@ from processing.core.motion.flow import Flow
 
 
 def block_grid(grid: Grid, block_km: float, most_across: int) -> Grid:
-    """The blocks are larger where there would be more than `most_across` squared."""
+    """Returns a grid of blocks, larger than `block_km` if there would be more than `most_across` squared."""
     fitting_km = math.sqrt(math.prod(grid.shape) * math.prod(grid.spacing_km)) / most_across
     return in_blocks(grid, *block_shape(grid, max(block_km, fitting_km)))
 

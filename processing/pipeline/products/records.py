@@ -1,4 +1,4 @@
-"""What a product is given, and what it gives."""
+"""The inputs and the result of a product's `compute`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -17,13 +17,13 @@ def compute_products(
     fields: dict[str, GriddedField] = {}
     notes: list[str] = []
     memories = dict(state.products)
-    for name, chosen in settings.products:
-        if chosen.enabled:
-            given = ProductInputs(situation, state, settings, fields, memories.get(name, {}))
-            made: ProductResult = import_module(f"processing.pipeline.products.{name}.step").compute(given)
-            fields |= made.fields
-            notes += made.notes
-            if made.memory is not None:
-                memories[name] = made.memory
+    for name, product_settings in settings.products:
+        if product_settings.enabled:
+            inputs = ProductInputs(situation, state, settings, fields, memories.get(name, {}))
+            result: ProductResult = import_module(f"processing.pipeline.products.{name}.step").compute(inputs)
+            fields |= result.fields
+            notes += result.notes
+            if result.memory is not None:
+                memories[name] = result.memory
             watch.lap(name)
     return ProductResult(fields, notes=tuple(notes)), replace(state, products=memories)

@@ -15,7 +15,10 @@ MIN_SIGHTINGS = 2  # section 5
 
 
 def monitor(tracks: Sequence[TrackState], time: datetime, grid: Grid, clear: Mask) -> list[TrackState]:
-    """A cell is carried through a gap in the data, but not where the sky is seen to be clear."""
+    """Decides which undetected tracks are still reported.
+
+    A cell is carried through a gap in the data, but not where the sky is seen to be clear.
+    """
     # Most initiation comes to nothing, and would fill the map.
     missed = [
         track
@@ -37,7 +40,7 @@ def monitor(tracks: Sequence[TrackState], time: datetime, grid: Grid, clear: Mas
 
 
 def expected_cores(tracks: Sequence[TrackState], time: datetime, grid: Grid) -> Mask:
-    """Where the cells that were last seen past initiation should be by now."""
+    """Marks where the cells that were last seen past initiation should be by now."""
     expected = np.zeros(grid.shape, bool)
     for track in tracks:
         if track.last.stage != Stage.INITIATION:

@@ -14,12 +14,12 @@ from processing.core.records.cells import DEVELOPMENT
 from processing.core.records.tracks import Detection, TrackState, on_grid
 from processing.core.settings import Settings
 from processing.core.units import QUARTER_HOUR, Floats, Labels
-from processing.pipeline.tracking.velocity import first_course, next_course
+from processing.pipeline.tracking.velocity import initial_course, next_course
 
 
-def advance(
+def advance_tracks(
     tracks: Sequence[TrackState],
-    sightings: Sequence[Detection],
+    detections: Sequence[Detection],
     time: datetime,
     grid: Grid,
     motion: Flow | None,
@@ -31,64 +31,64 @@ def advance(
     A track goes on in the detection that its first guess overlaps most. Other overlaps are splits and merges.
     A track with none is kept for `monitor_minutes`. The motion is per 15 minutes.
     """
-    overlaps = _overlaps(tracks, sightings, time, grid, motion, settings)
-    heirs: dict[int, int] = {}  # track -> the sighting that continues it
-    parents: dict[int, int] = {}  # sighting -> the track it overlaps most
-    targets: dict[int, int] = {}  # track -> the sighting it overlaps most
+    overlaps = _overlaps(tracks, detections, time, grid, motion, settings)
+    successors: dict[int, int] = {}  # track -> the detection that continues it
+    parents: dict[int, int] = {}  # detection -> the track it overlaps most
+    targets: dict[int, int] = {}  # track -> the detection it overlaps most
     continued: dict[int, int] = {}
     for (old, new), _ in overlaps.most_common():
         parents.setdefault(new, old)
         targets.setdefault(old, new)
-        if old not in heirs and new not in continued:
-            heirs[old], continued[new] = new, old
+        if old not in successors and new not in continued:
+            successors[old], continued[new] = new, old
     absorbed = defaultdict(list)
     for old, new in targets.items():
-        if old not in heirs and tracks[old].reported:
+        if old not in successors and tracks[old].reported:
             absorbed[new].append(tracks[old].id)
-    broken = {old for new, old in parents.items() if new not in continued}
+    split = {old for new, old in parents.items() if new not in continued}
 
     advanced = []
-    for new, sighting in enumerate(sightings):
+    for new, detection in enumerate(detections):
         if new in continued:
             track = tracks[continued[new]]
-            reshaped = new in absorbed or continued[new] in broken
+            reshaped = new in absorbed or continued[new] in split
             track = TrackState(
                 id=track.id,
-                last=sighting,
-                peak_stage=max(track.peak_stage, sighting.stage, key=DEVELOPMENT.index),
+                last=detection,
+                peak_stage=max(track.peak_stage, detection.stage, key=DEVELOPMENT.index),
                 sightings=track.sightings + 1,
-                course=next_course(track, sighting, motion, reshaped, grid, settings.tracking),
+                course=next_course(track, detection, motion, reshaped, grid, settings.tracking),
             )
         else:
             parent = tracks[parents[new]] if new in parents else None
             track = TrackState(
                 id=next(new_ids),
-                last=sighting,
-                peak_stage=sighting.stage,
-                course=first_course(sighting, parent, motion, grid, settings.tracking),
+                last=detection,
+                peak_stage=detection.stage,
+                course=initial_course(detection, parent, motion, grid, settings.tracking),
                 split_from=parent.id if parent else None,
             )
         advanced.append(replace(track, merged_from=tuple(sorted(absorbed.get(new, ())))))
 
-    patience = timedelta(minutes=settings.tracking.monitor_minutes)
+    longest_unseen = timedelta(minutes=settings.tracking.monitor_minutes)
     for old, track in enumerate(tracks):
-        if old not in targets and time - track.last.time < patience:
+        if old not in targets and time - track.last.time < longest_unseen:
             advanced.append(replace(track, split_from=None, merged_from=()))
     return sorted(advanced, key=lambda track: track.id)
 
 
 def _overlaps(
     tracks: Sequence[TrackState],
-    sightings: Sequence[Detection],
+    detections: Sequence[Detection],
     time: datetime,
     grid: Grid,
     motion: Flow | None,
     settings: Settings,
 ) -> Counter[tuple[int, int]]:
-    """The pixels that each track's first guess shares with each sighting."""
+    """Counts the pixels that each track's first guess shares with each detection."""
     labels: Labels = np.full(grid.shape, -1, np.int32)
-    for new, sighting in enumerate(sightings):
-        labels[tuple(sighting.pixels.T)] = new
+    for new, detection in enumerate(detections):
+        labels[tuple(detection.pixels.T)] = new
     guesses = [_first_guess(track, time, motion, settings) for track in tracks]
     overlaps: Counter[tuple[int, int]] = Counter()
     for old, guess in enumerate(guesses):
@@ -102,10 +102,10 @@ def _overlaps(
 
     # Small cells can miss their first guess altogether, yet lie nearer to it than two cells may.
     lost = sorted(set(range(len(tracks))) - {old for old, _ in overlaps})
-    found = sorted(set(range(len(sightings))) - {new for _, new in overlaps})
+    found = sorted(set(range(len(detections))) - {new for _, new in overlaps})
     if lost and found:
         tree = shapely.STRtree(
-            [shapely.Point(np.multiply(sightings[i].centre, grid.spacing_km)) for i in found]
+            [shapely.Point(np.multiply(detections[i].centre, grid.spacing_km)) for i in found]
         )
         expected = shapely.points([guesses[i].mean(axis=0) * grid.spacing_km for i in lost])
         reach_km = settings.cells.merge_distance_km or min(grid.spacing_km)

@@ -16,50 +16,53 @@ JUMP_PER_RADIUS_CHANGE = 0.3
 ERROR_PER_RADIUS = 0.1
 
 
-def first_course(
-    sighting: Detection,
+def initial_course(
+    detection: Detection,
     parent: TrackState | None,
     motion: Flow | None,
     grid: Grid,
     settings: TrackingSettings,
 ) -> Course | None:
-    """A new cell moves like the one it broke off, or else with the flow."""
+    """Starts the filter for a new cell, which moves like the one it broke off, or else with the flow."""
     if parent and parent.course:
         velocity = np.array(parent.course.velocity)
     elif motion:
-        velocity = _flow_over(sighting, motion)
+        velocity = _flow_over(detection, motion)
     else:
         return None
-    variances = [_centre_variance(sighting, grid, settings), _km(settings.flow_error_m_s) ** 2]
-    return _course(np.array([sighting.ground, velocity]), np.diag(variances))
+    variances = [_centre_variance(detection, grid, settings), _km_per_15min(settings.flow_error_m_s) ** 2]
+    return _course(np.array([detection.ground, velocity]), np.diag(variances))
 
 
 def next_course(
     track: TrackState,
-    sighting: Detection,
+    detection: Detection,
     motion: Flow | None,
     reshaped: bool,
     grid: Grid,
     settings: TrackingSettings,
 ) -> Course | None:
-    course = track.course or first_course(track.last, None, motion, grid, settings)
+    """Updates the filter with a detection and the flow. `reshaped` tells of a split or merge."""
+    course = track.course or initial_course(track.last, None, motion, grid, settings)
     if course is None:
         return None
-    quarters = (sighting.time - track.last.time) / QUARTER_HOUR
+    quarters = (detection.time - track.last.time) / QUARTER_HOUR
     step = np.array([[1, quarters], [0, 1]])
     # The centre of a cell that changes its size moves without the storm moving.
     jump_km = (
         JUMP_KM
         if reshaped
-        else JUMP_PER_RADIUS_CHANGE * (_radius_km(sighting, grid) - _radius_km(track.last, grid))
+        else JUMP_PER_RADIUS_CHANGE * (_radius_km(detection, grid) - _radius_km(track.last, grid))
     )
-    wander = np.array([[jump_km**2, 0], [0, quarters * _km(settings.velocity_change_m_s) ** 2]])
+    wander = np.array([[jump_km**2, 0], [0, quarters * _km_per_15min(settings.velocity_change_m_s) ** 2]])
     estimate = step @ [course.position, course.velocity]
     covariance = step @ course.covariance @ step.T + wander
 
-    measurements = [(0, sighting.ground, _centre_variance(sighting, grid, settings))]
+    measurements = [(0, detection.ground, _centre_variance(detection, grid, settings))]
     if motion:
-        measurements.append((1, _flow_over(sighting, motion), _km(settings.flow_error_m_s) ** 2 / quarters))
+        measurements.append(
+            (1, _flow_over(detection, motion), _km_per_15min(settings.flow_error_m_s) ** 2 / quarters)
+        )
     for row, value, variance in measurements:
         gain = covariance[:, row] / (covariance[row, row] + variance)
         estimate = estimate + gain[:, None] * (value - estimate[row])
@@ -72,19 +75,19 @@ def _course(estimate: Floats, covariance: Floats) -> Course:
     return Course(position, velocity, (first, second))
 
 
-def _flow_over(sighting: Detection, motion: Flow) -> Floats:
-    samples = sighting.pixels[:: math.ceil(len(sighting.pixels) / MAX_SAMPLES)]
+def _flow_over(detection: Detection, motion: Flow) -> Floats:
+    samples = detection.pixels[:: math.ceil(len(detection.pixels) / MAX_SAMPLES)]
     return motion.at(samples.astype(float)).sum(axis=0) / len(samples)
 
 
-def _centre_variance(sighting: Detection, grid: Grid, settings: TrackingSettings) -> float:
-    return settings.centre_error_km**2 + (ERROR_PER_RADIUS * _radius_km(sighting, grid)) ** 2
+def _centre_variance(detection: Detection, grid: Grid, settings: TrackingSettings) -> float:
+    return settings.centre_error_km**2 + (ERROR_PER_RADIUS * _radius_km(detection, grid)) ** 2
 
 
-def _radius_km(sighting: Detection, grid: Grid) -> float:
-    return math.sqrt(len(sighting.pixels) * math.prod(grid.spacing_km) / math.pi)
+def _radius_km(detection: Detection, grid: Grid) -> float:
+    return math.sqrt(len(detection.pixels) * math.prod(grid.spacing_km) / math.pi)
 
 
-def _km(speed_m_s: float) -> float:
-    """Per 15 minutes."""
+def _km_per_15min(speed_m_s: float) -> float:
+    """Converts a speed to km per 15 minutes."""
     return speed_m_s * QUARTER_HOUR.total_seconds() / 1000

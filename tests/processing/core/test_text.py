@@ -2,7 +2,7 @@ import pytest
 
 from processing.core.settings.cloud_model import CloudModel
 from processing.core.text import decode
-from processing.pipeline.products.cloud_classes.builtin_model import shipped_model
+from processing.pipeline.products.cloud_classes.builtin_model import builtin_cloud_model
 
 WESTERN = "Zürich \u2013 Málaga, 5 €, 47°\n"
 WORLD = "Шереметьево, Kraków, 東京 🌩 \u22123\n"
@@ -29,6 +29,6 @@ def test_an_empty_file_is_no_cause_for_a_warning(caplog):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_a_model_file_reads_however_it_is_saved(tmp_path, encoding):
-    model = shipped_model().model_copy(update={"description": WESTERN})
+    model = builtin_cloud_model().model_copy(update={"description": WESTERN})
     (tmp_path / "model.json").write_text(model.to_json(), encoding, newline="\r\n")
     assert CloudModel.read(tmp_path / "model.json") == model

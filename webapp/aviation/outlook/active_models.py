@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 
 from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.cb_model import CbModel
-from processing.pipeline.outlook.model import OutlookModel, shipped_model
+from processing.pipeline.outlook.model import OutlookModel, builtin_outlook_model
 from webapp.aviation.outlook.models import Attempt, Subject
 from webapp.weather.regions.models import Region
 
@@ -24,9 +24,9 @@ class ActiveModels:
     def cb_name(self) -> str:
         return self.cb.name if self.cb else "built-in equations"
 
-    def given_to(self, sites: Sequence[Aerodrome]) -> list[Aerodrome]:
-        """An aerodrome's own Cb model wins."""
-        return [replace(site, model=self.cb) if self.cb and not site.model else site for site in sites]
+    def assign_cb_model(self, aerodromes: Sequence[Aerodrome]) -> list[Aerodrome]:
+        """Gives the region's Cb model to each aerodrome that has none of its own."""
+        return [replace(each, model=self.cb) if self.cb and not each.model else each for each in aerodromes]
 
     def fitted_on(self, day: date, bounds: Sequence[float]) -> bool:
         """Whether the outlook has seen this day here, so that its scores flatter it."""
@@ -46,23 +46,27 @@ class ActiveModels:
 
 
 def models_for(slug: str, simulated: bool) -> ActiveModels:
+    """Returns a region's newest adopted models, or else the built-in ones."""
     newest = {each.subject: each for each in adopted(slug, simulated).reverse()}
     outlook, cb = newest.get(Subject.OUTLOOK), newest.get(Subject.CB)
     return ActiveModels(
-        _outlook_model(outlook.pk, outlook.time) if outlook else shipped_model(),
+        _outlook_model(outlook.pk, outlook.time) if outlook else builtin_outlook_model(),
         _cb_model(cb.pk, cb.time) if cb else None,
         outlook.fitted_until if outlook else None,
     )
 
 
 def adopted(slug: str, simulated: bool) -> QuerySet[Attempt]:
-    """Newest first. What was learned from simulated data serves only simulated frames."""
+    """Returns a region's adopted models, newest first.
+
+    What was learned from simulated data serves only simulated frames.
+    """
     attempts = Attempt.objects.filter(region__slug=slug, verdict=Attempt.Verdict.ADOPTED).defer("document")
     return attempts if simulated else attempts.filter(simulated=False)
 
 
 def only_simulated(region: Region) -> bool:
-    """Once a region has a real frame, its simulated ones count for nothing."""
+    """True if a region has only simulated frames. Once it has a real one, they count for nothing."""
     return region.simulated and not region.frames.filter(simulated=False).exists()
 
 

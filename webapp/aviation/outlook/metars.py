@@ -1,4 +1,4 @@
-"""Cb results beside the stored METARs."""
+"""Scores Cb results against the stored METARs."""
 
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, time, timedelta
@@ -29,7 +29,7 @@ def span_of(day: date) -> tuple[datetime, datetime]:
 
 
 def score_cb(region: Region) -> None:
-    """Each day that has new frames or METARs is scored afresh, so doing it twice changes nothing."""
+    """Scores afresh each day that has new frames or METARs, so doing it twice changes nothing."""
     now, last_id = timezone.now(), MetarReport.objects.aggregate(last=Max("id"))["last"] or 0
     frames, days = region.frames.all(), set[date]()
     if done := CbScoring.objects.filter(region=region).first():
@@ -42,7 +42,7 @@ def score_cb(region: Region) -> None:
 
 
 def observed_on(region: Region, day: date, simulated: bool) -> dict[int, str]:
-    """What the METARs say, by the primary key of the nearest result."""
+    """Returns the class in each of a day's METARs, by the primary key of the nearest result."""
     reports = MetarReport.objects.filter(time__range=span_of(day))
     results = Result.objects.filter(
         frame__region=region,
@@ -61,7 +61,7 @@ def observed_on(region: Region, day: date, simulated: bool) -> dict[int, str]:
 
 
 def results_of(keys: Sequence[int]) -> tuple[list[int], ReportColumns]:
-    """With their predictors, and the keys of those that still exist."""
+    """Loads results with their predictors. Returns the keys of those that still exist, and their columns."""
     rows = [
         row
         for start in range(0, len(keys), 900)
@@ -69,17 +69,23 @@ def results_of(keys: Sequence[int]) -> tuple[list[int], ReportColumns]:
             "pk", "predictors", *COLUMNS
         )
     ]
-    predictors = {name: np.array([row[1].get(name) for row in rows], float) for name in PREDICTORS}
+    predictors = {name: np.array([values.get(name) for _, values, *_ in rows], float) for name in PREDICTORS}
     return [row[0] for row in rows], _columns([row[2:] for row in rows], predictors)
 
 
 def _columns(rows: Sequence[tuple], predictors: dict[str, np.ndarray] | None = None) -> ReportColumns:
-    icao, said, season, daylight = (np.array([row[place] for row in rows], str) for place in (1, 2, 4, 5))
-    time_s, probability = (
-        np.array([row[0].timestamp() for row in rows]),
-        np.array([row[3] for row in rows], float),
+    times, icao, cb_class, probability, season, daylight = (
+        zip(*rows, strict=True) if rows else [()] * len(COLUMNS)
     )
-    return ReportColumns(time_s, icao, said, probability, season, daylight, predictors or {})
+    return ReportColumns(
+        np.array([each.timestamp() for each in times]),
+        np.array(icao, str),
+        np.array(cb_class, str),
+        np.array(probability, float),
+        np.array(season, str),
+        np.array(daylight, str),
+        predictors or {},
+    )
 
 
 def _days(rows: QuerySet) -> set[date]:
@@ -87,7 +93,7 @@ def _days(rows: QuerySet) -> set[date]:
 
 
 def _score_day(region: Region, day: date) -> None:
-    """Real METARs say nothing about simulated storms."""
+    """Replaces a day's Cb tally. Simulated results are left out, as real METARs say nothing about them."""
     observed = observed_on(region, day, simulated=False)
     keys, results = results_of(list(observed))
     tally = Tally()
@@ -101,13 +107,13 @@ def _score_day(region: Region, day: date) -> None:
                 day=day,
                 subject=Subject.CB,
                 simulated=False,
-                fitted_on=_redone_after_learning(region, day),
+                fitted_on=_reprocessed_after_refit(region, day),
                 forecast=tally.to_list(),
             )
 
 
-def _redone_after_learning(region: Region, day: date) -> bool:
+def _reprocessed_after_refit(region: Region, day: date) -> bool:
     stored_at = region.frames.filter(time__range=span_of(day)).aggregate(last=Max("stored_at"))["last"]
-    taken = [Attempt.Verdict.ADOPTED, Attempt.Verdict.UNDONE]
-    learned = region.attempts.filter(subject=Subject.CB, verdict__in=taken, fitted_until__gte=day)
+    once_used = [Attempt.Verdict.ADOPTED, Attempt.Verdict.UNDONE]
+    learned = region.attempts.filter(subject=Subject.CB, verdict__in=once_used, fitted_until__gte=day)
     return learned.filter(time__lt=stored_at).exists()

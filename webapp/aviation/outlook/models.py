@@ -53,7 +53,7 @@ class Forecast(models.Model):
 
 
 class Predictors(models.Model):
-    """Apart from their forecast, which is read far more often, and kept for good."""
+    """Holds predictors apart from their forecast, which is read far more often and kept for good."""
 
     forecast = models.OneToOneField(Forecast, models.CASCADE, primary_key=True, related_name="predictors")
     format_version = models.PositiveSmallIntegerField(default=FORMAT_VERSION)
@@ -64,11 +64,14 @@ class Predictors(models.Model):
 
     @classmethod
     def of(cls, forecast: Forecast, table: Field) -> "Predictors":
-        """From (predictor, lead, aerodrome). Three digits are more than any of them is good for."""
+        """Packs a table of (predictor, lead, aerodrome).
+
+        Three digits are more than any of them is good for.
+        """
         return cls(forecast=forecast, packed=zlib.compress(table.astype("<f2").tobytes(), 1))
 
     def table(self, aerodromes: int) -> Field:
-        """Predictors that came after these were stored are unknown."""
+        """Unpacks the table. Predictors that were added after it was stored are unknown."""
         _check_version(self.format_version)
         stored = np.frombuffer(zlib.decompress(self.packed), "<f2").reshape(-1, LEADS, aerodromes)
         table = np.full((len(PREDICTORS), LEADS, aerodromes), np.nan, np.float32)

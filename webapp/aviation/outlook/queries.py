@@ -29,7 +29,10 @@ class StoredOutlook(NamedTuple):
 
 
 def outlooks_for(results: Iterable[Result]) -> dict[int, StoredOutlook]:
-    """By the result's primary key, in one query. A result that has no outlook is left out."""
+    """Returns the outlooks by their result's primary key, in one query.
+
+    A result that has none is left out.
+    """
     wanted: dict[int, dict[int, int]] = {}
     for result in results:
         wanted.setdefault(result.frame_id, {})[result.aerodrome_id] = result.pk
@@ -42,18 +45,22 @@ def outlooks_for(results: Iterable[Result]) -> dict[int, StoredOutlook]:
 
 
 def leads_in(records: np.ndarray) -> dict[int, list[Lead]]:
-    """By the aerodrome's primary key."""
-    chances = records["probability"].astype(float).round(4)
-    columns = records["aerodrome"], np.where(np.isnan(chances), np.array(None), chances), records["basis"]
+    """Unpacks stored records into leads, by the aerodrome's primary key."""
+    probabilities = records["probability"].astype(float).round(4)
+    columns = (
+        records["aerodrome"],
+        np.where(np.isnan(probabilities), np.array(None), probabilities),
+        records["basis"],
+    )
     return {
         aerodrome: [
             {
                 "lead_minutes": lead,
-                "thunderstorm_probability": chance,
+                "thunderstorm_probability": probability,
                 "basis": BASES[bits],
                 "inputs": INPUT_SETS[bits],
             }
-            for lead, chance, bits in zip(OUTLOOK_LEADS_MINUTES, *by_lead, strict=True)
+            for lead, probability, bits in zip(OUTLOOK_LEADS_MINUTES, *by_lead, strict=True)
         ]
         for aerodrome, *by_lead in zip(*(column.tolist() for column in columns), strict=True)
     }

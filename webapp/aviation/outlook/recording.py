@@ -5,13 +5,13 @@ from datetime import timedelta
 
 import numpy as np
 
-from processing.core.records import aerodrome as site
+from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.flashes import Flashes
 from processing.learning.verification.outlook import REMEMBERED, ScoredCircles, outcome, persistence
 from processing.pipeline.outlook.events import SETTLED
 from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
 from processing.pipeline.outlook.probabilities import AerodromeOutlook
-from webapp.aviation.aerodromes.models import Aerodrome
+from webapp.aviation.aerodromes.models import Aerodrome as StoredAerodrome
 from webapp.aviation.outlook.active_models import ActiveModels
 from webapp.aviation.outlook.models import RECORD, Forecast, Predictors
 from webapp.aviation.outlook.queries import BASES
@@ -24,17 +24,20 @@ PLACE = ["aerodrome", *ScoredCircles._fields]
 def save_forecast(
     frame: Frame,
     outlooks: Sequence[AerodromeOutlook],
-    sites: Sequence[site.Aerodrome],
+    aerodromes: Sequence[Aerodrome],
     flashes: Flashes | None,
     models: ActiveModels,
 ) -> None:
-    """Runs within the frame's transaction, with the region locked, and before the alerts are judged."""
-    ledger, ids = TallyUpdate(frame.region_id), dict(Aerodrome.objects.values_list("icao", "id"))
+    """Stores a frame's outlook, and scores the earlier ones that its lightning settles.
+
+    Call it within the frame's transaction, with the region locked, and before the alerts are judged.
+    """
+    tally_update, ids = TallyUpdate(frame.region_id), dict(StoredAerodrome.objects.values_list("icao", "id"))
     outlooks = [each for each in outlooks if each.icao in ids]
-    records = _records(outlooks, {each.icao: each for each in sites}, ids)
+    records = _records(outlooks, {each.icao: each for each in aerodromes}, ids)
     if outlooks:
         if old := Forecast.objects.filter(pk=frame.pk).first():
-            ledger.take_back(old)
+            tally_update.subtract(old)
             _keep_outcomes(old.records(), records)
             old.delete()
         records["persistence"] = persistence(flashes, frame.time, _circles(records))
@@ -49,20 +52,20 @@ def save_forecast(
         )
         table = np.stack([each.predictors for each in outlooks]).T
         Predictors.of(forecast, table).save(force_insert=True)
-        ledger.enter(forecast)
+        tally_update.add(forecast)
     if flashes:
-        _settle(frame, flashes, ledger)
-    ledger.save()
+        _settle(frame, flashes, tally_update)
+    tally_update.save()
 
 
 def _records(
-    outlooks: Sequence[AerodromeOutlook], sites: dict[str, site.Aerodrome], ids: dict[str, int]
+    outlooks: Sequence[AerodromeOutlook], aerodromes: dict[str, Aerodrome], ids: dict[str, int]
 ) -> np.ndarray:
     records = np.zeros(len(outlooks), RECORD)
     if outlooks:
         records["aerodrome"] = [ids[each.icao] for each in outlooks]
         for name in ScoredCircles._fields:
-            records[name] = [getattr(sites[each.icao], name) for each in outlooks]
+            records[name] = [getattr(aerodromes[each.icao], name) for each in outlooks]
         records["probability"] = np.array([each.probabilities for each in outlooks], float)
         records["basis"] = [[BASES.index(basis) for basis in each.bases] for each in outlooks]
         records["outcome"] = np.nan
@@ -70,14 +73,17 @@ def _records(
 
 
 def _keep_outcomes(old: np.ndarray, new: np.ndarray) -> None:
-    """A reprocessed range ends before the lightning that settled its last hour."""
+    """Copies known outcomes: a reprocessed range ends before the lightning that settled its last hour."""
     outcomes = dict(zip(old[PLACE].tolist(), old["outcome"], strict=True))
     for row, place in enumerate(new[PLACE].tolist()):
         new["outcome"][row] = outcomes.get(place, np.nan)
 
 
-def _settle(frame: Frame, flashes: Flashes, ledger: TallyUpdate) -> None:
-    """A lead stays open while its time was not watched, since a feed may catch up."""
+def _settle(frame: Frame, flashes: Flashes, tally_update: TallyUpdate) -> None:
+    """Records the outcome of earlier outlooks.
+
+    A lead stays open while its time was not watched, since a feed may catch up.
+    """
     oldest = frame.time - REMEMBERED - timedelta(minutes=OUTLOOK_LEADS_MINUTES[-1])
     recent = Forecast.objects.filter(
         region=frame.region_id, time__range=(oldest, frame.time - SETTLED), simulated=frame.simulated
@@ -90,10 +96,10 @@ def _settle(frame: Frame, flashes: Flashes, ledger: TallyUpdate) -> None:
                 continue
             seen = outcome(flashes, frame.time, forecast.time + timedelta(minutes=lead), _circles(records))
             if (known := ~np.isnan(seen)).any():
-                ledger.take_back(forecast, [lead])
+                tally_update.subtract(forecast, [lead])
                 records["outcome"][known, column] = seen[known]
                 forecast.packed, forecast.settled_leads = records.tobytes(), [*forecast.settled_leads, lead]
-                ledger.enter(forecast, [lead])
+                tally_update.add(forecast, [lead])
                 changed[forecast.pk] = forecast
     Forecast.objects.bulk_update(changed.values(), ["packed", "settled_leads"])
 

@@ -58,6 +58,7 @@ class SkillReport:
 
 
 def report(region: Region, start: date, end: date) -> SkillReport:
+    """Sums a region's daily tallies from the start day to the end day into scores."""
     simulated = only_simulated(region)
     rows = list(region.tallies.filter(simulated=simulated, day__range=(start, end)))
     rows = [row for row in rows if Tally.from_list(row.forecast).contingency() != (0, 0, 0, 0)]
@@ -105,7 +106,7 @@ def _skill(lead_minutes: int, rows: Sequence[DailyTally]) -> Skill:
         brier_skill_interval=None if math.isnan(low) else (float(low), float(high)),
         persistence=sum(references, Tally()).compute() if references else None,
         reliability=[
-            Bin(step / 10, round(cases), *((float(said), float(seen)) if cases else (None, None)))
-            for step, (cases, said, seen) in enumerate(zip(*whole.reliability(), strict=True))
+            Bin(step / 10, round(cases), *((float(mean), float(frequency)) if cases else (None, None)))
+            for step, (cases, mean, frequency) in enumerate(zip(*whole.reliability(), strict=True))
         ],
     )

@@ -24,21 +24,24 @@ class _Key(NamedTuple):
 
 
 class TallyUpdate:
-    """Take a forecast back before it changes, and enter it after, so that nothing counts twice."""
+    """Collects changes to the daily tallies.
+
+    Subtract a forecast before it changes, and add it after, so that nothing counts twice.
+    """
 
     def __init__(self, region_id: int) -> None:
         self._region_id = region_id
         self._sums: dict[_Key, Floats] = defaultdict(lambda: np.zeros((2, SIZE)))
         self._fitted_on: dict[_Key, bool] = {}
 
-    def enter(self, forecast: Forecast, leads: Sequence[int] = OUTLOOK_LEADS_MINUTES) -> None:
-        self._add(forecast, leads, 1)
+    def add(self, forecast: Forecast, leads: Sequence[int] = OUTLOOK_LEADS_MINUTES) -> None:
+        self._accumulate(forecast, leads, 1)
 
-    def take_back(self, forecast: Forecast, leads: Sequence[int] = OUTLOOK_LEADS_MINUTES) -> None:
-        self._add(forecast, leads, -1)
+    def subtract(self, forecast: Forecast, leads: Sequence[int] = OUTLOOK_LEADS_MINUTES) -> None:
+        self._accumulate(forecast, leads, -1)
 
     def save(self) -> None:
-        """The region must be locked."""
+        """Writes the changes. The region must be locked."""
         if not self._sums:
             return
         stored = DailyTally.objects.filter(
@@ -67,7 +70,7 @@ class TallyUpdate:
             update_fields=["fitted_on", "forecast", "persistence"],
         )
 
-    def _add(self, forecast: Forecast, leads: Sequence[int], sign: int) -> None:
+    def _accumulate(self, forecast: Forecast, leads: Sequence[int], sign: int) -> None:
         records = forecast.records()
         for lead in leads:
             column = OUTLOOK_LEADS_MINUTES.index(lead)

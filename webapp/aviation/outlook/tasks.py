@@ -8,8 +8,8 @@ def score_metars() -> None:
     from webapp.weather.regions.leases import lease
     from webapp.weather.regions.models import Region
 
-    with lease("scoring") as ours:
-        for region in Region.objects.all() if ours else ():
+    with lease("scoring") as acquired:
+        for region in Region.objects.all() if acquired else ():
             score_cb(region)
 
 
@@ -19,7 +19,7 @@ def learn() -> None:
     from webapp.aviation.outlook.learning.attempts import request_due, run_waiting
     from webapp.weather.regions.leases import lease
 
-    with lease("learning") as ours:
-        if ours:
+    with lease("learning") as acquired:
+        if acquired:
             request_due()
             list(run_waiting())

@@ -69,7 +69,7 @@ def prepare_frame(
     `watch` has run since before the scene was read. `on_analysed` is called before the images are drawn.
     """
     models = models_for(slug, scene.simulated)
-    aerodromes = models.given_to(watched_aerodromes(map_bounds(scene.grid)))
+    aerodromes = models.assign_cb_model(watched_aerodromes(map_bounds(scene.grid)))
     watch.lap("reading")
     analysis, state = analyse(
         scene, state, settings_from(overrides or {}), aerodromes=aerodromes, outlook_model=models.outlook

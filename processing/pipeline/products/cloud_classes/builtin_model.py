@@ -7,5 +7,5 @@ from processing.core.settings.cloud_model import CloudModel
 
 
 @cache
-def shipped_model() -> CloudModel:
+def builtin_cloud_model() -> CloudModel:
     return CloudModel.from_json(files(__package__).joinpath("model.json").read_text("utf-8"))

@@ -33,7 +33,10 @@ Features = dict[str, Field]
 
 @dataclass(frozen=True)
 class CloudScene:
-    """The newest image in `memory`. A feature is NaN where its input is missing."""
+    """Computes the cloud features of the newest image in `memory`.
+
+    A feature is NaN where its input is missing.
+    """
 
     memory: SatelliteMemory
     atmosphere: Atmosphere

@@ -15,7 +15,10 @@ _BY_HAZARD = np.array([CloudClass.NO_HIGH_CLOUD, *range(CloudClass.NO_HIGH_CLOUD
 
 
 def classify(features: Features, sets: Iterable[SignatureSet]) -> Field:
-    """Each point by the first set whose features it has. NaN if there is none, or it is in no trained box."""
+    """Classes each point by the first set whose features it has.
+
+    It is NaN if there is none, or the point is in no trained box.
+    """
     shape = next(iter(features.values())).shape
     classes, waiting = np.full(shape, np.nan, np.float32), np.ones(shape, bool)
     known = {name: np.isfinite(values) for name, values in features.items()}
@@ -38,7 +41,7 @@ def scales(names: Sequence[str]) -> Field:
 
 
 def _decide(points: Field, chosen: SignatureSet) -> Field:
-    """For points as (feature, point)."""
+    """Classes points, given as (feature, point), by one set of signatures."""
     scale = scales(chosen.features)
     means = np.array([each.mean for each in chosen.signatures], np.float32)
     origin = means.mean(axis=0)  # near the points, or single precision would not do

@@ -14,14 +14,14 @@ NO_IMAGE = "no satellite image: no cloud top height"
 NO_VAPOUR = "no water vapour channel: cloud top height takes all cloud as opaque, so thin cloud reads too low"
 
 
-def compute(given: ProductInputs) -> ProductResult:
+def compute(inputs: ProductInputs) -> ProductResult:
     """Computes the height and flight level of each cloud top, and the emissivity of thin cloud."""
-    image, atmosphere = given.situation.image, given.situation.atmosphere
+    image, atmosphere = inputs.situation.image, inputs.situation.atmosphere
     if image is None:
         return ProductResult(notes=(NO_IMAGE,))
-    if image.time != given.situation.time:
+    if image.time != inputs.situation.time:
         return ProductResult()
-    settings = given.settings.products.cloud_top
+    settings = inputs.settings.products.cloud_top
 
     def gridded(title: str, units: str, values: Field) -> GriddedField:
         return GriddedField(title, units, image.time, {0: values}, as_seen=True)

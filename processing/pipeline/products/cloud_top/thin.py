@@ -34,9 +34,9 @@ def vapour_top_k(water_vapour_k: Field, clear_k: float, slant_k: Field | float =
     """The temperature of a black top that gives this signal (equation 4). NaN if it shows no cloud."""
     seen_k, top_k = _signal_of_tops(clear_k)
     from_above_k = water_vapour_k + slant_k
-    telling = from_above_k <= clear_k - LEAST_SIGNAL_K
+    cloudy = from_above_k <= clear_k - LEAST_SIGNAL_K
     found = np.full(water_vapour_k.shape, np.nan, np.float32)
-    found[telling] = np.interp(from_above_k[telling], seen_k, top_k)
+    found[cloudy] = np.interp(from_above_k[cloudy], seen_k, top_k)
     return found - slant_k
 
 

@@ -19,7 +19,7 @@ def vapour_interest(difference_k: Field, settings: OceanicSettings) -> Field:
 
 
 def tropopause_interest(gap_k: Field, settings: OceanicSettings) -> Field:
-    """Asks the same of the IR window alone: is the top near the tropopause?"""
+    """Stands in for water vapour with the IR window alone, by the top's nearness to the tropopause."""
     return _rising(gap_k, settings.shallow_tropopause_gap_k, settings.deep_tropopause_gap_k)
 
 
@@ -32,7 +32,7 @@ def class_interest(classes: Field, settings: OceanicSettings) -> Field:
 
 
 def fuse(top: Field, depth: Field, kind: Field) -> Field:
-    """From 0 to 4."""
+    """Adds up the three interests, to between 0 and 4."""
     by_pixel = top + depth
     # A box's class also falls on the clear pixels in it. Alone it could never reach 2.5.
     return np.where(by_pixel == 0, np.float32(0), by_pixel + CLASS_WEIGHT * kind)

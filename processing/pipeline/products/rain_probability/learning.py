@@ -51,7 +51,10 @@ def tally(places: Entries, rain_share: Field) -> Field:
 
 
 def probability(learned: Field, places: Entries, settings: RainProbabilitySettings) -> Field:
-    """From the best pair of channels that has learned enough about such cloud. NaN if none has."""
+    """Looks up the probability of rain in the best pair of channels that has learned enough about such cloud.
+
+    It is NaN if none has.
+    """
     method: Callable[[Field, Field], Field] = by_table if settings.method == "table" else by_discriminant
     found = np.full(places.shape[1:], np.nan, np.float32)
     for (dry, rain), place in zip(learned, places, strict=True):

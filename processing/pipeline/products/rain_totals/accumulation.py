@@ -19,7 +19,10 @@ def rain_rate_mm_h(reflectivity_dbz: Field, hail_cap_dbz: float) -> Field:
 
 
 def mean_rate_mm_h(before: Field, now: Field, travel: Flow | None) -> Field:
-    """Over the step. The echoes glide from one image to the other, or they would leave a string of beads."""
+    """Averages the rain rate between two images.
+
+    The echoes glide from one to the other, or they would leave a string of beads.
+    """
     in_place = (np.where(np.isnan(before), now, before) + np.where(np.isnan(now), before, now)) / 2
     wet = in_place > 0
     if travel is None or not wet.any():

@@ -21,7 +21,7 @@ class Slice(NamedTuple):
 
     @classmethod
     def of(cls, start_s: int, end_s: int, amounts: Field) -> "Slice":
-        """The amounts are two images: the rain in mm, and the seconds for which it was watched."""
+        """Packs two images: the rain in mm, and the seconds for which it was watched."""
         packed = zlib.compress(amounts.astype(np.float16).tobytes(), 1)
         return cls(start_s, end_s, np.frombuffer(packed, np.uint8))
 
@@ -29,30 +29,30 @@ class Slice(NamedTuple):
         return np.frombuffer(zlib.decompress(self.packed.data), np.float16).astype(np.float32).reshape(2, -1)
 
 
-def recall(memory: Mapping[str, np.ndarray]) -> list[Slice]:
+def slices_from(memory: Mapping[str, np.ndarray]) -> list[Slice]:
     spans = ((name.split(), packed) for name, packed in memory.items())
     return sorted(
         (Slice(int(start), int(end), packed) for (start, end), packed in spans), key=lambda s: s.end_s
     )
 
 
-def remember(slices: Iterable[Slice]) -> dict[str, np.ndarray]:
+def memory_from(slices: Iterable[Slice]) -> dict[str, np.ndarray]:
     return {f"{each.start_s} {each.end_s}": each.packed for each in slices}
 
 
-def tidied(slices: Iterable[Slice], now_s: int) -> list[Slice]:
-    """Without what is too old, and with the slices that end in one interval of the clock joined."""
+def compacted(slices: Iterable[Slice], now_s: int) -> list[Slice]:
+    """Drops the slices that are too old, and joins those that end in one interval of the clock."""
 
     def interval(each: Slice) -> tuple[int, int]:
         length_s = RECENT_SLICE_S if each.end_s > now_s - HOUR_S else OLD_SLICE_S
         return length_s, (each.end_s - 1) // length_s
 
-    kept = (each for each in slices if each.end_s > now_s - PERIODS_HOURS[-1] * HOUR_S)
-    return [_joined(list(group)) for _, group in groupby(kept, interval)]
+    recent = (each for each in slices if each.end_s > now_s - PERIODS_HOURS[-1] * HOUR_S)
+    return [_joined(list(group)) for _, group in groupby(recent, interval)]
 
 
 def sums(slices: Sequence[Slice], now_s: int, shape: tuple[int, int]) -> dict[int, Field]:
-    """The amounts of each period. A slice that began before a period counts by its share within it."""
+    """Sums the amounts of each period. A slice that began before a period counts by its share within it."""
     totals = {hours: np.zeros((2, *shape), np.float32) for hours in PERIODS_HOURS}
     for each in slices:
         amounts = each.amounts().reshape(2, *shape)

@@ -9,25 +9,32 @@ from processing.core.settings.products import RainTotalsSettings
 from processing.core.units import QUARTER_HOUR
 from processing.pipeline.products.rain_blocks import block_grid, on_blocks
 from processing.pipeline.products.rain_totals.accumulation import mean_rate_mm_h, rain_rate_mm_h
-from processing.pipeline.products.rain_totals.history import HOUR_S, Slice, recall, remember, sums, tidied
+from processing.pipeline.products.rain_totals.history import (
+    HOUR_S,
+    Slice,
+    compacted,
+    memory_from,
+    slices_from,
+    sums,
+)
 from processing.pipeline.products.records import GriddedField, ProductInputs, ProductResult
 
 BLOCK_KM, MOST_BLOCKS_ACROSS = 2.0, 768
 ROUNDING = 0.002  # of a share of time, as it is stored
 
 
-def compute(given: ProductInputs) -> ProductResult:
+def compute(inputs: ProductInputs) -> ProductResult:
     """Adds a new radar image's rain to the history, and sums the last hour and the last six."""
-    radar, settings = given.situation.radar, given.settings.products.rain_totals
+    radar, settings = inputs.situation.radar, inputs.settings.products.rain_totals
     if radar is None:
         return ProductResult(notes=("No rain totals: they need radar.",))
-    if radar.time != given.situation.time:
+    if radar.time != inputs.situation.time:
         return ProductResult()
-    blocks = block_grid(given.situation.grid, BLOCK_KM, MOST_BLOCKS_ACROSS)
-    now_s, slices = int(radar.time.timestamp()), recall(given.memory)
-    if newest := _newest_slice(given.state.radar, slices[-1].end_s if slices else 0, blocks, settings):
+    blocks = block_grid(inputs.situation.grid, BLOCK_KM, MOST_BLOCKS_ACROSS)
+    now_s, slices = int(radar.time.timestamp()), slices_from(inputs.memory)
+    if newest := _newest_slice(inputs.state.radar, slices[-1].end_s if slices else 0, blocks, settings):
         slices.append(newest)
-    slices = tidied(slices, now_s)
+    slices = compacted(slices, now_s)
 
     fields, notes = {}, []
     for hours, (rain_mm, seen_s) in sums(slices, now_s, blocks.shape).items():
@@ -43,13 +50,16 @@ def compute(given: ProductInputs) -> ProductResult:
             notes.append(
                 f"{title} is scaled up where radar saw only part of that time, {least:.0%} at least."
             )
-    return ProductResult(fields, remember(slices), tuple(notes))
+    return ProductResult(fields, memory_from(slices), tuple(notes))
 
 
 def _newest_slice(
     radar: RadarMemory, counted_s: int, blocks: Grid, settings: RainTotalsSettings
 ) -> Slice | None:
-    """None after a gap. A block that only one of the two images sees was watched for half of the step."""
+    """Returns the rain between the last two images, or None after a gap.
+
+    A block that only one of the two sees was watched for half of the step.
+    """
     if len(radar.images) < 2:
         return None
     earlier, image = radar.images[-2:]

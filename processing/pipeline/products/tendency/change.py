@@ -13,7 +13,7 @@ SQUARE_SIGMA_KM = 3.0  # stands for Meteotrend's squares of 8 km; finer changes 
 
 
 def steering(memory: SatelliteMemory, spacing: Spacing, settings: MotionSettings) -> Flow | None:
-    """Per 15 minutes. Smoothed, or the matching would take a cloud's growth for motion."""
+    """Returns the motion per 15 minutes, smoothed, or the matching would take a cloud's growth for motion."""
     motion = memory.motion.get(ImagerChannel.IR_WINDOW)
     if motion is None:
         return None
@@ -26,7 +26,10 @@ def steering(memory: SatelliteMemory, spacing: Spacing, settings: MotionSettings
 def tendency(
     memory: SatelliteMemory, motion: Flow, spacing: Spacing, channel: ImagerChannel = ImagerChannel.IR_WINDOW
 ) -> Field | None:
-    """In K per 15 minutes; a rising top is negative. None if either image lacks the channel."""
+    """Returns the change along the motion, in K per 15 minutes; a rising top is negative.
+
+    It is None if either image lacks the channel.
+    """
     earlier, now = memory.images[0], memory.images[-1]
     if channel not in earlier.channels or channel not in now.channels:
         return None

@@ -22,7 +22,10 @@ def forecast_ir(
     leads_minutes: Sequence[int],
     settings: TendencySettings,
 ) -> Iterator[Field]:
-    """Tendency and motion are per 15 minutes. What comes from outside, or from a gap, is NaN."""
+    """Yields the IR image at each lead.
+
+    Tendency and motion are per 15 minutes. What comes from outside, or from a gap, is NaN.
+    """
     damped = settings.forecast == "damped"
     trend_k = np.nan_to_num(blur(tendency_k, settings.trend_km, spacing) if damped else tendency_k)
     warmest_k = np.fmax.reduce(ir_k, axis=None)  # a cloud that dissolves leaves the ground, no more

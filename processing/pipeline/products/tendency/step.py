@@ -7,20 +7,20 @@ from processing.pipeline.products.tendency.change import steering, tendency
 from processing.pipeline.products.tendency.forecast import forecast_ir
 
 
-def compute(given: ProductInputs) -> ProductResult:
+def compute(inputs: ProductInputs) -> ProductResult:
     """Computes the convective tendency of a new satellite image, and the IR image at each lead."""
-    image, memory = given.situation.image, given.state.satellite
+    image, memory = inputs.situation.image, inputs.state.satellite
     if image is None:
         return ProductResult(
             notes=("No convective tendency or forecast image: there is no satellite image.",)
         )
-    if image.time != given.situation.time:
+    if image.time != inputs.situation.time:
         return ProductResult()
-    spacing = given.situation.grid.spacing_km
-    motion = steering(memory, spacing, given.settings.motion)
+    spacing = inputs.situation.grid.spacing_km
+    motion = steering(memory, spacing, inputs.settings.motion)
     if motion is None or (change_k := tendency(memory, motion, spacing)) is None:
         return ProductResult(notes=("No convective tendency or forecast image: there is no earlier image.",))
-    ir_k, settings = image.channels[ImagerChannel.IR_WINDOW], given.settings.products.tendency
+    ir_k, settings = image.channels[ImagerChannel.IR_WINDOW], inputs.settings.products.tendency
     images = forecast_ir(ir_k, change_k, motion, spacing, LEADS_MINUTES, settings)
     by_lead = dict(zip(LEADS_MINUTES, images, strict=True))
     return ProductResult(

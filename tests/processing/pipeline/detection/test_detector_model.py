@@ -9,7 +9,7 @@ from processing.core.settings import settings_from
 from processing.core.settings.detector_model import DetectorModel
 from processing.core.settings.switches import with_detector_model
 from processing.pipeline.detection.core_probability import builtin_detector
-from processing.pipeline.outlook.model import OutlookModel, shipped_model
+from processing.pipeline.outlook.model import OutlookModel, builtin_outlook_model
 from tests.processing.weather import GRID, cones, ir_scene
 
 RELEASED = Path(__file__).parents[3] / "stores/ingested/models/outlook.json"
@@ -27,7 +27,7 @@ def with_bias(detector, bias):
     )
 
 
-BLIND = shipped_model().model_copy(update={"detector": with_bias(builtin_detector(), -1e3)})
+BLIND = builtin_outlook_model().model_copy(update={"detector": with_bias(builtin_detector(), -1e3)})
 
 
 def replay(settings=None, outlook_model=None):

@@ -11,8 +11,8 @@ from processing.core.records.flashes import Flashes
 from processing.core.records.scene import Scene
 from processing.inputs.tables.aerodromes import read_aerodromes
 from processing.learning.training.outlook import train_outlook
-from processing.pipeline.outlook.events import struck
-from processing.pipeline.outlook.model import LeadNetwork, OutlookModel, shipped_model
+from processing.pipeline.outlook.events import lightning_events
+from processing.pipeline.outlook.model import LeadNetwork, OutlookModel, builtin_outlook_model
 from processing.simulation.echoes import flashes, radar_image
 from processing.simulation.sky import Sky
 from tests.processing.weather import (
@@ -138,7 +138,7 @@ def always(probability):
     logit = np.log(probability / (1 - probability))
     network = Network(predictors=["radius"], lowest=[0], highest=[1], units=[[0, 0]], output=[0, logit])
     networks = tuple(LeadNetwork(lead_minutes=lead, network=network) for lead in (0, 15, 30, 45, 60))
-    return shipped_model().model_copy(update={"forecasters": networks})
+    return builtin_outlook_model().model_copy(update={"forecasters": networks})
 
 
 # 25 km for each unit of probability above a quarter, and at most 8 km.
@@ -222,7 +222,7 @@ def lightning(rows, periods):
 )
 def test_the_event_is_a_flash_in_the_watched_quarter_hour(rows, periods, event):
     # 14.8 km and 15.2 km north of the flash, and outside the network.
-    found = struck(
+    found = lightning_events(
         lightning(rows, periods), DAY, np.array([5, 5, 20.0]), np.array([52.133, 52.137, 52]), np.full(3, 15)
     )
     np.testing.assert_equal(found, [event, event * 0, np.nan])
@@ -252,7 +252,7 @@ def test_a_network_is_calibrated_though_most_quiet_cases_are_left_out():
 )
 def test_a_foreign_model_is_refused_with_its_cause(before, after, cause):
     with pytest.raises(InputError, match=cause):
-        OutlookModel.from_json(shipped_model().to_json(indent=None).replace(before, after))
+        OutlookModel.from_json(builtin_outlook_model().to_json(indent=None).replace(before, after))
 
 
 def test_training_without_lightning_says_what_it_needs():

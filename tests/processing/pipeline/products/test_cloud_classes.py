@@ -13,7 +13,7 @@ from processing.core.settings.cloud_model import FEATURES_OF, Signature, Signatu
 from processing.learning.training.cloud_classes import cloud_scenes, fit, sample
 from processing.outputs.images.product_layers.classes import LAYERS
 from processing.pipeline.products.cloud_classes import clustering
-from processing.pipeline.products.cloud_classes.builtin_model import shipped_model
+from processing.pipeline.products.cloud_classes.builtin_model import builtin_cloud_model
 from processing.pipeline.products.cloud_classes.rules import classify, majority
 from processing.simulation.sky import Sky
 from tests.processing.weather import DAY, GRID, NIGHT, clear_sky, cones, ir_scene, minutes, run, storm
@@ -170,7 +170,7 @@ def test_a_day_set_that_never_saw_a_storm_is_not_kept():
 
 
 @pytest.mark.parametrize(
-    "model", ["/etc/hostname", {"sets": []}, {**shipped_model().model_dump(), "format_version": 2}]
+    "model", ["/etc/hostname", {"sets": []}, {**builtin_cloud_model().model_dump(), "format_version": 2}]
 )
 def test_a_setting_holds_a_model_and_never_a_path(model):
     with pytest.raises(InputError, match=r"products\.cloud_classes\.model"):

@@ -9,7 +9,7 @@ from django.core.management import call_command
 
 from processing.core.records.aerodrome import Aerodrome as Site
 from processing.pipeline.aerodromes.builtin_models import RADAR_RULE
-from processing.pipeline.outlook.model import shipped_model
+from processing.pipeline.outlook.model import builtin_outlook_model
 from processing.pipeline.outlook.predictors import INPUTS, PREDICTORS
 from processing.pipeline.outlook.probabilities import apply_model
 from tests.commands.storm_files import storm_files
@@ -42,7 +42,9 @@ def add_days(region, days, as_shipped=False, simulated=False, count=1100):
         records["outcome"] = np.nan
         records["outcome"][:, 0] = table[ECHO, 0] + random.normal(0, 0.3, count) > 0.7
         if as_shipped:
-            records["outcome"][:, 0] = random.random(count) < apply_model(shipped_model(), 0, table[:, 0])[0]
+            records["outcome"][:, 0] = (
+                random.random(count) < apply_model(builtin_outlook_model(), 0, table[:, 0])[0]
+            )
         fields = {"time": frame.time, "simulated": simulated, "fitted_on": False, "settled_leads": [0]}
         forecast = Forecast.objects.create(frame=frame, region=region, packed=records.tobytes(), **fields)
         Predictors.of(forecast, table).save()
@@ -53,7 +55,7 @@ def newest(subject="outlook"):
 
 
 def upload(client, region, **changes):
-    document = shipped_model().model_copy(update={"name": "Ours"} | changes).to_json()
+    document = builtin_outlook_model().model_copy(update={"name": "Ours"} | changes).to_json()
     return client.post(
         f"{PAGE}add/", {"region": region.pk, "file": SimpleUploadedFile("m.json", document.encode())}
     )
@@ -72,15 +74,15 @@ def test_a_better_model_is_adopted_and_once_undone_stays_out(north, admin_client
     assert won.brier < won.rival_brier and won.cases == 5500
     assert skill()["outlook_model"] == {"name": won.name, "origin": "refitted", "fitted_until": "2025-07-03"}
     table = np.zeros((len(PREDICTORS), 1), np.float32)
-    assert apply_model(model, 30, table)[0] == apply_model(shipped_model(), 30, table)[0]
+    assert apply_model(model, 30, table)[0] == apply_model(builtin_outlook_model(), 30, table)[0]
     table[[PREDICTORS.index(name) for name in INPUTS["radar"]]] = np.nan
-    assert apply_model(model, 0, table)[0] == apply_model(shipped_model(), 0, table)[0]
+    assert apply_model(model, 0, table)[0] == apply_model(builtin_outlook_model(), 0, table)[0]
     assert b"by more than chance" in admin_client.get(f"{PAGE}{won.pk}/change/").content
 
     admin_client.post(PAGE, {"action": "undo", "_selected_action": [won.pk]})
     add_days(north, [9])
     learn()
-    assert (newest().verdict, models_for("north", False).outlook) == ("undone", shipped_model())
+    assert (newest().verdict, models_for("north", False).outlook) == ("undone", builtin_outlook_model())
     add_days(north, [38])
     attempts.request_due()
     assert newest().verdict == "waiting"
@@ -92,7 +94,7 @@ def test_a_model_that_only_fits_its_own_days_is_refused(north, capsys):
     call_command("refit", "--region", "north")
     assert newest().verdict == "refused" and newest().brier > newest().rival_brier
     assert "refused. It is not better" in capsys.readouterr().out
-    assert models_for("north", False).outlook is shipped_model()
+    assert models_for("north", False).outlook is builtin_outlook_model()
 
 
 def test_simulated_days_do_not_train_a_real_region(north):
@@ -108,7 +110,7 @@ def test_a_model_of_simulated_data_serves_no_real_frame(north, admin_client):
     Region.objects.update(simulated=True)
     upload(admin_client, north, description="Simulated data.")
     assert models_for("north", True).outlook.name == "Ours"
-    assert models_for("north", False).outlook is shipped_model()
+    assert models_for("north", False).outlook is builtin_outlook_model()
 
 
 def test_the_cb_model_learns_from_metars_and_an_aerodromes_own_still_wins(north):
@@ -130,7 +132,7 @@ def test_the_cb_model_learns_from_metars_and_an_aerodromes_own_still_wins(north)
         300,
     )
     models = models_for("north", False)
-    plain, own = models.given_to([Site("AAAA", 52, 5), Site("BBBB", 52, 5, model=RADAR_RULE)])
+    plain, own = models.assign_cb_model([Site("AAAA", 52, 5), Site("BBBB", 52, 5, model=RADAR_RULE)])
     assert (plain.model.name, own.model) == (newest("cb").name, RADAR_RULE)
     assert {"radar", "satellite"} in [each.instruments for each in models.cb.equations]
 
@@ -143,7 +145,10 @@ def test_an_uploaded_model_is_used_from_the_next_frame(admin_client, tmp_path):
     assert b"not an outlook model" in upload(admin_client, Region.objects.get(), format_version=9).content
     assert upload(admin_client, Region.objects.get()).status_code == 302
     list(Ingestion(Target("a"), paths[:2], pytest.fail).run())
-    assert [each.model for each in Forecast.objects.order_by("time")] == [shipped_model().name, "Ours"]
+    assert [each.model for each in Forecast.objects.order_by("time")] == [
+        builtin_outlook_model().name,
+        "Ours",
+    ]
     assert b"Uploaded, and not compared" in admin_client.get(PAGE).content
 
 

@@ -1,4 +1,4 @@
-"""The life of an attempt: asked for, run, and perhaps adopted and undone."""
+"""Requests, runs, adopts and undoes the refits of a region's models."""
 
 import logging
 from collections.abc import Iterator
@@ -20,12 +20,16 @@ PAUSE_AFTER_UNDO = timedelta(days=30)
 
 
 def request(region: Region, subject: str) -> None:
+    """Queues a refit, unless one is waiting."""
     if not region.attempts.filter(subject=subject, verdict=Verdict.WAITING).exists():
         Attempt.objects.create(region=region, subject=subject, data_day=_data_day(region))
 
 
 def request_due() -> None:
-    """Once for each new day of a region's data, so that neither a restart nor an idle archive repeats it."""
+    """Queues a refit once for each new day of a region's data.
+
+    So neither a restart nor an idle archive repeats it.
+    """
     for region in Region.objects.all():
         if (day := _data_day(region)) and region.forecasts.exists():
             for subject in Subject:
@@ -36,7 +40,10 @@ def request_due() -> None:
 
 
 def run_waiting() -> Iterator[Attempt]:
-    """Each once it is done. The caller holds the lease, so any that is marked as running has died."""
+    """Runs the waiting refits, and yields each when it is done.
+
+    The caller holds the lease, so any that is marked as running has died.
+    """
     Attempt.objects.filter(verdict=Verdict.RUNNING).update(verdict=Verdict.FAILED, reason="It was cut off.")
     while attempt := Attempt.objects.filter(verdict=Verdict.WAITING).last():
         row = Attempt.objects.filter(pk=attempt.pk)
@@ -52,13 +59,18 @@ def run_waiting() -> Iterator[Attempt]:
 
 @transaction.atomic
 def undo(attempts: QuerySet[Attempt]) -> list[Attempt]:
-    """Those that were adopted. Later models are built on an earlier one, so they go with it."""
+    """Takes adopted models out of use, and returns them.
+
+    Later models are built on an earlier one, so they go with it.
+    """
     undone = []
     for attempt in attempts.filter(verdict=Verdict.ADOPTED).order_by("id"):
         region = Region.objects.select_for_update().get(pk=attempt.region_id)
-        heirs = region.attempts.filter(subject=attempt.subject, verdict=Verdict.ADOPTED, id__gte=attempt.pk)
-        undone += list(heirs)
-        heirs.update(verdict=Verdict.UNDONE, data_day=_data_day(region))
+        with_later = region.attempts.filter(
+            subject=attempt.subject, verdict=Verdict.ADOPTED, id__gte=attempt.pk
+        )
+        undone += list(with_later)
+        with_later.update(verdict=Verdict.UNDONE, data_day=_data_day(region))
     return undone
 
 
@@ -73,7 +85,7 @@ def _run(attempt: Attempt) -> None:
     region, attempt.verdict = attempt.region, Verdict.TOO_LITTLE
     attempt.simulated, attempt.data_day = only_simulated(region), _data_day(region)
     current = models_for(region.slug, attempt.simulated)
-    name = f"{region.slug} refit {attempt.pk}{' (simulated)' * attempt.simulated}"
+    name = f"{region.slug} refit {attempt.pk}{' (simulated)' if attempt.simulated else ''}"
     try:
         if attempt.data_day is None:
             raise TooFewCasesError("The region has no frames.")
@@ -83,31 +95,31 @@ def _run(attempt: Attempt) -> None:
         attempt.reason = str(error)
         attempt.save(force_update=True)
         return
-    contest, needed = trial.contest, MIN_TEST_EVENTS[attempt.subject]
+    comparison, needed = trial.comparison, MIN_TEST_EVENTS[attempt.subject]
     attempt.name, attempt.rival, attempt.cases, attempt.events = (
         name,
         trial.rival,
-        contest.cases,
-        contest.events,
+        comparison.cases,
+        comparison.events,
     )
     attempt.fitted_until, attempt.tested_until = trial.days.fitting[-1], trial.days.testing[-1]
-    if contest.cases:
-        attempt.brier, attempt.rival_brier = (round(each, 6) for each in contest.briers())
+    if comparison.cases:
+        attempt.brier, attempt.rival_brier = (round(each, 6) for each in comparison.briers())
     with transaction.atomic():
         Region.objects.select_for_update().get(pk=region.pk)
-        if not contest.is_decidable(needed):
+        if not comparison.is_decidable(needed):
             attempt.reason = (
-                f"The test days have {contest.events} events. It takes {needed}, and as many without."
+                f"The test days have {comparison.events} events. It takes {needed}, and as many without."
             )
-        elif objection := contest.objection() or _overtaken(attempt, trial.rival):
+        elif objection := comparison.objection() or _changed_meanwhile(attempt, trial.rival):
             attempt.verdict, attempt.reason = Verdict.REFUSED, objection
         else:
             attempt.verdict, attempt.document = Verdict.ADOPTED, trial.candidate.to_json(indent=None)
-            attempt.reason = f"It is better on {len(contest.squares)} later days, by more than chance."
+            attempt.reason = f"It is better on {len(comparison.squares)} later days, by more than chance."
         attempt.save(force_update=True)
 
 
-def _overtaken(attempt: Attempt, rival: str) -> str | None:
+def _changed_meanwhile(attempt: Attempt, rival: str) -> str | None:
     now = models_for(attempt.region.slug, attempt.simulated)
     name = now.outlook.name if attempt.subject == Subject.OUTLOOK else now.cb_name
     later = attempt.region.attempts.filter(

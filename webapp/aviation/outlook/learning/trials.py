@@ -44,11 +44,11 @@ class Trial(NamedTuple):
     candidate: OutlookModel | CbModel
     rival: str
     days: DaySplit
-    contest: ModelComparison
+    comparison: ModelComparison
 
 
 class TooFewCasesError(Exception):
-    """Says what is lacking."""
+    """The history is too short for a refit. The message says what is lacking."""
 
 
 def try_outlook(history: History, current: ActiveModels, name: str) -> Trial:
@@ -61,15 +61,15 @@ def try_outlook(history: History, current: ActiveModels, name: str) -> Trial:
     sample = sample_cases((table, outcomes) for _, table, outcomes in _frames(settled, days.fitting))
     if (candidate := refit_outlook(current.outlook, sample, name)) is None:
         raise TooFewCasesError("The days for fitting have too few cases with lightning, or without.")
-    contest = ModelComparison()
+    comparison = ModelComparison()
     for day, table, outcomes in _frames(settled, days.testing):
         for column, lead in enumerate(OUTLOOK_LEADS_MINUTES):
-            ours, theirs = (
+            of_candidate, of_current = (
                 apply_model(each, lead, table[:, column])[0].astype(float)
                 for each in (candidate, current.outlook)
             )
-            contest.add(day, ours, theirs, outcomes[column])
-    return Trial(candidate, current.outlook.name, days, contest)
+            comparison.add(day, of_candidate, of_current, outcomes[column])
+    return Trial(candidate, current.outlook.name, days, comparison)
 
 
 def try_cb(history: History, current: ActiveModels, name: str) -> Trial:
@@ -92,12 +92,12 @@ def try_cb(history: History, current: ActiveModels, name: str) -> Trial:
         candidate = refit_cb(current.cb, pairs(days.fitting), name)
     except InputError as error:
         raise TooFewCasesError(f"There is {error}.") from None
-    contest = ModelComparison()
+    comparison = ModelComparison()
     for day in days.testing:
         cases = pairs([day])
-        ours, theirs = (cb_probabilities(each, cases.results) for each in (candidate, current.cb))
-        contest.add(day, ours, theirs, (cases.observed == CbClass.CB).astype(float))
-    return Trial(candidate, current.cb_name, days, contest)
+        of_candidate, of_current = (cb_probabilities(each, cases.results) for each in (candidate, current.cb))
+        comparison.add(day, of_candidate, of_current, (cases.observed == CbClass.CB).astype(float))
+    return Trial(candidate, current.cb_name, days, comparison)
 
 
 def _split(days: list[date], truth: str) -> DaySplit:
@@ -109,7 +109,7 @@ def _split(days: list[date], truth: str) -> DaySplit:
 
 
 def _frames(forecasts: QuerySet[Forecast], days: Sequence[date]) -> Iterator[tuple[date, Field, Floats]]:
-    """Evenly spaced and one at a time: the day, the predictors and the outcomes."""
+    """Yields the day, predictors and outcomes of evenly spaced frames, one at a time."""
     chosen = forecasts.filter(time__range=(span_of(days[0])[0], span_of(days[-1])[1])).order_by("time")
     keys = list(chosen.values_list("pk", flat=True))
     for key in keys[:: len(keys) // MAX_FRAMES + 1]:
