@@ -43,7 +43,7 @@ api: list[URLPattern | URLResolver] = [
 
 urlpatterns = [
     path("api/v1/", include(api)),
-    # Not public: these are the map's own, and may change. A frame gives the URLs of its images.
+    # Images and tiles are public. Clients take their URLs from a frame's `images` and `tiles`.
     re_path(r"^(?P<name>images/[-\w]{1,100}/[-\w]{1,100}\.\w{1,8})\Z", regions.image, name="image"),
     re_path(
         r"^(?P<name>images/[-\w]{1,100}/[-\w]{1,100}\.zip)/(?P<z>\d\d?)/(?P<x>\d{1,7})/(?P<y>\d{1,7})\.png\Z",

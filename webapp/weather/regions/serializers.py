@@ -1,5 +1,4 @@
 from django.urls import get_script_prefix
-from drf_spectacular.utils import extend_schema_serializer
 from rest_framework import serializers
 
 from webapp.weather.regions.models import DETAIL, Frame, Region
@@ -36,7 +35,6 @@ class InputSerializer(serializers.Serializer):
     time = serializers.DateTimeField()
 
 
-@extend_schema_serializer(exclude_fields=["tiles"])
 class FrameSerializer(serializers.ModelSerializer):
     inputs = InputSerializer(many=True)
     notes = serializers.ListField(child=serializers.CharField())
@@ -46,8 +44,9 @@ class FrameSerializer(serializers.ModelSerializer):
     products = serializers.SerializerMethodField(
         help_text="The fields that can be downloaded, and `hazard_areas`."
     )
-    # Not public. For each image that is only an overview, the URL of its tiles, with {z}, {x} and {y}.
-    tiles = serializers.SerializerMethodField()
+    tiles = serializers.SerializerMethodField(
+        help_text="For each image that is only an overview, the URL of its tiles, with {z}, {x} and {y}."
+    )
 
     class Meta:
         model = Frame

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 from django.utils import timezone
+from drf_spectacular.generators import SchemaGenerator
 from PIL import Image
 
 from processing.core.geometry.grid import Grid
@@ -59,3 +60,8 @@ def test_tiles_are_behind_the_login(client, tiles, settings):
     assert client.get(tiles(z=6, x=33, y=30)).status_code == 200
     settings.CBWATCH_LOGIN_REQUIRED = True
     assert client.get(tiles(z=6, x=33, y=30)).status_code == 401
+
+
+def test_the_schema_publishes_the_tiles():
+    frame = SchemaGenerator().get_schema(public=True)["components"]["schemas"]["Frame"]
+    assert frame["properties"]["tiles"]["additionalProperties"] == {"type": "string"}
