@@ -1,12 +1,14 @@
-"""Token buckets in the process's memory: no query, and constant time a request."""
+"""Limits each address's requests, in the process's memory.
+
+DRF's throttles cover only its own views, and cannot allow a burst that is earned back at another rate.
+"""
 
 import math
-from collections import OrderedDict
-from threading import Lock
-from time import monotonic
+from datetime import timedelta
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
+from throttled import MemoryStore, Throttled, per_duration
 
 from webapp.system.access.error_pages import API, refusal
 from webapp.system.access.limits import Respond
@@ -18,40 +20,27 @@ LOGINS_AT_ONCE = 240  # an office at the start of its day
 LOGINS_PER_MINUTE = 30
 
 
-class Allowance:
-    """Each client may make `burst` requests at once, and earns them back at a steady rate."""
-
-    def __init__(self, burst: float, per_minute: float) -> None:
-        self._burst, self._per_s = burst, per_minute / 60
-        self._left: OrderedDict[str, tuple[float, float]] = OrderedDict()
-        self._lock = Lock()
-
-    def wait_s(self, client: str) -> float:
-        """Zero if the request may go ahead, and then it is counted."""
-        with self._lock:
-            now = monotonic()
-            left, then = self._left.pop(client, (self._burst, now))
-            left = min(self._burst, left + (now - then) * self._per_s)
-            self._left[client] = (left - 1 if left >= 1 else left, now)
-            if len(self._left) > MAX_CLIENTS:
-                self._left.popitem(last=False)
-        return max(0, (1 - left) / self._per_s)
+def _allowance(burst: float, per_minute: float) -> Throttled:
+    """Lets each client make `burst` requests at once, and earn them back at a steady rate."""
+    # Per hundred minutes, since the library takes whole numbers.
+    quota = per_duration(timedelta(minutes=100), round(100 * per_minute), int(burst))
+    return Throttled(using="gcra", quota=quota, store=MemoryStore(options={"MAX_SIZE": MAX_CLIENTS}))
 
 
 def _client(request: HttpRequest) -> str:
     """One IPv6 subscriber has a whole /64."""
     address = address_of(request.META.get("REMOTE_ADDR", ""))
-    return address.packed[:8].hex() if address else ""
+    return address.packed[:8].hex() if address else "unknown"
 
 
 def throttled(respond: Respond) -> Respond:
     rate = settings.CBWATCH_REQUESTS_PER_MINUTE
     download_rate = max(1, rate / REQUESTS_PER_DOWNLOAD)
     # Apart, so that a greedy script or a password guesser does not darken the maps in the same office.
-    requests, downloads = Allowance(rate, rate), Allowance(download_rate, download_rate)
-    logins = Allowance(LOGINS_AT_ONCE, LOGINS_PER_MINUTE)
+    requests, downloads = _allowance(max(1, rate), max(1, rate)), _allowance(download_rate, download_rate)
+    logins = _allowance(LOGINS_AT_ONCE, LOGINS_PER_MINUTE)
 
-    def allowance_for(request: HttpRequest) -> Allowance | None:
+    def allowance_for(request: HttpRequest) -> Throttled | None:
         path = request.path_info
         if request.method == "POST" and path.endswith("/login/"):
             return logins
@@ -62,7 +51,8 @@ def throttled(respond: Respond) -> Respond:
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         allowance = allowance_for(request)
-        if allowance and (wait_s := math.ceil(allowance.wait_s(_client(request)))):
+        if allowance and (result := allowance.limit(_client(request))).limited:
+            wait_s = max(1, math.ceil(result.state.retry_after))
             response = refusal(request, 429, f"Too many requests from your address. Try again in {wait_s} s.")
             response["Retry-After"] = wait_s
             return response

@@ -4,6 +4,7 @@ import threading
 from ipaddress import ip_network
 
 import pytest
+from django.contrib.auth.models import AnonymousUser
 from waitress import create_server
 
 from webapp import server
@@ -18,7 +19,7 @@ REGIONS = "/api/v1/regions/"
 @pytest.fixture
 def clock(monkeypatch):
     now_s = [0.0]
-    monkeypatch.setattr(throttling, "monotonic", lambda: now_s[0])
+    monkeypatch.setattr("throttled.utils.now_mono_f", lambda: now_s[0])
     return now_s
 
 
@@ -41,13 +42,21 @@ def test_downloads_and_logins_run_out_without_stopping_the_map(client, db, setti
     assert client.get(REGIONS).status_code == 200
 
 
-def test_an_office_of_200_viewers_is_not_cut_off(settings, clock):
+def test_an_office_of_200_viewers_is_not_cut_off(rf, clock):
     # All open the map at once and poll at the eager rate, and five play an animation that is never cached.
-    rate = settings.CBWATCH_REQUESTS_PER_MINUTE
-    allowance = throttling.Allowance(rate, rate)
-    assert not any(allowance.wait_s("office") for _ in range(200 * 12))
+    respond, request = throttling.throttled(lambda _: "answered"), rf.get(REGIONS)
+    assert {respond(request) for _ in range(200 * 12)} == {"answered"}
     for clock[0] in range(600):
-        assert not any(allowance.wait_s("office") for _ in range(200 // 2 + 5 * 8))
+        assert {respond(request) for _ in range(200 // 2 + 5 * 8)} == {"answered"}
+
+
+def test_logins_come_in_a_burst_and_then_one_every_two_seconds(rf, clock):
+    respond, request = throttling.throttled(lambda _: "answered"), rf.post("/login/")
+    request.user = AnonymousUser()
+    assert [respond(request) for _ in range(241)].count("answered") == 240
+    assert respond(request)["Retry-After"] == "2"
+    clock[0] += 4
+    assert [respond(request) for _ in range(3)].count("answered") == 2
 
 
 @pytest.mark.parametrize(
