@@ -86,10 +86,10 @@ def time_routes() -> None:
     from django.test import Client
     from django.test.utils import CaptureQueriesContext
 
-    from webapp.server import freeze_start_up
+    from webapp.preload import preload
 
     client, addresses = Client(headers=GZIP), routes()
-    freeze_start_up()  # as the server does
+    preload()  # as the server does
     print(f"{'':70} median ms  p95 ms  CPU ms  queries     kB")
     for name, address in addresses.items():
         with CaptureQueriesContext(connection) as captured:

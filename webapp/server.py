@@ -1,6 +1,5 @@
 """The web server that `serve` and `demo` run."""
 
-import gc
 import os
 import socket
 from collections.abc import Callable
@@ -8,11 +7,10 @@ from typing import NamedTuple
 
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
-from django.urls import get_resolver
 from waitress import create_server
 
 from processing.core.errors import InputError
-from webapp.imports import load_in_turn
+from webapp.preload import preload
 from webapp.system.access.limits import MAX_HEADER_BYTES, MAX_UPLOAD_BYTES, only_utf8
 
 THREADS = 8
@@ -27,7 +25,7 @@ class Server(NamedTuple):
 
 
 def listen(host: str, port: int) -> Server:
-    """Requests queue from now on, and are answered once the server runs."""
+    """Opens the port and loads the libraries. Requests queue until the server runs."""
     host = host.strip("[]") or "0.0.0.0"
     name = f"[{host}]" if ":" in host else host
     try:
@@ -51,15 +49,8 @@ def listen(host: str, port: int) -> Server:
         channel_timeout=IDLE_S,
         cleanup_interval=1,
     )
-    freeze_start_up()
-    load_in_turn()
+    preload()
     return Server(f"http://{EVERY_ADDRESS.get(host, name)}:{listener.getsockname()[1]}/", server.run)
-
-
-def freeze_start_up() -> None:
-    """Or every full collection would walk through all that the imports made, and hold up a request."""
-    get_resolver().url_patterns  # noqa: B018, it imports the views
-    gc.freeze()
 
 
 def allowed_hosts(host: str, name: str) -> list[str]:

@@ -1,0 +1,37 @@
+"""Imports all that requests and tasks use, before a server starts its threads.
+
+Python locks each module singly, so two threads that enter a cycle of imports at different points, as in
+xarray and dask, meet half-made modules and fail. Other commands import a library only where they use it.
+"""
+
+import gc
+from importlib import import_module
+from importlib.util import find_spec
+from pkgutil import walk_packages
+
+import numba
+from PIL import Image
+
+# Those that our functions import when they run, and what the libraries then import likewise.
+LIBRARIES = """
+    airportsdata bs4 contourpy eccodes h5netcdf.legacyapi matplotlib.backends.backend_agg
+    matplotlib.figure metpy.calc obstore.store openpyxl pyorbital.astronomy rasterio requests
+    scipy.interpolate scipy.ndimage scipy.spatial sklearn.ensemble sklearn.neural_network xarray xlrd xradar
+"""
+# satpy loads the module for a format itself, under the readers' lock.
+EXTRAS = "dask.array hdf5plugin satpy.composites satpy.modifiers upath"
+
+
+def preload() -> None:
+    """Imports our own modules, the libraries, and the extras that are installed. Django must be set up."""
+    gc.disable()  # imports make many objects, and no garbage
+    for package in map(import_module, ("processing", "webapp")):
+        for module in walk_packages(package.__path__, f"{package.__name__}."):
+            import_module(module.name)
+    installed = [name for name in EXTRAS.split() if find_spec(name.partition(".")[0])]
+    for name in LIBRARIES.split() + installed:
+        import_module(name)
+    Image.preinit()
+    numba.njit(lambda: 0)()  # it imports half of itself for its first function
+    gc.freeze()  # or every full collection would walk through them, and hold up a request
+    gc.enable()
