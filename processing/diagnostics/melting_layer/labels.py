@@ -68,4 +68,5 @@ def read_periods(source: Source) -> LabelledPeriods:
     ):
         if wrong.any():
             raise table.error(int(wrong.argmax()), name, problem)
-    return LabelledPeriods(*(each[order] for each in (start_s, end_s, np.array(answers), bottom_m, top_m)))
+    present = np.array(answers)
+    return LabelledPeriods(start_s[order], end_s[order], present[order], bottom_m[order], top_m[order])
