@@ -17,12 +17,12 @@ def create_data_folder(folder: Path) -> None:
 
 
 def set_up_lock(folder: Path) -> FileLock:
-    """Held by one process at a time, since several may start together on an empty folder."""
+    """Lets one process at a time set up, since several may start together on an empty folder."""
     return FileLock(folder / "set-up.lock")
 
 
 def stored_secret_key(folder: Path) -> str:
-    """Generated on first use, and readable only by its owner."""
+    """Reads the secret key. The first call generates it, into a file that only its owner can read."""
     path = folder / "secret-key"
     with set_up_lock(folder):
         path.touch(mode=0o600)

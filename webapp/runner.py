@@ -1,4 +1,4 @@
-"""With no broker, the periodic tasks run in threads of the serving process."""
+"""Runs the periodic tasks in threads of the serving process, where there is no broker."""
 
 import logging
 from threading import Event, Thread

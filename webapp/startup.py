@@ -19,7 +19,7 @@ _SET_UP_SQLSTATES = ("42501", "42P01", "3F000")  # PostgreSQL: no privilege, no 
 
 @contextmanager
 def configured() -> Iterator[None]:
-    """Within this, a wrong setting or a failing database is one line for the user."""
+    """Sets Django up, and turns a wrong setting or a failing database into one line for the user."""
     # The variable may be left over from work on another Django project.
     os.environ["DJANGO_SETTINGS_MODULE"] = "webapp.settings"
     try:
@@ -37,6 +37,7 @@ def configured() -> Iterator[None]:
 
 @contextmanager
 def migrated() -> Iterator[None]:
+    """Sets Django up as `configured` does, and brings the database up to date."""
     with configured():
         with set_up_lock(settings.DATA_DIR):
             call_command("migrate", interactive=False, verbosity=0)

@@ -10,7 +10,7 @@ M_TRIM_THRESHOLD, M_MMAP_MAX = -1, -4  # from glibc's malloc.h
 
 @cache
 def tune_allocation() -> None:
-    """Call it after the imports."""
+    """Tunes the garbage collector and glibc's allocator. Call it after the imports."""
     gc.freeze()  # or every full collection would walk through all that the libraries have loaded
     if platform.libc_ver()[0] == "glibc":
         # It would hand each large array back to the kernel, which then has to clear new pages for the next.

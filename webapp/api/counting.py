@@ -7,30 +7,30 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from webapp.api.paging import PageParameters, Pages
-from webapp.api.parameters import checked
+from webapp.api.parameters import query_parameters
 
 COUNTED_AHEAD = 1000
 MAX_OFFSET = 2**62  # the databases take no more than 64 bits
 
 
-class _Ahead(Paginator):
-    """One query both finds the page and counts what follows it, so the list's rows should be short."""
+class _CountingAheadPaginator(Paginator):
+    """Finds the page and counts what follows it in one query, so the list's rows should be short."""
 
     exact = True
 
     def page(self, number: Any) -> Page:
         offset = min((number - 1) * self.per_page, MAX_OFFSET)
-        found = list(self.object_list[offset : offset + self.per_page + COUNTED_AHEAD])
-        self.exact = len(found) < self.per_page + COUNTED_AHEAD
-        self.count = offset + len(found) if found else 0
-        return Page(found[: self.per_page], self.validate_number(number), self)
+        rows = list(self.object_list[offset : offset + self.per_page + COUNTED_AHEAD])
+        self.exact = len(rows) < self.per_page + COUNTED_AHEAD
+        self.count = offset + len(rows) if rows else 0
+        return Page(rows[: self.per_page], self.validate_number(number), self)
 
 
 class PagesCountedAhead(Pages):
-    django_paginator_class = _Ahead
+    django_paginator_class = _CountingAheadPaginator
 
     def get_page_number(self, request: Request, paginator: Paginator) -> int:
-        return checked(PageParameters, request)["page"]
+        return query_parameters(PageParameters, request)["page"]
 
     def get_paginated_response(self, data: Any) -> Response:
         response = super().get_paginated_response(data)

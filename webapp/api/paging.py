@@ -2,7 +2,7 @@ from rest_framework import serializers
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
 
-from webapp.api.parameters import checked
+from webapp.api.parameters import query_parameters
 
 DEFAULT_PAGE_SIZE = 100
 MAX_PAGE_SIZE = 1000
@@ -19,4 +19,4 @@ class Pages(PageNumberPagination):
     page_size_query_description = f"From 1 to {MAX_PAGE_SIZE}; {DEFAULT_PAGE_SIZE} by default."
 
     def get_page_size(self, request: Request) -> int:
-        return checked(PageParameters, request)["page_size"]
+        return query_parameters(PageParameters, request)["page_size"]

@@ -10,8 +10,8 @@ from rest_framework.request import Request
 YEARS = range(1900, 3000)
 
 
-def checked(parameters: type[serializers.Serializer], request: Request) -> dict[str, Any]:
-    """The values given, or a 400 that names each bad one."""
+def query_parameters(parameters: type[serializers.Serializer], request: Request) -> dict[str, Any]:
+    """Validates the query and returns its values, or raises a 400 that names each bad one."""
     serializer = parameters(data=request.query_params)
     serializer.is_valid(raise_exception=True)
     return serializer.validated_data
@@ -38,6 +38,6 @@ class Period(serializers.Serializer):
         return attrs
 
 
-class Code(serializers.CharField):
+class UpperCase(serializers.CharField):
     def to_internal_value(self, data: Any) -> str:
         return super().to_internal_value(data).upper()

@@ -21,7 +21,7 @@ def _check(values: Iterable[Any], depth: int = 0) -> None:
 
 
 class JsonParser(parsers.BaseParser):
-    """Stricter than the standard one: no NaN, no infinity and no half characters."""
+    """Parses a JSON object strictly: no NaN, no infinity and no lone surrogates."""
 
     media_type = "application/json"
 

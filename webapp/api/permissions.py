@@ -3,7 +3,7 @@ from rest_framework.request import Request
 
 
 class OnlyStaffWrite(BasePermission):
-    """The default, so that a new route is never open to writing by oversight."""
+    """Lets only staff write. It is the default, so that no new route is open by oversight."""
 
     def has_permission(self, request: Request, view: object) -> bool:
         return request.method in SAFE_METHODS or request.user.is_staff

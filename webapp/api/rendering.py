@@ -9,7 +9,7 @@ from processing.outputs.files.geojson import to_json
 
 
 class JsonRenderer(BaseRenderer):
-    """Several times faster than the standard one, and passes stored outlines through unparsed."""
+    """Writes JSON with orjson, which passes stored outlines through unparsed."""
 
     media_type = "application/json"
     format = "json"

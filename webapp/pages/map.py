@@ -11,9 +11,9 @@ from processing.outputs.images.catalogue import LAYERS, MapLayer
 from webapp.weather.regions.base_map import base_map_config
 
 
-def _described(layer: MapLayer) -> dict[str, object]:
-    told = ("name", "title", "group", "base", "switched_on", "leads", "nothing")
-    return {name: getattr(layer, name) for name in told} | asdict(layer.colours.legend())
+def _layer_config(layer: MapLayer) -> dict[str, object]:
+    fields = ("name", "title", "group", "base", "switched_on", "leads", "nothing")
+    return {name: getattr(layer, name) for name in fields} | asdict(layer.colours.legend())
 
 
 @require_safe
@@ -24,6 +24,6 @@ def map_page(request: HttpRequest) -> HttpResponse:
         "maxResultAgeMs": settings.CBWATCH_MAX_AGE.total_seconds() * 1000,
         "placesUrl": static("frontend/places.json"),
         "leads": LEADS_MINUTES,
-        "layers": [_described(layer) for layer in LAYERS],
+        "layers": [_layer_config(layer) for layer in LAYERS],
     }
     return render(request, "frontend/map.html", {"config": config})

@@ -1,4 +1,4 @@
-"""The web site and its API."""
+"""The web server and its API."""
 
 from datetime import timedelta
 from logging import LogRecord

@@ -4,7 +4,7 @@ from rest_framework import serializers
 from rest_framework.generics import ListAPIView
 
 from webapp.api.paging import PageParameters
-from webapp.api.parameters import Code, Period, checked
+from webapp.api.parameters import Period, UpperCase, query_parameters
 from webapp.aviation.aerodromes.models import Aerodrome, validate_icao
 from webapp.aviation.alerts.models import STATES, Change
 from webapp.weather.regions.parameters import RegionSlug
@@ -13,7 +13,7 @@ LOOKUPS = {"icao": "aerodrome__icao", "state": "state", "start": "time__gte", "e
 
 
 class AlertParameters(Period):
-    icao = Code(required=False, validators=[validate_icao])
+    icao = UpperCase(required=False, validators=[validate_icao])
     region = RegionSlug(required=False, help_text="Only the aerodromes within this region.")
     state = serializers.ChoiceField(STATES, required=False)
 
@@ -34,7 +34,7 @@ class AlertList(ListAPIView):
     serializer_class = AlertSerializer
 
     def get_queryset(self) -> QuerySet[Change]:
-        parameters = checked(AlertParameters, self.request)
+        parameters = query_parameters(AlertParameters, self.request)
         changes = Change.objects.history().filter(
             **{lookup: parameters[name] for name, lookup in LOOKUPS.items() if name in parameters}
         )

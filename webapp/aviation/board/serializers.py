@@ -5,7 +5,7 @@ from rest_framework import serializers
 from rest_framework.validators import UniqueValidator
 
 from processing.core.records.aerodrome_report import Explanation
-from webapp.api.parameters import Code, Period, Time
+from webapp.api.parameters import Period, Time, UpperCase
 from webapp.aviation.aerodromes.changes import EDITABLE_FIELDS
 from webapp.aviation.aerodromes.models import Aerodrome, MetarReport, Result, StoredModel, validate_icao
 from webapp.aviation.board.replies import METAR_FIELDS
@@ -70,7 +70,7 @@ class MetarSerializer(serializers.ModelSerializer):
 class AerodromeSerializer(serializers.ModelSerializer):
     """A known airport needs only its code."""
 
-    icao = Code(validators=[validate_icao, UniqueValidator(Aerodrome.objects.all())])
+    icao = UpperCase(validators=[validate_icao, UniqueValidator(Aerodrome.objects.all())])
     model = serializers.SlugRelatedField(
         slug_field="name", queryset=StoredModel.objects.all(), allow_null=True, required=False
     )

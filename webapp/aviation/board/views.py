@@ -19,7 +19,7 @@ from rest_framework.views import APIView
 
 from webapp.api.compression import gzipped
 from webapp.api.paging import PageParameters
-from webapp.api.parameters import checked
+from webapp.api.parameters import query_parameters
 from webapp.aviation.aerodromes.changes import log_change, log_deletion
 from webapp.aviation.aerodromes.models import Aerodrome, MetarReport, Result
 from webapp.aviation.board import downloads
@@ -78,7 +78,7 @@ class AerodromeList(AerodromeView):
     )
     def get(self, request: Request) -> Response:
         """The aerodromes, each with its state."""
-        parameters = checked(ListParameters, request)
+        parameters = query_parameters(ListParameters, request)
         aerodromes, region = Aerodrome.objects.all(), parameters.get("region")
         if region:
             aerodromes = aerodromes.within(*region.bounds) if region.bounds else aerodromes.none()
@@ -105,7 +105,7 @@ class AerodromeDetail(AerodromeView):
     )
     def get(self, request: Request, icao: str) -> HttpResponseBase:
         """One aerodrome with its state and history."""
-        parameters = checked(DetailParameters, request)
+        parameters = query_parameters(DetailParameters, request)
         aerodrome = get_object_or_404(aerodrome_rows(Aerodrome.objects.all()), icao=icao.upper())
         period = Q(*((lookup, parameters[name]) for name, lookup in PERIOD.items() if name in parameters))
         results = Result.objects.filter(period, aerodrome=aerodrome.id)
@@ -151,5 +151,5 @@ class FrameReport(APIView):
     @extend_schema(parameters=[ReportParameters], responses=XML)
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """One frame's aerodromes as an XML report. With no recent frame it is a 404."""
-        time = checked(ReportParameters, request).get("time") or timezone.now()
+        time = query_parameters(ReportParameters, request).get("time") or timezone.now()
         return downloads.frame_xml(frame_at(slug, time))

@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from webapp.api.parameters import Period, checked
+from webapp.api.parameters import Period, query_parameters
 from webapp.aviation.outlook.skill import report
 from webapp.weather.regions.models import Region
 
@@ -73,7 +73,7 @@ class RegionSkill(APIView):
 
     @extend_schema(parameters=[SkillParameters], responses=SkillReportSerializer)
     def get(self, request: Request, slug: str, **_: Any) -> Response:
-        region, given = get_object_or_404(Region, slug=slug), checked(SkillParameters, request)
+        region, given = get_object_or_404(Region, slug=slug), query_parameters(SkillParameters, request)
         start = given["start"].date() if "start" in given else date.min
         end = given["end"].date() if "end" in given else date.max
         last = region.tallies.filter(day__lte=end).aggregate(last=Max("day"))["last"]

@@ -28,7 +28,7 @@ from webapp.intake.feeds.storage import local_path
 from webapp.intake.feeds.upper_air import store_next_upper_air
 from webapp.intake.ingestion.files import Ingestion
 from webapp.intake.ingestion.store import Target
-from webapp.weather.radar_sites.recording import take_file
+from webapp.weather.radar_sites.recording import store_profile_file
 from webapp.weather.regions.models import Region
 
 HISTORY = timedelta(hours=1)
@@ -79,7 +79,7 @@ def _open(file: RawFile) -> None:
         try:
             contents = contents_of(path)
             if contents and contents.role == Role.PROFILES:  # they have no batch to wait for
-                take_file(file.feed.region.slug, path)
+                store_profile_file(file.feed.region.slug, path)
         except FileError as error:
             raw_files.rows([file]).update(role=Role.LIGHTNING if is_table(path) else "")
             raw_files.set_aside([file], error.detail, unexpected=isinstance(error, UnexpectedError))

@@ -7,7 +7,7 @@ from processing.inputs.readers.formats import ModelFile, read_headers
 from webapp.intake.feeds.models import RawFile, Role, Status, TakenFile
 from webapp.intake.feeds.storage import local_path
 from webapp.weather.regions.models import Region
-from webapp.weather.upper_air.store import keep
+from webapp.weather.upper_air.store import store_upper_air
 
 logger = logging.getLogger(__name__)
 
@@ -23,7 +23,9 @@ def store_next_upper_air(region: Region) -> bool:
     try:
         found = read_headers([local_path(file.stored)], logger.warning)
         models = [each.path for each in found if isinstance(each, ModelFile)]
-        keep(region, models, [each for each in found if isinstance(each, Sounding)], logger.warning)
+        store_upper_air(
+            region, models, [each for each in found if isinstance(each, Sounding)], logger.warning
+        )
     except BaseException:
         mark.delete()
         raise

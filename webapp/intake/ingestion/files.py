@@ -14,9 +14,9 @@ from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.readers.errors import once_each
 from processing.pipeline.stopwatch import Stopwatch
 from webapp.intake.ingestion.store import Target, store_scene
-from webapp.weather.radar_sites.recording import StoredProfiles, take_profiles
+from webapp.weather.radar_sites.recording import StoredProfiles, store_profiles
 from webapp.weather.regions.models import SLUG_RULE, Frame, Region, validate_slug
-from webapp.weather.upper_air.store import StoredUpperAir, keep
+from webapp.weather.upper_air.store import StoredUpperAir, store_upper_air
 
 
 class Ingestion:
@@ -56,12 +56,14 @@ class Ingestion:
         models, soundings = self._catalogue.model_files, self._catalogue.soundings
         region = Region.objects.filter(slug=self._target.slug).first() if models or soundings else None
         return (
-            keep(region, models, soundings, self._on_problem) if region and region.grid else StoredUpperAir()
+            store_upper_air(region, models, soundings, self._on_problem)
+            if region and region.grid
+            else StoredUpperAir()
         )
 
     def store_profiles(self) -> list[StoredProfiles]:
         """Stores radar sites' profiles, and returns what each file added. Call it after `run`."""
-        return list(take_profiles(self._target.slug, self._catalogue, self._on_problem))
+        return list(store_profiles(self._target.slug, self._catalogue, self._on_problem))
 
     def _accepts_future_frames(self) -> bool:
         """Reports frames dated in the future. A region with feeds refuses them: its own would be late."""

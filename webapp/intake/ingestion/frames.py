@@ -32,7 +32,7 @@ from webapp.weather.upper_air.motion import cloud_motion
 
 class FrameFiles(NamedTuple):
     images: Sequence[MapImage] = ()
-    packed_products: products.Packed | None = None
+    packed_products: products.PackedProducts | None = None
 
 
 class FrameRows(NamedTuple):

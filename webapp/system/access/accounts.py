@@ -11,13 +11,13 @@ from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from rest_framework.authtoken.models import Token
 
-from webapp.system.access.error_pages import refusal
+from webapp.system.access.error_pages import error_response
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
     """Answer a form that fails the CSRF check. Logging in expires the log-in form of every other tab."""
     if not request.path_info.endswith("/login/") or settings.CSRF_COOKIE_NAME not in request.COOKIES:
-        return refusal(request, 403, "The form has expired, or cookies are off. Load it again.")
+        return error_response(request, 403, "The form has expired, or cookies are off. Load it again.")
     destination = LoginView(request=request).get_success_url()
     if request.user.is_authenticated and request.user.get_username() == request.POST.get("username"):
         return HttpResponseRedirect(destination)

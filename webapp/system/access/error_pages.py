@@ -10,7 +10,7 @@ API = "/api/"
 FOR_PROGRAMS = (API, "/images/", "/healthz", "/metrics")
 
 
-def refusal(request: HttpRequest, status: int, detail: str) -> HttpResponse:
+def error_response(request: HttpRequest, status: int, detail: str) -> HttpResponse:
     if request.path_info.startswith(FOR_PROGRAMS):
         return JsonResponse({"detail": detail}, status=status)
     context = {"title": HTTPStatus(status).phrase.capitalize(), "status": status, "detail": detail}
@@ -18,25 +18,25 @@ def refusal(request: HttpRequest, status: int, detail: str) -> HttpResponse:
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return refusal(
+    return error_response(
         request, 400, "The request is malformed, too large, or for a host name that is not set up."
     )
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return refusal(request, 403, "Your account may not do this.")
+    return error_response(request, 403, "Your account may not do this.")
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return refusal(request, 404, "There is nothing at this address.")
+    return error_response(request, 404, "There is nothing at this address.")
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    return refusal(request, 500, "The server failed, and has logged why. Treat the storms as unknown.")
+    return error_response(request, 500, "The server failed, and has logged why. Treat the storms as unknown.")
 
 
 def locked_out(request: HttpRequest, *_: object) -> HttpResponse:
     wait_s = settings.AXES_COOLOFF_TIME.seconds
-    response = refusal(request, 429, f"Too many wrong passwords. Try again in {wait_s // 60} minutes.")
+    response = error_response(request, 429, f"Too many wrong passwords. Try again in {wait_s // 60} minutes.")
     response["Retry-After"] = wait_s
     return response

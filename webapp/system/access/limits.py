@@ -6,7 +6,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.http import HttpRequest, HttpResponseBase
 
-from webapp.system.access.error_pages import refusal
+from webapp.system.access.error_pages import error_response
 
 Respond = Callable[[HttpRequest], HttpResponseBase]
 
@@ -19,7 +19,7 @@ UTF8 = re.compile(r';\s*charset="?(utf-?8|us-ascii)"?\s*(?=;|$)', re.I)
 
 
 def only_utf8(application: WSGIApplication) -> WSGIApplication:
-    """Before any middleware, Django decodes the query with whichever of Python's codecs the client names."""
+    """Refuses other charsets, since Django decodes the query with whichever codec the client names."""
 
     def guarded(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         environ["CONTENT_TYPE"] = UTF8.sub("", environ.get("CONTENT_TYPE", ""))
@@ -35,17 +35,19 @@ def within_limits(respond: Respond) -> Respond:
     def middleware(request: HttpRequest) -> HttpResponseBase:
         path, query = request.path_info, request.META.get("QUERY_STRING", "")
         if len(path) + len(query) > MAX_ADDRESS_LENGTH:
-            return refusal(request, 414, f"An address may have {MAX_ADDRESS_LENGTH} characters at most.")
+            return error_response(
+                request, 414, f"An address may have {MAX_ADDRESS_LENGTH} characters at most."
+            )
         if query.count("&") >= MAX_PARAMETERS:
-            return refusal(request, 400, f"An address may have {MAX_PARAMETERS} parameters at most.")
+            return error_response(request, 400, f"An address may have {MAX_PARAMETERS} parameters at most.")
         # PostgreSQL fails on a NUL, even one that is only searched for.
         texts = [path, query, request.META.get("HTTP_AUTHORIZATION", ""), *request.COOKIES.values()]
         if "%00" in query or any("\0" in text for text in texts):
-            return refusal(request, 400, "An address, token or cookie may not hold a NUL character.")
+            return error_response(request, 400, "An address, token or cookie may not hold a NUL character.")
         limit = MAX_UPLOAD_BYTES if path.startswith("/admin/") else MAX_BODY_BYTES
         length = str(request.META.get("CONTENT_LENGTH", ""))
         if length.isdecimal() and float(length) > limit:
-            return refusal(request, 413, f"This request may hold {limit} bytes at most.")
+            return error_response(request, 413, f"This request may hold {limit} bytes at most.")
         return respond(request)
 
     return middleware

@@ -8,7 +8,7 @@ from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
-from webapp.system.access.error_pages import FOR_PROGRAMS, refusal
+from webapp.system.access.error_pages import FOR_PROGRAMS, error_response
 from webapp.system.access.limits import Respond
 
 OPEN_PATHS = ("/login/", "/logout/", "/healthz", "/favicon.ico")
@@ -27,7 +27,7 @@ def may_read(request: HttpRequest) -> bool:
 def _ask_for_login(request: HttpRequest) -> HttpResponseBase:
     if request.path_info == API_BROWSER or not request.path_info.startswith(FOR_PROGRAMS):
         return redirect_to_login(request.get_full_path())
-    response = refusal(request, 401, "Log in, or send the header Authorization: Token YOUR_TOKEN.")
+    response = error_response(request, 401, "Log in, or send the header Authorization: Token YOUR_TOKEN.")
     response["WWW-Authenticate"] = "Token"
     return response
 

@@ -8,8 +8,8 @@ from django.http import HttpRequest, HttpResponseBase
 from webapp.system.access.limits import Respond
 
 
-def address_of(text: str) -> IPv4Address | IPv6Address | None:
-    """Some proxies add the port, and a dual-stack socket writes IPv4 as IPv6."""
+def parse_address(text: str) -> IPv4Address | IPv6Address | None:
+    """Parses an address, or gives None. Some proxies add the port, and some sockets write IPv4 as IPv6."""
     text = text.strip()
     if text.startswith("["):
         text = text[1:].partition("]")[0]
@@ -29,9 +29,9 @@ def _is_proxy(address: IPv4Address | IPv6Address | None) -> bool:
 def behind_proxies(respond: Respond) -> Respond:
     def middleware(request: HttpRequest) -> HttpResponseBase:
         meta = request.META
-        if settings.CBWATCH_TRUSTED_PROXIES and _is_proxy(address_of(meta.get("REMOTE_ADDR", ""))):
+        if settings.CBWATCH_TRUSTED_PROXIES and _is_proxy(parse_address(meta.get("REMOTE_ADDR", ""))):
             # Each proxy appends its peer, so all to the left of the first stranger is the client's own claim.
-            for address in map(address_of, reversed(meta.get("HTTP_X_FORWARDED_FOR", "").split(","))):
+            for address in map(parse_address, reversed(meta.get("HTTP_X_FORWARDED_FOR", "").split(","))):
                 if address:
                     meta["REMOTE_ADDR"] = str(address)
                 if not _is_proxy(address):

@@ -10,9 +10,9 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
 from throttled import MemoryStore, Throttled, per_duration
 
-from webapp.system.access.error_pages import API, refusal
+from webapp.system.access.error_pages import API, error_response
 from webapp.system.access.limits import Respond
-from webapp.system.access.proxies import address_of
+from webapp.system.access.proxies import parse_address
 
 MAX_CLIENTS = 10_000
 REQUESTS_PER_DOWNLOAD = 100
@@ -27,9 +27,9 @@ def _allowance(burst: float, per_minute: float) -> Throttled:
     return Throttled(using="gcra", quota=quota, store=MemoryStore(options={"MAX_SIZE": MAX_CLIENTS}))
 
 
-def _client(request: HttpRequest) -> str:
-    """One IPv6 subscriber has a whole /64."""
-    address = address_of(request.META.get("REMOTE_ADDR", ""))
+def _client_key(request: HttpRequest) -> str:
+    """Identifies a client by its address, or by its /64, since one IPv6 subscriber has all of that."""
+    address = parse_address(request.META.get("REMOTE_ADDR", ""))
     return address.packed[:8].hex() if address else "unknown"
 
 
@@ -51,9 +51,11 @@ def throttled(respond: Respond) -> Respond:
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         allowance = allowance_for(request)
-        if allowance and (result := allowance.limit(_client(request))).limited:
+        if allowance and (result := allowance.limit(_client_key(request))).limited:
             wait_s = max(1, math.ceil(result.state.retry_after))
-            response = refusal(request, 429, f"Too many requests from your address. Try again in {wait_s} s.")
+            response = error_response(
+                request, 429, f"Too many requests from your address. Try again in {wait_s} s."
+            )
             response["Retry-After"] = wait_s
             return response
         return respond(request)

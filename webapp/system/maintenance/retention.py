@@ -17,8 +17,8 @@ from webapp.weather.upper_air.queries import REACH
 UNCLAIMED_FOR = timedelta(hours=6)
 
 
-def release_images(stored_before: datetime) -> None:
-    """Their files go with the next sweep, unless a younger frame shows them too.
+def expire_images(stored_before: datetime) -> None:
+    """Unlinks old frames' images and products. The next sweep deletes the files that no frame shows.
 
     A region's newest frame keeps its images, since it is what the map opens on.
     """
@@ -28,8 +28,8 @@ def release_images(stored_before: datetime) -> None:
             old.exclude(images={}, products={}).update(images={}, products={})
 
 
-def release_air(stored_before: datetime) -> None:
-    """Model volumes and soundings. Those that a region's newest frame can use stay, as its images do."""
+def expire_upper_air(stored_before: datetime) -> None:
+    """Deletes old model volumes and soundings, except those that a region's newest frame can use."""
     for region in Region.objects.all():
         if newest := region.frames.first():
             for rows in (region.volumes, region.soundings):
@@ -37,13 +37,13 @@ def release_air(stored_before: datetime) -> None:
                 old.exclude(time__range=(newest.time - REACH, newest.time + REACH)).delete()
 
 
-def release_quantities(stored_before: datetime) -> None:
-    """What the radar sites measured. Their layers stay."""
+def expire_radar_quantities(stored_before: datetime) -> None:
+    """Deletes the radar sites' old measurements. Their layers stay."""
     Block.objects.filter(stored_at__lt=stored_before, quantities__isnull=False).update(quantities=None)
 
 
 def drop_predictors(kept_for: timedelta) -> None:
-    """Counted from a region's newest frame, so that an archive can be learned from. Scores stay."""
+    """Deletes old predictors. Age counts from a region's newest frame, so an archive can be learned from."""
     for region in Region.objects.all():
         if newest := region.frames.first():
             Predictors.objects.filter(
@@ -52,19 +52,20 @@ def drop_predictors(kept_for: timedelta) -> None:
 
 
 def sweep() -> None:
+    """Deletes the stored files that no row names."""
     # Only this database's regions, so that a wrong DATABASE_URL cannot empty the folder.
     for region in Region.objects.all():
         written_before = timezone.now() - UNCLAIMED_FOR
-        for name in set(region.stored_files()) - _named_by(region):
+        for name in set(region.stored_files()) - _referenced_files(region):
             with suppress(FileNotFoundError):
                 if default_storage.get_modified_time(name) < written_before:
                     (discard if name.startswith("raw/") else default_storage.delete)(name)
 
 
-def _named_by(region: Region) -> set[str]:
+def _referenced_files(region: Region) -> set[str]:
     frames = Frame.objects.filter(region=region).exclude(images={}, products={}, state="").order_by()
     names = set(RawFile.objects.filter(feed__region=region).values_list("stored", flat=True))
     names.update(region.volumes.values_list("file", flat=True))
     for state, images, products in frames.values_list("state", "images", "products"):
-        names.update([state, *images.values(), *(kept["file"] for kept in products.values())])
+        names.update([state, *images.values(), *(product["file"] for product in products.values())])
     return names

@@ -11,9 +11,9 @@ def prune() -> None:
     from webapp.system.maintenance import retention
 
     if settings.CBWATCH_KEEP_IMAGES:
-        retention.release_images(timezone.now() - settings.CBWATCH_KEEP_IMAGES)
-        retention.release_air(timezone.now() - settings.CBWATCH_KEEP_IMAGES)
-        retention.release_quantities(timezone.now() - settings.CBWATCH_KEEP_IMAGES)
+        retention.expire_images(timezone.now() - settings.CBWATCH_KEEP_IMAGES)
+        retention.expire_upper_air(timezone.now() - settings.CBWATCH_KEEP_IMAGES)
+        retention.expire_radar_quantities(timezone.now() - settings.CBWATCH_KEEP_IMAGES)
     if settings.CBWATCH_KEEP_PREDICTORS:
         retention.drop_predictors(settings.CBWATCH_KEEP_PREDICTORS)
     retention.sweep()

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_safe
 
 from processing.core.units import iso_time
 from webapp.intake.feeds.models import IMAGES, Feed, RawFile
-from webapp.system.access.error_pages import refusal
+from webapp.system.access.error_pages import error_response
 from webapp.system.access.login import may_read
 from webapp.system.monitoring.models import Heartbeat
 from webapp.weather.regions.models import Frame, Region
@@ -25,7 +25,7 @@ NEVER = datetime(1900, 1, 1, tzinfo=UTC)
 
 
 def stalled_regions(now: datetime) -> QuerySet[Region]:
-    """Those that got an image, or a file not yet read, long ago and have stored no frame since."""
+    """Selects the regions that got an image, or an unread file, long ago and stored no frame since."""
     stored = Frame.objects.filter(region=OuterRef("pk")).order_by("-time").values("stored_at")[:1]
     unanswered = RawFile.objects.filter(
         feed__region=OuterRef("pk"),
@@ -60,13 +60,13 @@ def problems(now: datetime) -> Iterator[str]:
 def health(request: HttpRequest) -> HttpResponse:
     only = request.GET.get("only")
     if only not in (None, "web"):
-        return refusal(request, 400, "The one value of only is web.")
-    found, detailed = [], True
+        return error_response(request, 400, "The one value of only is web.")
+    reasons, detailed = [], True
     if not only:
         try:
             detailed = may_read(request)
-            found = list(problems(timezone.now()))
+            reasons = list(problems(timezone.now()))
         except Error:
-            found, detailed = ["The database does not answer."], not settings.CBWATCH_LOGIN_REQUIRED
-    reply = {"status": "failing" if found else "ok", **({"problems": found} if detailed else {})}
-    return JsonResponse(reply, status=503 if found else 200)
+            reasons, detailed = ["The database does not answer."], not settings.CBWATCH_LOGIN_REQUIRED
+    reply = {"status": "failing" if reasons else "ok", **({"problems": reasons} if detailed else {})}
+    return JsonResponse(reply, status=503 if reasons else 200)

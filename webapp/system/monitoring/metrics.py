@@ -25,7 +25,7 @@ MAX_STEP_FRAMES = 1000  # an archive is ingested far faster than frames come in
 
 
 def _gauge(name: str, meaning: str, labels: str, rows: Iterable[tuple]) -> Gauge:
-    """A row is its labels and then its value. An unknown value is left out, never given as zero."""
+    """Builds a gauge from rows of labels and a value. An unknown value is left out, never given as zero."""
     gauge = Gauge(f"cbwatch_{name}", meaning, labels=labels.split())
     for *names, value in rows:
         if value is not None:
@@ -71,7 +71,9 @@ def _feeds(now: datetime) -> Iterator[Gauge]:
     statuses = [status for status in Status.values if status != Status.USED]
     grouped = RawFile.objects.filter(status__in=statuses).values_list("feed", "status").annotate(Count("id"))
     counts = {(feed, status): count for feed, status, count in grouped}
-    rows = [(*key, one, counts.get((feed.pk, one), 0)) for key, feed in feeds.items() for one in statuses]
+    rows = [
+        (*key, status, counts.get((feed.pk, status), 0)) for key, feed in feeds.items() for status in statuses
+    ]
     yield _gauge("feed_files", "The feed's files that no frame has used.", f"{labels} status", rows)
 
 
@@ -83,7 +85,7 @@ def _alerts() -> Iterator[Gauge]:
     yield _gauge("channels_failing", "Alert channels whose newest attempt failed.", "", [(failing,)])
 
 
-class Installation(Collector):
+class InstallationCollector(Collector):
     def collect(self) -> Iterator[Gauge]:
         now = timezone.now()
         yield _gauge("problems", "How many problems /healthz gives.", "", [(len(list(problems(now))),)])
@@ -97,4 +99,4 @@ class Installation(Collector):
 @require_safe
 @never_cache
 def metrics(request: HttpRequest) -> HttpResponse:
-    return HttpResponse(generate_latest(Installation()), content_type=CONTENT_TYPE_PLAIN_0_0_4)
+    return HttpResponse(generate_latest(InstallationCollector()), content_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -6,5 +6,5 @@ from webapp.system.monitoring.models import Heartbeat
 
 @app.task(name="webapp.operation.tasks.heartbeat")
 def heartbeat() -> None:
-    """It runs only while the scheduler, the broker, a worker and the database all do."""
+    """Notes the time. It runs only while the scheduler, the broker, a worker and the database all do."""
     Heartbeat.objects.update_or_create(id=1, defaults={"time": timezone.now()})

@@ -24,7 +24,7 @@ MISSING = -32768
 
 
 def pack(analysis: Analysis, satellite: Satellite | None) -> bytes:
-    content, described = io.BytesIO(), {}
+    content, fields = io.BytesIO(), {}
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, field in analysis.fields.items():
             steps = {}
@@ -33,10 +33,10 @@ def pack(analysis: Analysis, satellite: Satellite | None) -> bytes:
                 counts = np.where(np.isfinite(values), np.rint(values / step), MISSING).astype("<i2")
                 with archive.open(f"{name}-{lead}.npy", "w") as member:
                     np.save(member, counts)
-            about = {key: getattr(field, key) for key in ("title", "units", "time", "as_seen", "classes")}
-            described[name] = about | {"steps": list(steps.items())}
+            metadata = {key: getattr(field, key) for key in ("title", "units", "time", "as_seen", "classes")}
+            fields[name] = metadata | {"steps": list(steps.items())}
         contents = {"format_version": FORMAT_VERSION, "satellite": satellite and asdict(satellite)}
-        archive.writestr("contents.json", orjson.dumps(contents | {"fields": described}))
+        archive.writestr("contents.json", orjson.dumps(contents | {"fields": fields}))
         if analysis.hazards is not None:
             features = [hazard_feature(area, analysis.simulated) for area in analysis.hazards]
             archive.writestr("hazards.json", orjson.dumps(features))
@@ -44,7 +44,7 @@ def pack(analysis: Analysis, satellite: Satellite | None) -> bytes:
 
 
 def _step(values: Field) -> float:
-    """A power of two, which keeps zero, whole numbers and a threshold like 2.5 exact."""
+    """Chooses a power of two as the step, which keeps zero, whole numbers and a threshold like 2.5 exact."""
     largest = float(np.abs(values).max(initial=0, where=np.isfinite(values)))
     return 2.0 ** math.ceil(math.log2(max(largest, 1) / STEPS))
 
@@ -58,21 +58,26 @@ class Archive:
 
     @property
     def satellite(self) -> Satellite | None:
-        return Satellite(**about) if (about := self._contents["satellite"]) else None
+        return Satellite(**metadata) if (metadata := self._contents["satellite"]) else None
 
     def hazard_features(self) -> list[dict[str, Any]]:
         return orjson.loads(self._zip.read("hazards.json"))
 
     def fields(self, names: Iterable[str]) -> dict[str, GriddedField]:
-        """Those of them that it holds."""
+        """Reads those of the named fields that the archive holds."""
         return {name: self._field(name) for name in names if name in self._contents["fields"]}
 
     def _field(self, name: str) -> GriddedField:
-        about, by_lead = self._contents["fields"][name], {}
-        for lead, step in about["steps"]:
+        metadata, by_lead = self._contents["fields"][name], {}
+        for lead, step in metadata["steps"]:
             counts = np.load(io.BytesIO(self._zip.read(f"{name}-{lead}.npy")))
             by_lead[lead] = np.where(counts == MISSING, np.float32(np.nan), counts * np.float32(step))
-        time = datetime.fromisoformat(about["time"])
+        time = datetime.fromisoformat(metadata["time"])
         return GriddedField(
-            about["title"], about["units"], time, by_lead, about["as_seen"], tuple(about["classes"])
+            metadata["title"],
+            metadata["units"],
+            time,
+            by_lead,
+            metadata["as_seen"],
+            tuple(metadata["classes"]),
         )

@@ -18,7 +18,7 @@ def netcdf(name: str, field: GriddedField, grid: Grid, simulated: bool) -> bytes
 
 
 def geotiff(name: str, field: GriddedField, grid: Grid, simulated: bool) -> bytes:
-    """A band for each lead."""
+    """Writes the field as a GeoTIFF, with a band for each lead."""
     from rasterio import Affine, MemoryFile
 
     with MemoryFile() as memory:

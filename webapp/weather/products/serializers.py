@@ -13,7 +13,7 @@ DRAWING_STEP_KM = 50.0
 
 
 class Route(serializers.CharField):
-    """Gives the waypoints."""
+    """Parses a route into its waypoints."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(help_text=f"Waypoints. {FORMS}.", **options)

@@ -23,12 +23,12 @@ if TYPE_CHECKING:
 HAZARDS = "hazard_areas"
 
 
-class Packed(NamedTuple):
+class PackedProducts(NamedTuple):
     times: dict[str, datetime]  # of each product's observation
     content: bytes
 
 
-def pack(scene: Scene, analysis: Analysis) -> Packed | None:
+def pack(scene: Scene, analysis: Analysis) -> PackedProducts | None:
     if not analysis.fields:
         return None
     from webapp.weather.products import archive
@@ -36,37 +36,37 @@ def pack(scene: Scene, analysis: Analysis) -> Packed | None:
     times = {name: field.time for name, field in analysis.fields.items()}
     if analysis.hazards is not None:
         times[HAZARDS] = analysis.time
-    return Packed(times, archive.pack(analysis, scene.image.satellite if scene.image else None))
+    return PackedProducts(times, archive.pack(analysis, scene.image.satellite if scene.image else None))
 
 
-def write(frame: Frame, slug: str, packed: Packed | None, previous: Frame | None) -> None:
-    """An earlier frame's product lasts while its observation is still in use."""
+def write(frame: Frame, slug: str, packed: PackedProducts | None, previous: Frame | None) -> None:
+    """Saves the frame's products, and carries over earlier ones whose observation is still in use."""
     if previous:
         in_use = {
             iso_time(time) for name, time in frame.input_times.items() if name in ("ir_window", "radar")
         }
-        frame.products = {name: kept for name, kept in previous.products.items() if kept["time"] in in_use}
+        frame.products = {name: entry for name, entry in previous.products.items() if entry["time"] in in_use}
     if packed:
         # The name is noted before the write, so that a half-written file is cleared away too.
         file = frame.new_file_name("products", slug, ".zip")
         own = {name: {"file": file, "time": iso_time(time)} for name, time in packed.times.items()}
         frame.products |= own
         file = default_storage.save(file, ContentFile(packed.content))
-        for kept in own.values():
-            kept["file"] = file
+        for entry in own.values():
+            entry["file"] = file
 
 
 @contextmanager
-def opened(frame: Frame, product: str) -> Iterator["Archive"]:
-    """The file that holds this product of the frame, or a 404 that says why there is none."""
+def open_archive(frame: Frame, product: str) -> Iterator["Archive"]:
+    """Opens the file that holds this product of the frame, or raises a 404 that says why there is none."""
     from webapp.weather.products.archive import Archive
 
     if product not in frame.products:
-        has = (
+        available = (
             ", ".join(sorted(frame.products)) or "no products: they are switched off, or past their retention"
         )
         raise NotFound(
-            f"The frame of {iso_time(frame.time)} has no {product}, so that is unknown. It has {has}."
+            f"The frame of {iso_time(frame.time)} has no {product}, so that is unknown. It has {available}."
         )
     try:
         with default_storage.open(frame.products[product]["file"]) as file:

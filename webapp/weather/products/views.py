@@ -1,4 +1,4 @@
-"""What only a product needs is imported when it is asked for."""
+"""The routes of the products: fields, hazard areas and profiles along a route."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -21,9 +21,9 @@ from processing.diagnostics.routes.path import RoutePath, path_along
 from processing.outputs.files import csv
 from processing.outputs.files.geojson import to_json
 from webapp.api.compression import gzipped
-from webapp.api.parameters import checked
+from webapp.api.parameters import query_parameters
 from webapp.weather.products import serializers
-from webapp.weather.products.storage import HAZARDS, opened
+from webapp.weather.products.storage import HAZARDS, open_archive
 from webapp.weather.regions.models import Frame
 from webapp.weather.regions.views import frame_at
 
@@ -37,7 +37,7 @@ MEDIA_TYPES = {
 }
 
 
-def _files(*extensions: str) -> dict[Any, Any]:
+def _file_responses(*extensions: str) -> dict[Any, Any]:
     return {(200, MEDIA_TYPES[extension]): OpenApiTypes.BINARY for extension in extensions}
 
 
@@ -46,48 +46,48 @@ def _download(content: bytes, frame: Frame, name: str, extension: str) -> HttpRe
     return HttpResponse(content, MEDIA_TYPES[extension], headers={"Content-Disposition": disposition})
 
 
-def _placed(waypoints: Sequence[Waypoint], path: RoutePath) -> list[dict[str, Any]]:
+def _with_distances(waypoints: Sequence[Waypoint], path: RoutePath) -> list[dict[str, Any]]:
     distances_km = path.waypoints_km.round(1).tolist()
     return [each._asdict() | {"distance_km": km} for each, km in zip(waypoints, distances_km, strict=True)]
 
 
 class FieldFile(APIView):
-    @extend_schema(parameters=[serializers.FieldParameters], responses=_files("nc", "tif"))
+    @extend_schema(parameters=[serializers.FieldParameters], responses=_file_responses("nc", "tif"))
     def get(self, request: Request, slug: str, field: str) -> HttpResponse:
         """One of the fields that a frame lists under `products`, with all its leads."""
         from webapp.weather.products.downloads import geotiff, netcdf
 
-        asked = checked(serializers.FieldParameters, request)
-        frame = frame_at(slug, asked.get("time"))
-        with opened(frame, field) as archive:
+        parameters = query_parameters(serializers.FieldParameters, request)
+        frame = frame_at(slug, parameters.get("time"))
+        with open_archive(frame, field) as archive:
             gridded = archive.fields([field]).get(field)
         if gridded is None:
             raise NotFound(f"{field} is not a gridded field.")
-        write = netcdf if asked["format"] == "nc" else geotiff
+        write = netcdf if parameters["format"] == "nc" else geotiff
         content = write(field, gridded, Grid(**frame.region.grid or {}), frame.simulated)
-        return _download(content, frame, field, asked["format"])
+        return _download(content, frame, field, parameters["format"])
 
 
 @method_decorator(gzipped, "dispatch")
 class HazardAreas(APIView):
     @extend_schema(
         parameters=[serializers.HazardParameters],
-        responses={200: serializers.HazardCollectionSerializer, **_files("geojson", "txt")},
+        responses={200: serializers.HazardCollectionSerializer, **_file_responses("geojson", "txt")},
     )
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """Areas of deep convection as GeoJSON, or as draft SIGMETs. Where they are unknown it is a 404."""
         from processing.pipeline.hazards.features import drafts_text, hazard_collection
 
-        asked = checked(serializers.HazardParameters, request)
-        frame = frame_at(slug, asked.get("time"))
-        with opened(frame, HAZARDS) as archive:
+        parameters = query_parameters(serializers.HazardParameters, request)
+        frame = frame_at(slug, parameters.get("time"))
+        with open_archive(frame, HAZARDS) as archive:
             features = archive.hazard_features()
         collection = hazard_collection(
             features, frame.products[HAZARDS]["time"], frame.coverage, frame.simulated
         )
-        if asked["format"] == "txt":
+        if parameters["format"] == "txt":
             return _download(drafts_text(collection), frame, "draft-sigmets", "txt")
-        if asked["format"] == "geojson":
+        if parameters["format"] == "geojson":
             return _download(to_json(collection), frame, "hazards", "geojson")
         return Response(collection)
 
@@ -96,32 +96,32 @@ class Line(APIView):
     @extend_schema(parameters=[serializers.LineParameters], responses=serializers.LineSerializer)
     def get(self, request: Request) -> Response:
         """How a route is understood: its waypoints, and a line to draw."""
-        waypoints = checked(serializers.LineParameters, request)["route"]
+        waypoints = query_parameters(serializers.LineParameters, request)["route"]
         path = path_along(waypoints, serializers.DRAWING_STEP_KM)
         line = np.column_stack([np.unwrap(path.longitude, period=360), path.latitude]).round(4)
-        return Response({"waypoints": _placed(waypoints, path), "path": line.tolist()})
+        return Response({"waypoints": _with_distances(waypoints, path), "path": line.tolist()})
 
 
 @method_decorator(gzipped, "dispatch")
 class RouteProfile(APIView):
     @extend_schema(
         parameters=[serializers.ProfileParameters],
-        responses={200: serializers.ProfileSerializer, **_files("csv")},
+        responses={200: serializers.ProfileSerializer, **_file_responses("csv")},
     )
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """CDO interest and cloud top along a route, against a flight level."""
         from processing.diagnostics.routes.profile import FIELDS, RoutePoint, profile
 
-        asked = checked(serializers.ProfileParameters, request)
-        frame, level = frame_at(slug, asked.get("time")), asked["flight_level"]
-        with opened(frame, "cdo_interest") as archive:
+        parameters = query_parameters(serializers.ProfileParameters, request)
+        frame, level = frame_at(slug, parameters.get("time")), parameters["flight_level"]
+        with open_archive(frame, "cdo_interest") as archive:
             fields, satellite = archive.fields(FIELDS), archive.satellite
-        path = path_along(asked["route"], PROFILE_STEP_KM)
+        path = path_along(parameters["route"], PROFILE_STEP_KM)
         lowest = settings_from(frame.region.overrides or {}).products.cloud_top.lowest_flight_level
         points = profile(path, level, fields, Grid(**frame.region.grid or {}), satellite, lowest)
-        about = {"time": fields["cdo_interest"].time, "simulated": frame.simulated, "flight_level": level}
-        if asked["format"] == "csv":
-            rows = [(*RoutePoint._fields, *about), *((*point, *about.values()) for point in points)]
+        metadata = {"time": fields["cdo_interest"].time, "simulated": frame.simulated, "flight_level": level}
+        if parameters["format"] == "csv":
+            rows = [(*RoutePoint._fields, *metadata), *((*point, *metadata.values()) for point in points)]
             return _download(csv.lines(rows), frame, "route", "csv")
-        waypoints = _placed(asked["route"], path)
-        return Response(about | {"waypoints": waypoints, "points": [point._asdict() for point in points]})
+        waypoints = _with_distances(parameters["route"], path)
+        return Response(metadata | {"waypoints": waypoints, "points": [point._asdict() for point in points]})

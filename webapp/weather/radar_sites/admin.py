@@ -23,14 +23,14 @@ class RadarSiteForm(forms.ModelForm):
         fields = ["region", "name", "latitude", "longitude", "altitude_m", "file_names", "method"]
 
     def clean_upload(self) -> bytes | None:
-        from webapp.weather.radar_sites.recording import parsed_model
+        from webapp.weather.radar_sites.recording import parse_model
 
         if not (upload := self.cleaned_data["upload"]):
             return None
         try:
             if upload.size > MAX_MODEL_BYTES:
                 raise InputError(f"is past the limit of {MAX_MODEL_BYTES:,} bytes")
-            parsed_model(content := upload.read())
+            parse_model(content := upload.read())
         except InputError as error:
             raise forms.ValidationError(f"{upload.name}: {error}") from None
         return content

@@ -10,27 +10,27 @@ import numpy as np
 from processing.core.records.radar_profiles import MeltingLayerMethod, ProfileQuantity
 from processing.core.units import Floats
 from webapp.weather.radar_sites import packing
-from webapp.weather.radar_sites.history import blocks_between, compared, within
+from webapp.weather.radar_sites.history import blocks_between, compare, within
 from webapp.weather.radar_sites.models import Block, RadarSite
 from webapp.weather.radar_sites.packing import CELLS, SCALES, layers_in
 
-MOST_COLUMNS = 720
+MAX_COLUMNS = 720
 _LONE_S, _WIDEST_S = 60.0, 900.0  # how long one profile is taken to last
 
 
 def chart(site: RadarSite, method: MeltingLayerMethod, start: datetime, end: datetime) -> dict[str, Any]:
-    """As `ChartSerializer` describes it."""
+    """Builds the chart of a period, as `ChartSerializer` describes it."""
     blocks = list(blocks_between(site, start, end))
     parts = [packing.records_of(block) for block in blocks]
     records = np.concatenate([np.zeros(0, packing.RECORD), *parts])
     inside = within(records, start, end)
-    rows, across = _columns(records, np.flatnonzero(inside & records["drawn"]), (end - start).total_seconds())
+    rows, is_rhi = _columns(records, np.flatnonzero(inside & records["drawn"]), (end - start).total_seconds())
     columns = records[rows]
-    places = columns["distance_m"].astype(float) if across else columns["time_s"]
+    places = columns["distance_m"].astype(float) if is_rhi else columns["time_s"]
     lefts, rights = _edges(
-        places, np.inf if across else _WIDEST_S + (end - start).total_seconds() / MOST_COLUMNS
+        places, np.inf if is_rhi else _WIDEST_S + (end - start).total_seconds() / MAX_COLUMNS
     )
-    cells, kept = _cells(blocks, parts, rows)
+    cells, retained = _cells(blocks, parts, rows)
     lacking = {name: reason for block in blocks for name, reason in block.lacking.items()}
     records = records[inside]
     return {
@@ -38,11 +38,11 @@ def chart(site: RadarSite, method: MeltingLayerMethod, start: datetime, end: dat
         "end": end,
         "method": method.value,
         "profile_count": len(records),
-        "axis": "distance" if across else "time",
+        "axis": "distance" if is_rhi else "time",
         "lefts": lefts.round(3).tolist(),
         "rights": rights.round(3).tolist(),
         "measured": columns["measured"].tolist(),
-        "kept": kept.tolist(),
+        "kept": retained.tolist(),
         "step_m": packing.STEP_M,
         "cell_count": CELLS,
         "ceiling_m": max((block.ceiling_m for block in blocks), default=None),
@@ -53,27 +53,27 @@ def chart(site: RadarSite, method: MeltingLayerMethod, start: datetime, end: dat
             if each in cells
         ],
         "methods": [
-            asdict(compared(layers_in(records, each), layers_in(records, method), lacking.get(each, "")))
-            | {f"{edge}s_m": _listed(columns[each.value][f"{edge}_m"]) for edge in ("bottom", "top")}
+            asdict(compare(layers_in(records, each), layers_in(records, method), lacking.get(each, "")))
+            | {f"{edge}s_m": _whole_metres(columns[each.value][f"{edge}_m"]) for edge in ("bottom", "top")}
             for each in MeltingLayerMethod
         ],
     }
 
 
 def _columns(records: np.ndarray, rows: np.ndarray, period_s: float) -> tuple[np.ndarray, bool]:
-    """The rows to draw, and whether they are one RHI's, side by side."""
+    """Picks the rows to draw, and says whether they are one RHI's, side by side."""
     time_s, distance_m = records["time_s"][rows], records["distance_m"][rows]
     if not len(rows):
         return rows, False
     if time_s[0] == time_s[-1] and np.isfinite(distance_m).all():
         return rows, True
-    slots = ((time_s - time_s[0]) * (MOST_COLUMNS - 1) / max(period_s, 1e-3)).astype(int)
+    slots = ((time_s - time_s[0]) * (MAX_COLUMNS - 1) / max(period_s, 1e-3)).astype(int)
     order = np.lexsort((np.abs(distance_m), slots))  # of an RHI, the column nearest the radar
     return rows[order[np.unique(slots[order], return_index=True)[1]]], False
 
 
 def _edges(places: Floats, widest: float) -> tuple[Floats, Floats]:
-    """Neighbours touch, unless there is a gap between them."""
+    """Returns the columns' left and right edges. Neighbours touch, unless there is a gap between them."""
     if not len(places):
         return places, places
     steps = np.diff(places)
@@ -85,21 +85,21 @@ def _edges(places: Floats, widest: float) -> tuple[Floats, Floats]:
 def _cells(
     blocks: list[Block], parts: list[np.ndarray], rows: np.ndarray
 ) -> tuple[dict[ProfileQuantity, np.ndarray], np.ndarray]:
-    """With which of the columns still have them. Only the blocks that hold a column are read."""
+    """Reads the columns' quantities, and which columns still have them, from only the blocks needed."""
     firsts = np.cumsum([0, *map(len, parts)])
     owners = np.searchsorted(firsts, rows, side="right") - 1
     numbers = {blocks[number].pk: number for number in set(owners.tolist())}
     cells: dict[ProfileQuantity, np.ndarray] = {}
-    kept = np.zeros(len(rows), bool)
+    retained = np.zeros(len(rows), bool)
     for block in Block.objects.filter(pk__in=numbers).defer("layers").iterator(50):
         number = numbers[block.pk]
         own = owners == number
         drawn = np.cumsum(parts[number]["drawn"])[rows[own] - firsts[number]] - 1
         for quantity, values in packing.cells_of(block).items():
             cells.setdefault(quantity, np.zeros((len(rows), CELLS), np.uint8))[own] = values[drawn]
-            kept[own] = True
-    return cells, kept
+            retained[own] = True
+    return cells, retained
 
 
-def _listed(metres: np.ndarray) -> list[int | None]:
+def _whole_metres(metres: np.ndarray) -> list[int | None]:
     return [None if np.isnan(each) else int(each) for each in metres.tolist()]

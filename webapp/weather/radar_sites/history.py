@@ -28,8 +28,8 @@ _LONGEST_BLOCK = timedelta(hours=1)
 
 
 @dataclass(frozen=True)
-class Observed:
-    """Heights are above sea level. `absent` says that no layer was seen, as without rain."""
+class ObservedLayer:
+    """A site's melting layer, above sea level. `absent` says that no layer was seen, as without rain."""
 
     state: Literal["present", "absent", "unknown"]
     method: str
@@ -68,8 +68,8 @@ def within(records: np.ndarray, start: datetime | None, end: datetime | None) ->
     )
 
 
-def observed(site: RadarSite, time: datetime) -> Observed:
-    """What most profiles showed in the five minutes up to the last one, if that is recent."""
+def observed_layer(site: RadarSite, time: datetime) -> ObservedLayer:
+    """Returns what most profiles showed in the five minutes up to the last one, if that is recent."""
     start, method = time - settings.CBWATCH_MAX_AGE, MeltingLayerMethod(site.method)
     parts = []
     for block in blocks_between(site, start, time):
@@ -77,19 +77,19 @@ def observed(site: RadarSite, time: datetime) -> Observed:
             records = records_of(block)
             parts.append(records[within(records, start, time) & records[method.value]["known"]])
     if not sum(map(len, parts)):
-        return Observed("unknown", site.method)
+        return ObservedLayer("unknown", site.method)
     records = np.concatenate(parts)
     last_s = records["time_s"][-1]
     layers = layers_in(records[records["time_s"] > last_s - STEADY_S], method)
     when = datetime.fromtimestamp(int(last_s), UTC), max(0, int(time.timestamp() - last_s) // 60)
     if layers.present.mean() < 0.5:
-        return Observed("absent", site.method, *when)
+        return ObservedLayer("absent", site.method, *when)
     altitude_m = np.nan if site.altitude_m is None else site.altitude_m
     heights_m = _median(layers.bottom_m + altitude_m), _median(layers.top_m + altitude_m)
-    return Observed("present", site.method, *when, *heights_m)
+    return ObservedLayer("present", site.method, *when, *heights_m)
 
 
-def compared(layers: MeltingLayers, chosen: MeltingLayers, lacking: str) -> Comparison:
+def compare(layers: MeltingLayers, chosen: MeltingLayers, lacking: str) -> Comparison:
     both = layers.known & chosen.known
     return Comparison(
         method=layers.method.value,
@@ -107,8 +107,8 @@ def compared(layers: MeltingLayers, chosen: MeltingLayers, lacking: str) -> Comp
 def table_lines(
     site: RadarSite, method: MeltingLayerMethod, start: datetime | None, end: datetime | None
 ) -> Iterator[bytes]:
-    """melting-layer.csv, as the command writes it."""
-    from processing.diagnostics.melting_layer import table  # with SciPy, which the web server can do without
+    """Yields the lines of melting-layer.csv, as the command writes it."""
+    from processing.diagnostics.melting_layer import table  # with SciPy, which is slow to load
 
     yield csv.lines([table.COLUMNS])
     place = RadarPosition(*np.array([site.longitude, site.latitude, site.altitude_m], float).tolist())

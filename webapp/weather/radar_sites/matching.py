@@ -1,4 +1,4 @@
-"""Which site a file belongs to."""
+"""Finds the radar site that a file belongs to."""
 
 import math
 from collections.abc import Iterable
@@ -10,23 +10,24 @@ from processing.core.records.radar_profiles import RadarPosition, RadarProfiles
 from webapp.weather.radar_sites.models import RadarSite
 
 SAME_PLACE_KM = 0.5
-MOST_SITES = 200  # of a region; a radar on a ship would otherwise make one for each file, for ever
+MAX_SITES = 200  # of a region; a radar on a ship would otherwise make one for each file, for ever
 
 
 def distance_km(site: RadarSite, longitude: float, latitude: float) -> float:
     if site.longitude is None or site.latitude is None:
         return math.inf
-    return WGS84.inv(site.longitude, site.latitude, longitude, latitude)[2] / 1000
+    _, _, distance_m = WGS84.inv(site.longitude, site.latitude, longitude, latitude)
+    return distance_m / 1000
 
 
 def named_site(sites: Iterable[RadarSite], file_name: str) -> RadarSite | None:
-    """The longest pattern wins, as the most particular."""
-    claims = [site for site in sites if fnmatchcase(file_name.lower(), site.file_names.lower())]
-    return max(claims, key=lambda site: len(site.file_names), default=None)
+    """Finds the site whose pattern matches the file's name. The longest wins, as the most specific."""
+    matches = [site for site in sites if fnmatchcase(file_name.lower(), site.file_names.lower())]
+    return max(matches, key=lambda site: len(site.file_names), default=None)
 
 
 def site_for(slug: str, file_name: str, profiles: RadarProfiles) -> RadarSite:
-    """A new one is not yet saved. A site takes from the file what it does not know itself."""
+    """Finds the file's site or makes an unsaved one, and fills in from the file what the site lacks."""
     sites = list(RadarSite.objects.filter(region__slug=slug).defer("model"))
     place = _plausible(profiles.site)
     placed = not math.isnan(place.latitude)
@@ -39,9 +40,11 @@ def site_for(slug: str, file_name: str, profiles: RadarProfiles) -> RadarSite:
         or (_nearest(alike, place) if placed else None)
     )
     if site is None:
-        if len(sites) >= MOST_SITES:
-            raise InputError(f"would make a new site, but region {slug} has {MOST_SITES}, which is the limit")
-        site = RadarSite(name=f"{'Simulated radar' if profiles.simulated else 'Radar'} {_described(place)}")
+        if len(sites) >= MAX_SITES:
+            raise InputError(f"would make a new site, but region {slug} has {MAX_SITES}, which is the limit")
+        site = RadarSite(
+            name=f"{'Simulated radar' if profiles.simulated else 'Radar'} {_position_text(place)}"
+        )
     elif site.origin and site.simulated != profiles.simulated:
         raise InputError(f"simulated and real profiles cannot share the site {site.name}")
     if not site.origin:
@@ -54,12 +57,16 @@ def site_for(slug: str, file_name: str, profiles: RadarProfiles) -> RadarSite:
 
 
 def _nearest(sites: list[RadarSite], place: RadarPosition) -> RadarSite | None:
-    near = {site: km for site in sites if (km := distance_km(site, *place[:2])) <= SAME_PLACE_KM}
+    near = {
+        site: km
+        for site in sites
+        if (km := distance_km(site, place.longitude, place.latitude)) <= SAME_PLACE_KM
+    }
     return min(near, key=near.__getitem__, default=None)
 
 
 def _plausible(place: RadarPosition) -> RadarPosition:
-    """Radars that were never told where they stand write zeros or fill values."""
+    """Replaces with NaN the zeros or fill values of a radar whose position was never set."""
     longitude, latitude, altitude_m = place
     if not (abs(latitude) <= 90 and abs(longitude) <= 360 and (latitude or longitude)):
         longitude = latitude = math.nan
@@ -68,8 +75,9 @@ def _plausible(place: RadarPosition) -> RadarPosition:
     )
 
 
-def _described(place: RadarPosition) -> str:
+def _position_text(place: RadarPosition) -> str:
     longitude, latitude, altitude_m = place
     if math.isnan(latitude):
         return "of unknown position" if math.isnan(altitude_m) else f"at an altitude of {altitude_m:.0f} m"
-    return f"at {abs(latitude):.2f}° {'NS'[latitude < 0]}, {abs(longitude):.2f}° {'EW'[longitude < 0]}"
+    north_south, east_west = "S" if latitude < 0 else "N", "W" if longitude < 0 else "E"
+    return f"at {abs(latitude):.2f}° {north_south}, {abs(longitude):.2f}° {east_west}"

@@ -18,7 +18,7 @@ def _optional(name: str, lowest: float, highest: float, help_text: str = "") -> 
 
 
 class RadarSite(models.Model):
-    """Made by its first file, or beforehand in the admin."""
+    """A profiling radar. It is made by its first file, or beforehand in the admin."""
 
     region = models.ForeignKey(Region, models.CASCADE, related_name="radar_sites")
     name = models.CharField(max_length=100)

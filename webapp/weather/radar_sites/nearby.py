@@ -7,20 +7,20 @@ from typing import Any
 
 from rest_framework.exceptions import NotFound
 
-from webapp.weather.radar_sites.history import observed
+from webapp.weather.radar_sites.history import observed_layer
 from webapp.weather.radar_sites.matching import distance_km
 from webapp.weather.radar_sites.models import RadarSite
 from webapp.weather.regions.models import Region
 from webapp.weather.upper_air.queries import column_at
 
 NEARBY_KM = 50
-_MOST_ASKED = 5
+_MAX_SITES = 5
 
 
 def melting_near(
     longitude: float, latitude: float, time: datetime, region: Region | None
 ) -> dict[str, Any] | None:
-    """Of the nearest site that knows, real before simulated. None if there is no site within reach."""
+    """Returns the layer of the nearest radar site that knows it, real before simulated, or None."""
     sites = RadarSite.objects.filter(latitude__range=(latitude - 1, latitude + 1)).select_related("region")
     sites = sites.filter(region=region) if region else sites
     near = {
@@ -30,19 +30,21 @@ def melting_near(
     }
     if not near:
         return None
-    seen = {site: observed(site, time) for site in sorted(near, key=near.__getitem__)[:_MOST_ASKED]}
-    site = min(seen, key=lambda site: (site.simulated, seen[site].state == "unknown"))
+    layers = {site: observed_layer(site, time) for site in sorted(near, key=near.__getitem__)[:_MAX_SITES]}
+    site = min(layers, key=lambda site: (site.simulated, layers[site].state == "unknown"))
     return {
         "site_id": site.pk,
         "site_name": site.name,
         "distance_km": round(near[site], 1),
         "simulated": site.simulated,
-        "observed": asdict(seen[site]),
-        "model": _modelled(site.region, time, longitude, latitude),
+        "observed": asdict(layers[site]),
+        "model": _model_freezing_level(site.region, time, longitude, latitude),
     }
 
 
-def _modelled(region: Region, time: datetime, longitude: float, latitude: float) -> dict[str, Any] | None:
+def _model_freezing_level(
+    region: Region, time: datetime, longitude: float, latitude: float
+) -> dict[str, Any] | None:
     from processing.core.atmosphere.profiles import freezing_level_m  # with numba, which is slow to load
 
     try:

@@ -1,5 +1,6 @@
 """A block's two compressed arrays: a record for each profile, and a byte for each cell that is drawn."""
 
+import math
 import zlib
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from webapp.weather.radar_sites.models import Block
 
 FORMAT_VERSION = 1  # of all that follows
 STEP_M, CELLS = 50, 160  # the first cell is one step above the radar
-MOST_DRAWN = 360  # of a block's profiles
+MAX_DRAWN = 360  # of a block's profiles
 _LAYER = np.dtype([("known", "?"), ("bottom_m", "<f4"), ("top_m", "<f4"), ("peak_m", "<f4")])
 _METHODS = ("learned", "reference", "definition")
 RECORD = np.dtype(
@@ -44,14 +45,14 @@ SCALES = {
 }
 
 
-def as_records(profiles: RadarProfiles, found: Iterable[MeltingLayers]) -> np.ndarray:
-    """A method that is not among `found` is unknown throughout."""
+def as_records(profiles: RadarProfiles, layers_by_method: Iterable[MeltingLayers]) -> np.ndarray:
+    """Builds a record for each profile. A method that gave no layers is unknown throughout."""
     records = np.zeros(len(profiles), RECORD)
     records["time_s"], records["measured"] = profiles.time_s, profiles.measured
     records["distance_m"] = np.nan if profiles.distance_m is None else profiles.distance_m
     for method in _METHODS:
         records[method] = (False, np.nan, np.nan, np.nan)
-    for layers in found:
+    for layers in layers_by_method:
         for name in _LAYER.names or ():
             values = getattr(layers, name)
             records[layers.method.value][name] = values if name == "known" else values.round()
@@ -59,14 +60,14 @@ def as_records(profiles: RadarProfiles, found: Iterable[MeltingLayers]) -> np.nd
 
 
 def layers_in(records: np.ndarray, method: MeltingLayerMethod) -> MeltingLayers:
-    kept = records[method.value]
-    heights_m = (kept[name].astype(float) for name in ("bottom_m", "top_m", "peak_m"))
-    return MeltingLayers(method, kept["known"], np.isfinite(kept["bottom_m"]), *heights_m)
+    layer = records[method.value]
+    heights_m = (layer[name].astype(float) for name in ("bottom_m", "top_m", "peak_m"))
+    return MeltingLayers(method, layer["known"], np.isfinite(layer["bottom_m"]), *heights_m)
 
 
 def pack(block: Block, records: np.ndarray, values: Mapping[ProfileQuantity, Field]) -> None:
     records = records.copy()
-    records["drawn"][:: -(-len(records) // MOST_DRAWN)] = True
+    records["drawn"][:: math.ceil(len(records) / MAX_DRAWN)] = True
     cells = [_bytes(field[records["drawn"]], SCALES[quantity]) for quantity, field in values.items()]
     block.format_version, block.layers = FORMAT_VERSION, zlib.compress(records.tobytes())
     block.quantity_names = [quantity.value for quantity in values]
@@ -74,14 +75,14 @@ def pack(block: Block, records: np.ndarray, values: Mapping[ProfileQuantity, Fie
 
 
 def records_of(block: Block) -> np.ndarray:
-    return _unpacked(block, block.layers, RECORD)
+    return _unpack(block, block.layers, RECORD)
 
 
 def cells_of(block: Block) -> dict[ProfileQuantity, np.ndarray]:
-    """(drawn profile, height), or nothing once they are pruned."""
+    """Unpacks each quantity as (drawn profile, height), or nothing once they are pruned."""
     if block.quantities is None:
         return {}
-    cells = _unpacked(block, block.quantities, np.dtype(np.uint8))
+    cells = _unpack(block, block.quantities, np.dtype(np.uint8))
     names = map(ProfileQuantity, block.quantity_names)
     return dict(zip(names, cells.reshape(len(block.quantity_names), -1, CELLS), strict=True))
 
@@ -90,7 +91,7 @@ def _bytes(field: Field, scale: Scale) -> np.ndarray:
     return np.nan_to_num(np.rint((field - scale.offset) / scale.step).clip(1, 255)).astype(np.uint8)
 
 
-def _unpacked(block: Block, content: bytes | memoryview, dtype: np.dtype) -> np.ndarray:
+def _unpack(block: Block, content: bytes | memoryview, dtype: np.dtype) -> np.ndarray:
     if block.format_version > FORMAT_VERSION:
         raise InputError(f"the profiles of {block} have format {block.format_version}, of a newer cbwatch")
     try:

@@ -32,10 +32,10 @@ class StoredProfiles(NamedTuple):
     stored_before: int
 
 
-def take_profiles(slug: str, catalogue: Catalogue, on_problem: OnProblem) -> Iterator[StoredProfiles]:
+def store_profiles(slug: str, catalogue: Catalogue, on_problem: OnProblem) -> Iterator[StoredProfiles]:
     for path in catalogue.profile_files:
         try:
-            yield take_file(slug, path)
+            yield store_profile_file(slug, path)
         except InputError as error:
             on_problem(error)
     # A network's volumes are there for the storms. Their profiles take time, so a site must ask for them.
@@ -43,13 +43,13 @@ def take_profiles(slug: str, catalogue: Catalogue, on_problem: OnProblem) -> Ite
     for path in catalogue.radar_files:
         if site := named_site(sites, path.name):
             try:
-                yield take_file(slug, path)
+                yield store_profile_file(slug, path)
             except InputError as error:  # no FileError, or the feed would set a good image aside
                 on_problem(InputError(f"no profile for {site.name}: {error}"))
 
 
-def take_file(slug: str, path: Path) -> StoredProfiles:
-    """An `InputError` names the file. The region is made if it is new."""
+def store_profile_file(slug: str, path: Path) -> StoredProfiles:
+    """Stores one file's profiles, and creates the region if it is new. An `InputError` names the file."""
     profiles = read_profiles(path)
     try:
         return _store(slug, path.name.encode(errors="replace").decode(), profiles)
@@ -58,7 +58,7 @@ def take_file(slug: str, path: Path) -> StoredProfiles:
 
 
 @lru_cache(maxsize=4)
-def parsed_model(content: bytes) -> "MeltingLayerModel":
+def parse_model(content: bytes) -> "MeltingLayerModel":
     from processing.diagnostics.melting_layer.model import MeltingLayerModel
 
     with TemporaryDirectory() as folder:
@@ -78,7 +78,7 @@ def _store(slug: str, file_name: str, profiles: RadarProfiles) -> StoredProfiles
     site = site_for(slug, file_name, profiles)
     if not any(_new_spans(site, profiles.time_s)):
         return StoredProfiles(site, 0, len(profiles))
-    records, lacking = _analysed(site, profiles)
+    records, lacking = _analyse(site, profiles)
     clean = prepare(profiles).values
     ceiling_m = min(float(profiles.height_m[-1]), packing.CELLS * packing.STEP_M)
     with transaction.atomic():
@@ -101,25 +101,25 @@ def _store(slug: str, file_name: str, profiles: RadarProfiles) -> StoredProfiles
     return StoredProfiles(site, new, len(profiles) - new)
 
 
-def _analysed(site: RadarSite, profiles: RadarProfiles) -> tuple[np.ndarray, dict[str, str]]:
+def _analyse(site: RadarSite, profiles: RadarProfiles) -> tuple[np.ndarray, dict[str, str]]:
     from processing.diagnostics.melting_layer.layers import find_layers
 
-    found, lacking = [], {}
+    layers_by_method, lacking = [], {}
     for method in MeltingLayerMethod:
         try:
             model = (
-                parsed_model(bytes(site.model))
+                parse_model(bytes(site.model))
                 if site.model and method is MeltingLayerMethod.LEARNED
                 else None
             )
-            found.append(find_layers(profiles, method, model))
+            layers_by_method.append(find_layers(profiles, method, model))
         except InputError as error:
             lacking[method.value] = str(error)
-    return packing.as_records(profiles, found), lacking
+    return packing.as_records(profiles, layers_by_method), lacking
 
 
 def _new_spans(site: RadarSite, time_s: Floats) -> Iterator[slice]:
-    """The runs of rows that lie outside the site's blocks, cut at each full hour."""
+    """Yields the runs of rows that lie outside the site's blocks, cut at each full hour."""
     time_ms = np.rint(time_s * 1000)
     edges_ms: list[float] = []
     if site.pk:

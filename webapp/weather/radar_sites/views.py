@@ -20,7 +20,7 @@ from processing.core.errors import InputError
 from processing.core.records.radar_profiles import MeltingLayerMethod
 from webapp.api.compression import gzipped
 from webapp.api.paging import PageParameters
-from webapp.api.parameters import checked
+from webapp.api.parameters import query_parameters
 from webapp.weather.radar_sites import history, serializers
 from webapp.weather.radar_sites.chart import chart
 from webapp.weather.radar_sites.models import Block, RadarSite
@@ -29,7 +29,7 @@ from webapp.weather.radar_sites.serializers import RadarSiteSerializer
 
 
 def listed_sites() -> QuerySet[Any]:
-    """With `first_time` and `latest_time`."""
+    """Selects the radar sites, with `first_time` and `latest_time`."""
     blocks = Block.objects.filter(site=OuterRef("pk"))
     sites = RadarSite.objects.select_related("region").defer("model")
     return sites.annotate(
@@ -39,8 +39,11 @@ def listed_sites() -> QuerySet[Any]:
 
 
 def _reply(site: RadarSite, time: datetime | None) -> dict[str, Any]:
-    own = {"region": site.region.slug, "observed": asdict(history.observed(site, time or timezone.now()))}
-    return {name: own.get(name) or getattr(site, name) for name in RadarSiteSerializer.Meta.fields}
+    computed = {
+        "region": site.region.slug,
+        "observed": asdict(history.observed_layer(site, time or timezone.now())),
+    }
+    return {name: computed.get(name) or getattr(site, name) for name in RadarSiteSerializer.Meta.fields}
 
 
 class SiteList(GenericAPIView):
@@ -53,7 +56,7 @@ class SiteList(GenericAPIView):
     )
     def get(self, request: Request) -> Response:
         """The radar sites, each with its melting layer."""
-        parameters, sites = checked(serializers.SitesParameters, request), listed_sites()
+        parameters, sites = query_parameters(serializers.SitesParameters, request), listed_sites()
         if "region" in parameters:
             sites = sites.filter(region=parameters["region"])
         page = self.paginate_queryset(sites) or []
@@ -64,7 +67,7 @@ class SiteDetail(APIView):
     @extend_schema(parameters=[serializers.SiteParameters], responses=RadarSiteSerializer)
     def get(self, request: Request, id: int) -> Response:
         """One radar site with its melting layer."""
-        time = checked(serializers.SiteParameters, request).get("time")
+        time = query_parameters(serializers.SiteParameters, request).get("time")
         return Response(_reply(get_object_or_404(listed_sites(), pk=id), time))
 
 
@@ -73,7 +76,7 @@ class SiteProfiles(APIView):
     @extend_schema(parameters=[serializers.ChartParameters], responses=serializers.ChartSerializer)
     def get(self, request: Request, id: int) -> Response:
         """The quantities and each method's layer over 7 days at most, in 720 columns at most."""
-        parameters = checked(serializers.ChartParameters, request)
+        parameters = query_parameters(serializers.ChartParameters, request)
         site = get_object_or_404(listed_sites(), pk=id)
         length, start, end = (
             timedelta(hours=parameters["hours"]),
@@ -96,7 +99,7 @@ class SiteTable(APIView):
     @extend_schema(parameters=[serializers.TableParameters], responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, id: int) -> HttpResponseBase:
         """melting-layer.csv: a row for each profile, of the whole history by default."""
-        parameters = checked(serializers.TableParameters, request)
+        parameters = query_parameters(serializers.TableParameters, request)
         site, period = (
             get_object_or_404(listed_sites(), pk=id),
             (parameters.get("start"), parameters.get("end")),

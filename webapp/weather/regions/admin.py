@@ -9,7 +9,7 @@ from webapp.weather.regions.models import Frame, Region
 
 
 class RegionAdmin(admin.ModelAdmin):
-    """The outlook registers it, with its own action added."""
+    """The regions' admin page. The outlook app registers it, with an action of its own added."""
 
     form = RegionForm
     list_display = ["slug", "name", "simulated", "newest_frame"]

@@ -5,5 +5,5 @@ from django.templatetags.static import static
 
 
 def base_map_config() -> dict[str, object]:
-    """What layers/base-map.js needs, on any page."""
+    """Returns what layers/base-map.js needs, on any page."""
     return {"baseMapUrl": static("frontend/natural-earth.json"), "tileUrl": settings.CBWATCH_TILE_URL}

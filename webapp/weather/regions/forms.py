@@ -10,7 +10,7 @@ from processing.core.settings.switches import TITLES, switch_products
 
 
 def _switched_on(overrides: Any) -> set[str] | None:
-    """None if the settings are at fault, which the model reports."""
+    """Names the enabled products. None if the settings are invalid, which the model reports."""
     try:
         return {name for name, product in settings_from(overrides or {}).products if product.enabled}
     except InputError:
@@ -30,7 +30,7 @@ class RegionForm(forms.ModelForm):
         self.initial["products"] = sorted(_switched_on(self.instance.overrides) or ())
 
     def clean(self) -> dict[str, Any]:
-        """Only a box that was changed counts, so the JSON can switch a product too."""
+        """Applies only the boxes that were changed, so that the JSON can switch a product too."""
         super().clean()
         values = self.cleaned_data
         if "overrides" in values and "products" in values and _switched_on(values["overrides"]) is not None:

@@ -15,25 +15,25 @@ from webapp.weather.regions.models import Lease
 
 @contextmanager
 def lease(name: str) -> Iterator[bool]:
-    """Whether the claim succeeded. Times are the database's, as the machines' clocks may differ."""
+    """Claims the work, and yields whether that succeeded. It uses the database's clock, which all share."""
     holder = secrets.token_hex(16)
     Lease.objects.get_or_create(name=name, defaults={"until": Now()})
     free = Lease.objects.filter(name=name, until__lte=Now())
     if not free.update(holder=holder, until=Now() + settings.CBWATCH_LEASE):
         yield False
         return
-    ours, done = Lease.objects.filter(name=name, holder=holder), Event()
-    Thread(target=_renew, args=[ours, done], daemon=True).start()
+    held, done = Lease.objects.filter(name=name, holder=holder), Event()
+    Thread(target=_renew, args=[held, done], daemon=True).start()
     try:
         yield True
     finally:
         done.set()
         with suppress(Error):
-            ours.update(holder="", until=Now())
+            held.update(holder="", until=Now())
 
 
-def _renew(ours: QuerySet[Lease], done: Event) -> None:
+def _renew(held: QuerySet[Lease], done: Event) -> None:
     while not done.wait(settings.CBWATCH_LEASE.total_seconds() / 4):
         with suppress(Error):
-            ours.update(until=Now() + settings.CBWATCH_LEASE)
+            held.update(until=Now() + settings.CBWATCH_LEASE)
         connection.close()

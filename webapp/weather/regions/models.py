@@ -51,7 +51,7 @@ class Region(models.Model):
         return self.name
 
     def stored_files(self) -> list[str]:
-        """All that it has in storage, whether a row names them or not."""
+        """Lists the region's files in storage, whether a row names them or not."""
         return [
             name
             for kind in ("images", "products", "state", "air", "raw")
@@ -97,15 +97,15 @@ class Frame(models.Model):
 
     @property
     def input_times(self) -> dict[str, datetime]:
-        return {used["name"]: datetime.fromisoformat(used["time"]) for used in self.inputs}
+        return {entry["name"]: datetime.fromisoformat(entry["time"]) for entry in self.inputs}
 
     @property
     def stamp(self) -> str:
-        """Starts the name of each of its own files."""
+        """The frame's time, as the names of its own files start with it."""
         return f"{self.time.astimezone(UTC):%Y%m%dT%H%M%SZ}"
 
     def new_file_name(self, folder: str, slug: str, ending: str) -> str:
-        """Each attempt has names of its own, so that none can spoil another's files or a browser's cache."""
+        """Makes a unique name, so that no attempt can spoil another's files or a browser's cache."""
         return f"{folder}/{slug}/{self.stamp}-{secrets.token_hex(6)}{ending}"
 
     def add_image(self, slug: str, key: str, ending: str, content: bytes) -> None:
@@ -114,9 +114,9 @@ class Frame(models.Model):
         self.images[key] = default_storage.save(self.images[key], ContentFile(content))
 
     def delete_files(self) -> None:
-        """A file that was carried over stays with the frame that made it."""
-        named = {*self.images.values(), *(kept["file"] for kept in self.products.values())}
-        for name in filter(None, [self.state, *(name for name in named if f"/{self.stamp}" in name)]):
+        """Deletes the frame's own files. One that was carried over stays with the frame that made it."""
+        names = {*self.images.values(), *(product["file"] for product in self.products.values())}
+        for name in filter(None, [self.state, *(name for name in names if f"/{self.stamp}" in name)]):
             default_storage.delete(name)
 
 

@@ -2,7 +2,7 @@ from django.urls import get_script_prefix
 from rest_framework import serializers
 
 from webapp.weather.regions.models import DETAIL, Frame, Region
-from webapp.weather.regions.tiles import TILE_PATH, zooms_of
+from webapp.weather.regions.tiles import TILE_PATH, region_zooms
 
 
 class RegionSerializer(serializers.ModelSerializer):
@@ -27,7 +27,7 @@ class RegionSerializer(serializers.ModelSerializer):
         fields += ["tile_zooms"]
 
     def get_tile_zooms(self, region: Region) -> list[int]:
-        return list(zooms_of(region))
+        return list(region_zooms(region))
 
 
 class InputSerializer(serializers.Serializer):

@@ -9,6 +9,7 @@ from django.core.files.storage import FileSystemStorage, default_storage
 
 
 def names_under(folder: str) -> Iterator[str]:
+    """Yields the name of every stored file in the folder and below it."""
     try:
         folders, files = default_storage.listdir(folder)
     except FileNotFoundError:
@@ -19,7 +20,7 @@ def names_under(folder: str) -> Iterator[str]:
 
 
 def flush_to_disk(path: Path) -> None:
-    """A file's content, or a folder's list of names."""
+    """Forces a file's content, or a folder's list of names, onto the disk."""
     if os.name == "nt" and path.is_dir():
         return  # Windows cannot open a folder, and journals names itself.
     descriptor = os.open(path, os.O_RDWR if os.name == "nt" else os.O_RDONLY)
@@ -40,7 +41,7 @@ def write_through(name: str) -> None:
 
 
 class DurableStorage(FileSystemStorage):
-    """A saved file is on the disk, so a row that is committed afterwards never outlives it."""
+    """Flushes each saved file to the disk, so that a row that is committed afterwards never outlives it."""
 
     def save(self, name: str | None, content: Any, max_length: int | None = None) -> str:
         name = super().save(name, content, max_length)

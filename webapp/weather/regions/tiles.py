@@ -17,7 +17,7 @@ CACHE_BYTES = 64_000_000
 ENTRY_BYTES = 500  # what even an empty tile costs
 
 
-def zooms_of(region: Region) -> range:
+def region_zooms(region: Region) -> range:
     grid = region.grid or {}
     large = max(grid.get("rows", 0), grid.get("columns", 0)) > MAX_SIDE
     return tile_zooms(Grid(**grid)) if large else range(0)
@@ -26,7 +26,7 @@ def zooms_of(region: Region) -> range:
 @cached(LRUCache(CACHE_BYTES, lambda png: len(png) + ENTRY_BYTES), condition=Condition())
 def tile(name: str, zoom: int, x: int, y: int) -> bytes:
     region = Region.objects.filter(slug=name.split("/")[1]).first()
-    if region is None or zoom not in zooms_of(region) or max(x, y) >= 2**zoom:
+    if region is None or zoom not in region_zooms(region) or max(x, y) >= 2**zoom:
         raise Http404
     with default_storage.open(name) as file:
         return cut_tile(Detail(file), zoom, x, y)

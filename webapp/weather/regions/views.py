@@ -14,7 +14,7 @@ from rest_framework.generics import ListAPIView, RetrieveAPIView
 
 from processing.core.units import iso_time
 from webapp.api.compression import gzipped
-from webapp.api.parameters import Period, checked
+from webapp.api.parameters import Period, query_parameters
 from webapp.weather.regions import tiles
 from webapp.weather.regions.models import Frame, Region
 from webapp.weather.regions.serializers import FrameSerializer, RegionSerializer
@@ -34,7 +34,7 @@ REGIONS_WITH_DATA = (
 
 
 def frame_at(slug: str, time: datetime | None) -> Frame:
-    """The frame that speaks for this time, or without one the newest."""
+    """Finds the newest frame in the 30 minutes up to the time, or of all without one. Else raises a 404."""
     frames = Frame.objects.filter(region=Subquery(Region.objects.filter(slug=slug).values("id")))
     if time:
         frames = frames.filter(time__range=(time - settings.CBWATCH_MAX_AGE, time))
@@ -69,7 +69,7 @@ class FrameList(ListAPIView):
     serializer_class = FrameSerializer
 
     def get_queryset(self) -> QuerySet[Frame]:
-        period = checked(Period, self.request)
+        period = query_parameters(Period, self.request)
         frames = get_object_or_404(Region, slug=self.kwargs["slug"]).frames.all()
         if "start" in period:
             frames = frames.filter(time__gte=period["start"])
@@ -81,7 +81,7 @@ class FrameList(ListAPIView):
 @require_safe
 @cache_control(max_age=YEAR_S, immutable=True)
 def image(request: HttpRequest, name: str) -> FileResponse:
-    """A name is never used for other content."""
+    """Serves a stored image. It may be cached for good, as a name is never used for other content."""
     if not default_storage.exists(name):
         raise Http404
     return FileResponse(default_storage.open(name))

@@ -1,1 +1,1 @@
-"""The air above a point of a region, from the model volumes and soundings that `air` keeps."""
+"""The air above a point of a region, from the model volumes and soundings that `upper_air` stores."""

@@ -1,4 +1,4 @@
-"""Which air speaks for a point: the model's column, or the nearest ascent."""
+"""Chooses the profile for a point: the model's column, or the nearest ascent."""
 
 from datetime import datetime
 from typing import NamedTuple
@@ -27,7 +27,7 @@ class Origin(NamedTuple):
 def air_at(
     region: Region, time: datetime, longitude: float, latitude: float, source: str | None
 ) -> tuple[Profile | ModelColumn, Origin]:
-    """A 404 says what each source lacks."""
+    """Finds the profile above a point, or raises a 404 that says what each source lacks."""
     reasons = []
     for name, find in (("model", _from_model), ("sounding", _from_ascent)):
         try:
@@ -59,9 +59,11 @@ def _from_ascent(region: Region, time: datetime, longitude: float, latitude: flo
             f"Region {region.slug} has no sounding from the {MAX_AGE.total_seconds() / 3600:g} hours up to "
             f"{iso_time(time)}. Ingest a Wyoming, IGRA or BUFR file."
         )
-    found = min(ascents, key=lambda each: float(distance_km(each, longitude, latitude)))
-    km = round(float(distance_km(found, longitude, latitude)), 1)
+    nearest = min(ascents, key=lambda each: float(distance_km(each, longitude, latitude)))
+    km = round(float(distance_km(nearest, longitude, latitude)), 1)
     if km > REACH_KM:
         raise NotFound(f"The nearest sounding is {km:.0f} km away, and the limit is {REACH_KM:g} km.")
-    place = found.latitude, found.longitude
-    return found.profile, Origin("sounding", found.station, found.time, None, *place, km, found.simulated)
+    place = nearest.latitude, nearest.longitude
+    return nearest.profile, Origin(
+        "sounding", nearest.station, nearest.time, None, *place, km, nearest.simulated
+    )

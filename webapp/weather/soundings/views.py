@@ -17,7 +17,7 @@ from processing.diagnostics.soundings.parcels import Parcel
 from processing.diagnostics.soundings.rows import Row, layer_rows, level_rows, path_rows
 from processing.outputs.files import csv
 from webapp.api.compression import gzipped
-from webapp.api.parameters import checked
+from webapp.api.parameters import query_parameters
 from webapp.weather.regions.models import Region
 from webapp.weather.regions.views import frame_at
 from webapp.weather.soundings.serializers import SoundingParameters, SoundingSerializer
@@ -32,29 +32,34 @@ class PointSounding(APIView):
     )
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """The air above a point, with its tropopause, freezing level, CAPE and stability."""
-        asked = checked(SoundingParameters, request)
+        parameters = query_parameters(SoundingParameters, request)
         region = get_object_or_404(Region, slug=slug)
-        time = asked.get("time") or frame_at(slug, None).time
-        air, origin = air_at(region, time, asked["longitude"], asked["latitude"], asked.get("source"))
+        time = parameters.get("time") or frame_at(slug, None).time
+        air, origin = air_at(
+            region, time, parameters["longitude"], parameters["latitude"], parameters.get("source")
+        )
         try:
-            found = diagnose(air)
+            diagnosis = diagnose(air)
         except InputError as error:
             raise NotFound(f"At this point the model {error}.") from None
-        tables = {"levels": level_rows(found.profile), "layers": layer_rows(found.layers)}
-        if asked["format"] == "csv":
-            return _download(tables[asked["table"]], origin, f"{slug}-{time:%Y%m%dT%H%M%SZ}-{asked['table']}")
-        turbulent = found.layers.turbulent()
+        tables = {"levels": level_rows(diagnosis.profile), "layers": layer_rows(diagnosis.layers)}
+        if parameters["format"] == "csv":
+            return _download(
+                tables[parameters["table"]], origin, f"{slug}-{time:%Y%m%dT%H%M%SZ}-{parameters['table']}"
+            )
+        turbulent = diagnosis.layers.turbulent()
         return Response(
             {
                 "time": time,
                 "origin": origin._asdict(),
-                "tropopause": found.tropopause and found.tropopause._asdict(),
-                "freezing_level": found.freezing_level and found.freezing_level._asdict(),
-                "surface_parcel": found.surface_parcel and _parcel(found.surface_parcel),
-                "most_unstable_parcel": found.most_unstable_parcel and _parcel(found.most_unstable_parcel),
+                "tropopause": diagnosis.tropopause and diagnosis.tropopause._asdict(),
+                "freezing_level": diagnosis.freezing_level and diagnosis.freezing_level._asdict(),
+                "surface_parcel": diagnosis.surface_parcel and _parcel(diagnosis.surface_parcel),
+                "most_unstable_parcel": diagnosis.most_unstable_parcel
+                and _parcel(diagnosis.most_unstable_parcel),
                 "turbulent_layers": turbulent and [each._asdict() for each in turbulent],
                 **tables,
-                "notes": list(found.notes()),
+                "notes": list(diagnosis.notes()),
             }
         )
 

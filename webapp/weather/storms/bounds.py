@@ -19,7 +19,7 @@ class Bounds(NamedTuple):
 
     @classmethod
     def of_box(cls, west: float, south: float, east: float, north: float) -> Self:
-        """Across the antimeridian, east may be less than west or run on past 180."""
+        """Normalises a box. Across the antimeridian, its east may be less than west or run on past 180."""
         width = east - west if east >= west else (east - west) % 360
         west = (west + 180) % 360 - 180
         return cls(west, south, west + min(width, 360), north)
@@ -30,12 +30,12 @@ class Bounds(NamedTuple):
         return reduce(Bounds.joined, (cls(*part.bounds) for part in parts))
 
     def joined(self, other: "Bounds") -> "Bounds":
-        """Both, the short way round."""
+        """Returns the bounds that hold both, the short way round the globe."""
         turn = 360 * round((self.west + self.east - other.west - other.east) / 720)
         west, east = min(self.west, other.west + turn), max(self.east, other.east + turn)
         return Bounds.of_box(west, min(self.south, other.south), east, max(self.north, other.north))
 
     def overlap(self) -> Q:
-        """The condition that a row's bounds touch these."""
+        """Builds the condition that a row's bounds touch these."""
         turns = (Q(west__lte=self.east + turn, east__gte=self.west + turn) for turn in (-360, 0, 360))
         return Q(south__lte=self.north, north__gte=self.south) & reduce(Q.__or__, turns)

@@ -15,7 +15,7 @@ Line = Iterable[Iterable[float]]
 
 
 def as_columns(cells: list[dict[str, Any]]) -> dict[str, object]:
-    """Columns with a row for each cell. Objects and GeoJSON take a browser longer to read than to draw."""
+    """Lays the cells out in columns, since GeoJSON takes a browser longer to read than to draw."""
     by_lead: dict[int, list[dict[str, Any]]] = defaultdict(lambda: [{}] * len(cells))
     for row, cell in enumerate(cells):
         observed = {name: cell[name] for name in ("lead_minutes", *PLACE)} | {"outline": cell.pop("outline")}
@@ -29,7 +29,7 @@ def as_columns(cells: list[dict[str, Any]]) -> dict[str, object]:
 
 
 def _footprints(rows: list[dict[str, Any]]) -> dict[str, object]:
-    """Of one lead. A cell that lacks it has nulls and an empty outline."""
+    """Lays out the footprints of one lead. A cell that lacks it has nulls and an empty outline."""
     outlines = polylines(_rings(row["outline"]) if row else [] for row in rows)
     return {name: [row.get(name) for row in rows] for name in PLACE} | {"outline": outlines}
 
@@ -41,7 +41,7 @@ def _rings(outline: str) -> Iterable[Line]:
 
 
 def polylines(shapes: Iterable[Iterable[Line]]) -> list[str]:
-    """Each shape's lines as encoded polylines, with spaces between them. The map's polyline.js reads them."""
+    """Encodes each shape's lines as polylines, with spaces between them, for the map's polyline.js."""
     degrees: list[float] = []
     line_edges, shape_edges = [0], [0]
     for lines in shapes:
@@ -58,7 +58,7 @@ def polylines(shapes: Iterable[Iterable[Line]]) -> list[str]:
 
 
 def _characters(numbers: np.ndarray) -> tuple[str, np.ndarray]:
-    """The text, and where each number starts in it. A character holds five bits, and whether more follow."""
+    """Returns the text, and where each number starts. A character holds five bits, and if more follow."""
     rest = (numbers << 1) ^ (numbers >> 31)  # the sign goes into the lowest bit
     lengths = 1 + sum((rest >= 32**digits).view(np.int8) for digits in range(1, 6))
     starts = np.concatenate([[0], np.cumsum(lengths)])

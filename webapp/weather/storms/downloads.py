@@ -24,7 +24,7 @@ FORMATS = {
 
 
 def download(features: Iterable[CellFeature], name: str, extension: str) -> StreamingHttpResponse:
-    """The features must be ordered track by track, and by time within each."""
+    """Streams the features as a file. They must be ordered track by track, and by time within each."""
     media_type, stream = FORMATS[extension]
     headers = {"Content-Disposition": content_disposition_header(True, f"{name}.{extension}")}
     return StreamingHttpResponse(stream(features), content_type=media_type, headers=headers)

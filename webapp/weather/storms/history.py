@@ -14,9 +14,9 @@ from webapp.weather.regions.models import Frame
 from webapp.weather.storms.models import Cell, Track
 
 TRAIL = timedelta(hours=2)
-LIGHT_PATH_POSITIONS = 24
+THINNED_PATH_POSITIONS = 24
 STRONGEST_FIRST = (Stage.MATURE, Stage.RAPID, Stage.INITIATION, Stage.MONITORED)
-AS_STORED = (
+SUMMARY_FIELDS = (
     *("id", "source", "start", "end", "lifetime_minutes", "min_temperature_k", "max_area_km2"),
     *("split_from", "merged_into", "simulated"),
 )
@@ -43,30 +43,33 @@ def paths(cells: QuerySet[Cell]) -> dict[str, list[Position]]:
     return positions
 
 
-def light(path: list[Position]) -> list[Position]:
-    """Evenly spaced positions, with the first and the last."""
-    if len(path) <= LIGHT_PATH_POSITIONS:
+def thinned_path(path: list[Position]) -> list[Position]:
+    """Keeps evenly spaced positions, with the first and the last."""
+    if len(path) <= THINNED_PATH_POSITIONS:
         return path
-    step = (len(path) - 1) / (LIGHT_PATH_POSITIONS - 1)
-    return [path[round(i * step)] for i in range(LIGHT_PATH_POSITIONS)]
+    step = (len(path) - 1) / (THINNED_PATH_POSITIONS - 1)
+    return [path[round(i * step)] for i in range(THINNED_PATH_POSITIONS)]
 
 
 def summaries(paths_by_id: dict[str, list[Position]]) -> list[dict[str, object]]:
-    """These tracks in brief, in the same order. They skip the serializers, which took half of a request."""
+    """Summarises the tracks, in the same order. It skips the serializers, which took half of a request."""
     largest_first = Cell.objects.filter(track=OuterRef("id")).order_by("-area_km2", "time")
     stored = Track.objects.filter(id__in=list(paths_by_id)).values(
-        *AS_STORED, "region__slug", "stages", max_area_time=Subquery(largest_first.values("time")[:1])
+        *SUMMARY_FIELDS, "region__slug", "stages", max_area_time=Subquery(largest_first.values("time")[:1])
     )
-    found: dict[str, dict[str, Any]] = {track["id"]: dict(track) for track in stored}
-    for id, track in found.items():
+    tracks: dict[str, dict[str, Any]] = {track["id"]: dict(track) for track in stored}
+    for id, track in tracks.items():
         stages = track.pop("stages").split()
         track["peak_stage"] = next(stage for stage in STRONGEST_FIRST if stage in stages)
         track["region"], track["path"] = track.pop("region__slug"), paths_by_id[id]
-    return [found[id] for id in paths_by_id if id in found]
+    return [tracks[id] for id in paths_by_id if id in tracks]
 
 
 def frame_cells(frame: Frame) -> Iterator[dict[str, Any]]:
-    """With nothing from later frames. `outline` and `extrapolations` stay the JSON text that is stored."""
+    """Yields a frame's cells with their trails, using nothing from later frames.
+
+    `outline` and `extrapolations` stay the JSON text that is stored.
+    """
     cells = _current_cells(frame)
     recent = (frame.time - TRAIL, frame.time)
     trails = paths(Cell.objects.filter(track__in=cells.values("track_id"), time__range=recent))
@@ -81,7 +84,7 @@ def frame_cells(frame: Frame) -> Iterator[dict[str, Any]]:
 
 
 def _current_cells(frame: Frame) -> QuerySet[Cell]:
-    """Its own, and those of the other source's image while that is within its age limit."""
+    """Selects the frame's cells, and the other source's while its image is within its age limit."""
     wanted, times = Q(frame=frame), frame.input_times
     for source, name in INPUTS.items():
         if times.get(name, frame.time) < frame.time:

@@ -20,7 +20,7 @@ def unsaved_frame(analysis: Analysis) -> Frame:
     return Frame(
         time=analysis.time.replace(microsecond=0),
         coverage=round(float(analysis.coverage), 4),
-        inputs=[{"name": used.name, "time": iso_time(used.time)} for used in analysis.inputs],
+        inputs=[{"name": entry.name, "time": iso_time(entry.time)} for entry in analysis.inputs],
         notes=list(analysis.notes),
         cell_count=len(analysis.cells),
         simulated=analysis.simulated,
@@ -40,12 +40,12 @@ def unsaved_cells(analysis: Analysis, slug: str) -> list[Cell]:
 
 
 def save_cells(frame: Frame, cells: Sequence[Cell]) -> None:
-    """Runs within the frame's transaction."""
+    """Saves the cells and updates their tracks. Call it within the frame's transaction."""
     merges = {ended: cell.track_id for cell in cells for ended in cell.merged_from}
     tracks = Track.objects.in_bulk([*(cell.track_id for cell in cells), *merges])
     for cell in cells:
         cell.frame = frame
-        tracks[cell.track_id] = _extended(tracks.get(cell.track_id) or _begun(cell), cell)
+        tracks[cell.track_id] = _extend_track(tracks.get(cell.track_id) or _new_track(cell), cell)
     for ended in merges.keys() & tracks.keys():
         tracks[ended].merged_into = merges[ended]
     Track.objects.bulk_create(
@@ -58,8 +58,8 @@ def save_cells(frame: Frame, cells: Sequence[Cell]) -> None:
 
 
 def summary_of(cells: Sequence[Cell]) -> Track:
-    """The track that these cells make, oldest first."""
-    return reduce(_extended, cells, _begun(cells[0]))
+    """Builds the unsaved track of these cells, which must come oldest first."""
+    return reduce(_extend_track, cells, _new_track(cells[0]))
 
 
 def _difference(observed: CellFeature, later: CellFeature) -> dict[str, object]:
@@ -67,7 +67,7 @@ def _difference(observed: CellFeature, later: CellFeature) -> dict[str, object]:
     return {name: value for name, before, value in pairs if value != before} | {"outline": later.outline}
 
 
-def _begun(cell: Cell) -> Track:
+def _new_track(cell: Cell) -> Track:
     return Track(
         id=cell.track_id,
         region_id=cell.frame.region_id,
@@ -80,7 +80,7 @@ def _begun(cell: Cell) -> Track:
     )
 
 
-def _extended(track: Track, cell: Cell) -> Track:
+def _extend_track(track: Track, cell: Cell) -> Track:
     temperatures_k = (track.min_temperature_k, cell.min_temperature_k)
     track.end = cell.time
     track.lifetime_minutes = round((track.end - track.start) / timedelta(minutes=1), 2)

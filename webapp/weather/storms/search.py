@@ -1,4 +1,7 @@
-"""Finds tracks by the parameters of a request."""
+"""Finds tracks by the parameters of a request.
+
+DRF's serializers parse them, as on every route. django-filter's forms would word the 400s differently.
+"""
 
 import math
 from collections.abc import Iterator
@@ -93,7 +96,7 @@ def matching_tracks(parameters: dict[str, Any]) -> QuerySet[Track]:
 
 
 def matching_features(tracks: QuerySet[Track], ordering: str) -> Iterator[CellFeature]:
-    """A few tracks at a time, or the database would sort every cell before it gave the first."""
+    """Yields the tracks' cells in batches, or the database would sort them all before it gave the first."""
     ids = tracks.order_by(*order(ordering)).values_list("id", flat=True).iterator()
     while batch := list(islice(ids, TRACKS_PER_QUERY)):
         cells = Cell.objects.filter(track__in=batch)
@@ -101,7 +104,7 @@ def matching_features(tracks: QuerySet[Track], ordering: str) -> Iterator[CellFe
 
 
 def order(ordering: str, prefix: str = "") -> list[OrderBy]:
-    """Unknown values come last, and the id settles ties so that pages do not overlap."""
+    """Builds the ordering. Unknown values come last, and the id settles ties, so pages never overlap."""
     name, descending = ordering.lstrip("-"), ordering.startswith("-")
     # Asked for only where needed, since it keeps the database from following an index.
     nulls_last = Track._meta.get_field(name).null or None

@@ -12,7 +12,7 @@ from rest_framework.views import APIView
 from webapp.api.compression import gzipped, gzipped_json_response
 from webapp.api.counting import PagesCountedAhead
 from webapp.api.paging import PageParameters
-from webapp.api.parameters import checked
+from webapp.api.parameters import query_parameters
 from webapp.weather.regions.models import Frame
 from webapp.weather.regions.views import frame_at
 from webapp.weather.storms import history
@@ -35,7 +35,7 @@ from webapp.weather.storms.serializers import (
 )
 
 # Short, since reprocessing may change any frame. After it the ETag decides.
-PAST_FRAME_KEPT_S = 300
+PAST_FRAME_MAX_AGE_S = 300
 DOWNLOADS = {(200, kind.media_type): OpenApiTypes.BINARY for kind in FORMATS.values()}
 
 
@@ -43,7 +43,7 @@ class CellCollection(APIView):
     @extend_schema(parameters=[CellParameters], responses=CellCollectionSerializer)
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """Each source's newest cells at every lead, as GeoJSON. With no frame it is a 404."""
-        parameters = checked(MapCellParameters, request)
+        parameters = query_parameters(MapCellParameters, request)
         time = parameters.get("time")
         frame = frame_at(slug, time)
         past = time and Frame.objects.filter(region=frame.region_id, time__gt=time).exists()
@@ -51,7 +51,7 @@ class CellCollection(APIView):
         unchanged = get_conditional_response(request, cells.etag)
         response = unchanged or gzipped_json_response(request, cells.gzipped())
         response["ETag"], response["Vary"] = cells.etag, "Accept-Encoding"
-        response["Cache-Control"] = f"max-age={PAST_FRAME_KEPT_S}" if past else "no-cache"
+        response["Cache-Control"] = f"max-age={PAST_FRAME_MAX_AGE_S}" if past else "no-cache"
         return response
 
 
@@ -66,13 +66,15 @@ class TrackList(GenericAPIView):
     )
     def get(self, request: Request) -> HttpResponseBase:
         """A page of the matching tracks, or all their cells as a file."""
-        parameters = checked(TrackParameters, request)
+        parameters = query_parameters(TrackParameters, request)
         matches, ordering = matching_tracks(parameters), parameters["ordering"]
         if parameters["format"] in FORMATS:
             return download(matching_features(matches, ordering), "tracks", parameters["format"])
         ids = self.paginate_queryset(matches.order_by(*order(ordering)).values_list("id", flat=True)) or []
         paths = history.paths(Cell.objects.filter(track__in=ids))
-        return self.get_paginated_response(history.summaries({id: history.light(paths[id]) for id in ids}))
+        return self.get_paginated_response(
+            history.summaries({id: history.thinned_path(paths[id]) for id in ids})
+        )
 
 
 @method_decorator(gzipped, "dispatch")
@@ -80,12 +82,12 @@ class TrackDetail(APIView):
     @extend_schema(parameters=[FormatParameter], responses={200: TrackHistorySerializer, **DOWNLOADS})
     def get(self, request: Request, id: str) -> HttpResponseBase:
         """One track with its cells."""
-        extension = checked(FormatParameter, request)["format"]
+        extension = query_parameters(FormatParameter, request)["format"]
         cells = get_object_or_404(Track.objects.only("id"), id=id).cells.order_by("time")
         if extension in FORMATS:
             return download(history.features(cells), id, extension)
         rows = history.rows(cells)
-        found = history.summaries({id: [(row.longitude, row.latitude) for row in rows]})
-        if not found:  # reprocessing has just removed it
+        summaries = history.summaries({id: [(row.longitude, row.latitude) for row in rows]})
+        if not summaries:  # reprocessing has just removed it
             raise Http404
-        return Response(found[0] | {"cells": [row._asdict() for row in rows]})
+        return Response(summaries[0] | {"cells": [row._asdict() for row in rows]})

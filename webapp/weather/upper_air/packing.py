@@ -19,7 +19,7 @@ _MISSING = 65535
 
 
 def pack_volume(volume: ModelVolume) -> bytes:
-    """16 bits over each level's range, which is as fine as models publish."""
+    """Packs a volume in 16 bits over each level's range, which is as fine as models publish."""
     arrays: dict[str, Any] = {"pressure_hpa": volume.pressure_hpa}
     if volume.ground_hpa is not None:
         arrays["ground_hpa"] = volume.ground_hpa
@@ -28,47 +28,52 @@ def pack_volume(volume: ModelVolume) -> bytes:
         step = np.maximum((high - low) / (_MISSING - 1), 1e-9)
         arrays[name] = np.nan_to_num(np.rint((values - low) / step), nan=_MISSING).astype(np.uint16)
         arrays[f"{name}.scale"] = np.array([low, step], np.float32)
-    about = {"time": volume.time, "run": volume.run, "mesh": asdict(volume.mesh), "names": [*volume.fields]}
-    return _packed(about | {"simulated": volume.simulated}, arrays)
+    metadata = {
+        "time": volume.time,
+        "run": volume.run,
+        "mesh": asdict(volume.mesh),
+        "names": [*volume.fields],
+    }
+    return _pack(metadata | {"simulated": volume.simulated}, arrays)
 
 
 def unpack_volume(content: bytes) -> ModelVolume:
-    about, arrays = _unpacked(content)
+    metadata, arrays = _unpack(content)
     fields = {}
-    for name in about["names"]:
+    for name in metadata["names"]:
         low, step = arrays[f"{name}.scale"]
         fields[name] = np.where(arrays[name] == _MISSING, np.float32("nan"), low + step * arrays[name])
-    time, run = (datetime.fromisoformat(about[key]) for key in ("time", "run"))
-    mesh, ground_hpa = LonLatMesh(**about["mesh"]), arrays.get("ground_hpa")
-    return ModelVolume(time, run, mesh, arrays["pressure_hpa"], fields, ground_hpa, about["simulated"])
+    time, run = (datetime.fromisoformat(metadata[key]) for key in ("time", "run"))
+    mesh, ground_hpa = LonLatMesh(**metadata["mesh"]), arrays.get("ground_hpa")
+    return ModelVolume(time, run, mesh, arrays["pressure_hpa"], fields, ground_hpa, metadata["simulated"])
 
 
 def pack_sounding(sounding: Sounding) -> bytes:
-    about = asdict(sounding)
-    levels = about.pop("profile")
-    return _packed(about | {"names": [*levels]}, {"levels": np.array([*levels.values()])})
+    metadata = asdict(sounding)
+    levels = metadata.pop("profile")
+    return _pack(metadata | {"names": [*levels]}, {"levels": np.array([*levels.values()])})
 
 
 def unpack_sounding(content: bytes) -> Sounding:
-    about, arrays = _unpacked(content)
-    profile = Profile(**dict(zip(about.pop("names"), arrays["levels"], strict=True)))
-    about["time"] = datetime.fromisoformat(about["time"])
-    return Sounding(**about, profile=profile)
+    metadata, arrays = _unpack(content)
+    profile = Profile(**dict(zip(metadata.pop("names"), arrays["levels"], strict=True)))
+    metadata["time"] = datetime.fromisoformat(metadata["time"])
+    return Sounding(**metadata, profile=profile)
 
 
-def _packed(about: dict[str, Any], arrays: dict[str, Any]) -> bytes:
-    text = json.dumps(about | {"format_version": FORMAT_VERSION}, default=str)
+def _pack(metadata: dict[str, Any], arrays: dict[str, Any]) -> bytes:
+    text = json.dumps(metadata | {"format_version": FORMAT_VERSION}, default=str)
     np.savez_compressed(file := BytesIO(), about=np.frombuffer(text.encode(), np.uint8), **arrays)
     return file.getvalue()
 
 
-def _unpacked(content: bytes) -> tuple[dict[str, Any], dict[str, Any]]:
+def _unpack(content: bytes) -> tuple[dict[str, Any], dict[str, Any]]:
     try:
         with np.load(BytesIO(content)) as file:
             arrays = dict(file)
-        about = json.loads(arrays.pop("about").tobytes())
+        metadata = json.loads(arrays.pop("about").tobytes())
     except (BadZipFile, zlib.error, ValueError, KeyError, EOFError):
         raise InputError("its stored copy is damaged") from None
-    if (version := about.pop("format_version")) > FORMAT_VERSION:
+    if (version := metadata.pop("format_version")) > FORMAT_VERSION:
         raise InputError(f"its stored copy has format {version}, which needs a newer cbwatch")
-    return about, arrays
+    return metadata, arrays

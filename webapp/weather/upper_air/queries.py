@@ -1,4 +1,4 @@
-"""A region's air at a time. What is not known is a 404 that says why."""
+"""Looks up a region's model volumes and soundings. What is not known raises a 404 that says why."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,11 +21,11 @@ SAME_ROUND = timedelta(hours=3)
 
 
 def volume_at(region: Region, time: datetime) -> ModelVolume:
-    """Between the two model times around it. Failing that, the nearest within 12 hours, with its own time."""
+    """Interpolates the model to the time, or gives the nearest within 12 hours, with its own time."""
     rows = _best_runs(region, time - REACH, time + REACH, time)
     before = [row for row in rows if row.time <= time][-1:]
     after = [] if before and before[0].time == time else [row for row in rows if row.time > time][:1]
-    volumes = [_opened(row) for row in before + after]
+    volumes = [_read_volume(row) for row in before + after]
     if not volumes:
         raise NotFound(
             f"Region {region.slug} has no weather model within 12 hours of {iso_time(time)}. "
@@ -37,8 +37,8 @@ def volume_at(region: Region, time: datetime) -> ModelVolume:
 def volumes_between(
     region: Region, start: datetime, end: datetime, known_at: datetime
 ) -> Iterator[ModelVolume]:
-    """In time order, each read when it is asked for."""
-    return map(_opened, _best_runs(region, start, end, known_at))
+    """Yields the period's volumes in time order, reading each on demand."""
+    return map(_read_volume, _best_runs(region, start, end, known_at))
 
 
 def column_at(region: Region, time: datetime, longitude: float, latitude: float) -> ModelColumn:
@@ -50,16 +50,16 @@ def column_at(region: Region, time: datetime, longitude: float, latitude: float)
 def soundings_between(
     region: Region, start: datetime, end: datetime, latitude: float | None = None
 ) -> list[Sounding]:
-    """In time order. With a latitude, only those within two degrees of it."""
+    """Lists the period's soundings in time order. With a latitude, only those within two degrees of it."""
     rows = KeptSounding.objects.filter(region=region, time__range=(start, end)).order_by("time", "station")
     if latitude is not None:
         rows = rows.filter(latitude__range=(latitude - 2, latitude + 2))
-    with _or_unknown("A sounding"):
+    with _not_found_if_unreadable("A sounding"):
         return [unpack_sounding(bytes(packed)) for packed in rows.values_list("packed", flat=True)]
 
 
 def soundings_at(region: Region, time: datetime) -> list[Sounding]:
-    """The stations' newest ascents up to this time, without those that are of another round than most."""
+    """Lists the stations' newest ascents up to this time, without those of another round than most."""
     newest = current(soundings_between(region, time - MAX_AGE, time), time)
     if not newest:
         raise NotFound(
@@ -71,7 +71,7 @@ def soundings_at(region: Region, time: datetime) -> list[Sounding]:
 
 
 def _best_runs(region: Region, start: datetime, end: datetime, known_at: datetime) -> list[KeptVolume]:
-    """For each time, the newest run that had started; failing that, the first to start afterwards."""
+    """Picks for each time the newest run that had started, or else the first to start afterwards."""
     rows = KeptVolume.objects.filter(region=region, time__range=(start, end)).defer("contents")
     best: dict[datetime, KeptVolume] = {}
     for row in sorted(rows, key=lambda row: (row.time, row.run > known_at, abs(row.run - known_at))):
@@ -79,13 +79,16 @@ def _best_runs(region: Region, start: datetime, end: datetime, known_at: datetim
     return list(best.values())
 
 
-def _opened(row: KeptVolume) -> ModelVolume:
-    with _or_unknown(f"The model of {iso_time(row.time)}"), default_storage.open(row.file) as file:
+def _read_volume(row: KeptVolume) -> ModelVolume:
+    with (
+        _not_found_if_unreadable(f"The model of {iso_time(row.time)}"),
+        default_storage.open(row.file) as file,
+    ):
         return unpack_volume(file.read())
 
 
 @contextmanager
-def _or_unknown(what: str) -> Iterator[None]:
+def _not_found_if_unreadable(what: str) -> Iterator[None]:
     try:
         yield
     except FileNotFoundError:

@@ -19,23 +19,23 @@ from processing.diagnostics.sections.records import Section
 from processing.outputs.images.catalogue import CHANNEL_LAYERS
 from processing.outputs.images.colours import SHADES, Ramp
 from processing.outputs.images.mercator import MercatorCanvas, map_bounds
-from webapp.weather.products.storage import opened
+from webapp.weather.products.storage import open_archive
 from webapp.weather.regions.models import Frame, Region
 
 CHANNELS = ImagerChannel.IR_WINDOW, ImagerChannel.WATER_VAPOUR
-MOST_FRAMES = 50  # read for a time section
+MAX_FRAMES = 50  # read for a time section
 
 
 def with_satellite(section: Section, region: Region, time: datetime) -> Section:
-    """Nothing later than this time is used."""
+    """Adds the satellite's view to a section, using nothing later than this time."""
     if section.kind == "time":
         return replace(section, satellite=_through_time(section, region, time))
     frame = region.frames.filter(time__range=(time - settings.CBWATCH_MAX_AGE, time)).first()
     if frame is None or "ir_window" not in frame.input_times:
         return section
-    seen = {each.value: _kelvin(frame, each, section.longitude, section.latitude) for each in CHANNELS}
-    seen["cloud_top_height"] = _tops_m(frame, section)
-    return replace(section, satellite=seen, satellite_time=frame.input_times["ir_window"])
+    observed = {each.value: _kelvin(frame, each, section.longitude, section.latitude) for each in CHANNELS}
+    observed["cloud_top_height"] = _tops_m(frame, section)
+    return replace(section, satellite=observed, satellite_time=frame.input_times["ir_window"])
 
 
 def _through_time(section: Section, region: Region, time: datetime) -> dict[str, Floats]:
@@ -45,7 +45,7 @@ def _through_time(section: Section, region: Region, time: datetime) -> dict[str,
     )
     if not frames:
         return {}
-    thinning = len(frames) // MOST_FRAMES + 1
+    thinning = len(frames) // MAX_FRAMES + 1
     frames = frames[::-thinning][::-1]
     hours = np.array([(frame.time - section.time) / timedelta(hours=1) for frame in frames])
     last = hours.searchsorted(section.along + 1e-6) - 1
@@ -62,7 +62,7 @@ def _through_time(section: Section, region: Region, time: datetime) -> dict[str,
 
 
 def _kelvin(frame: Frame, channel: ImagerChannel, longitude: Floats, latitude: Floats) -> Floats:
-    """The map's image is corrected for parallax, and its shades are steps of under 0.5 K."""
+    """Reads temperatures from the map's image, which is corrected for parallax, in steps of under 0.5 K."""
     ramp, unknown = CHANNEL_LAYERS[channel].colours, np.full(len(longitude), np.nan)
     assert isinstance(ramp, Ramp)
     try:
@@ -81,8 +81,8 @@ def _kelvin(frame: Frame, channel: ImagerChannel, longitude: Floats, latitude: F
 
 
 def _tops_m(frame: Frame, section: Section) -> Floats:
-    """The highest within 10 km, as along a route."""
-    with suppress(NotFound), opened(frame, "cloud_top_height") as archive:
+    """Reads the highest cloud top within 10 km of each point, as along a route."""
+    with suppress(NotFound), open_archive(frame, "cloud_top_height") as archive:
         fields = archive.fields(["cloud_top_height"])
         # The route's profile takes the corridor's highest value, in whatever unit it is given.
         fields["cloud_top_flight_level"] = fields["cloud_top_height"]

@@ -29,39 +29,39 @@ class StoredUpperAir(NamedTuple):
     soundings: int = 0
 
 
-def keep(
+def store_upper_air(
     region: Region, models: Sequence[Path], soundings: Iterable[Sounding], on_problem: OnProblem
 ) -> StoredUpperAir:
-    """The region must have its grid. What lies far from it is passed over."""
+    """Stores the model files and soundings near the region, which must have its grid."""
     grid = Grid(**region.grid or {})
     near = [each for each in soundings if _is_near(each, grid)]
-    return StoredUpperAir(_keep_volumes(region, grid, models, on_problem), _keep_soundings(region, near))
+    return StoredUpperAir(_store_volumes(region, grid, models, on_problem), _store_soundings(region, near))
 
 
-def _keep_volumes(region: Region, grid: Grid, paths: Sequence[Path], on_problem: OnProblem) -> int:
+def _store_volumes(region: Region, grid: Grid, paths: Sequence[Path], on_problem: OnProblem) -> int:
     times = set()
     for (time, run), fields in fields_by_time(paths, on_problem).items():
         contents = {f"{field.quantity} {hpa:g}" for field in fields for hpa in field.pressure_hpa}
-        before = KeptVolume.objects.filter(region=region, time=time, run=run).first()
+        stored = KeptVolume.objects.filter(region=region, time=time, run=run).first()
         # Of two versions the fuller stays.
-        if before and len(before.contents) >= len(contents):
+        if stored and len(stored.contents) >= len(contents):
             times.add(time)
         elif volume := read_volume(fields, grid.bounds, on_problem):
-            _store(region, volume, sorted(contents))
+            _store_volume(region, volume, sorted(contents))
             times.add(time)
     return len(times)
 
 
-def _store(region: Region, volume: ModelVolume, contents: list[str]) -> None:
-    """The sweep takes the file that it replaces, and its own if the row is never written."""
+def _store_volume(region: Region, volume: ModelVolume, contents: list[str]) -> None:
+    """Saves a volume. The sweep deletes the file that it replaces, or its own if no row is written."""
     name = f"air/{region.slug}/{volume.time:%Y%m%dT%H%MZ}-{secrets.token_hex(6)}.npz"
     file = default_storage.save(name, ContentFile(pack_volume(volume)))
-    kept = {"contents": contents, "file": file, "stored_at": timezone.now()}
-    KeptVolume.objects.update_or_create(region=region, time=volume.time, run=volume.run, defaults=kept)
+    values = {"contents": contents, "file": file, "stored_at": timezone.now()}
+    KeptVolume.objects.update_or_create(region=region, time=volume.time, run=volume.run, defaults=values)
 
 
-def _keep_soundings(region: Region, soundings: Sequence[Sounding]) -> int:
-    """Of two reports of an ascent, the one with more levels stays."""
+def _store_soundings(region: Region, soundings: Sequence[Sounding]) -> int:
+    """Saves the soundings and counts them. Of two reports of an ascent, the one with more levels stays."""
     if not soundings:
         return 0
     fullest: dict[tuple[datetime, str], Sounding] = {}
@@ -69,7 +69,7 @@ def _keep_soundings(region: Region, soundings: Sequence[Sounding]) -> int:
         fullest[each.time, each.station[:100] or f"{each.latitude:.2f},{each.longitude:.2f}"] = each
     with transaction.atomic():
         rows = KeptSounding.objects.filter(region=region, time__range=(min(fullest)[0], max(fullest)[0]))
-        had = {
+        stored_levels = {
             (time, station): count
             for time, station, count in rows.values_list("time", "station", "level_count")
         }
@@ -84,7 +84,7 @@ def _keep_soundings(region: Region, soundings: Sequence[Sounding]) -> int:
                 packed=pack_sounding(each),
             )
             for (time, station), each in fullest.items()
-            if len(each.profile.pressure_hpa) > had.get((time, station), 0)
+            if len(each.profile.pressure_hpa) > stored_levels.get((time, station), 0)
         ]
         KeptSounding.objects.bulk_create(
             new,

@@ -1,4 +1,4 @@
-"""MetPy and Matplotlib are imported when a section is first asked for."""
+"""The routes of the sections and the relative streams."""
 
 from collections.abc import Collection
 from datetime import datetime, timedelta
@@ -25,7 +25,7 @@ from processing.diagnostics.sections.records import Section
 from processing.outputs.files.geojson import to_json
 from processing.outputs.images.mercator import map_bounds
 from webapp.api.compression import gzipped
-from webapp.api.parameters import checked
+from webapp.api.parameters import query_parameters
 from webapp.weather.regions.models import Region
 from webapp.weather.regions.views import frame_at
 from webapp.weather.upper_air import queries, serializers
@@ -40,7 +40,7 @@ MEDIA_TYPES = {
 }
 
 
-def _replies(serializer: type, *extensions: str) -> dict[Any, Any]:
+def _responses(serializer: type, *extensions: str) -> dict[Any, Any]:
     return {200: serializer, **{(200, MEDIA_TYPES[each]): OpenApiTypes.BINARY for each in extensions}}
 
 
@@ -49,80 +49,90 @@ def _file(content: bytes, name: str, extension: str) -> HttpResponse:
     return HttpResponse(content, MEDIA_TYPES[extension], headers={"Content-Disposition": disposition})
 
 
-def _region_and_time(slug: str, asked: dict[str, Any]) -> tuple[Region, datetime]:
-    return get_object_or_404(Region, slug=slug), asked.get("time") or frame_at(slug, None).time
+def _region_and_time(slug: str, parameters: dict[str, Any]) -> tuple[Region, datetime]:
+    return get_object_or_404(Region, slug=slug), parameters.get("time") or frame_at(slug, None).time
 
 
 @method_decorator(gzipped, "dispatch")
 class CrossSection(APIView):
     @extend_schema(
         parameters=[serializers.CrossSectionParameters],
-        responses=_replies(serializers.SectionSerializer, "png", "nc", "csv"),
+        responses=_responses(serializers.SectionSerializer, "png", "nc", "csv"),
     )
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """The air along a line, with the satellite's view of it. Where data are lacking, a 404 names them."""
-        return _answer(slug, checked(serializers.CrossSectionParameters, request), "cross-section")
+        return _section_response(
+            slug, query_parameters(serializers.CrossSectionParameters, request), "cross-section"
+        )
 
 
 @method_decorator(gzipped, "dispatch")
 class TimeSection(APIView):
     @extend_schema(
         parameters=[serializers.TimeSectionParameters],
-        responses=_replies(serializers.SectionSerializer, "png", "nc", "csv"),
+        responses=_responses(serializers.SectionSerializer, "png", "nc", "csv"),
     )
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """The air over one place, through time. Where data are lacking, a 404 names them."""
-        return _answer(slug, checked(serializers.TimeSectionParameters, request), "time-section")
+        return _section_response(
+            slug, query_parameters(serializers.TimeSectionParameters, request), "time-section"
+        )
 
 
-def _answer(slug: str, asked: dict[str, Any], kind: str) -> HttpResponseBase:
+def _section_response(slug: str, parameters: dict[str, Any], kind: str) -> HttpResponseBase:
     from processing.diagnostics.sections import files
     from webapp.weather.upper_air.satellite import with_satellite
 
-    region, time = _region_and_time(slug, asked)
-    extension, file_name = asked["format"], f"{slug}-{time:%Y%m%dT%H%M%SZ}-{kind}"
-    wanted = QUANTITIES if extension in ("nc", "csv") else [asked.get("quantity", "")]
-    section = with_satellite(_from_any_source(region, time, asked, wanted), region, time)
+    region, time = _region_and_time(slug, parameters)
+    extension, file_name = parameters["format"], f"{slug}-{time:%Y%m%dT%H%M%SZ}-{kind}"
+    wanted = QUANTITIES if extension in ("nc", "csv") else [parameters.get("quantity", "")]
+    section = with_satellite(_from_any_source(region, time, parameters, wanted), region, time)
     if extension in ("nc", "csv"):
         return _file(
             (files.section_netcdf if extension == "nc" else files.section_csv)(section), file_name, extension
         )
-    name = asked.get("quantity") or next(each for each in QUANTITIES if each not in section.lacking)
+    name = parameters.get("quantity") or next(each for each in QUANTITIES if each not in section.lacking)
     if name in section.lacking:
         source = "the model file lacks" if section.source == "model" else "these soundings lack"
         raise NotFound(f"{QUANTITIES[name].title} needs {section.lacking[name]}, which {source}.")
     if extension == "json":
-        return Response(_described(section, name))
+        return Response(_section_json(section, name))
     from processing.diagnostics.sections.picture import picture
 
-    return _file(picture(section, name, asked["theme"], asked["width"], asked["height"]), file_name, "png")
+    return _file(
+        picture(section, name, parameters["theme"], parameters["width"], parameters["height"]),
+        file_name,
+        "png",
+    )
 
 
 def _from_any_source(
-    region: Region, time: datetime, asked: dict[str, Any], wanted: Collection[str]
+    region: Region, time: datetime, parameters: dict[str, Any], wanted: Collection[str]
 ) -> Section:
     reasons = []
-    for source in [asked["source"]] if "source" in asked else ["model", "soundings"]:
+    for source in [parameters["source"]] if "source" in parameters else ["model", "soundings"]:
         try:
-            return _section(region, time, source, asked, wanted)
+            return _section(region, time, source, parameters, wanted)
         except (InputError, NotFound) as error:
             reasons.append(str(error))
     raise NotFound(" ".join(reasons))
 
 
 def _section(
-    region: Region, time: datetime, source: str, asked: dict[str, Any], wanted: Collection[str]
+    region: Region, time: datetime, source: str, parameters: dict[str, Any], wanted: Collection[str]
 ) -> Section:
     from processing.diagnostics.sections import from_model, from_soundings
 
-    vertical = asked["vertical"]
-    if "route" in asked and source == "model":
-        return from_model.cross_section(queries.volume_at(region, time), asked["route"], vertical, wanted)
-    if "route" in asked:
-        return from_soundings.cross_section(
-            queries.soundings_at(region, time), time, asked["route"], vertical
+    vertical = parameters["vertical"]
+    if "route" in parameters and source == "model":
+        return from_model.cross_section(
+            queries.volume_at(region, time), parameters["route"], vertical, wanted
         )
-    place, reach = asked["place"], timedelta(hours=asked["hours"])
+    if "route" in parameters:
+        return from_soundings.cross_section(
+            queries.soundings_at(region, time), time, parameters["route"], vertical
+        )
+    place, reach = parameters["place"], timedelta(hours=parameters["hours"])
     if source == "model":
         volumes = queries.volumes_between(region, time - reach, time + reach, time)
         return from_model.time_section(volumes, place, vertical, wanted)
@@ -130,13 +140,13 @@ def _section(
     return from_soundings.time_section(soundings, place, vertical)
 
 
-def _described(section: Section, name: str) -> dict[str, Any]:
+def _section_json(section: Section, name: str) -> dict[str, Any]:
     from processing.diagnostics.sections.description import summary
 
-    def listed(values: Floats) -> list[Any]:
+    def rounded(values: Floats) -> list[Any]:
         return np.round(values, 3).tolist()  # NaN is written as null
 
-    offers = [
+    quantities = [
         {"name": key, "title": each.title, "lacks": section.lacking.get(key)}
         for key, each in QUANTITIES.items()
     ]
@@ -145,10 +155,10 @@ def _described(section: Section, name: str) -> dict[str, Any]:
         "summary": summary(section, name),
         "quantity": name,
         "units": QUANTITIES[name].units,
-        "quantities": offers,
-        **{key: listed(getattr(section, key)) for key in ("along", "longitude", "latitude", "levels")},
-        "values": listed(section.values[name]),
-        "satellite": {key: listed(values) for key, values in section.satellite.items()},
+        "quantities": quantities,
+        **{key: rounded(getattr(section, key)) for key in ("along", "longitude", "latitude", "levels")},
+        "values": rounded(section.values[name]),
+        "satellite": {key: rounded(values) for key, values in section.satellite.items()},
     }
 
 
@@ -156,7 +166,7 @@ def _described(section: Section, name: str) -> dict[str, Any]:
 class Streams(APIView):
     @extend_schema(
         parameters=[serializers.StreamParameters],
-        responses=_replies(serializers.StreamsSerializer, "geojson", "nc"),
+        responses=_responses(serializers.StreamsSerializer, "geojson", "nc"),
     )
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """Streams on an isentropic surface, relative to the cloud system, and the surface's isobars."""
@@ -164,26 +174,31 @@ class Streams(APIView):
         from processing.diagnostics.sections.stream_features import stream_features
         from processing.diagnostics.sections.streams import Velocity, isentropic_surface
 
-        asked = checked(serializers.StreamParameters, request)
-        region, time = _region_and_time(slug, asked)
+        parameters = query_parameters(serializers.StreamParameters, request)
+        region, time = _region_and_time(slug, parameters)
         volume, velocity = (
             queries.volume_at(region, time),
-            asked if "east_m_s" in asked else _cloud_motion(region, time),
+            parameters if "east_m_s" in parameters else _cloud_motion(region, time),
         )
         system = Velocity(*(round(velocity[name], 2) for name in Velocity._fields))
         try:
-            surface = isentropic_surface(volume, asked["theta"], system)
+            surface = isentropic_surface(volume, parameters["theta"], system)
         except InputError as error:
             raise NotFound(str(error)) from None
-        file_name = f"{slug}-{time:%Y%m%dT%H%M%SZ}-streams-{asked['theta']}K"
-        if asked["format"] == "nc":
+        file_name = f"{slug}-{time:%Y%m%dT%H%M%SZ}-streams-{parameters['theta']}K"
+        if parameters["format"] == "nc":
             return _file(surface_netcdf(surface), file_name, "nc")
-        about = {"time": surface.time, "simulated": surface.simulated, "theta_k": surface.theta_k}
-        features = stream_features(surface, _surroundings(region))
-        collection = {"type": "FeatureCollection", **about, "system": system._asdict(), "features": features}
+        metadata = {"time": surface.time, "simulated": surface.simulated, "theta_k": surface.theta_k}
+        features = stream_features(surface, _widened_bounds(region))
+        collection = {
+            "type": "FeatureCollection",
+            **metadata,
+            "system": system._asdict(),
+            "features": features,
+        }
         return (
             Response(collection)
-            if asked["format"] == "json"
+            if parameters["format"] == "json"
             else _file(to_json(collection), file_name, "geojson")
         )
 
@@ -199,7 +214,7 @@ def _cloud_motion(region: Region, time: datetime) -> dict[str, float]:
     return mean
 
 
-def _surroundings(region: Region) -> tuple[float, float, float, float]:
+def _widened_bounds(region: Region) -> tuple[float, float, float, float]:
     west, south, east, north = map_bounds(Grid(**region.grid or {}))
     wider = min(3, (360 - (east - west)) / 2)
     return west - wider, max(south - 2, -85), east + wider, min(north + 2, 85)

@@ -87,7 +87,7 @@ def test_backup_and_retention_know_the_files(frames, files, tmp_path):
     assert len(list(tmp_path.glob("backup/files/products/a/*"))) == 2
     for path in files.glob("products/a/*"):
         os.utime(path, (0, 0))
-    retention.release_images(timezone.now() + timedelta(1))
+    retention.expire_images(timezone.now() + timedelta(1))
     retention.sweep()
     assert list(files.glob("products/a/*")) == [files / frames[-1].products["cdo_interest"]["file"]]
 

@@ -48,7 +48,7 @@ def test_tiles_are_served_at_the_region_s_zooms_only(client, tiles):
 
 def test_tiles_last_as_long_as_a_frame_shows_them(client, tiles, monkeypatch):
     monkeypatch.setattr(retention, "UNCLAIMED_FOR", timedelta(hours=-1))
-    retention.release_images(timezone.now())
+    retention.expire_images(timezone.now())
     retention.sweep()
     assert client.get(tiles(z=6, x=33, y=30)).status_code == 200
     Frame.objects.update(images={})

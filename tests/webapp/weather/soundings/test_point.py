@@ -20,7 +20,7 @@ def region(db):
     grid = Grid("EPSG:4326", 0, 54, 0.1, 0.1, 40, 200)
     region = Region.objects.create(slug="a", name="A", grid=asdict(grid), bounds=list(grid.bounds))
     later = sounding(NOON + timedelta(hours=2), longitude=6)
-    store.keep(region, [], [replace(sounding(), station="=06260"), later], pytest.fail)
+    store.store_upper_air(region, [], [replace(sounding(), station="=06260"), later], pytest.fail)
     return region
 
 

@@ -145,7 +145,7 @@ def test_air_is_kept_once_and_goes_with_the_images(region, tmp_path, monkeypatch
     monkeypatch.setattr(retention, "UNCLAIMED_FOR", -HOUR)
     retention.sweep()
     assert (stored(), region.soundings.count()) == (4, 4)
-    retention.release_air(datetime.now(UTC))
+    retention.expire_upper_air(datetime.now(UTC))
     retention.sweep()
     assert stored() == 3 and queries.volume_at(region, NOW).time == NOW
 

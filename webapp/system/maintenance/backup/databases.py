@@ -42,7 +42,7 @@ def snapshot() -> Iterator[Snapshot]:
 
 
 def load(path: Path) -> None:
-    """All of it, or nothing."""
+    """Loads a dump into the database, whole or not at all."""
     connection.close()
     if connection.vendor == "sqlite":
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as source:

@@ -28,7 +28,7 @@ class Manifest(BaseModel):
 
 
 def back_up(folder: Path) -> int:
-    """Counts the files. The folder appears only when it is complete."""
+    """Writes a backup and counts its files. The folder appears only when it is complete."""
     if folder.exists():
         raise InputError(f"{folder}: already exists; name a new folder")
     if not connection.introspection.table_names():
@@ -42,7 +42,9 @@ def back_up(folder: Path) -> int:
             for kind in ("images", "products", "air", "raw"):
                 for name in names_under(f"{kind}/{region.slug}"):
                     _copy_out(name, draft)
-        sums = {path.relative_to(draft).as_posix(): _sum(path) for path in draft.rglob("*") if path.is_file()}
+        sums = {
+            path.relative_to(draft).as_posix(): _sha256(path) for path in draft.rglob("*") if path.is_file()
+        }
         manifest = Manifest(format_version=FORMAT_VERSION, database=connection.vendor, sha256=sums)
         (draft / "backup.json").write_text(manifest.model_dump_json(indent=1), encoding="utf-8")
         for path in [*draft.rglob("*"), draft]:
@@ -53,8 +55,8 @@ def back_up(folder: Path) -> int:
 
 
 def restore(folder: Path) -> int:
-    """Counts the files. The database comes last, so a restore that was cut short can be run again."""
-    manifest = _checked(folder)
+    """Restores a backup and counts its files. The database comes last, so it can be run again if cut."""
+    manifest = _verified_manifest(folder)
     names = [name.removeprefix("files/") for name in manifest.sha256 if name.startswith("files/")]
     for name in names:
         default_storage.delete(name)
@@ -66,7 +68,7 @@ def restore(folder: Path) -> int:
 
 
 def _dump_with_states(draft: Path) -> None:
-    """A state lasts only until its region's next frame, so the states are copied first."""
+    """Copies the tracker states and then dumps the database, as a state lasts only until the next frame."""
     for tries_left in reversed(range(SNAPSHOT_TRIES)):
         with databases.snapshot() as snapshot:
             # One that is lost for good must not prevent every backup.
@@ -78,7 +80,7 @@ def _dump_with_states(draft: Path) -> None:
 
 
 def _copy_out(name: str, draft: Path) -> bool:
-    """False if it has been deleted meanwhile."""
+    """Copies a stored file into the backup. False if it has been deleted meanwhile."""
     path = draft / "files" / name
     with suppress(FileNotFoundError), default_storage.open(name) as source:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -88,7 +90,7 @@ def _copy_out(name: str, draft: Path) -> bool:
     return False
 
 
-def _checked(folder: Path) -> Manifest:
+def _verified_manifest(folder: Path) -> Manifest:
     try:
         manifest = Manifest.model_validate_json((folder / "backup.json").read_bytes())
     except (FileNotFoundError, NotADirectoryError, ValidationError):
@@ -100,11 +102,11 @@ def _checked(folder: Path) -> Manifest:
     if connection.introspection.table_names():
         raise InputError("the database is in use; restore into a new data folder and an empty database")
     for name in sorted({"database", *manifest.sha256}):
-        if not (folder / name).is_file() or _sum(folder / name) != manifest.sha256.get(name):
+        if not (folder / name).is_file() or _sha256(folder / name) != manifest.sha256.get(name):
             raise InputError(f"{folder / name}: is missing or damaged; nothing was restored")
     return manifest
 
 
-def _sum(path: Path) -> str:
+def _sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
