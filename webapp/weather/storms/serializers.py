@@ -72,7 +72,7 @@ class TrackSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Track
-        fields = [*history.AS_STORED, "region", "max_area_time", "peak_stage", "path"]
+        fields = [*history.SUMMARY_FIELDS, "region", "max_area_time", "peak_stage", "path"]
 
 
 class TrackHistorySerializer(TrackSerializer):
