@@ -16,7 +16,7 @@ from processing.core.errors import is_damage
 from processing.core.geometry.grid import Box, Grid
 from processing.inputs.feeds.bucket import Bucket
 from processing.inputs.feeds.coverage import window
-from processing.inputs.feeds.items import MAX_FILE_BYTES, FeedError, Item, arriving
+from processing.inputs.feeds.items import MAX_FILE_BYTES, FeedError, Item, atomic_write
 from processing.inputs.readers.georeference import check_source_size
 from processing.inputs.readers.radar.hdf5 import Group, MissingAttributeError, plain_attributes
 
@@ -29,13 +29,21 @@ _SMALL = (
     *("planck_fk1", "planck_fk2", "planck_bc1", "planck_bc2"),
     *("nominal_satellite_subpoint_lat", "nominal_satellite_subpoint_lon", "nominal_satellite_height"),
 )
-_OF_THE_CONTAINER = ("DIMENSION_LIST", "REFERENCE_LIST", "CLASS", "NAME", "_Netcdf4", "_NCProperties", "_nc3")
+_CONTAINER_ATTRIBUTES = (
+    "DIMENSION_LIST",
+    "REFERENCE_LIST",
+    "CLASS",
+    "NAME",
+    "_Netcdf4",
+    "_NCProperties",
+    "_nc3",
+)
 
 logger = logging.getLogger(__name__)
 
 
 def fetch_chunks(bucket: Bucket, item: Item, box: Box, folder: Path) -> Path | None:
-    """None where the whole file is the better choice, or is not laid out as expected."""
+    """Downloads the part that covers the box. None if the whole file is better, or oddly laid out."""
     import h5py
 
     if not item.size_bytes or item.size_bytes < WHOLE_BELOW_BYTES:
@@ -57,7 +65,7 @@ def fetch_chunks(bucket: Bucket, item: Item, box: Box, folder: Path) -> Path | N
         if not is_damage(error):
             logger.exception("unexpected error in cutting %s; fetching it whole", item.key)
         return None
-    with arriving(path) as partial:
+    with atomic_write(path) as partial:
         partial.write_bytes(content.getbuffer())
     return path
 
@@ -89,30 +97,30 @@ def _copy(source: Group, copy: Group, rows: range, columns: range) -> None:
     for name in "yx":
         copy[name].make_scale(name)
     for name in _IMAGES:
-        theirs = source[name]
-        if theirs.compression != "gzip" or theirs.fletcher32 or theirs.scaleoffset is not None:
+        original = source[name]
+        if original.compression != "gzip" or original.fletcher32 or original.scaleoffset is not None:
             raise ValueError("packed in another way")
-        ours = copy.create_dataset(
+        target = copy.create_dataset(
             name,
-            theirs.shape,
-            theirs.dtype,
-            chunks=theirs.chunks,
+            original.shape,
+            original.dtype,
+            chunks=original.chunks,
             compression="gzip",
-            shuffle=theirs.shuffle,
-            fillvalue=theirs.attrs["_FillValue"].item(),
+            shuffle=original.shuffle,
+            fillvalue=original.attrs["_FillValue"].item(),
         )
-        _copy_attributes(theirs, ours)
-        for dimension, axis in zip(ours.dims, "yx", strict=True):
+        _copy_attributes(original, target)
+        for dimension, axis in zip(target.dims, "yx", strict=True):
             dimension.attach_scale(copy[axis])
-        spans = zip((rows, columns), theirs.chunks, strict=True)
+        spans = zip((rows, columns), original.chunks, strict=True)
         for corner in product(*(range(span.start // size * size, span.stop, size) for span, size in spans)):
-            skipped_filters, chunk = theirs.id.read_direct_chunk(corner)
-            ours.id.write_direct_chunk(corner, chunk, skipped_filters)
+            skipped_filters, chunk = original.id.read_direct_chunk(corner)
+            target.id.write_direct_chunk(corner, chunk, skipped_filters)
 
 
 def _copy_attributes(source: Group, copy: Group) -> None:
     for name in source.attrs:
-        if not name.startswith(_OF_THE_CONTAINER):
+        if not name.startswith(_CONTAINER_ATTRIBUTES):
             copy.attrs[name] = source.attrs[name]
 
 

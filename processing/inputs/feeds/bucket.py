@@ -13,7 +13,7 @@ from processing.inputs.feeds.items import (
     THROTTLING,
     FeedError,
     Timeouts,
-    arriving,
+    atomic_write,
 )
 from processing.inputs.feeds.web import USER_AGENT, check_address
 
@@ -22,7 +22,7 @@ _JOINED_GAP_BYTES = 4096  # Ranges this close are asked for as one.
 
 
 class Bucket:
-    """obstore follows the pages of a listing, backs off when throttled, and resumes a broken download."""
+    """Lists and downloads files. obstore follows pages, backs off, and resumes a broken download."""
 
     def __init__(self, endpoint: str, name: str, timeouts: Timeouts) -> None:
         from obstore.store import S3Store
@@ -56,9 +56,9 @@ class Bucket:
         )
 
     def sizes(self, folder: str, after: str | None = None, before: str | None = None) -> dict[str, int]:
-        """Of the files under a folder, by key. Pages wholly outside the two names are not asked for."""
+        """Lists the sizes of a folder's files by key. Pages wholly outside the two names are skipped."""
         found: dict[str, int] = {}
-        with self._asking(folder):
+        with self._as_feed_errors(folder):
             pages = self._store.list(folder, offset=after and f"{folder}/{after}", chunk_size=_BATCH)
             for count, page in enumerate(pages, 1):
                 if count * _BATCH > MAX_LISTED:
@@ -70,29 +70,29 @@ class Bucket:
 
     def download(self, key: str, folder: Path) -> Path:
         path = folder / PurePosixPath(key).name
-        with arriving(path) as partial, partial.open("wb") as file:
+        with atomic_write(path) as partial, partial.open("wb") as file:
             for piece in self.pieces(key, MAX_FILE_BYTES):
                 file.write(piece)
         return path
 
     def pieces(self, key: str, limit_bytes: int) -> Iterator[bytes]:
-        with self._asking(key):
+        with self._as_feed_errors(key):
             reply = self._store.get(key)
             if (size := reply.meta["size"]) > limit_bytes:
                 raise FeedError(f"{self.name}/{key}: has {size:,} bytes; the limit is {limit_bytes:,}")
             yield from map(bytes, reply.stream(min_chunk_size=2**20))
 
     def ranges(self, key: str, spans: Sequence[tuple[int, int]]) -> list[bytes]:
-        """Each from its start up to, but without, its end."""
+        """Downloads byte ranges, each from its start up to, but not including, its end."""
         starts, ends = [start for start, _ in spans], [end for _, end in spans]
-        with self._asking(key):
+        with self._as_feed_errors(key):
             parts = self._store.get_ranges(key, starts=starts, ends=ends, coalesce=_JOINED_GAP_BYTES)
         if [len(part) for part in parts] != [end - start for start, end in spans]:
             raise FeedError(f"{self.name}/{key}: is shorter than was listed")
         return [bytes(part) for part in parts]
 
     @contextmanager
-    def _asking(self, key: str) -> Iterator[None]:
+    def _as_feed_errors(self, key: str) -> Iterator[None]:
         from obstore.exceptions import BaseError
 
         try:

@@ -1,4 +1,4 @@
-"""From a feed's options to its client. METARs are no files: see `metar.fetch_metars`."""
+"""Builds a feed's client from its options. METARs are not files: see `metar.fetch_metars`."""
 
 from dataclasses import dataclass
 
@@ -38,7 +38,7 @@ PUBLIC_ENDPOINTS = Endpoints(
 def connect(
     spec: FileSpec, box: Box, endpoints: Endpoints, *, knmi_key: str = "", timeouts: Timeouts | None = None
 ) -> Client:
-    """Makes no request yet."""
+    """Builds the client for a feed's options, without making a request."""
     timeouts = timeouts or Timeouts()
 
     def bucket(name: str) -> Bucket:

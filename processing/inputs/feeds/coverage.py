@@ -1,4 +1,4 @@
-"""Which bands, and which part of an image, a box needs."""
+"""Works out which bands, and which part of an image, a box needs."""
 
 from collections.abc import Iterable
 from datetime import UTC, datetime
@@ -16,14 +16,14 @@ MARGIN_KM = 50.0  # The region's grid may be in another projection, and reach pa
 
 
 def box_points(box: Box, count: int = 9) -> tuple[Floats, Floats]:
-    """Longitudes, which may run past 180, and latitudes, evenly over the box and its edges."""
+    """Spreads longitudes, which may run past 180, and latitudes evenly over the box and its edges."""
     across, up = np.mgrid[0 : 1 : count * 1j, 0 : 1 : count * 1j].reshape(2, -1)
     width_deg = (box.east - box.west) % 360 or 360
     return box.west + across * width_deg, box.south + up * (box.north - box.south)
 
 
 def channels_at(time: datetime, channels: Iterable[ImagerChannel], box: Box) -> list[ImagerChannel]:
-    """Without the visible channel while the sun is down all over the box."""
+    """Drops the visible channel while the sun is down all over the box."""
     from pyorbital.astronomy import cos_zen
 
     day = (cos_zen(time.astimezone(UTC).replace(tzinfo=None), *box_points(box)) > 0).any()
@@ -32,7 +32,7 @@ def channels_at(time: datetime, channels: Iterable[ImagerChannel], box: Box) -> 
 
 @lru_cache(maxsize=64)
 def window(image: Grid, box: Box) -> tuple[range, range] | None:
-    """The rows and columns that hold the box with a margin. None if the image misses it."""
+    """Finds the rows and columns that hold the box with a margin. None if the image misses it."""
     if (part := crop(image, widened(box, MARGIN_KM))) is None:
         return None
     top, left = (

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from processing.inputs.feeds.bucket import Bucket
-from processing.inputs.feeds.items import MAX_FILE_BYTES, FeedError, Item, arriving, periods
+from processing.inputs.feeds.items import MAX_FILE_BYTES, FeedError, Item, atomic_write, periods
 from processing.inputs.feeds.specs import GfsSpec
 
 CYCLE = timedelta(hours=6)
@@ -28,22 +28,22 @@ class GfsClient:
     bucket: Bucket
 
     def items(self, start: datetime, end: datetime) -> list[Item]:
-        """For each step, the newest cycle that has it. A cycle comes out some four hours after its time."""
+        """Lists each step from the newest cycle that has it. A cycle is published some four hours late."""
 
         @cache
         def listed(cycle: datetime) -> dict[str, int]:
             folder, stem = self._stem(cycle).rsplit("/", 1)
             return self.bucket.sizes(folder, after=stem, before=f"{stem}100")
 
-        found = []
+        items = []
         for valid in periods(start, end + STEP, STEP):
             newest = min(valid, end)
             for cycle in reversed(periods(newest - (CYCLES_TRIED - 1) * CYCLE, newest, CYCLE)):
                 key = f"{self._stem(cycle)}{(valid - cycle) // timedelta(hours=1):03}"
                 if key in listed(cycle) and f"{key}.idx" in listed(cycle):
-                    found.append(Item(key, valid, key, size_bytes=listed(cycle)[key]))
+                    items.append(Item(key, valid, key, size_bytes=listed(cycle)[key]))
                     break
-        return found
+        return items
 
     def fetch(self, item: Item, folder: Path) -> Path:
         where = f"{self.bucket.name}/{item.key}"
@@ -54,7 +54,7 @@ class GfsClient:
             raise FeedError(f"{where}: does not match its index")
         day, *_, name = item.key.split("/")  # The name alone comes round again each day.
         path = folder / f"{day}{name.removeprefix('gfs')}.grib2"
-        with arriving(path) as partial:
+        with atomic_write(path) as partial:
             partial.write_bytes(b"".join(messages))
         return path
 

@@ -23,8 +23,10 @@ BANDS = {
     ImagerChannel.SPLIT_WINDOW: 15,
 }
 _GLM_FILE = timedelta(seconds=20)
-_ABI_NAME = re.compile(r".*/OR_ABI-L1b-Rad(\w+)-M\dC(\d\d)_G\d\d_s(\d{13})\d_e\d{14}_c\d{14}\.nc")
-_GLM_NAME = re.compile(r".*/OR_GLM-L2-LCFA_G\d\d_s(\d{13})\d_e(\d{13})\d_c\d{14}\.nc")
+_ABI_NAME = re.compile(
+    r".*/OR_ABI-L1b-Rad(?P<sector>\w+)-M\dC(?P<band>\d\d)_G\d\d_s(?P<start>\d{13})\d_e\d{14}_c\d{14}\.nc"
+)
+_GLM_NAME = re.compile(r".*/OR_GLM-L2-LCFA_G\d\d_s(?P<start>\d{13})\d_e(?P<end>\d{13})\d_c\d{14}\.nc")
 _STAMP = "%Y%j%H%M%S"
 
 
@@ -35,29 +37,33 @@ class AbiClient:
     bucket: Bucket
 
     def items(self, start: datetime, end: datetime) -> list[Item]:
-        found = []
+        items = []
         for time, files in self._scans(start - SAME_SCAN, end + SAME_SCAN).items():
             if start <= time <= end:
                 bands = [BANDS[channel] for channel in channels_at(time, self.spec.channels, self.box)]
                 scan = f"G{self.spec.satellite}-{self.spec.sector}-{time:%Y%m%dT%H%M%S}"
-                found += [
+                items += [
                     Item(key, time, scan, len(bands), band == BANDS[ImagerChannel.IR_WINDOW], size)
                     for band, (key, size) in files.items()
                     if band in bands
                 ]
-        return in_order(found)
+        return in_order(items)
 
     def fetch(self, item: Item, folder: Path) -> Path:
         return fetch_chunks(self.bucket, item, self.box, folder) or self.bucket.download(item.key, folder)
 
     def _scans(self, start: datetime, end: datetime) -> dict[datetime, dict[int, tuple[str, int]]]:
-        """Key and size, by start and band. Of a file that was issued again, the later stands."""
+        """Lists key and size by scan start and band. Of a reissued file, the later is listed."""
         listed = []
         for hour in periods(start, end, HOUR):
             for key, size in self.bucket.sizes(f"ABI-L1b-Rad{self.spec.sector[0]}/{hour:%Y/%j/%H}").items():
                 name = _ABI_NAME.fullmatch(key)
-                if name and name[1] == self.spec.sector and (time := time_in_name(name[3], _STAMP)):
-                    listed.append((time, int(name[2]), key, size))
+                if (
+                    name
+                    and name["sector"] == self.spec.sector
+                    and (time := time_in_name(name["start"], _STAMP))
+                ):
+                    listed.append((time, int(name["band"]), key, size))
         scans: dict[datetime, dict[int, tuple[str, int]]] = {}
         first = None
         for time, band, key, size in sorted(listed):
@@ -71,14 +77,14 @@ class GlmClient:
     bucket: Bucket
 
     def items(self, start: datetime, end: datetime) -> list[Item]:
-        found = {}
+        items = {}
         # A file lies in the folder of its start, and is known only at its end.
         for hour in periods(start - 2 * _GLM_FILE, end, HOUR):
             for key, size in sorted(self.bucket.sizes(f"GLM-L2-LCFA/{hour:%Y/%j/%H}").items()):
                 name = _GLM_NAME.fullmatch(key)
-                if name and (time := time_in_name(name[2], _STAMP)) and start <= time <= end:
-                    found[name[1]] = Item(key, time, f"GLM-{name[1]}", size_bytes=size)
-        return in_order(list(found.values()))
+                if name and (time := time_in_name(name["end"], _STAMP)) and start <= time <= end:
+                    items[name["start"]] = Item(key, time, f"GLM-{name['start']}", size_bytes=size)
+        return in_order(list(items.values()))
 
     def fetch(self, item: Item, folder: Path) -> Path:
         return self.bucket.download(item.key, folder)

@@ -24,13 +24,16 @@ LONGITUDE = 140.7
 SEGMENTS = 10  # of equal height, numbered from the north
 _DISK = Grid(f"+proj=geos +lon_0={LONGITUDE} +h=35785863 +ellps=WGS84", -5.5e6, 5.5e6, 2000, 2000, 5500, 5500)
 _REPEAT = timedelta(minutes=10)
-_NAME = re.compile(rf".*/HS_H\d\d_\d{{8}}_\d{{4}}_B(\d\d)_FLDK_R\d\d_S(\d\d){SEGMENTS}\.DAT\.bz2")
+_NAME = re.compile(
+    rf".*/HS_H\d\d_\d{{8}}_\d{{4}}_B(?P<band>\d\d)_FLDK_R\d\d_S(?P<segment>\d\d){SEGMENTS}\.DAT\.bz2"
+)
 
 
 def segments_of(box: Box) -> range:
-    if (found := window(_DISK, box)) is None:
+    if (spans := window(_DISK, box)) is None:
         raise FeedError(f"Himawari does not see {describe_box(box)}")
-    rows, height = found[0], _DISK.rows // SEGMENTS
+    rows, _ = spans
+    height = _DISK.rows // SEGMENTS
     return range(rows[0] // height + 1, rows[-1] // height + 2)
 
 
@@ -41,16 +44,22 @@ class HimawariClient:
     bucket: Bucket
 
     def items(self, start: datetime, end: datetime) -> list[Item]:
-        segments, found = segments_of(self.box), []
+        segments, items = segments_of(self.box), []
         for time in (time for time in periods(start, end, _REPEAT) if time >= start):
             bands = [BANDS[channel] for channel in channels_at(time, self.spec.channels, self.box)]
             scan, count = f"H{self.spec.satellite:02}-{time:%Y%m%dT%H%M}", len(bands) * len(segments)
             for key, size in self.bucket.sizes(f"AHI-L1b-FLDK/{time:%Y/%m/%d/%H%M}").items():
-                if (name := _NAME.fullmatch(key)) and int(name[1]) in bands and int(name[2]) in segments:
-                    found.append(
-                        Item(key, time, scan, count, int(name[1]) == BANDS[ImagerChannel.IR_WINDOW], size)
+                if (
+                    (name := _NAME.fullmatch(key))
+                    and int(name["band"]) in bands
+                    and int(name["segment"]) in segments
+                ):
+                    items.append(
+                        Item(
+                            key, time, scan, count, int(name["band"]) == BANDS[ImagerChannel.IR_WINDOW], size
+                        )
                     )
-        return in_order(found)
+        return in_order(items)
 
     def fetch(self, item: Item, folder: Path) -> Path:
         return self.bucket.download(item.key, folder)

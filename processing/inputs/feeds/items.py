@@ -1,4 +1,4 @@
-"""What every client gives and takes."""
+"""The records, errors and file handling that all feed clients share."""
 
 import os
 import time
@@ -46,10 +46,10 @@ class Item:
 
 class Client(Protocol):
     def items(self, start: datetime, end: datetime) -> list[Item]:
-        """What is wanted from start to end, both included, in time order. Forecasts bracket the range."""
+        """Lists the files from start to end, both included, in time order. Forecasts bracket the range."""
 
     def fetch(self, item: Item, folder: Path) -> Path:
-        """The file appears whole or not at all. A fault of the provider is a FeedError."""
+        """Downloads a file, whole or not at all. A fault of the provider is a FeedError."""
 
 
 @dataclass(frozen=True)
@@ -62,8 +62,8 @@ class Timeouts:
 
 
 @contextmanager
-def arriving(path: Path) -> Iterator[Path]:
-    """A hidden file to write, which readers pass over. It takes the path's name if all goes well."""
+def atomic_write(path: Path) -> Iterator[Path]:
+    """Yields a hidden file to write, which readers ignore, and renames it to `path` on success."""
     path.parent.mkdir(parents=True, exist_ok=True)
     for left in path.parent.glob(".*.part"):  # by a process that was killed
         with suppress(FileNotFoundError):
@@ -80,7 +80,7 @@ def arriving(path: Path) -> Iterator[Path]:
 
 
 def periods(start: datetime, end: datetime, length: timedelta) -> list[datetime]:
-    """The starts, in UTC, of the hours or days (say) that the range touches."""
+    """Returns the starts, in UTC, of the hours or days (say) that the range touches."""
     first, last = (start - _EPOCH) // length, (end - _EPOCH) // length
     return [_EPOCH + number * length for number in range(first, last + 1)]
 

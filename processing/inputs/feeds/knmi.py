@@ -14,7 +14,7 @@ from processing.inputs.feeds.items import (
     FeedError,
     Item,
     Timeouts,
-    arriving,
+    atomic_write,
     in_order,
     time_in_name,
 )
@@ -55,15 +55,15 @@ class KnmiClient:
         pattern = re.compile(rf"{re.escape(self._spec.prefix)}(\d{{12}})\.h5")
         first, last = (f"{self._spec.prefix}{time.astimezone(UTC):{_STAMP}}" for time in (start, end))
         query = {"maxKeys": str(PAGE_SIZE), "orderBy": "filename", "sorting": "asc", "begin": first}
-        found = {}
+        items = {}
         for _ in range(MAX_LISTED // PAGE_SIZE):
-            page = self._ask(f"?{urlencode(query)}", f"KNMI {self._spec.dataset}", _Page)
+            page = self._request(f"?{urlencode(query)}", f"KNMI {self._spec.dataset}", _Page)
             for file in page.files:
                 name = pattern.fullmatch(file.filename)
                 if name and (time := time_in_name(name[1], _STAMP)) and start <= time <= end:
-                    found[time] = Item(file.filename, time, f"KNMI-{name[1]}", size_bytes=file.size)
+                    items[time] = Item(file.filename, time, f"KNMI-{name[1]}", size_bytes=file.size)
             if not (page.truncated and page.files) or page.files[-1].filename > last:
-                return in_order(list(found.values()))
+                return in_order(list(items.values()))
             if not page.token:
                 raise FeedError(f"KNMI {self._spec.dataset}: the listing is cut off, and names no next page")
             query["nextPageToken"] = page.token
@@ -71,17 +71,17 @@ class KnmiClient:
 
     def fetch(self, item: Item, folder: Path) -> Path:
         what = f"KNMI {item.key}"
-        link = self._ask(f"/{item.key}/url", what, _Link).url
+        link = self._request(f"/{item.key}/url", what, _Link).url
         if self._files.startswith("https:") and not link.startswith("https:"):
             raise FeedError(f"{what}: the download link is not https")
         content = web.get(link, what, self._patience, MAX_FILE_BYTES)  # The link is signed: no key.
         if not content or len(content) < (item.size_bytes or 0):
             raise FeedError(f"{what}: is shorter than was listed")
-        with arriving(folder / item.key) as partial:
+        with atomic_write(folder / item.key) as partial:
             partial.write_bytes(content)
         return folder / item.key
 
-    def _ask(self, path: str, what: str, shape: type[_Reply]) -> _Reply:
+    def _request(self, path: str, what: str, shape: type[_Reply]) -> _Reply:
         reply = web.get_json(
             self._files + path, what, self._patience, {"Authorization": self._key.get_secret_value()}
         )

@@ -34,7 +34,7 @@ class IssuedMetar:
 def fetch_metars(
     endpoint: str, stations: Iterable[str], start: datetime, end: datetime, timeouts: Timeouts | None = None
 ) -> list[IssuedMetar]:
-    """One for each station and time, in time order. NIL and garbled reports are left out."""
+    """Fetches one report for each station and time, in time order. NIL and garbled reports are left out."""
     codes = sorted({code.upper() for code in stations if re.fullmatch("[A-Za-z][A-Za-z0-9]{3}", code)})
     hours = max(math.ceil(min(end - start, HISTORY) / timedelta(hours=1)), 1)
     at_once = max(MAX_ENTRIES // (_REPORTS_AN_HOUR * hours), 1)
@@ -42,7 +42,7 @@ def fetch_metars(
     found: dict[tuple[datetime, str], IssuedMetar] = {}
     while waiting:
         group, until, hours = waiting.pop()
-        entries = _ask(endpoint, group, until, hours, timeouts or Timeouts())
+        entries = _request(endpoint, group, until, hours, timeouts or Timeouts())
         if len(entries) >= MAX_ENTRIES:
             half = len(group) // 2 or hours // 2
             if len(group) > 1:
@@ -51,27 +51,31 @@ def fetch_metars(
                 waiting += [(group, until, half), (group, until - timedelta(hours=half), hours - half)]
             else:
                 raise FeedError(f"{_WHAT}: has {MAX_ENTRIES} reports or more for {group[0]} in one hour")
-        for one in filter(None, map(_issued, entries)):
-            if start <= one.time <= end and one.icao in group:
-                key = one.time, one.icao
-                if key not in found or one.report.corrected > found[key].report.corrected:
-                    found[key] = one
+        for metar in filter(None, map(_parse_entry, entries)):
+            if start <= metar.time <= end and metar.icao in group:
+                key = metar.time, metar.icao
+                if key not in found or metar.report.corrected > found[key].report.corrected:
+                    found[key] = metar
         if waiting:
             time.sleep(REQUEST_GAP_S)
     return [found[key] for key in sorted(found)]
 
 
-def _ask(endpoint: str, stations: list[str], until: datetime, hours: int, timeouts: Timeouts) -> list[object]:
+def _request(
+    endpoint: str, stations: list[str], until: datetime, hours: int, timeouts: Timeouts
+) -> list[object]:
     date = f"{until.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
     query = urlencode({"ids": ",".join(stations), "format": "json", "hours": hours, "date": date})
     reply = web.get_json(f"{endpoint}?{query}", _WHAT, timeouts) or []
-    described = isinstance(reply, list) and any(isinstance(one, dict) and "rawOb" in one for one in reply)
-    if not isinstance(reply, list) or (reply and not described):
+    has_reports = isinstance(reply, list) and any(
+        isinstance(metar, dict) and "rawOb" in metar for metar in reply
+    )
+    if not isinstance(reply, list) or (reply and not has_reports):
         raise FeedError(f"{_WHAT}: the reply is not a list of reports")
     return reply
 
 
-def _issued(entry: object) -> IssuedMetar | None:
+def _parse_entry(entry: object) -> IssuedMetar | None:
     match entry:
         case {"rawOb": str(text), "obsTime": int(seconds) | float(seconds)}:
             with suppress(InputError, ValueError, OverflowError, OSError):

@@ -19,14 +19,14 @@ class MrmsClient:
     bucket: Bucket
 
     def items(self, start: datetime, end: datetime) -> list[Item]:
-        found, product = [], self.spec.product
+        items, product = [], self.spec.product
         first = f"MRMS_{product}_{start.astimezone(UTC):{_STAMP}}"
         for day in periods(start, end, timedelta(days=1)):
             for key, size in self.bucket.sizes(f"{self.spec.domain}/{product}/{day:%Y%m%d}", first).items():
                 name = _NAME.fullmatch(key)
                 if name and (time := time_in_name(name[1], _STAMP)) and start <= time <= end:
-                    found.append(Item(key, time, f"MRMS-{name[1]}", size_bytes=size))
-        return in_order(found)
+                    items.append(Item(key, time, f"MRMS-{name[1]}", size_bytes=size))
+        return in_order(items)
 
     def fetch(self, item: Item, folder: Path) -> Path:
         return self.bucket.download(item.key, folder)

@@ -188,7 +188,7 @@ def _served_airports() -> list[Any]:
 
 
 def _airports(box: Box) -> list[str]:
-    """The list has no traffic figures: a preset's airports come first, then those called international."""
+    """Picks the box's airports: with no traffic figures, a preset's first, then the international ones."""
     chosen = {code for preset in PRESETS.values() for code in preset.airports}
     served = _served_airports()
     inside = _holds(

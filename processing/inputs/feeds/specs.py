@@ -25,7 +25,7 @@ class _Options(BaseModel):
 
     @property
     def options(self) -> dict[str, object]:
-        """As JSON values, which `parse_spec` takes back."""
+        """The options as JSON values, which `parse_spec` takes back."""
         return self.model_dump(mode="json", exclude={"kind"})
 
 
@@ -66,7 +66,7 @@ class KnmiSpec(_Options):
 
 
 class MetarSpec(_Options):
-    """The stations are the region's aerodromes."""
+    """A METAR feed has no options: its stations are the region's aerodromes."""
 
     kind: Literal["metar"] = "metar"
 

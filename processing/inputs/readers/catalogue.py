@@ -1,4 +1,4 @@
-"""What a set of files holds, and the scenes that it makes on a region's grid."""
+"""Indexes a set of files, and reads them as scenes on a region's grid."""
 
 import logging
 from collections.abc import Iterable, Iterator
@@ -35,7 +35,7 @@ from processing.inputs.tables.table import header_of
 
 
 class Catalogue:
-    """Files and folders of any supported kinds, in any order. Only headers are read until `scenes`.
+    """An index of files and folders of any supported kinds. Only headers are read until `scenes`.
 
     A file that cannot be used is passed to `on_problem` once and skipped.
     """
@@ -43,25 +43,25 @@ class Catalogue:
     def __init__(self, paths: Iterable[Path], on_problem: OnProblem) -> None:
         self._paths = list(paths)
         self._report = once_each(on_problem)
-        found = read_headers(find_files(self._paths, self._report), self._report)
-        self._scans = join_scans((item for item in found if isinstance(item, SatelliteLayer)), self._report)
-        self._mosaics = join_mosaics((item for item in found if isinstance(item, RadarLayer)), self._report)
-        self.model_files = [item.path for item in found if isinstance(item, ModelFile)]
+        headers = read_headers(find_files(self._paths, self._report), self._report)
+        self._scans = join_scans((item for item in headers if isinstance(item, SatelliteLayer)), self._report)
+        self._mosaics = join_mosaics((item for item in headers if isinstance(item, RadarLayer)), self._report)
+        self.model_files = [item.path for item in headers if isinstance(item, ModelFile)]
         self._model = ModelSeries(self.model_files, self._report)
-        self.soundings = [item for item in found if isinstance(item, Sounding)]
-        self.profile_files = [item.path for item in found if isinstance(item, ProfileFile)]
-        self.radar_files = sorted({item.path for item in found if isinstance(item, RadarLayer)})
-        sources = [item for item in found if isinstance(item, LightningSource)]
+        self.soundings = [item for item in headers if isinstance(item, Sounding)]
+        self.profile_files = [item.path for item in headers if isinstance(item, ProfileFile)]
+        self.radar_files = sorted({item.path for item in headers if isinstance(item, RadarLayer)})
+        sources = [item for item in headers if isinstance(item, LightningSource)]
         self.lightning = LightningSeries(sources, self._report)
         self._lightning_is_simulated = any(
             header_of(table.path, {"simulated": ()}) for table in sources if isinstance(table, LightningTable)
         )
-        self._passed_over: set[str] = set()
+        self._outranked: set[str] = set()
         self.satellite_times: list[datetime] = sorted({scan.time for scan in self._scans})
         self.times = sorted({*self.satellite_times, *(mosaic.time for mosaic in self._mosaics)})
 
     def default_grid(self, box: Box | None = None) -> Grid:
-        """That of the earliest IR window image that reaches the box, or else radar image, cut to the box."""
+        """Returns the grid of the earliest IR window (or else radar) image in the box, cut to the box."""
         if box is not None:
             check_box(box)
         if not self.times:
@@ -78,7 +78,7 @@ class Catalogue:
         raise FileError(next(path for _, path in self._source_grids()), cause)
 
     def scenes(self, grid: Grid, after: datetime | None = None) -> Iterator[Scene]:
-        """In time order, each read only when it is asked for. A scene holds only the images of its time."""
+        """Yields the scenes in time order, reading each on demand. A scene holds only its time's images."""
         _check_size(grid)
         scans = {time: list(same) for time, same in groupby(self._scans, key=lambda scan: scan.time)}
         mosaics = {mosaic.time: mosaic for mosaic in self._mosaics}
@@ -91,15 +91,15 @@ class Catalogue:
                 simulated = simulated or (radar is not None and mosaics[time].simulated)
                 atmosphere, flashes = self._model.atmosphere(grid, time), self.lightning.known_at(time, grid)
                 if atmosphere is None:
-                    atmosphere, air_is_simulated = atmosphere_from(self.soundings, grid, time)
-                    simulated = simulated or air_is_simulated
+                    atmosphere, atmosphere_is_simulated = atmosphere_from(self.soundings, grid, time)
+                    simulated = simulated or atmosphere_is_simulated
                 simulated = simulated or (flashes is not None and self._lightning_is_simulated)
                 yield Scene(time, grid, image, atmosphere, simulated, radar, flashes)
 
     def _source_grids(self) -> Iterator[tuple[Grid, Path]]:
         windows: dict[Georeference, Path] = {}
         for scan in self._scans:
-            for layer in scan.playing(ImagerChannel.IR_WINDOW):
+            for layer in scan.layers_for(ImagerChannel.IR_WINDOW):
                 windows.setdefault(layer.georeference, layer.path)
         for source, path in windows.items():
             yield _regular(source), path
@@ -110,20 +110,20 @@ class Catalogue:
             yield enclose([_regular(source) for source in dict.fromkeys(sources)]), path
 
     def _image(self, scans: list[SatelliteScan], grid: Grid) -> tuple[SatelliteImage | None, bool]:
-        """With whether it is simulated."""
-        for scan in [scan for scan in scans if self._suits(scan, grid)]:
+        """Loads the best of these scans, and says whether it is simulated."""
+        for scan in [scan for scan in scans if self._is_best_for(scan, grid)]:
             if image := load_image(scan, grid, self._report):
                 return image, scan.simulated
         return None, False
 
-    def _suits(self, scan: SatelliteScan, grid: Grid) -> bool:
+    def _is_best_for(self, scan: SatelliteScan, grid: Grid) -> bool:
         with reading(scan.lead.path, self._report):
             if not touches(scan, grid):
                 raise InputError("the image does not reach the region's grid")
             if (rival := preferred_rival(scan, self._scans, grid)) is None:
                 return True
-            if scan.label not in self._passed_over:
-                self._passed_over.add(scan.label)
+            if scan.label not in self._outranked:
+                self._outranked.add(scan.label)
                 this, better = scan.label or "its kind", rival.label or rival.lead.path.name
                 raise InputError(f"scans of {this} give way to {better} whenever both have images")
         return False

@@ -62,7 +62,7 @@ class Layout:
     column_dimension: str
 
     def read(self, variable: Variable, at: dict[str, int], rows: slice, columns: slice) -> Field:
-        """A north-up window, at the given index (by default 0) of each other dimension."""
+        """Reads a north-up window, at the given index (by default 0) of each other dimension."""
         return self.cut(variable.dimensions, partial(unpack, variable, dtype=np.float32), at, rows, columns)
 
     def cut(
@@ -73,7 +73,7 @@ class Layout:
         rows: slice,
         columns: slice,
     ) -> Field:
-        """Likewise, from a function that loads part of a variable with these dimensions."""
+        """Reads such a window through a function that loads part of a variable with these dimensions."""
 
         def stored(rows: slice, columns: slice) -> Field:
             index: dict[str, int | slice] = {**at, self.row_dimension: rows, self.column_dimension: columns}
@@ -85,7 +85,7 @@ class Layout:
 
 
 def find_layout(dataset: Dataset, variable: Variable) -> Layout:
-    """Projected axes if there are any, else axes of latitude and longitude, else a mesh of them."""
+    """Locates a variable by projected axes, else by latitude and longitude axes, else by their mesh."""
     axes, meshes = _coordinates(dataset, variable, 1), _coordinates(dataset, variable, 2)
     crs = _find_crs(dataset, variable)
     if crs and "x" in axes and "y" in axes:
@@ -103,8 +103,8 @@ def is_image(variable: Variable) -> bool:
 
 
 def _axis_kind(variable: Variable) -> str | None:
-    given = attributes(variable)
-    words = {str(given.get(key)).lower() for key in ("standard_name", "units", "axis")}
+    attrs = attributes(variable)
+    words = {str(attrs.get(key)).lower() for key in ("standard_name", "units", "axis")}
     return next((kind for kind, known in AXIS_WORDS.items() if known & {variable.name.lower(), *words}), None)
 
 
@@ -122,9 +122,9 @@ def _find_crs(dataset: Dataset, variable: Variable) -> str | None:
     named = str(attributes(variable).get("grid_mapping", "")).split(":")[0].strip()
     # Saving a selection often keeps the mapping's variable but loses the pointer to it.
     holders = [dataset[named]] if named in dataset.variables else [*dataset.variables.values(), dataset]
-    for given in map(attributes, holders):
-        if first_of(given, "grid_mapping_name", *CRS_TEXTS) is not None:
-            return _crs_text(tuple((key, _hashable(value)) for key, value in given.items()))
+    for attrs in map(attributes, holders):
+        if first_of(attrs, "grid_mapping_name", *CRS_TEXTS) is not None:
+            return _crs_text(tuple((key, _hashable(value)) for key, value in attrs.items()))
     return None
 
 
@@ -135,13 +135,13 @@ def _hashable(value: Any) -> Any:
 
 @lru_cache(maxsize=32)
 def _crs_text(items: tuple[tuple[str, Any], ...]) -> str | None:
-    given = dict(items)
+    attrs = dict(items)
     try:
-        if text := first_of(given, *CRS_TEXTS):
+        if text := first_of(attrs, *CRS_TEXTS):
             crs = pyproj.CRS(text)
         else:
             # Naming the meridian spares PROJ a slow search of its database.
-            crs = pyproj.CRS.from_cf({"longitude_of_prime_meridian": 0.0, **given})
+            crs = pyproj.CRS.from_cf({"longitude_of_prime_meridian": 0.0, **attrs})
     except (pyproj.exceptions.CRSError, KeyError) as error:
         raise InputError(f"its grid_mapping is incomplete or unknown ({str(error)[:120]})") from error
     if crs.is_geographic:

@@ -33,7 +33,7 @@ class StoredImages:
         return cls(path, variable.name, layout, names, axis, chunks[axis])
 
     def read(self, levels: Sequence[dict[str, int]], rows: slice, columns: slice) -> Field:
-        """The highest values of the images at these indices."""
+        """Reads the maximum of the images at these indices."""
         if self.times_per_chunk > 1 and len(levels) == 1:
             return self.layout.cut(self.dimensions, self._from_run, levels[0], rows, columns)
         with open_netcdf(self.path) as dataset:
@@ -41,7 +41,7 @@ class StoredImages:
             return reduce(np.fmax, (self.layout.read(variable, at, rows, columns) for at in levels))
 
     def _from_run(self, index: Index) -> Field:
-        """A chunk is inflated whole, so its later times are kept for the frames to come."""
+        """Reads from a cached run of times, since a chunk of many times is inflated whole."""
         spans = [(at.start, at.stop) if isinstance(at, slice) else (at, at + 1) for at in index]
         shape = [at.stop - at.start for at in index if isinstance(at, slice)]
         time, length = spans.pop(self.time_axis)[0], max(1, RUN_PIXELS // math.prod(shape))
@@ -56,11 +56,11 @@ class StoredImages:
 
 @lru_cache(maxsize=8)  # more than an imager has channels with a role
 def _last_run(*series: object) -> Callable[..., Field]:
-    """One is kept for each series, however many files and chunks it has."""
+    """Returns a loader that caches one run for each series, however many files and chunks it has."""
     return lru_cache(maxsize=1)(_run)
 
 
 def _run(path: Path, version: tuple[int, int], name: str, spans: tuple[tuple[int, int], ...]) -> Field:
-    """The version only tells the cache when the file has changed."""
+    """Reads a run of times. The version only tells the cache when the file has changed."""
     with open_netcdf(path) as dataset:
         return unpack(dataset[name], tuple(slice(*span) for span in spans), np.float32)

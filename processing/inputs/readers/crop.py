@@ -22,7 +22,7 @@ def check_box(box: Box) -> None:
 
 
 def crop(grid: Grid, box: Box) -> Grid | None:
-    """The smallest part of the grid that holds all it has of the box, if that is at least 2 x 2 pixels."""
+    """Cuts the grid to the smallest part that holds its share of the box. None if under 2 x 2 pixels."""
     if grid.circles_the_earth:
         # A grid around the whole Earth can start anywhere, so keep its seam out of the box.
         shift = math.floor((float(wrap_longitude(box.west)) - grid.west) / grid.step_x)
@@ -38,7 +38,7 @@ def crop(grid: Grid, box: Box) -> Grid | None:
 
 
 def enclose(grids: list[Grid]) -> Grid:
-    """The grid with the most pixels, widened to hold the others."""
+    """Widens the grid with the most pixels to hold the others."""
     main = max(grids, key=lambda grid: grid.rows * grid.columns)
     top, left, bottom, right = 0, 0, main.rows - 1, main.columns - 1
     for other in grids:
@@ -56,7 +56,7 @@ def _width_deg(box: Box) -> float:
 
 
 def _unit_square() -> Floats:
-    """Points all over, since edges may be in space, and closer together along the edges."""
+    """Samples the unit square all over, since edges may be in space, and more densely along them."""
     inner = np.mgrid[0:1:300j, 0:1:300j].reshape(2, -1)
     edges = np.mgrid[0:1:2j, 0:1:10_000j].reshape(2, -1)
     return np.concatenate([inner, edges, edges[::-1]], axis=1)

@@ -52,7 +52,7 @@ def file_by_file(read: Callable[[Path], Iterable[Observation]]) -> ReadHeaders:
 def satellite_or_radar(
     read_satellite: Callable[[Path], list[SatelliteLayer]], read_radar: Callable[[Path], list[RadarLayer]]
 ) -> ReadHeaders:
-    """For the general formats, which may hold either or both."""
+    """Combines two readers of a general format, whose files may hold satellite images, radar or both."""
 
     def read(path: Path) -> Sequence[Observation]:
         try:
@@ -92,6 +92,7 @@ FORMATS = (
 
 
 def read_headers(files: Iterable[Path], on_problem: OnProblem) -> list[Observation]:
+    """Tells each file's format and reads its header. An unusable file goes to `on_problem`."""
     by_format: dict[FileFormat, list[Path]] = {}
     for path in files:
         with reading(path, on_problem):

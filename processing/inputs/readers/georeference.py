@@ -127,7 +127,7 @@ def check_source_size(rows: int, columns: int, limit: int = MAX_SOURCE_PIXELS) -
 
 
 def from_axes(crs: str, x: Floats, y: Floats) -> tuple[Grid | UnevenAxes, Orientation]:
-    """From the coordinates of the pixel centres, in any order and in the units of the CRS."""
+    """Builds a georeference from the pixel centres, in any order and in the units of the CRS."""
     # Cached so that the files of a long series share one copy.
     return _from_axes(crs, np.asarray(x, float).tobytes(), np.asarray(y, float).tobytes())
 
@@ -153,7 +153,7 @@ def _from_axes(crs: str, x_bytes: bytes, y_bytes: bytes) -> tuple[Grid | UnevenA
 
 
 def _continuous_longitudes(longitude: Floats) -> Floats:
-    """Numbered eastwards from the end of the widest gap, so with no jump at 0 or 180 degrees."""
+    """Renumbers longitudes eastwards from their widest gap, so that none jumps at 0 or 180 degrees."""
     around = np.unique(wrap_longitude(longitude))
     gaps = np.diff(around, prepend=around[-1] - 360)
     west = around[gaps.argmax() if gaps.max() > 1.5 * np.median(gaps) else 0]

@@ -51,12 +51,12 @@ class Granule:
     freezing_level_m: Field  # from a weather model
 
     def heights_m(self) -> Field:
-        """Of each bin of the profiles."""
+        """The height of each bin of the profiles."""
         along_m = self.lowest_bin_m[..., None] + np.arange(BINS, dtype=np.float32) * BIN_M
         return along_m * np.cos(np.radians(self.zenith_deg))[..., None]
 
     def reflectivity_at(self, height_m: float) -> Field:
-        """In the bin nearest to this height."""
+        """The reflectivity in the bin nearest to this height."""
         bins = np.rint((height_m / np.cos(np.radians(self.zenith_deg)) - self.lowest_bin_m) / BIN_M)
         within = (bins >= 0) & (bins < BINS)
         found = np.take_along_axis(
@@ -66,7 +66,7 @@ class Granule:
 
 
 def is_granule(path: Path) -> bool:
-    """False too for a file that cannot be opened, which is left for the other readers to report."""
+    """True for a 2A granule. A file that cannot be opened is left for the other readers to report."""
     try:
         if not path.is_file():
             return False
@@ -77,7 +77,7 @@ def is_granule(path: Path) -> bool:
 
 
 def read_granule(path: Path, wanted: Callable[[Floats, Floats], Mask] | None = None) -> Granule:
-    """The scans that NASA calls sound. Call it within `problems.reading`.
+    """Reads the scans that NASA calls sound. Call it within `errors.reading`.
 
     An orbit's profiles take half a gigabyte, so `wanted(longitude, latitude)` may pick the
     footprints of interest: only scans that have one are read.
@@ -112,7 +112,7 @@ def _scans(swath: Group, reflectivity: str, keep: Mask, time_s: Floats) -> Granu
     zenith_deg, lowest_m = known("PRE/localZenithAngle", -1), known("PRE/ellipsoidBinOffset", -BIN_M)
 
     def height_m(name: str) -> Field:
-        """The file counts bins from 1 at the top."""
+        """Converts bin numbers to heights. The file counts bins from 1 at the top."""
         return ((BINS - known(name, 0)) * BIN_M + lowest_m) * np.cos(np.radians(zenith_deg))
 
     clear = np.arange(BINS, 0, -1) <= read("PRE/binClutterFreeBottom")[..., None]

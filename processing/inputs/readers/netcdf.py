@@ -31,16 +31,16 @@ def open_netcdf(path: Path) -> Iterator[Dataset]:
 
 
 def attributes(item: Dataset | Variable) -> Attributes:
-    """By lower-case name."""
+    """Returns the attributes by lower-case name."""
     return {name.lower(): item.getncattr(name) for name in item.ncattrs()}
 
 
-def first_of(given: Attributes, *names: str) -> Any:
-    return next((given[name] for name in names if name in given), None)
+def first_of(attrs: Attributes, *names: str) -> Any:
+    return next((attrs[name] for name in names if name in attrs), None)
 
 
-def is_simulated(given: Attributes) -> bool:
-    return str(given.get("simulated")).strip().lower() == "true"
+def is_simulated(attrs: Attributes) -> bool:
+    return str(attrs.get("simulated")).strip().lower() == "true"
 
 
 def is_numeric(variable: Variable) -> bool:
@@ -48,41 +48,41 @@ def is_numeric(variable: Variable) -> bool:
 
 
 def unpack(variable: Variable, index: Any = ..., dtype: DTypeLike = np.float64) -> NDArray[Any]:
-    """Scaled values, NaN where filled or not valid."""
-    given = attributes(variable)
+    """Reads scaled values, with NaN where filled or not valid."""
+    attrs = attributes(variable)
     packed = np.asarray(variable[index])
     default_fill: Any = netCDF4.default_fillvals[packed.dtype.str[1:]] if packed.itemsize > 1 else []
     missing = np.zeros(packed.shape, bool)
-    for fill in (*np.ravel(given.get("_fillvalue", default_fill)), *np.ravel(given.get("missing_value", []))):
+    for fill in (*np.ravel(attrs.get("_fillvalue", default_fill)), *np.ravel(attrs.get("missing_value", []))):
         if not isinstance(fill, str):
             missing |= packed == np.asarray(fill).astype(packed.dtype)
-    if str(given.get("_unsigned")).lower() == "true":
+    if str(attrs.get("_unsigned")).lower() == "true":
         packed = packed.view(packed.dtype.str.replace("i", "u"))
     if packed.dtype.kind in "iu":  # of floats, Py-ART's files give only the range that is worth plotting
-        lowest, highest = _valid_counts(given, packed.dtype)
+        lowest, highest = _valid_counts(attrs, packed.dtype)
         missing |= (packed < lowest) | (packed > highest)
     values = packed.astype(dtype)
     # Through text, so that a float32 5.6e-05 means 5.6e-05 in float64 too.
-    if "scale_factor" in given:
-        values *= float(str(given["scale_factor"]))
-    if "add_offset" in given:
-        values += float(str(given["add_offset"]))
+    if "scale_factor" in attrs:
+        values *= float(str(attrs["scale_factor"]))
+    if "add_offset" in attrs:
+        values += float(str(attrs["add_offset"]))
     values[missing] = np.nan
     return values
 
 
-def _valid_counts(given: Attributes, stored: np.dtype) -> tuple[int, int]:
-    """CF has the valid range in packed units. Some files mean unpacked ones, so one in doubt is ignored."""
+def _valid_counts(attrs: Attributes, stored: np.dtype) -> tuple[int, int]:
+    """Returns the valid range in packed units, as CF has it. One that may be unpacked is ignored."""
     whole = np.iinfo(stored)
-    stated = dict(zip(("valid_min", "valid_max"), np.ravel(given.get("valid_range", [])), strict=False))
-    stated = stated or {name: given[name] for name in ("valid_min", "valid_max") if name in given}
+    stated = dict(zip(("valid_min", "valid_max"), np.ravel(attrs.get("valid_range", [])), strict=False))
+    stated = stated or {name: attrs[name] for name in ("valid_min", "valid_max") if name in attrs}
     limits = np.array(list(stated.values()))
     if limits.dtype.kind not in "iu" or limits.ndim != 1:
         return whole.min, whole.max
     if limits.itemsize == stored.itemsize:
         limits = limits.astype(stored)  # for _Unsigned
-    elif "scale_factor" in given or "add_offset" in given:
-        counts = (limits - float(given.get("add_offset", 0))) / float(given.get("scale_factor", 1))
+    elif "scale_factor" in attrs or "add_offset" in attrs:
+        counts = (limits - float(attrs.get("add_offset", 0))) / float(attrs.get("scale_factor", 1))
         if ((counts >= whole.min - 1) & (counts <= whole.max + 1)).all():
             return whole.min, whole.max
     stated = dict(zip(stated, limits.tolist(), strict=True))

@@ -45,7 +45,7 @@ _SPELLINGS = {
 
 
 def platform_name(stated: object, file_name: str = "") -> str:
-    """The usual spelling of the stated name, else of one in the file's name, else nothing."""
+    """Returns the usual spelling of the stated name, else of one in the file's name, else nothing."""
     if stated:
         return _SPELLINGS.get(_key(str(stated)), str(stated).strip())
     words = re.findall(r"[A-Za-z]+-?\d+[Aa]?", file_name)
@@ -53,7 +53,7 @@ def platform_name(stated: object, file_name: str = "") -> str:
 
 
 def viewpoint(platform: str, time: datetime, georeference: Georeference) -> Satellite | None:
-    """A geostationary projection says where the satellite is; otherwise its name has to."""
+    """Locates the satellite by a geostationary projection, or else by its name."""
     if projection := geostationary_view(parsed_crs(georeference.crs)):
         return Satellite(platform or "unknown", *projection)
     held = [longitude for since, longitude in STATIONS.get(platform, ()) if since <= f"{time:%Y-%m-%d}"]
@@ -61,12 +61,12 @@ def viewpoint(platform: str, time: datetime, georeference: Georeference) -> Sate
 
 
 def geostationary_view(crs: pyproj.CRS) -> tuple[float, float] | None:
-    """Longitude, and height in metres."""
+    """Returns a geostationary projection's longitude and height in metres, or None for any other."""
     operation = (crs.source_crs if crs.is_bound and crs.source_crs else crs).coordinate_operation
     if operation is None or "geostationary" not in operation.method_name.lower().replace("_", ""):
         return None
-    given = {parameter.name.lower(): parameter for parameter in operation.params}
-    height = given["satellite height"]
-    return float(given["longitude of natural origin"].value), float(
+    parameters = {parameter.name.lower(): parameter for parameter in operation.params}
+    height = parameters["satellite height"]
+    return float(parameters["longitude of natural origin"].value), float(
         height.value
     ) * height.unit_conversion_factor

@@ -44,7 +44,7 @@ def _root_groups(path: Path) -> frozenset[str]:
 
 
 def find_files(paths: Iterable[Path], on_problem: OnProblem) -> list[Path]:
-    """Each file once, in an order that does not depend on the order given."""
+    """Lists each file under these paths once, in an order that does not depend on the order given."""
     found: dict[str, Path] = {}
     for path in map(Path, paths):
         if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)

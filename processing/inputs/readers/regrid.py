@@ -104,7 +104,7 @@ class PeakLookup:
 
 @lru_cache(maxsize=64)  # One for each radar of a network.
 def peak_lookup(source: Georeference, grid: Grid) -> PeakLookup | None:
-    """None if the source does not touch the grid."""
+    """Builds the look-up from a source to a grid. None if they do not touch."""
     rows, columns, ratios = _positions(source, grid)
     if np.isnan(rows).all() or np.isnan(columns).all():
         return None
@@ -121,7 +121,7 @@ def peak_lookup(source: Georeference, grid: Grid) -> PeakLookup | None:
 
 @lru_cache(maxsize=6)
 def lookup(source: Georeference, grid: Grid) -> NearestLookup | None:
-    """None if the source does not touch the grid."""
+    """Builds the look-up from a source to a grid. None if they do not touch."""
     rows, columns, ratios = _positions(source, grid)
     if np.isnan(rows).all() or np.isnan(columns).all():
         return None
@@ -211,7 +211,7 @@ def _counts_up(index: Indices) -> bool:
 
 
 def _shrink(values: Field, rows: int, columns: int) -> Field:
-    """A block has a mean if at least half of it is known."""
+    """Averages blocks. A block has a mean if at least half of it is known."""
     if values.shape == (rows, columns):
         return values
 

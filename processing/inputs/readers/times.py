@@ -31,7 +31,7 @@ _NOAA_START = re.compile(r"_s(\d{13})\d?(?!\d)")
 
 
 class TimeAxis(NamedTuple):
-    """None stands for a record that has no time."""
+    """A variable's times. None stands for a record that has none."""
 
     dimension: str | None
     times: list[datetime | None]
@@ -39,18 +39,19 @@ class TimeAxis(NamedTuple):
 
 def find_times(dataset: Dataset, variable: Variable, spatial: tuple[str, str], file_name: str) -> TimeAxis:
     others = set(variable.dimensions) - set(spatial)
-    clocks = [
-        clock
-        for clock in dataset.variables.values()
-        if _is_clock(clock)
-        and len(_dimensions(clock)) <= 1
-        and set(_dimensions(clock)) - others <= _single(dataset)
+    time_variables = [
+        time_variable
+        for time_variable in dataset.variables.values()
+        if _is_time_variable(time_variable)
+        and len(_dimensions(time_variable)) <= 1
+        and set(_dimensions(time_variable)) - others <= _single(dataset)
     ]
-    if clocks:
-        clock = min(
-            clocks, key=lambda c: (not others & set(c.dimensions), c.name.lower() not in ("time", "t"))
+    if time_variables:
+        time_variable = min(
+            time_variables,
+            key=lambda c: (not others & set(c.dimensions), c.name.lower() not in ("time", "t")),
         )
-        return TimeAxis(next(iter(_dimensions(clock)), None), _decode(clock))
+        return TimeAxis(next(iter(_dimensions(time_variable)), None), _decode(time_variable))
     time = time_in_attributes(attributes(variable)) or time_in_attributes(attributes(dataset))
     if time := time or time_in_text(file_name):
         return TimeAxis(None, [time])
@@ -59,22 +60,24 @@ def find_times(dataset: Dataset, variable: Variable, spatial: tuple[str, str], f
 
 def find_spans(dataset: Dataset, variable: Variable) -> list[tuple[datetime, datetime]]:
     """The start and end of each time, if its coordinate has complete bounds."""
-    for clock in filter(_is_clock, dataset.variables.values()):
-        bounds = dataset.variables.get(str(attributes(clock).get("bounds")))
-        if bounds is not None and set(clock.dimensions) <= set(variable.dimensions) | _single(dataset):
-            times = [time for time in _decode(clock, bounds) if time]
-            if len(times) == 2 * clock.size:
+    for time_variable in filter(_is_time_variable, dataset.variables.values()):
+        bounds = dataset.variables.get(str(attributes(time_variable).get("bounds")))
+        if bounds is not None and set(time_variable.dimensions) <= set(variable.dimensions) | _single(
+            dataset
+        ):
+            times = [time for time in _decode(time_variable, bounds) if time]
+            if len(times) == 2 * time_variable.size:
                 return list(zip(times[::2], times[1::2], strict=True))
     return []
 
 
-def time_in_attributes(given: Attributes) -> datetime | None:
-    times = (time_in_text(str(given[name])) for name in TIME_ATTRIBUTES if name in given)
+def time_in_attributes(attrs: Attributes) -> datetime | None:
+    times = (time_in_text(str(attrs[name])) for name in TIME_ATTRIBUTES if name in attrs)
     return next(filter(None, times), None)
 
 
 def time_in_text(text: str) -> datetime | None:
-    """A date, year first, with a time of day. UTC unless it says otherwise; fractions of a second are cut."""
+    """Finds a date, year first, with a time of day, in whole seconds. It is UTC unless it says otherwise."""
     text = text.strip()
     with suppress(ValueError):
         if len(text) > 10 and not text.isdigit():
@@ -94,29 +97,29 @@ def _single(dataset: Dataset) -> set[str]:
     return {name for name, dimension in dataset.dimensions.items() if dimension.size == 1}
 
 
-def _dimensions(clock: Variable) -> tuple[str, ...]:
-    return clock.dimensions[:-1] if clock.dtype == "S1" else clock.dimensions
+def _dimensions(time_variable: Variable) -> tuple[str, ...]:
+    return time_variable.dimensions[:-1] if time_variable.dtype == "S1" else time_variable.dimensions
 
 
-def _is_clock(variable: Variable) -> bool:
+def _is_time_variable(variable: Variable) -> bool:
     if not is_numeric(variable):
         return variable.name.lower() in ("time", "times")
-    given = attributes(variable)
-    is_reference = given.get("standard_name") == "forecast_reference_time"
-    return " since " in str(given.get("units")).lower() and not is_reference
+    attrs = attributes(variable)
+    is_reference = attrs.get("standard_name") == "forecast_reference_time"
+    return " since " in str(attrs.get("units")).lower() and not is_reference
 
 
-def _decode(clock: Variable, bounds: Variable = None) -> list[datetime | None]:
-    if clock.shape and clock.shape[0] > MAX_TIMES_IN_FILE:
-        raise InputError(f"has {clock.shape[0]:,} times; the limit is {MAX_TIMES_IN_FILE:,} a file")
-    if not is_numeric(clock):
-        return [time_in_text(text) for text in texts(clock)]
-    given, values = attributes(clock), unpack(clock if bounds is None else bounds).ravel()
+def _decode(time_variable: Variable, bounds: Variable = None) -> list[datetime | None]:
+    if time_variable.shape and time_variable.shape[0] > MAX_TIMES_IN_FILE:
+        raise InputError(f"has {time_variable.shape[0]:,} times; the limit is {MAX_TIMES_IN_FILE:,} a file")
+    if not is_numeric(time_variable):
+        return [time_in_text(text) for text in texts(time_variable)]
+    attrs, values = attributes(time_variable), unpack(time_variable if bounds is None else bounds).ravel()
     values[values == np.iinfo(np.int64).min] = np.nan  # xarray's NaT
-    unit, epoch = re.split(" since ", str(given["units"]).strip(), maxsplit=1, flags=re.IGNORECASE)
+    unit, epoch = re.split(" since ", str(attrs["units"]).strip(), maxsplit=1, flags=re.IGNORECASE)
     if unit.lower() == "nanoseconds":  # xarray writes them, and cftime does not read them.
         unit, values = "seconds", values / 1e9
-    calendar = str(given.get("calendar", "standard")).lower()
+    calendar = str(attrs.get("calendar", "standard")).lower()
     try:
         return [
             _whole_second(netCDF4.num2date(value, f"{unit.lower()} since {epoch}", calendar))
@@ -125,7 +128,7 @@ def _decode(clock: Variable, bounds: Variable = None) -> list[datetime | None]:
             for value in values
         ]
     except (ValueError, OverflowError) as error:
-        raise InputError(f"the times in '{given['units']}' cannot be understood") from error
+        raise InputError(f"the times in '{attrs['units']}' cannot be understood") from error
 
 
 def _whole_second(date: Variable) -> datetime:

@@ -59,7 +59,7 @@ class Sampler:
 
 
 def sampler(longitude: Floats, latitude: Floats, grid: Grid | LonLatMesh) -> Sampler:
-    """From the position of every model point, in whatever order the file stores them."""
+    """Builds a sampler from the position of every model point, in whatever order the file stores them."""
     longitude, latitude = np.ravel(longitude) % 360, np.ravel(latitude)
     wanted = Lattice(grid.lattice.longitude.ravel() % 360, grid.lattice.latitude.ravel())
     if latitude.size == 1:

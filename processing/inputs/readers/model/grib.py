@@ -42,7 +42,7 @@ _samplers: dict[tuple[str, Grid | LonLatMesh], Sampler] = {}
 
 
 def grib_fields(path: Path, wanted: Collection[Quantity] = FOR_TRACKING) -> Iterator[ModelField]:
-    """From the headers alone."""
+    """Lists the wanted fields, from the headers alone."""
     import eccodes
 
     with _opened(path) as file:
@@ -145,7 +145,7 @@ def _message_at(path: Path, offset: int, part: int) -> Iterator[int]:
 
 
 def _parts(message: int) -> list[bytes]:
-    """A message for each of its fields. ecCodes's own switch for this holds for every thread at once."""
+    """Splits a message into one for each field. ecCodes's own switch for this affects every thread."""
     import eccodes
 
     content = eccodes.codes_get_message(message)

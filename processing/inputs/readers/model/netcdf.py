@@ -79,18 +79,20 @@ def netcdf_fields(path: Path, wanted: Collection[Quantity] = FOR_TRACKING) -> li
 def _holding(file: Dataset, quantity: Quantity) -> list[tuple[Variable, Variable | None]]:
     if quantity == "surface pressure":
         return [
-            (each, None) for each in _called(list(file.variables.values()), _SURFACE) if _clocks(file, each)
+            (each, None)
+            for each in _named(list(file.variables.values()), _SURFACE)
+            if _time_variables(file, each)
         ]
     # A "w" in m/s is the other vertical velocity.
     return [pair for pair in _on_levels(file, quantity) if quantity != "omega" or _units(pair[0])[:1] != "m"]
 
 
 def _on_levels(file: Dataset, quantity: Quantity) -> Iterator[tuple[Variable, Variable]]:
-    for variable in _called(list(file.variables.values()), _NAMES[quantity]):
-        for other in _beside(file, variable):
+    for variable in _named(list(file.variables.values()), _NAMES[quantity]):
+        for other in _coordinates_of(file, variable):
             is_axis = other.dimensions == (other.name,)
             is_one_level = not other.dimensions and other.name in _text(variable, "coordinates").split()
-            is_profile = other.ndim > 1 and _called([other], "air_pressure|pressure")
+            is_profile = other.ndim > 1 and _named([other], "air_pressure|pressure")
             if _units(other).removesuffix("s") in _HPA and (is_axis or is_one_level or is_profile):
                 yield variable, other
                 break
@@ -101,7 +103,7 @@ def _positions(file: Dataset, variable: Variable, pressure: Variable | None) -> 
     place = {name for axis in _place(file, variable) for name in axis.dimensions}
     if any(len(file.dimensions[name]) > 1 for name in place & vertical):
         raise InputError("its levels are the model's own; pressure levels are needed")
-    times = {name for axis in _clocks(file, variable) for name in axis.dimensions}
+    times = {name for axis in _time_variables(file, variable) for name in axis.dimensions}
     level = vertical - times - place
     others = [name for name in variable.dimensions if name not in place | level]
     for index in np.ndindex(*(len(file.dimensions[name]) for name in others)):
@@ -109,34 +111,38 @@ def _positions(file: Dataset, variable: Variable, pressure: Variable | None) -> 
 
 
 def _times(file: Dataset, variable: Variable, position: Position) -> tuple[datetime, datetime]:
-    clocks = _clocks(file, variable)
-    runs = _called(clocks, _RUN)
-    valid = _called(clocks, "valid_time") or [clock for clock in clocks if clock not in runs] or runs
+    time_variables = _time_variables(file, variable)
+    runs = _named(time_variables, _RUN)
+    valid = (
+        _named(time_variables, "valid_time")
+        or [time_variable for time_variable in time_variables if time_variable not in runs]
+        or runs
+    )
     if not valid:
         raise InputError(f"{variable.name} has no time")
     return _time((runs or valid)[0], position), _time(valid[0], position)
 
 
-def _time(clock: Variable, position: Position) -> datetime:
+def _time(time_variable: Variable, position: Position) -> datetime:
     when: Any = netCDF4.num2date(
-        _at(clock, position)[()], clock.units, _text(clock, "calendar") or "standard"
+        _at(time_variable, position)[()], time_variable.units, _text(time_variable, "calendar") or "standard"
     )
     minute = datetime(when.year, when.month, when.day, when.hour, when.minute, tzinfo=UTC)
     return minute + timedelta(minutes=round(when.second / 60))  # fractions of days are rarely exact
 
 
-def _clocks(file: Dataset, variable: Variable) -> list[Variable]:
-    clocks = [other for other in _beside(file, variable) if "since" in _units(other)]
+def _time_variables(file: Dataset, variable: Variable) -> list[Variable]:
+    time_variables = [other for other in _coordinates_of(file, variable) if "since" in _units(other)]
     # THREDDS files hold several time axes. Those that the variable names come first.
     named = {*variable.dimensions, *_text(variable, "coordinates").split()}
-    return sorted(clocks, key=lambda clock: clock.name not in named)
+    return sorted(time_variables, key=lambda time_variable: time_variable.name not in named)
 
 
 def _place(file: Dataset, variable: Variable) -> tuple[Variable, Variable]:
     """Longitude and latitude, or else projected x and y."""
-    beside = _beside(file, variable)
+    beside = _coordinates_of(file, variable)
     for names in (("longitude|lon", "latitude|lat"), ("projection_x_coordinate", "projection_y_coordinate")):
-        x, y = (_called(beside, name) for name in names)
+        x, y = (_named(beside, name) for name in names)
         if x and y:
             return x[0], y[0]
     raise InputError(f"{variable.name} has no latitude and longitude")
@@ -177,7 +183,7 @@ def _points(file: Dataset, variable: Variable) -> tuple[list[str], Lattice]:
     if np.prod([len(file.dimensions[dimension]) for dimension in place], dtype=float) > MAX_POINTS:
         raise InputError(f"the model grid has more than {MAX_POINTS:,} points")
     x, y = np.broadcast_arrays(*(_spread(axis, place) for axis in axes))
-    if _called([axes[0]], "projection_x_coordinate"):
+    if _named([axes[0]], "projection_x_coordinate"):
         crs = pyproj.CRS.from_cf(file[variable.grid_mapping].__dict__)
         metres = 1000 if _units(axes[0]) == "km" else 1
         to_lonlat = pyproj.Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
@@ -221,11 +227,11 @@ def _at(variable: Variable, position: Position, dtype: type = np.float64) -> Flo
     )
 
 
-def _beside(file: Dataset, variable: Variable) -> list[Variable]:
+def _coordinates_of(file: Dataset, variable: Variable) -> list[Variable]:
     return [other for other in file.variables.values() if set(other.dimensions) <= set(variable.dimensions)]
 
 
-def _called(variables: list[Variable], names: str) -> list[Variable]:
+def _named(variables: list[Variable], names: str) -> list[Variable]:
     pattern = re.compile(names, re.IGNORECASE)
     return [v for v in variables if pattern.fullmatch(v.name) or pattern.fullmatch(_text(v, "standard_name"))]
 

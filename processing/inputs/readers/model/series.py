@@ -1,4 +1,4 @@
-"""Weather model files, as the atmosphere over a grid at any time that they span."""
+"""Reads from weather model files the atmosphere over a grid at any time that they span."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -27,7 +27,7 @@ _COLDEST_K, _WARMEST_K = 150.0, 350.0
 
 
 def is_model_file(path: Path) -> bool:
-    """Whether it holds air temperature on levels."""
+    """True if the file holds air temperature on levels."""
     with reading(path, ignore_damage):
         if _is_grib(path):
             return any(field.quantity == "temperature" for field in grib_fields(path))
@@ -36,13 +36,13 @@ def is_model_file(path: Path) -> bool:
 
 
 class ModelSeries:
-    """Headers are read at once, and fields when a frame needs them. A bad file is reported once."""
+    """Reads model headers at once, and fields when a frame needs them. A bad file is reported once."""
 
     def __init__(self, paths: Iterable[Path], on_problem: OnProblem) -> None:
         self._on_problem = on_problem
         self._reported: set[Path] = set()
         self._unreadable: set[Path] = set()
-        self._useless: set[tuple[Grid, datetime, datetime]] = set()
+        self._unusable_runs: set[tuple[Grid, datetime, datetime]] = set()
         self._fields: dict[datetime, dict[datetime, list[ModelField]]] = {}  # by valid time, then by run
         self._loaded = lru_cache(maxsize=3)(self._load)
         self._interval = lru_cache(maxsize=1)(Interval)
@@ -55,7 +55,7 @@ class ModelSeries:
                     self._fields.setdefault(field.valid, {}).setdefault(field.run, []).append(field)
 
     def atmosphere(self, grid: Grid, time: datetime) -> Atmosphere | None:
-        """None unless a field within 12 hours covers some of the grid."""
+        """Interpolates the atmosphere to this time. None unless a field within 12 hours meets the grid."""
         near = sorted(valid for valid in self._fields if abs(valid - time) <= REACH)
         before = self._first_usable(grid, time, [valid for valid in reversed(near) if valid <= time])
         if before and before.time == time:
@@ -70,10 +70,10 @@ class ModelSeries:
         for valid in valid_times:
             # The newest run that had started by then; failing that, the first to start afterwards.
             for run in sorted(self._fields[valid], key=lambda run: (run > time, abs(run - time))):
-                if (grid, valid, run) not in self._useless:
-                    if air := self._loaded(grid, valid, run):
-                        return air
-                    self._useless.add((grid, valid, run))
+                if (grid, valid, run) not in self._unusable_runs:
+                    if atmosphere := self._loaded(grid, valid, run):
+                        return atmosphere
+                    self._unusable_runs.add((grid, valid, run))
         return None
 
     def _load(self, grid: Grid, valid: datetime, run: datetime) -> Atmosphere | None:
@@ -94,12 +94,12 @@ class ModelSeries:
             return None
         temperature_k = np.array([levels["temperature", hpa] for hpa in pressures])
         height_m = np.array([levels["height", hpa] for hpa in pressures])
-        air = from_columns(grid, valid, np.array(pressures, float), temperature_k, height_m)
-        if air is None:
+        atmosphere = from_columns(grid, valid, np.array(pressures, float), temperature_k, height_m)
+        if atmosphere is None:
             found = f"{len(pressures)} from {pressures[0]:g} to {pressures[-1]:g} hPa at {iso_time(valid)}"
             cause = f"too few levels to find the tropopause ({found}); give all from 500 to 100 hPa"
             self._report(fields[0].path, FileError(fields[0].path, cause))
-        return air
+        return atmosphere
 
     def _read(self, field: ModelField, grid: Grid) -> Floats | None:
         if field.path in self._unreadable:

@@ -1,4 +1,4 @@
-"""All that model files hold over a region and its surroundings. Tracking never comes here."""
+"""Reads all that model files hold over a region and its surroundings. Tracking does not use this."""
 
 import math
 from collections import defaultdict
@@ -40,7 +40,7 @@ Levels = dict[float, Floats]  # by pressure
 def fields_by_time(
     paths: Iterable[Path], on_problem: OnProblem
 ) -> dict[tuple[datetime, datetime], list[ModelField]]:
-    """From the headers, by valid time and run."""
+    """Groups the files' fields by valid time and run, from the headers."""
     found = defaultdict(list)
     for path in sorted(paths):
         with reading(path, on_problem):
@@ -52,7 +52,7 @@ def fields_by_time(
 
 
 def read_volume(fields: Sequence[ModelField], area: Box, on_problem: OnProblem) -> ModelVolume | None:
-    """From the fields of one time and run. None if they have no temperatures near the area."""
+    """Reads the fields of one time and run. None if they have no temperatures near the area."""
     lead = next((field for field in fields if field.quantity == "temperature"), None)
     if lead is None:
         return None
@@ -134,10 +134,10 @@ def _levels(fields: Sequence[ModelField], mesh: LonLatMesh, on_problem: OnProble
 
 
 def _stacked(levels: Levels, wanted_hpa: Floats) -> Floats:
-    """A level that it lacks between two others is bridged in log pressure."""
-    given = sorted(levels)
-    stack = np.array([levels[hpa] for hpa in given])
-    at = np.interp(np.log(wanted_hpa), np.log(given), np.arange(len(given)), left=np.nan, right=np.nan)
+    """Stacks the wanted levels. A missing one between two others is bridged in log pressure."""
+    known = sorted(levels)
+    stack = np.array([levels[hpa] for hpa in known])
+    at = np.interp(np.log(wanted_hpa), np.log(known), np.arange(len(known)), left=np.nan, right=np.nan)
     below, above = (np.nan_to_num(rounded(at)).astype(int) for rounded in (np.floor, np.ceil))
     return stack[below] + (at % 1)[:, None] * (stack[above] - stack[below])
 
@@ -164,10 +164,10 @@ def _named(stacks: dict[Quantity, Floats], hpa: Floats) -> dict[Name, Floats]:
     return named
 
 
-def _heights(hpa: Floats, kelvin: Floats, given_m: Floats) -> Floats:
-    """Hypsometric, and tied to any that are given."""
-    dry_m, given = heights_m(hpa, kelvin), np.isfinite(given_m)
-    return dry_m + (np.interp(-hpa, -hpa[given], (given_m - dry_m)[given]) if given.any() else 0)
+def _heights(hpa: Floats, kelvin: Floats, stated_m: Floats) -> Floats:
+    """Computes hypsometric heights, tied to any that the model states."""
+    dry_m, known = heights_m(hpa, kelvin), np.isfinite(stated_m)
+    return dry_m + (np.interp(-hpa, -hpa[known], (stated_m - dry_m)[known]) if known.any() else 0)
 
 
 def _x_axis(model: Lattice, mesh: LonLatMesh) -> np.ndarray:

@@ -30,20 +30,20 @@ def is_scanning(dataset: Dataset) -> bool:
 
 
 def read_beam(dataset: Dataset) -> RadarProfiles:
-    clock, gates = _variable(dataset, "time"), _variable(dataset, "range", "height", "heights")
-    if clock is None or gates is None or clock.ndim != 1 or gates.ndim != 1:
+    time_variable, gates = _variable(dataset, "time"), _variable(dataset, "range", "height", "heights")
+    if time_variable is None or gates is None or time_variable.ndim != 1 or gates.ndim != 1:
         raise InputError("holds no radar profiles: it needs the coordinates time, and range or height")
-    check_size(clock.size * gates.size)
-    axes = (*clock.dimensions, *gates.dimensions)
+    check_size(time_variable.size * gates.size)
+    axes = (*time_variable.dimensions, *gates.dimensions)
 
     def read(name: str) -> tuple[Field, str]:
         values = unpack(dataset[name], dtype=np.float32)
         units = str(attributes(dataset[name]).get("units", ""))
         return (values if dataset[name].dimensions == axes else values.T), units
 
-    if not clock.size:
+    if not time_variable.size:
         raise InputError("holds no profile")
-    elevations_deg = np.broadcast_to(_elevation_deg(dataset), clock.shape)
+    elevations_deg = np.broadcast_to(_elevation_deg(dataset), time_variable.shape)
     elevation_deg = float(np.nanmedian(elevations_deg))
     if elevation_deg < LOWEST_DEG:
         raise InputError(f"its beam is at {elevation_deg:g}°; {LOWEST_DEG:g}° or more is needed")
@@ -63,7 +63,7 @@ def read_beam(dataset: Dataset) -> RadarProfiles:
     # Where the noise is left in, a profile with nothing in it is an outage and not a clear sky.
     measured = (filled > 0) | (np.percentile(filled, 90) < 0.99)
     profiles = RadarProfiles(
-        time_s=_times_s(clock),
+        time_s=_times_s(time_variable),
         height_m=height_m[columns],
         values={quantity: field[:, columns] for quantity, field in values.items()},
         measured=measured & (np.abs(elevations_deg - elevation_deg) <= 2 * _STEADY_DEG),
@@ -98,14 +98,14 @@ def _elevation_deg(dataset: Dataset) -> Floats:
 
 
 def _heights_m(gates: Variable, elevation_deg: float, site: RadarPosition) -> Floats:
-    given = attributes(gates)
-    units = str(given.get("units", "m")).strip().lower()
+    attrs = attributes(gates)
+    units = str(attrs.get("units", "m")).strip().lower()
     if not units.startswith(("m", "km", "kilomet")):
         raise InputError(f"its {gates.name} is in {units!r}; m or km is needed")
     metres = unpack(gates) * (1000 if units.startswith("k") else 1)
     if gates.name.lower() == "range":
         return beam_height_m(metres, elevation_deg)
-    described = f"{units} {given.get('long_name')} {given.get('standard_name')}".lower()
+    described = f"{units} {attrs.get('long_name')} {attrs.get('standard_name')}".lower()
     if "sea" not in described and "msl" not in described:
         return metres
     if np.isnan(site.altitude_m):
@@ -113,15 +113,15 @@ def _heights_m(gates: Variable, elevation_deg: float, site: RadarPosition) -> Fl
     return metres - site.altitude_m
 
 
-def _times_s(clock: Variable) -> Floats:
-    """With their fractions of a second, since some radars take ten profiles in one."""
-    units = str(attributes(clock).get("units"))
+def _times_s(time_variable: Variable) -> Floats:
+    """Decodes times with their fractions of a second, since some radars take ten profiles in one."""
+    units = str(attributes(time_variable).get("units"))
     try:
         unit, epoch = units.split(" since ")
         step_s = {"nanos": 1e-9, "micro": 1e-6, "milli": 1e-3, "secon": 1, "minut": 60, "hours": 3600}
         start = netCDF4.num2date([0], f"seconds since {epoch}")
         start_s = float(np.ravel(netCDF4.date2num(start, "seconds since 1970-01-01"))[0])
-        time_s = start_s + unpack(clock) * {**step_s, "days": 86400, "s": 1}[unit.strip().lower()[:5]]
+        time_s = start_s + unpack(time_variable) * {**step_s, "days": 86400, "s": 1}[unit.strip().lower()[:5]]
     except (ValueError, KeyError):
         raise InputError(f"the times in {units!r} cannot be understood") from None
     return np.where((time_s >= 0) & (time_s < 2**33), time_s.round(3), np.nan)

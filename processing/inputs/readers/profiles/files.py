@@ -20,7 +20,7 @@ _SERIES_GATES = 20_000_000
 
 
 def read_profiles(path: Path) -> RadarProfiles:
-    """Any failure is an `InputError` that names the file."""
+    """Reads one file of radar profiles. A problem with it is raised as a `FileError`."""
     problems: list[InputError] = []
     with reading(path, problems.append):
         return _read(probe_file(path))
@@ -28,7 +28,7 @@ def read_profiles(path: Path) -> RadarProfiles:
 
 
 def read_series(paths: Iterable[Path], on_problem: OnProblem) -> Iterator[tuple[Path, RadarProfiles]]:
-    """Each run of files from one radar, joined, with its first file. Bad files are reported and skipped."""
+    """Yields each run of one radar's files, joined, with its first path. Bad files go to `on_problem`."""
     run: list[tuple[Path, RadarProfiles]] = []
     for path in find_files(paths, on_problem):
         try:

@@ -39,7 +39,7 @@ def read_moments(
     upright: bool,
     nyquist_m_s: float = np.nan,
 ) -> Moments:
-    """`read` gives a variable's values, as (ray, gate), and its units."""
+    """Converts the radar's quantities. `read` gives a variable's values, as (ray, gate), and units."""
     by_key = {name.lower(): name for name in names}
 
     def first(keys: str) -> tuple[Field, str] | None:
@@ -53,14 +53,14 @@ def read_moments(
             empty = values, units
         return empty
 
-    given = {
+    stored = {
         each: first(keys)
         for each, keys in _NAMES.items()
         if upright or each is not ProfileQuantity.FALL_SPEED
     }
-    values = {each: _converted(each, *pair) for each, pair in given.items() if pair}
+    values = {each: _converted(each, *pair) for each, pair in stored.items() if pair}
     if not values:
-        raise InputError(f"has none of {', '.join(each.label for each in given)}")
+        raise InputError(f"has none of {', '.join(each.label for each in stored)}")
     snr_db = None
     if (snr := first(_SNR)) and np.isfinite(snr[0]).any():
         # Files give "1" or "-" as the unit of either form.
@@ -92,7 +92,7 @@ def _converted(quantity: ProfileQuantity, values: Field, units: str) -> Field:
 
 
 def _downwards(velocity: Field, snr_db: Field | None, nyquist_m_s: float) -> Field:
-    """Precipitation falls. That settles the sign, which some files' attributes get wrong."""
+    """Makes velocities downward. The sign comes from the data, as some files' attributes get it wrong."""
     sound = velocity[np.isfinite(velocity) & (True if snr_db is None else snr_db > 3)]
     slow = sound[(np.abs(sound) < _SLOW_M_S) & (np.abs(sound) > 0.4)]
     witnesses = slow if slow.size > 0.2 * sound.size else sound

@@ -67,7 +67,7 @@ def _records(path: Path, head: bytes) -> list[Record]:
 
 
 def _numbers(line: str, count: int) -> list[float]:
-    """Columns are fixed, and blank where there is no echo."""
+    """Parses a line. Its columns are fixed, and blank where there is no echo."""
     cells = (line[start : start + _WIDTH].strip() for start in range(0, count * _WIDTH, _WIDTH))
     return [float(cell) if cell and "*" not in cell else np.nan for cell in cells]
 

@@ -46,7 +46,7 @@ def read_polar(path: Path, xradar_format: str) -> RadarProfiles:
 
 
 def _time_s(sweep: Sweep) -> float:
-    """Of its end."""
+    """The time of the sweep's end."""
     return float(sweep["time"].max().values.astype("datetime64[s]").astype(float))
 
 
@@ -64,7 +64,7 @@ def _moments(sweep: Sweep, upright: bool = False) -> Moments:
 
 
 def _averaged(moments: Moments, gather: Callable[[Field], Field]) -> Moments:
-    """Over the first axis of what is gathered."""
+    """Averages each quantity over the first axis of what `gather` returns."""
 
     def mean(field: Field) -> Field:
         if moments.snr_db is not None:
@@ -112,7 +112,7 @@ def _columns(sweeps: list[Sweep], site: RadarPosition, simulated: bool) -> Radar
 
 
 def _sweep_columns(sweep: Sweep) -> tuple[Floats, Moments]:
-    """Only the columns that the sweep covers where a layer may be."""
+    """Resamples the columns that the sweep covers where a layer may be."""
     distance_m = np.arange(-REACH_M + COLUMN_M / 2, REACH_M, COLUMN_M)
     across_m = ((np.arange(_SAMPLES) + 0.5) / _SAMPLES - 0.5) * COLUMN_M
     out_m = (distance_m + across_m[:, None])[..., None]

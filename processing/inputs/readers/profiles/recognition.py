@@ -29,7 +29,7 @@ def volume_format(probe: Probe) -> str | None:
 
 
 def is_profile_file(probe: Probe) -> bool:
-    """A radar on the ground: a satellite's swath belongs to no site."""
+    """True for profiles of a radar on the ground. A satellite's swath belongs to no radar site."""
     if volume_format(probe) not in (None, "odim"):  # ODIM files are read as radar images
         return True
     if probe.variable_ranks:

@@ -13,7 +13,7 @@ _HEIGHTS_M = np.arange(100.0, 8001, 50)
 
 
 def read_swath(path: Path) -> RadarProfiles:
-    """Only the reflectivity as measured: NASA's correction of it rests on NASA's own bright band."""
+    """Reads the reflectivity as measured, since NASA's correction of it rests on NASA's own bright band."""
     granule = read_granule(path)
     scans, rays = granule.longitude.shape
     if not scans:

@@ -25,26 +25,26 @@ LEVEL_NAMES = ("z", "height", "altitude", "level")
 
 
 def read_cf(path: Path) -> list[RadarLayer]:
-    """Empty if it holds no radar field. A field that cannot be used is a fault only if none can."""
+    """Lists the file's radar layers, if any. An unusable field is an error only if none is usable."""
     layers: list[RadarLayer] = []
-    faults = []
+    errors = []
     with open_netcdf(path) as dataset:
         for variable in filter(is_image, dataset.variables.values()):
             try:
                 layers += _layers(path, dataset, variable)
             except InputError as error:
-                faults.append(error)
-    if faults and not layers:
-        raise faults[0]
+                errors.append(error)
+    if errors and not layers:
+        raise errors[0]
     return layers
 
 
 def _layers(path: Path, dataset: Dataset, variable: Variable) -> Iterator[RadarLayer]:
-    given = attributes(variable)
-    names = f"{variable.name} {given.get('standard_name', '')} {given.get('long_name', '')}"
-    unit = str(first_of(given, "units", "unit") or "")
+    attrs = attributes(variable)
+    names = f"{variable.name} {attrs.get('standard_name', '')} {attrs.get('long_name', '')}"
+    unit = str(first_of(attrs, "units", "unit") or "")
     spans = find_spans(dataset, variable)
-    if (meaning := identify(names, unit, spans[0][1] - spans[0][0] if spans else None)) is None:
+    if (scaled := identify(names, unit, spans[0][1] - spans[0][0] if spans else None)) is None:
         return
     layout = find_layout(dataset, variable)
     spatial = layout.row_dimension, layout.column_dimension
@@ -57,15 +57,13 @@ def _layers(path: Path, dataset: Dataset, variable: Variable) -> Iterator[RadarL
                     f"{variable.name} has a dimension '{name}' that is neither times nor heights"
                 )
             levels = [{name: level} for level in range(size)]
-    simulated = is_simulated(attributes(dataset) | given)
+    simulated = is_simulated(attributes(dataset) | attrs)
     images = StoredImages.of(path, variable, layout, axis.dimension)
     for index, stated in enumerate(axis.times):
         time: datetime | None = stated
-        if meaning.quantity is RadarQuantity.ACCUMULATION and len(spans) == len(axis.times):
+        if scaled.quantity is RadarQuantity.ACCUMULATION and len(spans) == len(axis.times):
             start, time = spans[index]  # A sum is known only at its end.
-            meaning = identify(names, unit, time - start) or meaning
+            scaled = identify(names, unit, time - start) or scaled
         if time is not None:
             read = partial(images.read, [{**at, axis.dimension or "": index} for at in levels])
-            yield RadarLayer(
-                path, time, meaning.quantity, layout.georeference, read, meaning.factor, simulated
-            )
+            yield RadarLayer(path, time, scaled.quantity, layout.georeference, read, scaled.factor, simulated)

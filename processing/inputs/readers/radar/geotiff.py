@@ -11,21 +11,21 @@ NAME_TAGS = ("quantity", "standard_name", "long_name", "netcdf_varname", "name")
 
 
 def read_geotiff(path: Path) -> list[RadarLayer]:
-    """Empty if it holds no radar field."""
+    """Lists the file's radar layers, if any."""
     layers = []
     for band in tiff_bands(path):
         names = " ".join([band.description, *(band.tags.get(tag, "") for tag in NAME_TAGS)])
-        if meaning := identify(f"{names} {path.stem if band.lone else ''}", band.unit):
+        if scaled := identify(f"{names} {path.stem if band.lone else ''}", band.unit):
             band.check_calibrated()
             simulated = is_simulated(band.tags)
             layers.append(
                 RadarLayer(
                     path,
                     band.time(),
-                    meaning.quantity,
+                    scaled.quantity,
                     band.georeference,
                     band.read,
-                    meaning.factor,
+                    scaled.factor,
                     simulated,
                 )
             )

@@ -29,13 +29,13 @@ def open_hdf5(path: Path) -> Group:
 
 
 def plain_attributes(parent: Group, name: str) -> Attributes:
-    """Of a child that may be absent. Writers differ on bytes or text, and on scalars or arrays of one."""
+    """Reads a child's attributes, if it exists, as text and scalars. Some writers use bytes or arrays."""
     stored = parent[name].attrs if name in parent else {}
     return FileAttributes({key.lower(): _plain(value) for key, value in stored.items()})
 
 
 def numbered(parent: Group, prefix: str) -> list[str]:
-    """Children such as dataset1 and dataset12, in order. The numbers may have gaps."""
+    """Lists children such as dataset1 and dataset12, in order. The numbers may have gaps."""
     names = [name for name in parent if name.startswith(prefix) and name.removeprefix(prefix).isdigit()]
     return sorted(names, key=lambda name: int(name.removeprefix(prefix)))
 

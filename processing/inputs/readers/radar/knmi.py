@@ -59,16 +59,16 @@ def _time(text: str) -> datetime:
 
 def _grid(file: Group, rows: int, columns: int) -> Grid:
     check_source_size(rows, columns)
-    given = plain_attributes(file, "geographic")
+    attrs = plain_attributes(file, "geographic")
     text = plain_attributes(file, "geographic/map_projection")["projection_proj4_params"]
     terms = dict(re.findall(r"(\w+)=(\S+)", text))
     if float(terms.get("a", "inf")) < 10_000:  # The Earth is given in km, which PROJ takes for another body.
         terms |= {key: f"{float(terms[key]) * 1000:.1f}" for key in ("a", "b", "x_0", "y_0") if key in terms}
     crs = " ".join(f"+{key}={value}" for key, value in (terms | {"units": "m"}).items())
-    step_x, step_y = 1000 * given["geo_pixel_size_x"], 1000 * given["geo_pixel_size_y"]
+    step_x, step_y = 1000 * attrs["geo_pixel_size_x"], 1000 * attrs["geo_pixel_size_y"]
     if step_x <= 0 or step_y >= 0:
         raise InputError("is a KNMI image that does not start at its north-west corner")
-    west, north = given["geo_column_offset"] * step_x, given["geo_row_offset"] * step_y
+    west, north = attrs["geo_column_offset"] * step_x, attrs["geo_row_offset"] * step_y
     return Grid(crs, west, north, step_x, -step_y, rows, columns)
 
 
@@ -87,6 +87,8 @@ def _read(path: Path, name: str, rows: slice, columns: slice) -> Field:
 
 def _formula(calibration: Attributes) -> tuple[float, float]:
     text = str(calibration.get("calibration_formulas"))
-    if match := re.fullmatch(rf"GEO=({_NUMBER})\*PV\+?({_NUMBER})?", text.upper().replace(" ", "")):
-        return float(match[1]), float(match[2] or 0)
+    if match := re.fullmatch(
+        rf"GEO=(?P<gain>{_NUMBER})\*PV\+?(?P<offset>{_NUMBER})?", text.upper().replace(" ", "")
+    ):
+        return float(match["gain"]), float(match["offset"] or 0)
     raise InputError(f"its calibration '{text[:60]}' is not of the form GEO = a * PV + b")

@@ -19,7 +19,7 @@ MAX_ACCUMULATION = timedelta(hours=1)
 
 
 class RadarQuantity(Enum):
-    """The first three give reflectivity, and are in order of preference."""
+    """What a layer measures. The first three give reflectivity, and are in order of preference."""
 
     REFLECTIVITY = auto()  # dBZ
     RAIN_RATE = auto()  # mm/h
@@ -40,7 +40,7 @@ class RadarLayer:
     simulated: bool = False
 
     def read(self, rows: slice, columns: slice) -> Field:
-        """As in a RadarImage: dBZ, or metres for an echo top. Impossible values are missing."""
+        """Reads a window in dBZ, or in metres for an echo top. Impossible values are missing."""
         values = self.read_stored(rows, columns) * np.float32(self.factor)
         if self.quantity is RadarQuantity.REFLECTIVITY:
             # Far below any echo, a number is an undeclared code, which must not pass for clear sky.

@@ -28,7 +28,7 @@ class Mosaic:
 
 
 def join_mosaics(layers: Iterable[RadarLayer], on_problem: OnProblem) -> list[Mosaic]:
-    """In time order. An echo top without reflectivity is reported and left out."""
+    """Groups layers into mosaics, in time order. An echo top alone is reported and left out."""
     groups: list[list[RadarLayer]] = []
     for layer in sorted(layers, key=lambda layer: layer.time):
         if groups and _belongs(layer, groups[-1]):
@@ -45,7 +45,7 @@ def join_mosaics(layers: Iterable[RadarLayer], on_problem: OnProblem) -> list[Mo
 
 
 def load_radar(mosaic: Mosaic, grid: Grid, on_problem: OnProblem) -> RadarImage | None:
-    """The strongest echo of any radar. Rain stands in only where no reflectivity is given."""
+    """Loads the strongest echo of any radar. Rain stands in only where there is no reflectivity."""
     reaching: list[RadarLayer] = []
     outside: list[RadarLayer] = []
     for layer in mosaic.layers:
@@ -56,8 +56,8 @@ def load_radar(mosaic: Mosaic, grid: Grid, on_problem: OnProblem) -> RadarImage 
     fields: dict[RadarQuantity, Field] = {}
     for layer in reaching:
         with reading(layer.path, on_problem):
-            if found := peak_lookup(layer.georeference, grid):
-                field = found.apply(layer.read)
+            if regridding := peak_lookup(layer.georeference, grid):
+                field = regridding.apply(layer.read)
                 earlier = fields.get(layer.quantity)
                 fields[layer.quantity] = field if earlier is None else np.fmax(earlier, field)
     echo_top_m = fields.pop(RadarQuantity.ECHO_TOP, None)

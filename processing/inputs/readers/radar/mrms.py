@@ -63,10 +63,10 @@ def read_mrms(path: Path) -> list[RadarLayer]:
 
     with _message(path) as message:
         key = partial(eccodes.codes_get, message)
-        code = key("parameterCategory", int), key("parameterNumber", int)
-        if (product := PRODUCTS.get(code)) is None:
+        category, number = key("parameterCategory", int), key("parameterNumber", int)
+        if (product := PRODUCTS.get((category, number))) is None:
             raise InputError(
-                f"is MRMS product {code[0]}.{code[1]}, not reflectivity, echo top or rain of up to an hour"
+                f"is MRMS product {category}.{number}, not reflectivity, echo top or rain of up to an hour"
             )
         if key("gridType") != "regular_ll" or key("scanningMode") not in (0, 64):
             raise InputError("is an MRMS field that is not in rows of latitude, from west to east")

@@ -20,7 +20,7 @@ _ECHO_TOP = re.compile(r"echo ?tops?|\b(etop|eth)\b")
 _REFLECTIVITY = re.compile(r"\bdbz[hv]?\b|reflectivity factor|radar reflectivity|^reflectivity\b")
 _RAIN = re.compile(r"rain|precip|\b(rate|rr|acrr|qpe)\b")
 _ANCILLARY = re.compile(r"error|uncertainty|quality|probability|deviation|\bstd\b")
-_PERIOD = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(min|h(?:ours?|r)?\b)")
+_PERIOD = re.compile(r"(?<![\d.])(?P<number>\d+(?:\.\d+)?) ?(?P<unit>min|h(?:ours?|r)?\b)")
 
 
 class ScaledQuantity(NamedTuple):
@@ -29,7 +29,7 @@ class ScaledQuantity(NamedTuple):
 
 
 def identify(names: str, unit: str, period: timedelta | None = None) -> ScaledQuantity | None:
-    """None for a field that is not of radar. An accumulation's period may also be in its names."""
+    """Tells a field's radar quantity, or None. An accumulation's period may also be in its names."""
     words = re.sub(r"[_\-]", " ", names.lower()).strip()
     unit = re.sub(r"[\s*^.]", "", unit.lower())
     if _ANCILLARY.search(words):
@@ -44,7 +44,7 @@ def identify(names: str, unit: str, period: timedelta | None = None) -> ScaledQu
         return ScaledQuantity(RadarQuantity.RAIN_RATE, RATES_MM_H[unit])
     if _RAIN.search(words) and unit in DEPTHS and "precipitable" not in words:
         if period is None and (match := _PERIOD.search(words)):
-            period = timedelta(minutes=float(match[1]) * (1 if match[2] == "min" else 60))
+            period = timedelta(minutes=float(match["number"]) * (1 if match["unit"] == "min" else 60))
         if period is None:
             raise InputError("holds rain in mm with no period in time bounds or a name such as rain_5min")
         return ScaledQuantity(RadarQuantity.ACCUMULATION, per_hour(period))

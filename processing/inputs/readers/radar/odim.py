@@ -24,34 +24,34 @@ from processing.inputs.readers.radar.hdf5 import (
     plain_attributes,
 )
 from processing.inputs.readers.radar.layer import NO_ECHO, RadarLayer, RadarQuantity, per_hour
-from processing.inputs.readers.radar.polar import Site, Sweep, SweepGeometry, volume_layers
+from processing.inputs.readers.radar.polar import RadarLocation, Sweep, SweepGeometry, volume_layers
 
 REFLECTIVITIES = ("DBZH", "DBZ", "DBZV", "TH", "TV")  # Best first: the last two still hold clutter.
 OTHERS = {"RATE": RadarQuantity.RAIN_RATE, "ACRR": RadarQuantity.ACCUMULATION, "HGHT": RadarQuantity.ECHO_TOP}
 
 
 @dataclass(frozen=True)
-class Array:
+class OdimArray:
     """One quantity, with the attributes of every level above it. The nearest level wins."""
 
     path: Path
     name: str
     shape: tuple[int, int]
-    given: Attributes
+    attrs: Attributes
 
     @property
     def quantity(self) -> str:
-        return str(self.given.get("quantity")).upper()
+        return str(self.attrs.get("quantity")).upper()
 
     def read(self, rows: slice, columns: slice) -> Field:
         with open_hdf5(self.path) as file:
             counts = file[self.name][rows, columns]
-        gain, offset = (np.float32(self.given.get(*default)) for default in (("gain", 1), ("offset", 0)))
+        gain, offset = (np.float32(self.attrs.get(*default)) for default in (("gain", 1), ("offset", 0)))
         values = counts.astype(np.float32) * gain + offset
         # In this order, since writers that give both one code use it for all of the clear sky.
         for code, meaning in (("nodata", np.nan), ("undetect", NO_ECHO)):
-            if code in self.given:
-                values[counts == float(self.given[code])] = meaning
+            if code in self.attrs:
+                values[counts == float(self.attrs[code])] = meaning
         return values
 
 
@@ -64,7 +64,7 @@ def read_odim(path: Path) -> list[RadarLayer]:
         arrays = list(_arrays(path, file))
         top = plain_attributes(file, "what")
         conventions = str(plain_attributes(file, "/").get("conventions"))
-    starts = filter(None, (_time(array.given, "start") for array in arrays))
+    starts = filter(None, (_time(array.attrs, "start") for array in arrays))
     time = _time(top, "") or min(starts, default=None)
     if time is None:
         raise InputError("is an ODIM file with no date and time")
@@ -76,38 +76,38 @@ def read_odim(path: Path) -> list[RadarLayer]:
     except MissingAttributeError as error:
         raise InputError(f"is an ODIM file that {error}") from error
     if not layers:
-        held = ", ".join(sorted({array.quantity for array in arrays})[:8]) or "nothing"
-        raise InputError(f"is an ODIM file with no reflectivity, rain or echo top (it holds {held})")
+        quantities = ", ".join(sorted({array.quantity for array in arrays})[:8]) or "nothing"
+        raise InputError(f"is an ODIM file with no reflectivity, rain or echo top (it holds {quantities})")
     return layers
 
 
-def _arrays(path: Path, file: Group) -> Iterator[Array]:
-    top = _described(file)
+def _arrays(path: Path, file: Group) -> Iterator[OdimArray]:
+    top = _metadata(file)
     for dataset in (file[name] for name in numbered(file, "dataset")):
-        shared = top | _described(dataset)
+        shared = top | _metadata(dataset)
         for group in (dataset[name] for name in numbered(dataset, "data")):
             if "data" in group and group["data"].ndim == 2:
-                attrs = FileAttributes(shared | _described(group))
-                yield Array(path, group["data"].name, group["data"].shape, attrs)
+                attrs = FileAttributes(shared | _metadata(group))
+                yield OdimArray(path, group["data"].name, group["data"].shape, attrs)
 
 
-def _described(group: Group) -> Attributes:
+def _metadata(group: Group) -> Attributes:
     return plain_attributes(group, "how") | plain_attributes(group, "where") | plain_attributes(group, "what")
 
 
-def _time(given: Attributes, prefix: str) -> datetime | None:
-    date, time = given.get(f"{prefix}date"), given.get(f"{prefix}time")
+def _time(attrs: Attributes, prefix: str) -> datetime | None:
+    date, time = attrs.get(f"{prefix}date"), attrs.get(f"{prefix}time")
     if not date or time in (None, ""):
         return None
     return datetime.strptime(f"{date}{time:0<6}", "%Y%m%d%H%M%S").replace(tzinfo=UTC)
 
 
-def _best_reflectivity(arrays: list[Array]) -> list[Array]:
+def _best_reflectivity(arrays: list[OdimArray]) -> list[OdimArray]:
     choices = ([array for array in arrays if array.quantity == name] for name in REFLECTIVITIES)
     return next(filter(None, choices), [])
 
 
-def _images(time: datetime, arrays: list[Array]) -> Iterator[RadarLayer]:
+def _images(time: datetime, arrays: list[OdimArray]) -> Iterator[RadarLayer]:
     for array in _best_reflectivity(arrays):
         yield RadarLayer(array.path, time, RadarQuantity.REFLECTIVITY, _grid(array), array.read)
     for array in arrays:
@@ -115,50 +115,52 @@ def _images(time: datetime, arrays: list[Array]) -> Iterator[RadarLayer]:
         if quantity is RadarQuantity.RAIN_RATE:
             yield RadarLayer(array.path, time, quantity, _grid(array), array.read)
         elif quantity is RadarQuantity.ACCUMULATION:
-            start, end = _time(array.given, "start") or time, _time(array.given, "end") or time
+            start, end = _time(array.attrs, "start") or time, _time(array.attrs, "end") or time
             yield RadarLayer(array.path, end, quantity, _grid(array), array.read, per_hour(end - start))
-        elif quantity is RadarQuantity.ECHO_TOP and array.given.get("product") == "ETOP":
+        elif quantity is RadarQuantity.ECHO_TOP and array.attrs.get("product") == "ETOP":
             yield RadarLayer(array.path, time, quantity, _grid(array), partial(_read_height_m, array))
 
 
-def _read_height_m(array: Array, rows: slice, columns: slice) -> Field:
+def _read_height_m(array: OdimArray, rows: slice, columns: slice) -> Field:
     values = array.read(rows, columns)
     return values if (values > 100).any() else values * np.float32(1000)  # Both m and km are in use.
 
 
-def _grid(array: Array) -> Grid:
-    given, (rows, columns) = array.given, array.shape
+def _grid(array: OdimArray) -> Grid:
+    attrs, (rows, columns) = array.attrs, array.shape
     check_source_size(rows, columns)
-    crs = parsed_crs(given["projdef"])
+    crs = parsed_crs(attrs["projdef"])
     if crs.is_geographic:
-        west, north = given["ll_lon"], given["ur_lat"]
-        width, height = (given["ur_lon"] - west) % 360, north - given["ll_lat"]
+        west, north = attrs["ll_lon"], attrs["ur_lat"]
+        width, height = (attrs["ur_lon"] - west) % 360, north - attrs["ll_lat"]
         return Grid(LONLAT, west, north, width / columns, height / rows, rows, columns)
-    step_x, step_y = (given[key] / crs.axis_info[0].unit_conversion_factor for key in ("xscale", "yscale"))
+    step_x, step_y = (attrs[key] / crs.axis_info[0].unit_conversion_factor for key in ("xscale", "yscale"))
     # The corners are those of the outer pixels, not their centres.
-    corner, rows_above = ("ul", 0) if "ul_lon" in given else ("ll", rows)
-    west, y = pyproj.Proj(crs)(given[f"{corner}_lon"], given[f"{corner}_lat"])
+    corner, rows_above = ("ul", 0) if "ul_lon" in attrs else ("ll", rows)
+    west, y = pyproj.Proj(crs)(attrs[f"{corner}_lon"], attrs[f"{corner}_lat"])
     if not (np.isfinite([west, y]).all() and step_x > 0 and step_y > 0):
         raise InputError("its corners and pixel sizes do not fit its projection")
-    return Grid(given["projdef"], west, y + rows_above * step_y, step_x, step_y, rows, columns)
+    return Grid(attrs["projdef"], west, y + rows_above * step_y, step_x, step_y, rows, columns)
 
 
-def _volume(path: Path, time: datetime, arrays: list[Array], metres: bool) -> list[RadarLayer]:
-    """From version 2.4 the range of the first gate is in metres; before, in km."""
-    by_elevation: dict[float, list[Array]] = {}
+def _volume(path: Path, time: datetime, arrays: list[OdimArray], metres: bool) -> list[RadarLayer]:
+    """Builds a polar volume's layers. From version 2.4 the first gate's range is in metres, not km."""
+    by_elevation: dict[float, list[OdimArray]] = {}
     for array in arrays:
-        by_elevation.setdefault(array.given["elangle"], []).append(array)
+        by_elevation.setdefault(array.attrs["elangle"], []).append(array)
     sweeps = []
     for array in (best for same in by_elevation.values() for best in _best_reflectivity(same)):
-        given = array.given
-        if 0 < (given.get("stopaz", 0) - given.get("startaz", 0)) % 360 < 350:
+        attrs = array.attrs
+        if 0 < (attrs.get("stopaz", 0) - attrs.get("startaz", 0)) % 360 < 350:
             raise InputError("is a sector scan; only full circles are read")
-        start_m = given.get("rstart", 0) * (1 if metres else 1000)
+        start_m = attrs.get("rstart", 0) * (1 if metres else 1000)
         geometry = SweepGeometry(
-            *array.shape, given["elangle"], given.get("astart", 0), start_m, given["rscale"]
+            *array.shape, attrs["elangle"], attrs.get("astart", 0), start_m, attrs["rscale"]
         )
         sweeps.append(Sweep(geometry, array.read))
     if not sweeps:
         return []
-    given = arrays[0].given
-    return volume_layers(path, time, Site(given["lon"], given["lat"], given.get("height", 0)), sweeps)
+    attrs = arrays[0].attrs
+    return volume_layers(
+        path, time, RadarLocation(attrs["lon"], attrs["lat"], attrs.get("height", 0)), sweeps
+    )

@@ -27,7 +27,7 @@ MAX_RANGE_M = 600_000.0
 MAX_GATES = 100_000_000
 
 
-class Site(NamedTuple):
+class RadarLocation(NamedTuple):
     longitude: float
     latitude: float
     height_m: float
@@ -60,12 +60,14 @@ class Sweep(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _PolarVolume:
-    site: Site
+    site: RadarLocation
     sweeps: Sequence[Sweep]
     radius: int  # In pixels.
 
 
-def volume_layers(path: Path, time: datetime, site: Site, sweeps: Sequence[Sweep]) -> list[RadarLayer]:
+def volume_layers(
+    path: Path, time: datetime, site: RadarLocation, sweeps: Sequence[Sweep]
+) -> list[RadarLayer]:
     shapes = [sweep.geometry for sweep in sweeps]
     if (lowest := min(shape.elevation_deg for shape in shapes)) > LOW_SWEEP_DEG:
         raise InputError(f"its lowest sweep is at {lowest:g}°; one at {LOW_SWEEP_DEG:g}° or below is needed")

@@ -28,28 +28,28 @@ WORST_REFLECTIVE_FLAG = 2  # The brightest storm tops saturate.
 
 
 def is_abi(probe: Probe) -> bool:
-    """A series that someone has stacked along time is left to the CF reader."""
+    """True for an ABI file of one time. A series stacked along time is left to the CF reader."""
     images = [rank for name, rank in probe.variable_ranks.items() if IMAGE_NAME.fullmatch(name)]
     return "goes_imager_projection" in probe.variable_ranks and set(images) == {2}
 
 
 def read_abi(path: Path) -> list[SatelliteLayer]:
     with open_netcdf(path) as dataset:
-        given = attributes(dataset)
+        attrs = attributes(dataset)
         names = [name for name in dataset.variables if IMAGE_NAME.fullmatch(name)]
         layout = find_layout(dataset, dataset[names[0]])
         time = (
-            time_in_attributes(given)
+            time_in_attributes(attrs)
             or find_times(dataset, dataset[names[0]], ("y", "x"), path.name).times[0]
         )
         if time is None:
             raise InputError("has no time")
-        platform = platform_name(given.get("platform_id"), path.name)
+        platform = platform_name(attrs.get("platform_id"), path.name)
         satellite = viewpoint(platform, time, layout.georeference)
         # The fixed grid is centred on 75.0 W, say, while the satellite stands at 75.2 W.
         if satellite and abs(longitude := _number(dataset, "nominal_satellite_subpoint_lon")) <= 180:
             satellite = replace(satellite, longitude=round(longitude, 2))
-        sector = _sector(f"{given.get('dataset_name')} {path.name}") or str(given.get("scene_id", ""))
+        sector = _sector(f"{attrs.get('dataset_name')} {path.name}") or str(attrs.get("scene_id", ""))
         numbers = {name: _band_number(dataset, name, path) for name in names}
     return [
         SatelliteLayer(
@@ -62,7 +62,7 @@ def read_abi(path: Path) -> list[SatelliteLayer]:
             platform,
             sector,
             satellite,
-            is_simulated(given),
+            is_simulated(attrs),
         )
         for name, number in numbers.items()
     ]

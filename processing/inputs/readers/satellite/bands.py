@@ -58,12 +58,12 @@ class Band:
 
     @property
     def misfit_um(self) -> float:
-        """Of the bands that can play a role, the one with the least misfit does."""
+        """How far the band lies from its role's wavelength. The nearest band gets the role."""
         return abs(self.wavelength_um - ROLES[self.role][1]) if self.role else 0.0
 
 
 def identify_band(name: str, wavelength: object = None) -> Band | None:
-    """A stated wavelength outranks the name, because imagers give one name to different bands."""
+    """Identifies a band. A stated wavelength outranks the name, which imagers use for different bands."""
     key = re.sub(r"[^a-z0-9]", "", name.lower())
     bare = match[1] if (match := _WITH_QUANTITY.fullmatch(key)) else key
     wavelength_um = _micrometres(wavelength) or WAVELENGTHS_UM.get(key) or WAVELENGTHS_UM.get(bare)
@@ -83,7 +83,7 @@ def band_in_text(*texts: str) -> Band | None:
 
 
 def _micrometres(wavelength: object) -> float | None:
-    """From a number, a (low, centre, high) triple, or text such as "10.8 µm (9.8-11.8 µm)"."""
+    """Parses a number, a (low, centre, high) triple, or text such as "10.8 µm (9.8-11.8 µm)"."""
     text = str(wavelength).split("µm")[0].split("um")[0]
     numbers = [float(number) for number in re.findall(_NUMBER, text)[:3]]
     if not numbers:

@@ -1,4 +1,4 @@
-"""From a file's units to kelvin and reflectance, with NaN for what cannot be a measurement."""
+"""Converts a file's units to kelvin and reflectance, with NaN for what cannot be a measurement."""
 
 import re
 
@@ -16,7 +16,7 @@ SAMPLE_SIZE = 20_000
 
 
 def to_kelvin(values: Field, unit: str, band: str) -> Field:
-    """An unstated unit is told from the values. A stated one that they contradict is refused."""
+    """Converts to kelvin. A missing unit is told from the values; one that they contradict is refused."""
     key = _key(unit)
     if key not in KELVIN | CELSIUS | UNSTATED:
         raise InputError(f"{band} is in '{unit}'; a brightness temperature in K or °C is needed")

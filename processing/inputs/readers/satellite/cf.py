@@ -62,19 +62,19 @@ def read_cf(path: Path) -> list[SatelliteLayer]:
 
 
 def _bands(dataset: Dataset, variable: Variable) -> list[Selection]:
-    given = attributes(variable)
-    if "sunz_corrected" in str(given.get("modifiers")):
+    attrs = attributes(variable)
+    if "sunz_corrected" in str(attrs.get("modifiers")):
         return []  # Already divided by the cosine of the solar zenith angle.
-    stated = first_of(given, *WAVELENGTH_NAMES)
+    stated = first_of(attrs, *WAVELENGTH_NAMES)
     for labels in sorted(dataset.variables.values(), key=lambda labels: not _is_wavelength(labels)):
         dimensions = labels.dimensions[:-1] if labels.dtype == "S1" else labels.dimensions
         along = len(dimensions) == 1 and dimensions[0] in variable.dimensions and labels.shape[0] <= MAX_BANDS
         if along and (bands := _labelled_bands(variable.name, labels)):
             return bands
-        is_named = labels.name in str(given.get("coordinates")).split() or not identify_band(variable.name)
+        is_named = labels.name in str(attrs.get("coordinates")).split() or not identify_band(variable.name)
         if stated is None and labels.size == 1 and _is_wavelength(labels) and is_named:
             stated = unpack(labels).item()
-    band = identify_band(variable.name, stated) or identify_band(str(given.get("original_name", "")))
+    band = identify_band(variable.name, stated) or identify_band(str(attrs.get("original_name", "")))
     return [(band, {})] if band else []
 
 
@@ -92,11 +92,11 @@ def _labelled_bands(name: str, labels: Variable) -> list[Selection]:
 
 
 def _band_of_lone_image(variable: Variable, path: Path) -> Band | None:
-    given = attributes(variable)
-    texts_about = (variable.name, given.get("long_name", ""), path.stem, given.get("standard_name", ""))
-    described = f"{given.get('long_name')} {given.get('standard_name')}".lower()
+    attrs = attributes(variable)
+    texts_about = (variable.name, attrs.get("long_name", ""), path.stem, attrs.get("standard_name", ""))
+    described = f"{attrs.get('long_name')} {attrs.get('standard_name')}".lower()
     # A product derived from a band may well be named after it.
-    if ("long_name" in given or "standard_name" in given) and not any(
+    if ("long_name" in attrs or "standard_name" in attrs) and not any(
         word in described for word in ("brightness", "reflectance", "albedo")
     ):
         return None
@@ -106,7 +106,7 @@ def _band_of_lone_image(variable: Variable, path: Path) -> Band | None:
 def _layers(
     path: Path, dataset: Dataset, variable: Variable, layout: Layout, bands: list[Selection]
 ) -> Iterator[SatelliteLayer]:
-    given = attributes(dataset) | attributes(variable)
+    attrs = attributes(dataset) | attributes(variable)
     spatial = layout.row_dimension, layout.column_dimension
     axis = find_times(dataset, variable, spatial, path.name)
     for name, size in zip(variable.dimensions, variable.shape, strict=True):
@@ -114,7 +114,7 @@ def _layers(
             raise InputError(
                 f"{variable.name} has a dimension '{name}' that is neither dated times nor bands"
             )
-    platform = platform_name(first_of(given, *NAME_ATTRIBUTES), path.name)
+    platform = platform_name(first_of(attrs, *NAME_ATTRIBUTES), path.name)
     unit = str(first_of(attributes(variable), "units", "unit") or "")
     images = StoredImages.of(path, variable, layout, axis.dimension)
     for index, time in enumerate(axis.times):
@@ -133,5 +133,5 @@ def _layers(
                 platform,
                 "",
                 satellite,
-                is_simulated(given),
+                is_simulated(attrs),
             )

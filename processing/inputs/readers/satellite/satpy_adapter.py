@@ -73,7 +73,7 @@ def _reader(path: Path) -> str | None:
 
 
 def _scan_name(reader: str, path: Path) -> str:
-    """What the files of one scan have in common."""
+    """Returns the part of the name that the files of one scan share."""
     if reader == "seviri_l1b_hrit":
         return path.name[:26] + path.name[46:58]
     if reader == "ahi_hsd":  # A band is a scan of its own, as a compressed file is unpacked on opening.
@@ -85,7 +85,7 @@ def _scan_name(reader: str, path: Path) -> str:
 
 
 def _is_truncated(path: Path) -> bool:
-    """satpy would lose the whole scan to one short segment, without naming it."""
+    """True for a short segment, to which satpy would lose the whole scan without naming it."""
     size = path.stat().st_size
     with path.open("rb") as file:
         head = file.read(78).ljust(78, b"\xff")
@@ -106,7 +106,7 @@ def _stated_bytes(head: bytes) -> int:
 
 @lru_cache(maxsize=4096)  # A feed's files are listed again for each frame.
 def _check_unpacked_size(path: Path, modified_ns: int) -> None:
-    """satpy unpacks a file whole, however large it turns out."""
+    """Refuses a file that unpacks too large, since satpy would unpack it whole."""
     with bz2.open(path) as file:
         if (stated := _stated_bytes(file.read(78))) > MAX_UNPACKED_BYTES:
             raise InputError(f"unpacks to {stated:,} bytes; the limit is {MAX_UNPACKED_BYTES:,}")
@@ -116,7 +116,7 @@ def _check_unpacked_size(path: Path, modified_ns: int) -> None:
 
 
 def _without_spare_ahi_bands(paths: Sequence[Path]) -> list[Path]:
-    """Opening a compressed band unpacks it. Bands with no role are kept only to say what a scan lacks."""
+    """Drops bands with no role, as opening one unpacks it. They stay only to say what a scan lacks."""
     bands = {path: identify_band(path.name.split("_")[4]) for path in paths if _reader(path) == "ahi_hsd"}
     roles = {path: band.role for path, band in bands.items() if band}
     usable = {path.name.split("_B")[0] for path, role in roles.items() if role is ImagerChannel.IR_WINDOW}
@@ -126,7 +126,7 @@ def _without_spare_ahi_bands(paths: Sequence[Path]) -> list[Path]:
 
 @cache
 def enable_fci_decompression() -> None:
-    """Importing hdf5plugin is enough for h5py, but netCDF4 carries an HDF5 library of its own."""
+    """Points netCDF4 to hdf5plugin's filters. Unlike h5py it needs that, having its own HDF5 library."""
     try:
         import hdf5plugin
     except ImportError as error:

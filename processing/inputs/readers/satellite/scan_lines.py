@@ -22,7 +22,7 @@ MAX_WOBBLE = 0.45  # Root mean square. The steps of a slanted straight line give
 
 
 def blank_scan_lines(values: Field, jump: float) -> Field:
-    """NaN on lines, level or slanted, that differ by more than `jump` from the rows on both sides."""
+    """Blanks lines, level or slanted, that differ by more than `jump` from the rows on both sides."""
     faulty = _flat_bands(values, jump)
     for sign in (-1, 1):
         faulty |= _straight_lines(
@@ -32,7 +32,7 @@ def blank_scan_lines(values: Field, jump: float) -> Field:
 
 
 def _thin_pixels(values: Field, jump: float) -> Mask:
-    """Of lines that are entered by a change of more than this, which has a sign."""
+    """Marks thin lines whose upper edge is a change of more than `jump`, with its sign."""
     # Beyond the image and next to missing pixels only one edge can be seen.
     change = np.empty((len(values) + 1, values.shape[1]), np.float32)
     change[0] = change[-1] = np.nan
@@ -64,7 +64,7 @@ def _straight_lines(thin: Mask) -> Mask:
         # Medians, because specks of real cloud cling to a line.
         counts = np.bincount(columns)
         middle = np.bincount(columns, rows) / counts + top
-        plain = counts <= np.median(counts) + (height > MAX_THICKNESS * 2)
+        plain = counts <= np.median(counts) + (1 if height > MAX_THICKNESS * 2 else 0)
         along = np.arange(left, left + width)
         degree = 1 if width < 4 * MIN_LENGTH else 2  # Reprojection bends a long line.
         course = np.polynomial.Polynomial.fit(along[plain], middle[plain], degree)
@@ -74,7 +74,7 @@ def _straight_lines(thin: Mask) -> Mask:
 
 
 def _long_pieces(thin: Mask) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """The rows and columns of each. Few pixels are thin, so this beats OpenCV's statistics of all."""
+    """Yields each long piece's rows and columns. Few pixels are thin, so this beats OpenCV's statistics."""
     at = np.flatnonzero(thin)
     if len(at) < MIN_LENGTH:
         return
@@ -90,7 +90,7 @@ def _long_pieces(thin: Mask) -> Iterator[tuple[np.ndarray, np.ndarray]]:
 def _mark_line(
     lines: Mask, thin: Mask, course: np.polynomial.Polynomial, seen: slice, thickness: float
 ) -> None:
-    """Also its scraps further along: a cold line is broken wherever it crosses cloud as cold."""
+    """Marks a line and its pieces further along, since a cold line breaks where it crosses cold cloud."""
     columns = np.arange(thin.shape[1])
     middle = course(columns)
     reach = 4 * (seen.stop - seen.start)

@@ -28,7 +28,7 @@ from processing.inputs.readers.satellite.scan_lines import (
 )
 
 SAME_SCAN = timedelta(seconds=12)  # Under half of the shortest repeat, ABI's 30 s.
-RIVALRY = timedelta(minutes=7.5)  # Half of the longest usual repeat, SEVIRI's 15 minutes.
+RIVAL_WITHIN = timedelta(minutes=7.5)  # Half of the longest usual repeat, SEVIRI's 15 minutes.
 NIGHT_COS_SOLAR_ZENITH = -0.15  # The sun is 8.6° down, and lights no cloud top even at the end of a scan.
 
 
@@ -42,7 +42,7 @@ class SatelliteScan:
     @property
     def lead(self) -> SatelliteLayer:
         """The preferred IR window layer."""
-        return self.playing(ImagerChannel.IR_WINDOW)[0]
+        return self.layers_for(ImagerChannel.IR_WINDOW)[0]
 
     @property
     def label(self) -> str:
@@ -52,12 +52,12 @@ class SatelliteScan:
     def simulated(self) -> bool:
         return any(layer.simulated for layer in self.layers)
 
-    def playing(self, role: ImagerChannel) -> list[SatelliteLayer]:
+    def layers_for(self, role: ImagerChannel) -> list[SatelliteLayer]:
         return [layer for layer in self.layers if layer.band.role is role]
 
 
 def join_scans(layers: Iterable[SatelliteLayer], on_problem: OnProblem) -> list[SatelliteScan]:
-    """In time order. Scans without an IR window channel are reported and left out."""
+    """Groups layers into scans, in time order. One with no IR window is reported and left out."""
     groups: list[list[SatelliteLayer]] = []
     for layer in sorted(layers, key=lambda layer: (layer.platform, layer.sector, layer.time)):
         first = groups[-1][0] if groups else None
@@ -79,27 +79,29 @@ def join_scans(layers: Iterable[SatelliteLayer], on_problem: OnProblem) -> list[
 
 
 def preferred_rival(scan: SatelliteScan, scans: Sequence[SatelliteScan], grid: Grid) -> SatelliteScan | None:
-    """A scan of another satellite or sector at about this time that suits the grid better.
+    """Finds a scan of another satellite or sector at about this time that suits the grid better.
 
     Switching to and fro between viewpoints or sectors would make storms jump and blink.
     """
-    first = bisect_left(scans, scan.time - RIVALRY, key=lambda other: other.time)
-    last = bisect_right(scans, scan.time + RIVALRY, key=lambda other: other.time)
+    first = bisect_left(scans, scan.time - RIVAL_WITHIN, key=lambda other: other.time)
+    last = bisect_right(scans, scan.time + RIVAL_WITHIN, key=lambda other: other.time)
     rivals = [other for other in scans[first:last] if other is not scan and _compete(scan, other)]
     best = min([scan, *rivals], key=partial(_unsuitability, grid=grid)) if rivals else scan
     return None if best is scan else best
 
 
 def touches(scan: SatelliteScan, grid: Grid) -> bool:
-    return any(_shortfall(layer.georeference, grid) < 1 for layer in scan.playing(ImagerChannel.IR_WINDOW))
+    return any(
+        _missed_share(layer.georeference, grid) < 1 for layer in scan.layers_for(ImagerChannel.IR_WINDOW)
+    )
 
 
 def load_image(scan: SatelliteScan, grid: Grid, on_problem: OnProblem) -> SatelliteImage | None:
-    """Each role goes to the best layer that can be read. None if no IR window layer can."""
+    """Loads each channel from the best layer that can be read. None if no IR window layer can."""
     channels: dict[ImagerChannel, Field] = {}
     satellite = None
     for role in ImagerChannel:
-        for layer in sorted(scan.playing(role), key=lambda layer: _shortfall(layer.georeference, grid)):
+        for layer in sorted(scan.layers_for(role), key=lambda layer: _missed_share(layer.georeference, grid)):
             with reading(layer.path, on_problem):
                 if (field := _load(layer, grid)) is None:
                     continue
@@ -118,11 +120,11 @@ def _compete(scan: SatelliteScan, other: SatelliteScan) -> bool:
 
 
 def _unsuitability(scan: SatelliteScan, grid: Grid) -> tuple[float, bool, float, int, str]:
-    """Fuller coverage first, then the grid's own projection, the nearer satellite, the smaller sector."""
+    """Ranks scans by coverage, then the grid's own projection, the nearer satellite, the smaller sector."""
     source, satellite = scan.lead.georeference, scan.lead.satellite
     away_deg = abs(wrap_longitude(grid.lattice.longitude - satellite.longitude)).mean() if satellite else 180
     return (
-        _shortfall(source, grid),
+        _missed_share(source, grid),
         source.crs != grid.crs,
         round(away_deg),
         math.prod(source.shape),
@@ -131,23 +133,23 @@ def _unsuitability(scan: SatelliteScan, grid: Grid) -> tuple[float, bool, float,
 
 
 @lru_cache(maxsize=256)
-def _shortfall(source: Georeference, grid: Grid) -> float:
+def _missed_share(source: Georeference, grid: Grid) -> float:
     """The share of the grid that is missed, in twentieths. Only a source that misses it all has 1."""
-    found = lookup(source, grid)
-    return 1 - math.ceil(20 * found.coverage) / 20 if found else 1.0
+    regridding = lookup(source, grid)
+    return 1 - math.ceil(20 * regridding.coverage) / 20 if regridding else 1.0
 
 
 def _load(layer: SatelliteLayer, grid: Grid) -> Field | None:
-    found = lookup(layer.georeference, grid)
-    if found is None:
+    regridding = lookup(layer.georeference, grid)
+    if regridding is None:
         return None
     if layer.band.role is not ImagerChannel.VISIBLE:
-        return found.apply(partial(_read_temperature, layer))
+        return regridding.apply(partial(_read_temperature, layer))
     if _is_night(grid, layer.time):
         # It is the largest channel, and would hold only noise.
         return np.zeros(grid.shape, np.float32)
     # Cleaned after averaging, since a 0.5 km channel has sixteen times the pixels.
-    reflectance = found.apply(
+    reflectance = regridding.apply(
         lambda *window: to_reflectance(layer.read(*window), layer.unit, layer.band.name)
     )
     return blank_scan_lines(reflectance, JUMP_REFLECTANCE)

@@ -27,7 +27,7 @@ _EXTENDED = _Flags("extendedVerticalSoundingSignificance", 32768, 65536 | 8192) 
 
 
 def read_bufr(path: Path) -> Iterator[Sounding]:
-    """Other kinds of report, and those without temperatures, time or position, are left out."""
+    """Reads the TEMP reports that have temperatures, a time and a position."""
     import eccodes
 
     with path.open("rb", buffering=0) as file:
@@ -65,11 +65,11 @@ def _sounding(message: int) -> Sounding:
     import eccodes
 
     def values(key: str, count: int = 1) -> Floats:
-        """The first so many. Wind shear and other appendices repeat some keys after the levels."""
+        """Reads the first values. Wind shear and other appendices repeat some keys after the levels."""
         found = np.full(count, np.nan)
         if eccodes.codes_is_defined(message, key):
-            given = eccodes.codes_get_double_array(message, key)[:count]
-            found[: len(given)] = np.where(given == eccodes.CODES_MISSING_DOUBLE, np.nan, given)
+            stored = eccodes.codes_get_double_array(message, key)[:count]
+            found[: len(stored)] = np.where(stored == eccodes.CODES_MISSING_DOUBLE, np.nan, stored)
         return found
 
     if not eccodes.codes_is_defined(message, "airTemperature"):

@@ -26,7 +26,7 @@ def is_sounding_file(probe: Probe) -> bool:
 
 
 def read_ascents(path: Path) -> tuple[Sounding | Profile, ...]:
-    """At least one. An ascent whose file does not say where and when it was made is only a Profile."""
+    """Reads a file's ascents, at least one. An ascent with no stated place and time is only a Profile."""
     status = path.stat()
     try:
         return _read(path, status.st_mtime_ns, status.st_size)

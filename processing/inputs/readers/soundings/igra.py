@@ -27,7 +27,7 @@ _TROPOPAUSE = 2
 
 
 def read_igra(text: str) -> Iterator[Sounding]:
-    """Ascents without temperatures or a time of day, such as old pilot balloons, are left out."""
+    """Reads the ascents that have temperatures and a time of day, which old pilot balloons lack."""
     ascents: list[tuple[int, str, list[list[int]]]] = []
     for number, line in enumerate(text.split("\n"), 1):
         if HEADING.match(line):

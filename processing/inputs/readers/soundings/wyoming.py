@@ -21,12 +21,12 @@ _ROW = re.compile(r'[ \t"]*\d+([.,]\d+)?([ \t,;"]|$)')
 
 
 def plain_text(text: str) -> str:
-    """A page without its markup. Lines keep their numbers."""
+    """Strips a page's markup. Lines keep their numbers."""
     return html.unescape(re.sub(r"</?[a-zA-Z][^<>\n]{0,500}>", "", text)).replace("\xa0", " ")
 
 
 def read_wyoming(text: str) -> Iterator[Sounding | Profile]:
-    """A bare table states neither place nor time, so it gives only a Profile."""
+    """Reads the ascents. A bare table states neither place nor time, so it gives only a Profile."""
     text = plain_text(text)
     headings = list(HEADING.finditer(text))
     # An ascent begins at its title, or without one at its table.
@@ -78,7 +78,7 @@ def _row(heading: str, line: str, number: int) -> Floats:
 
 
 def _aligned(heading: str, line: str) -> list[str] | None:
-    """A missing value is a blank, so in a short row only its position tells what a number is."""
+    """Splits a row by the heading's columns, since a missing value is a blank."""
     ends, words = [each.end() for each in re.finditer(r"\S+", heading)], list(re.finditer(r"\S+", line))
     if len(words) == len(ends):
         return line.split()

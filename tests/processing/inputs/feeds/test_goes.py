@@ -82,14 +82,17 @@ def conus(providers, client, real_data):
 
 def test_only_the_chunks_around_the_box_are_fetched(providers, client, conus, tmp_path):
     file, item = conus
-    (ours,), (theirs,) = read_abi(client(AbiSpec(satellite=16), TAMPA).fetch(item, tmp_path)), read_abi(file)
+    (target,), (original,) = (
+        read_abi(client(AbiSpec(satellite=16), TAMPA).fetch(item, tmp_path)),
+        read_abi(file),
+    )
     print(f"{providers.s3.sent_bytes:,} of {item.size_bytes:,} bytes")
     assert providers.s3.sent_bytes < 0.3 * item.size_bytes
     for name in ("time", "band", "georeference", "platform", "sector", "satellite"):
-        assert getattr(ours, name) == getattr(theirs, name)
-    cut, whole = (layer.read(slice(0, 1500), slice(0, 2500)) for layer in (ours, theirs))
+        assert getattr(target, name) == getattr(original, name)
+    cut, whole = (layer.read(slice(0, 1500), slice(0, 2500)) for layer in (target, original))
     assert_array_equal(cut[np.isfinite(cut)], whole[np.isfinite(cut)])
-    rows, columns = theirs.georeference.to_pixel(*np.mgrid[-83.5:-81.5:50j, 27:29:50j])
+    rows, columns = original.georeference.to_pixel(*np.mgrid[-83.5:-81.5:50j, 27:29:50j])
     assert np.isfinite(cut[rows.round().astype(int), columns.round().astype(int)]).all()
     assert np.isnan(cut).mean() > 0.9
 

@@ -24,11 +24,11 @@ def test_mrms_is_listed_across_midnight_and_reads(providers, client, real_data, 
     items = mrms.items(MIDNIGHT - 2 * MINUTE, MIDNIGHT)
     assert [item.time for item in items] == [MIDNIGHT - 2 * MINUTE, MIDNIGHT]
     assert providers.s3.requests[0].query["start-after"].endswith("20190609-235800")
-    ours, theirs = (
+    target, original = (
         only_scene(path, box=Box(-83, 26, -80, 29)) for path in (mrms.fetch(items[1], tmp_path), file)
     )
-    assert ours.time == MIDNIGHT
-    assert_array_equal(ours.radar.reflectivity_dbz, theirs.radar.reflectivity_dbz)
+    assert target.time == MIDNIGHT
+    assert_array_equal(target.radar.reflectivity_dbz, original.radar.reflectivity_dbz)
 
 
 def test_gfs_brackets_the_time_with_the_newest_cycle_that_has_each_step(providers, client):
@@ -66,8 +66,10 @@ def test_the_fields_cut_from_real_gfs_give_the_same_tropopause(providers, client
     assert {field.quantity for field in grib_fields(path, QUANTITIES)} == {*QUANTITIES} - {
         "specific humidity"
     }
-    ours, theirs = (ModelSeries([one], pytest.fail).atmosphere(grid, fields[0].valid) for one in (path, file))
-    assert_allclose(ours.tropopause_k, theirs.tropopause_k, atol=0.01)
+    target, original = (
+        ModelSeries([one], pytest.fail).atmosphere(grid, fields[0].valid) for one in (path, file)
+    )
+    assert_allclose(target.tropopause_k, original.tropopause_k, atol=0.01)
 
 
 @pytest.mark.parametrize(
