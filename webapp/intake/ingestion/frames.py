@@ -15,6 +15,7 @@ from processing.core.records.scene import Scene
 from processing.core.records.state import State
 from processing.core.settings import settings_from
 from processing.outputs.images.layers import MapImage, map_bounds
+from processing.pipeline.allocation import tune_allocation
 from processing.pipeline.frame import analyse
 from processing.pipeline.outlook.probabilities import AerodromeOutlook
 from processing.pipeline.stopwatch import Stopwatch
@@ -68,6 +69,7 @@ def prepare_frame(
 
     `watch` has run since before the scene was read. `on_analysed` is called before the images are drawn.
     """
+    tune_allocation()
     models = models_for(slug, scene.simulated)
     aerodromes = models.assign_cb_model(watched_aerodromes(map_bounds(scene.grid)))
     watch.lap("reading")

@@ -17,7 +17,6 @@ from processing.core.geometry.grid import Box, Grid
 from processing.core.records.scene import Scene
 from processing.core.records.state import State
 from processing.outputs.images.layers import map_bounds
-from processing.pipeline.allocation import tune_allocation
 from processing.pipeline.stopwatch import Stopwatch
 from webapp.intake.ingestion import states
 from webapp.intake.ingestion.frames import prepare_frame, write_files, write_rows
@@ -52,7 +51,6 @@ class ConcurrentUpdateError(Exception):
 def store_scene(target: Target, scene: Scene, watch: Stopwatch | None = None) -> Frame | None:
     """Stores the scene's frame and returns it, or returns None if the region already has one as new."""
     watch = watch or Stopwatch()
-    tune_allocation()
     while True:
         region = Region.objects.filter(slug=target.slug).first()
         snapshot = _snapshot(region)
