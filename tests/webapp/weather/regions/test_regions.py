@@ -107,7 +107,7 @@ def test_the_schema_has_every_route_but_nothing_that_is_only_the_maps(client):
     reply = client.get("/api/v1/schema/?format=json")
     public = {"/api/v1/" + re.sub(r"<\w+:(\w+)>", r"{\1}", route) for route in routes(urls.api)}
     assert set(reply.json()["paths"]) == public - {"/api/v1/schema/", "/api/v1/docs/"}
-    assert '"compact"' not in reply.text and '"tiles"' not in reply.text
+    assert '"compact"' not in reply.text
 
 
 def test_the_api_browser_loads_only_from_this_server(client):

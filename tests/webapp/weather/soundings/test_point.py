@@ -30,7 +30,7 @@ def add_model(region):
     fields = {
         name: np.tile(each[:, None, None], (1, 2, 2)).astype(np.float32) for name, each in columns.items()
     }
-    store._store(
+    store._store_volume(
         region, ModelVolume(NOON, NOON, LonLatMesh(5.5, 51, 2, 2, 2, 2), air.pressure_hpa[::3], fields), []
     )
 
