@@ -106,9 +106,9 @@ def test_simulated_days_do_not_train_a_real_region(north):
 
 
 def test_a_model_of_simulated_data_serves_no_real_frame(north, admin_client):
-    assert b"this region is real" in upload(admin_client, north, description="Simulated data.").content
+    assert b"this region is real" in upload(admin_client, north, simulated=True).content
     Region.objects.update(simulated=True)
-    upload(admin_client, north, description="Simulated data.")
+    upload(admin_client, north, simulated=True)
     assert models_for("north", True).outlook.name == "Ours"
     assert models_for("north", False).outlook is builtin_outlook_model()
 
