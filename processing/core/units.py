@@ -14,6 +14,7 @@ CLOCK_ERROR = timedelta(minutes=10)  # an observation from further ahead is wron
 QUARTER_HOUR = timedelta(minutes=15)
 HOUR = timedelta(hours=1)
 ZERO_CELSIUS_K = 273.15
+NAUTICAL_MILE_KM = 1.852
 KNOT_M_S = 1852 / 3600
 FOOT_M = 0.3048
 EARTH_RADIUS_KM = 6371.0  # the mean, where a sphere will do

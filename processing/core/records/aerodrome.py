@@ -23,6 +23,10 @@ class Aerodrome:
         Of the circle that its results describe. The default of 15 is de Valk and van Westrhenen's (2015).
     cb_threshold, tcu_threshold : float, optional
         The probabilities from which the class is CB and TCU. By default the model's own.
+    stop_radius_km : float, optional
+        A flash this near stops work on the ramp. By default `radius_km`.
+    all_clear_minutes : float, optional
+        The watched, quiet time after which work goes on; 30 by default.
     model : CbModel, optional
         A fitted Cb model. Where it has no fitting equation, the built-in ones are used.
 
@@ -45,4 +49,11 @@ class Aerodrome:
     radius_km: float = 15.0
     cb_threshold: float | None = None
     tcu_threshold: float | None = None
+    stop_radius_km: float | None = None
+    all_clear_minutes: float = 30.0
     model: CbModel | None = None
+
+    @property
+    def stop_km(self) -> float:
+        """The stop radius in force."""
+        return self.stop_radius_km or self.radius_km

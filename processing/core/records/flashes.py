@@ -2,17 +2,19 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from processing.core.geometry.grid import Box
-from processing.core.units import Floats, Mask
+from processing.core.units import EARTH_RADIUS_KM, Floats, Mask
 
 MEMORY = timedelta(hours=1)
 TICK_S = 0.001  # a period excludes its start, so it opens this long before its first flash
 # Ours, inside the bounds that GLM files state, whose corners are in space.
 MAPPER_REACH_DEG, MAPPER_LATITUDE_DEG = 60.0, 54.0
+_RIM = np.array([[1, -1, 0, 0], [0, 0, 1, -1]])[..., None]  # a circle's ends, as east and north
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,12 @@ class Flashes:
         nearness = np.cos(np.radians(latitude)) * np.cos(np.radians(longitude - self.nadir_longitude))
         in_reach = nearness >= np.cos(np.radians(MAPPER_REACH_DEG))
         return seen & in_reach & (np.abs(latitude) <= MAPPER_LATITUDE_DEG)
+
+    def sees_circles(self, longitude: Floats, latitude: Floats, radius_km: Floats | float) -> Mask:
+        """Returns whether the network sees each circle to its rim."""
+        north_deg = np.degrees(radius_km / EARTH_RADIUS_KM)
+        east_deg = north_deg / np.cos(np.radians(latitude))
+        return self.sees(longitude + _RIM[0] * east_deg, latitude + _RIM[1] * north_deg).all(axis=0)
 
     def select(self, rows: Mask | NDArray[np.intp]) -> "Flashes":
         columns = self.start_s, self.end_s, self.longitude, self.latitude, self.count
@@ -100,3 +108,10 @@ class Flashes:
             newer.area or self.area,
             newer.nadir_longitude if len(newer.periods) else self.nadir_longitude,
         )
+
+
+class LightningNetwork(NamedTuple):
+    """One source's recent flashes. One that has fallen silent has no periods, but keeps its area."""
+
+    flashes: Flashes
+    interval_s: float = 0.0  # between its reports: a window, or a file's period; 0 for a stream

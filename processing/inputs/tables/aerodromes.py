@@ -10,7 +10,7 @@ from typing import Any
 
 from processing.core.errors import FileError
 from processing.core.records.aerodrome import Aerodrome
-from processing.core.units import FOOT_M
+from processing.core.units import FOOT_M, NAUTICAL_MILE_KM
 from processing.inputs.tables.body import Body
 from processing.inputs.tables.header import Header
 from processing.inputs.tables.source import Source, Upload, read_bytes
@@ -18,6 +18,7 @@ from processing.inputs.tables.table import Table, header_of, plain_lines, read_t
 
 MAX_BYTES = 8 * 2**20
 MAX_RADIUS_KM = 100
+ALL_CLEAR_MINUTES = (1, 120)
 ICAO_HEADINGS = ("icao code", "icao id", "station", "station id", "ident", "code", "aerodrome", "id")
 COLUMNS = {
     "icao": ICAO_HEADINGS,
@@ -29,6 +30,9 @@ COLUMNS = {
     "radius_km": ("radius",),
     "cb_threshold": (),
     "tcu_threshold": (),
+    "stop_radius_km": ("stop radius", "stop km"),
+    "stop_radius_nm": ("stop nm",),
+    "all_clear_minutes": ("all clear", "all clear min", "all clear time"),
 }
 _CODE = re.compile(r"[A-Z0-9]{4}")
 
@@ -128,6 +132,13 @@ def _fields(table: Table) -> dict[str, list[Any]]:
         elevations_m = within("elevation_m", -500, 9000)
     else:
         elevations_m = [round(feet * FOOT_M, 1) for feet in within("elevation_ft", -1600, 29500)]
+    miles = within("stop_radius_nm", 1, math.floor(MAX_RADIUS_KM / NAUTICAL_MILE_KM))
+    stop_radii_km = within("stop_radius_km", 1, MAX_RADIUS_KM)
+    for row, nm in enumerate(miles):
+        if _is_filled(nm):
+            if _is_filled(stop_radii_km[row]):
+                raise table.error(row, "stop_radius_nm", "stands beside a stop radius in km; give only one")
+            stop_radii_km[row] = round(nm * NAUTICAL_MILE_KM, 6)
     return {
         "name": [" ".join(name.split()) for name in table.texts("name")],
         "latitude": table.latitudes("latitude").tolist(),
@@ -136,4 +147,6 @@ def _fields(table: Table) -> dict[str, list[Any]]:
         "radius_km": within("radius_km", 1, MAX_RADIUS_KM),
         "cb_threshold": within("cb_threshold", 0, 1),
         "tcu_threshold": within("tcu_threshold", 0, 1),
+        "stop_radius_km": stop_radii_km,
+        "all_clear_minutes": within("all_clear_minutes", *ALL_CLEAR_MINUTES),
     }

@@ -15,7 +15,7 @@ from processing.core.records.cb_model import PREDICTORS
 from processing.core.records.flashes import Flashes
 from processing.core.records.situation import Situation
 from processing.core.settings import AerodromeSettings
-from processing.core.units import EARTH_RADIUS_KM, Floats, Mask
+from processing.core.units import Floats, Mask
 from processing.pipeline.aerodromes.approach import Approach, approaches
 from processing.pipeline.aerodromes.circles import Circle, circles_on
 from processing.pipeline.aerodromes.clouds import measure_clouds, without_cold_cloud
@@ -25,7 +25,6 @@ from processing.pipeline.aerodromes.echoes import measure_echoes
 TROPIC_DEG = 23.44
 SUMMER_MONTHS = range(5, 10)  # in the north; de Valk and van Westrhenen 2015, appendix 3
 LEAST_REACH_KM = -25.0
-RIM = np.array([[1, -1, 0, 0], [0, 0, 1, -1]])[..., None]  # a circle's ends, as east and north
 
 Predictors = dict[str, float | None]
 
@@ -110,8 +109,5 @@ def _lightning_near(
     found = (
         FlashIndex(recent).nearest(in_space_km(longitude, latitude), settings.lightning_radius_km).row >= 0
     )
-    north_deg = np.degrees(settings.lightning_radius_km / EARTH_RADIUS_KM)
-    east_deg = north_deg / np.cos(np.radians(latitude))
-    rim = longitude + RIM[0] * east_deg, latitude + RIM[1] * north_deg
-    known = found | (in_region & flashes.sees(*rim).all(axis=0))
+    known = found | (in_region & flashes.sees_circles(longitude, latitude, settings.lightning_radius_km))
     return [near if is_known else None for near, is_known in zip(found.tolist(), known.tolist(), strict=True)]

@@ -9,7 +9,7 @@ from django.db import models
 from processing.core.records.aerodrome import Aerodrome as AerodromeRecord
 from processing.core.records.aerodrome_report import AerodromeReport, CbClass, Daylight, Season, StormState
 from processing.core.records.cb_model import CbModel
-from processing.inputs.tables.aerodromes import MAX_RADIUS_KM, known_airport
+from processing.inputs.tables.aerodromes import ALL_CLEAR_MINUTES, MAX_RADIUS_KM, known_airport
 from webapp.weather.regions.models import Frame
 
 # What a list of aerodromes can hold.
@@ -77,6 +77,19 @@ class Aerodrome(models.Model):
     )
     tcu_threshold = models.FloatField(
         "TCu threshold", null=True, blank=True, validators=_between(0, 1), help_text="Likewise."
+    )
+    stop_radius_km = models.FloatField(
+        "stop radius (km)",
+        null=True,
+        blank=True,
+        validators=_between(1, MAX_RADIUS_KM),
+        help_text="A flash this near stops work on the ramp. Empty takes the radius.",
+    )
+    all_clear_minutes = models.FloatField(
+        "all-clear time (minutes)",
+        default=AerodromeRecord.all_clear_minutes,
+        validators=_between(*ALL_CLEAR_MINUTES),
+        help_text="The watched, quiet time after which work goes on.",
     )
     model = models.ForeignKey(
         StoredModel, models.PROTECT, null=True, blank=True, help_text="Empty takes the built-in equations."

@@ -1,8 +1,8 @@
 """Reads from lightning files what was known over a grid at any time."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from processing.core.errors import FileError, InputError
 from processing.core.geometry.grid import Box, Grid
-from processing.core.records.flashes import MEMORY, Flashes
+from processing.core.records.flashes import MEMORY, Flashes, LightningNetwork
 from processing.core.units import Floats
 from processing.inputs.readers.errors import OnProblem, once_each, reading
 from processing.inputs.readers.lightning import coverage, glm, periods, tables
@@ -19,6 +19,7 @@ from processing.inputs.readers.lightning.sources import LightningSource
 
 WATCHED_MARGIN_KM = 20.0  # parallax moves cells off the grid
 LOADED_MARGIN_KM = 70.0  # and a place counts the flashes around it
+QUIET_MARGIN_S = 3 * 3600.0  # a replay of lightning alone takes in this much stated quiet at either end
 MAX_SILENCE_S = 1200.0  # a network silent for longer gives way to another
 
 
@@ -31,12 +32,14 @@ class _LightningFile:
 
 
 @dataclass
-class _LightningNetwork:
+class _NetworkFiles:
     """Files that see the same lightning alike: one satellite's, or the tables of one kind."""
 
     is_table: bool
     files: list[_LightningFile] = field(default_factory=list)
     window_s: float = 0.0  # the longest
+    window_ends_s: Floats = field(default_factory=lambda: np.empty(0))
+    nadir_longitude: float | None = None  # of a mapper, once a file has told it
 
     @cached_property
     def spans(self) -> Floats:
@@ -44,20 +47,21 @@ class _LightningNetwork:
 
 
 class LightningSeries:
-    """Holds only the files of the hour last asked for. A bad file is reported once, and leaves a gap."""
+    """Holds only the files of the hours last asked for. A bad file is reported once, and leaves a gap."""
 
     def __init__(self, sources: Iterable[LightningSource], on_problem: OnProblem) -> None:
         self._report = once_each(on_problem)
-        self._networks: dict[str, _LightningNetwork] = {}
+        self._networks: dict[str, _NetworkFiles] = {}
         self._coverages: list[tables.Coverage] = []
         self._table_lost = False
-        self._cache: dict[tuple[Path, Grid], Flashes | None] = {}
+        self._cache: dict[tuple[_LightningFile, Grid], Flashes | None] = {}
+        self._kept_s = MEMORY.total_seconds()
         for source in sorted(set(sources), key=lambda source: source.path):
             if isinstance(source, glm.GlmFile):
                 file = _LightningFile(
                     source.path, source.start_s, source.end_s, partial(glm.read_flashes, source)
                 )
-                self._networks.setdefault(source.platform, _LightningNetwork(False)).files.append(file)
+                self._networks.setdefault(source.platform, _NetworkFiles(False)).files.append(file)
             else:
                 with reading(source.path, self._lose_table):
                     self._add_table(source.path)
@@ -68,10 +72,7 @@ class LightningSeries:
     def known_at(self, time: datetime, grid: Grid) -> Flashes | None:
         """Returns the last hour's flashes on and around the grid, or None if none of it was watched."""
         last_s = time.timestamp()
-        previous_cache, self._cache = self._cache, {}
-        candidates = [
-            self._last_hour(network, last_s, grid, previous_cache) for network in self._networks.values()
-        ]
+        candidates = [each.flashes for each in self.networks_at(time, grid) if len(each.flashes.periods)]
 
         def preference(flashes: Flashes) -> tuple[bool, float, float]:
             nadir = flashes.nadir_longitude
@@ -83,8 +84,47 @@ class LightningSeries:
             )
 
         # Two networks see the same flashes, so their sum would count most of them twice.
-        best = max(filter(None, candidates), key=preference, default=None)
+        best = max(candidates, key=preference, default=None)
         return best if best and best.sees(*grid.lattice).any() else None
+
+    def networks_at(self, time: datetime, grid: Grid, span: timedelta = MEMORY) -> list[LightningNetwork]:
+        """Returns what each network had reported on and around the grid, over the span up to the time."""
+        last_s, self._kept_s = time.timestamp(), max(self._kept_s, span.total_seconds())
+        self._cache = {
+            (file, on): flashes
+            for (file, on), flashes in self._cache.items()
+            if abs(np.clip(last_s, file.start_s, file.end_s) - last_s) <= self._kept_s
+        }
+        found = (
+            (self._span(each, last_s - span.total_seconds(), last_s, grid), each)
+            for each in self._networks.values()
+        )
+        return [LightningNetwork(flashes, each.window_s) for flashes, each in found if flashes]
+
+    def report_times(self, image_times: Sequence[datetime] = ()) -> list[datetime]:
+        """Returns when a replay learns of lightning: at each window's end, and otherwise every minute.
+
+        A coverage table may reach far past the flashes and images given, so it counts only near them.
+        """
+        spans = np.concatenate([np.empty((0, 2)), *(each.spans for each in self._networks.values())])
+        ends_s = [*spans.ravel(), *(time.timestamp() for time in image_times)]
+        covered, margin_s = self._covered, 0 if image_times else QUIET_MARGIN_S
+        if ends_s:
+            covered = covered[
+                (covered[:, 1] > min(ends_s) - margin_s) & (covered[:, 0] < max(ends_s) + margin_s)
+            ]
+            covered = covered.clip(min(ends_s), max(ends_s)) if image_times else covered
+        times_s = [np.empty(0)]
+        for network in self._networks.values():
+            watched = covered if network.is_table and self._coverages else network.spans
+            if network.window_s:
+                times_s.append(network.window_ends_s)
+                is_window = np.abs(watched[:, 1] - watched[:, 0] - network.window_s) <= 1
+                times_s.append(watched[is_window, 1])
+                watched = watched[~is_window] if self._coverages else watched[:0]
+            for start_s, end_s in periods.union(watched, coverage.BRIDGE_S):
+                times_s += [np.arange(np.ceil(start_s / 60) * 60, end_s, 60), np.array([end_s])]
+        return [datetime.fromtimestamp(each, UTC) for each in np.unique(np.concatenate(times_s)).tolist()]
 
     def _add_table(self, path: Path) -> None:
         kind = tables.kind_of(path)
@@ -95,8 +135,10 @@ class LightningSeries:
         flashes = read()
         window_s = float((flashes.end_s - flashes.start_s).max(initial=0))
         name = "counts" if window_s else "strokes" if flashes.count.size else "empty"
-        network = self._networks.setdefault(name, _LightningNetwork(True))
+        network = self._networks.setdefault(name, _NetworkFiles(True))
         network.window_s = max(network.window_s, window_s)
+        if window_s:
+            network.window_ends_s = np.append(network.window_ends_s, flashes.periods[:, 1])
         if len(flashes.periods):
             network.files.append(_LightningFile(path, flashes.periods.min(), flashes.periods.max(), read))
 
@@ -104,23 +146,15 @@ class LightningSeries:
         self._table_lost = True
         self._report(error)
 
-    def _last_hour(
-        self,
-        network: _LightningNetwork,
-        last_s: float,
-        grid: Grid,
-        previous_cache: dict[tuple[Path, Grid], Flashes | None],
-    ) -> Flashes | None:
-        first_s = last_s - MEMORY.total_seconds()
+    def _span(self, network: _NetworkFiles, first_s: float, last_s: float, grid: Grid) -> Flashes | None:
+        """Returns None if the network's stated area misses the grid."""
         starts_s, ends_s = network.spans.T
         due = (ends_s > first_s) & ((starts_s < last_s) if network.is_table else (ends_s <= last_s))
         parts = []
         for file in (network.files[n] for n in np.flatnonzero(due)):
-            key = file.path, grid
-            self._cache[key] = (
-                previous_cache[key] if key in previous_cache else self._load(file, grid, network.is_table)
-            )
-            if part := self._cache[key]:
+            if (file, grid) not in self._cache:
+                self._cache[file, grid] = self._load(file, grid, network.is_table)
+            if part := self._cache[file, grid]:
                 parts.append(part)
         if not network.is_table:  # a file may be issued again
             parts = list({part.periods.tobytes(): part for part in parts}.values())
@@ -133,9 +167,12 @@ class LightningSeries:
                 area = overlap(area, stated.area) if area and stated.area else area
         else:
             watched = periods.union(flashes.periods.clip(first_s, last_s))
-        if not area or not len(watched):
+        if not area:
             return None
-        return replace(flashes, periods=watched[watched[:, 1].argsort()], area=area)
+        if flashes.nadir_longitude is not None:
+            network.nadir_longitude = flashes.nadir_longitude
+        watched = watched[watched[:, 1].argsort()]
+        return replace(flashes, periods=watched, area=area, nadir_longitude=network.nadir_longitude)
 
     def _load(self, file: _LightningFile, grid: Grid, is_table: bool) -> Flashes | None:
         with reading(file.path, self._lose_table if is_table else self._report):
@@ -146,7 +183,7 @@ class LightningSeries:
             return flashes.select(around.sees(flashes.longitude, flashes.latitude) & (flashes.count > 0))
         return None
 
-    def _watched(self, network: _LightningNetwork, own: Floats, first_s: float, last_s: float) -> Floats:
+    def _watched(self, network: _NetworkFiles, own: Floats, first_s: float, last_s: float) -> Floats:
         """Returns the watched periods, from the loaded tables' own and from any coverage tables."""
         if network.window_s:
             own = coverage.closed_windows(own, first_s, last_s)
