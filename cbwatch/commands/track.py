@@ -4,6 +4,7 @@ import signal
 import sys
 from argparse import Namespace
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 import cv2
@@ -23,6 +24,8 @@ from processing.outputs.files.folder import AERODROMES, results_in
 from processing.pipeline.allocation import tune_allocation
 from processing.pipeline.frame import analyse
 from processing.pipeline.outlook.model import OutlookModel
+from processing.warnings.records import evidence_in
+from processing.warnings.replay import Replay
 
 WITH_FIELDS = ("cloud_top", "cloud_classes", "oceanic", "rain_probability")
 
@@ -46,10 +49,20 @@ def run(arguments: Namespace) -> None:
         cv2.setNumThreads(1)  # to wake the others takes longer than the work
     # As Ctrl-C does, a batch system's time limit then takes the partial results away.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    replay = Replay(
+        aerodromes,
+        lambda time, span: catalogue.lightning.networks_at(time, grid, span),
+        catalogue.lightning.report_times(catalogue.times) if aerodromes else [],
+        timedelta(minutes=arguments.image_delay),
+    )
+    radii_km = {each.icao: each.radius_km for each in aerodromes}
     with results_in(arguments.output) as results:
         for scene in with_progress(catalogue.scenes(grid), len(catalogue.times), "Tracking"):
             analysis, state = analyse(scene, state, settings, aerodromes=aerodromes, outlook_model=model)
             results.add(analysis)
+            if aerodromes:
+                replay.add(analysis.time, evidence_in(analysis, radii_km))
+                results.add_warnings(replay.until(analysis.time), analysis.simulated)
             if arguments.fields:
                 from processing.outputs.files.fields import frame_fields  # xarray takes half a second to load
 
@@ -58,6 +71,7 @@ def run(arguments: Namespace) -> None:
             summary.add_reports(analysis.aerodromes)
         if not summary.frames:
             raise InputError("no frame could be analysed, so nothing was written")
+        results.add_warnings(replay.until(), analysis.simulated)
     print(f"Wrote to {arguments.output}: {summary}.")
 
 

@@ -1,7 +1,7 @@
 """Writes the files of one run, which replace an older run's only when they are complete."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -13,13 +13,15 @@ from processing.core.units import iso_time
 from processing.outputs.files import csv, geojson
 from processing.outputs.files.aerodromes import HEADER, OUTLOOK_HEADER, outlook_lines, report_lines, slot_xml
 from processing.outputs.files.rows import CellRow, TrackId, cell_features
+from processing.outputs.files.warnings import WARNING_HEADER, warning_row
 from processing.pipeline.analysis import Analysis
+from processing.warnings.records import Level, Status
 
 if TYPE_CHECKING:
     import xarray
 
 FIELDS, REPORTS, HAZARDS = "fields", "reports", "hazards"
-AERODROMES, OUTLOOK = "aerodromes.csv", "outlook.csv"
+AERODROMES, OUTLOOK, WARNINGS = "aerodromes.csv", "outlook.csv", "warnings.csv"
 FRAME_NAME = f"{'[0-9]' * 8}T{'[0-9]' * 6}Z"
 # Rows wait for news of a merge: always for the next frame, and this long in case other sources come between.
 MERGE_WAIT = timedelta(hours=2)
@@ -32,6 +34,7 @@ class ResultsFolder:
         self._folder, self._cells, self._tracks, self._frames = folder, cells, tracks, frames
         self._encoder = geojson.FeatureEncoder()
         self._pending: deque[tuple[datetime, dict[TrackId, CellRow]]] = deque()
+        self._levels: dict[str, Level] = {}
         cells.write(geojson.OPENING)
         tracks.write(csv.lines([CellRow._fields]))
         frames.write(csv.lines([("time", "coverage", "cell_count", "inputs", "notes", "simulated")]))
@@ -56,6 +59,16 @@ class ResultsFolder:
             self._add_aerodromes(analysis)
         if analysis.hazards is not None:
             self._add_hazards(analysis)
+
+    def add_warnings(self, changes: Iterable[tuple[str, Status]], simulated: bool) -> None:
+        """Takes ICAO codes with their statuses in time order, and writes those that change the level."""
+        rows = []
+        for icao, status in changes:
+            if self._levels.get(icao) != status.level:
+                self._levels[icao] = status.level
+                rows.append(warning_row(icao, status, simulated))
+        if rows:
+            self._append(WARNINGS, WARNING_HEADER, csv.lines(rows))
 
     def add_fields(self, time: datetime, fields: "xarray.Dataset") -> None:
         fields.to_netcdf(self._frame_file(FIELDS, time, "nc"))
@@ -133,7 +146,7 @@ def _optional_results(folder: Path) -> Iterator[Path]:
     """Finds the files that not every run writes. Left behind, they would pass for part of a later run."""
     for kind, suffix in ((FIELDS, "nc"), (REPORTS, "xml"), (HAZARDS, "geojson"), (HAZARDS, "txt")):
         yield from sorted((folder / kind).glob(f"{FRAME_NAME}.{suffix}"))
-    for name, header in ((AERODROMES, HEADER), (OUTLOOK, OUTLOOK_HEADER)):
+    for name, header in ((AERODROMES, HEADER), (OUTLOOK, OUTLOOK_HEADER), (WARNINGS, WARNING_HEADER)):
         # By its header, since the user's own list of aerodromes may have the name.
         beginning = csv.lines([header[:4]]).rstrip()
         if (folder / name).is_file() and _head(folder / name, len(beginning)) == beginning:

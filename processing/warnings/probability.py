@@ -1,0 +1,88 @@
+"""The level that the fitted probability of a first flash gives.
+
+A raised level holds while the probability stays near its threshold. That is worked out from the past data
+themselves, and not from the last answer, so the order in which the data arrived makes no difference.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import tee
+
+from processing.warnings.flashes import LocalFlashes
+from processing.warnings.model import FittedLevels, WarningModel, combined_predictors, outlook_predictors
+from processing.warnings.predictors import flash_predictors
+from processing.warnings.records import MAX_AGE, Evidence, Level
+
+HOLD_S = 600.0
+RELEASE_SHARE = 0.6  # of a level's threshold
+STEP_S = 60.0  # flashes are weighed up to a whole minute, so that a replay equals the live run
+CALM = 0.01  # with no flash in reach and a lower outlook, no level is near
+
+Estimate = tuple[float, FittedLevels]  # a probability, and the thresholds that go with it
+
+
+def weighed_until(flashes: LocalFlashes, now_s: float) -> float:
+    """Returns the time up to which a network's flashes enter the probability."""
+    end_s = min(flashes.watched.end_s, now_s)
+    return end_s if flashes.watched.interval_s > STEP_S else end_s // STEP_S * STEP_S
+
+
+def level_by_flashes(
+    flashes: LocalFlashes, evidence: Sequence[Evidence], radius_km: float, now_s: float, model: WarningModel
+) -> Level:
+    """Returns the level from one network's flashes, and from the satellite's outlook where there is one."""
+    if (
+        not flashes.rows.size
+        and max((each or 0 for frame in evidence[-3:] for each in frame.outlook), default=0) < CALM
+    ):
+        return Level.NONE
+    return _held(_flash_estimates(flashes, evidence, radius_km, now_s, model))
+
+
+def level_by_outlook(evidence: Sequence[Evidence], radius_km: float, model: WarningModel) -> Level | None:
+    """Returns the level from the satellite's outlook alone, or None if the newest frame has none."""
+    if outlook_predictors(evidence[-1], radius_km) is None:
+        return None
+    recent = (
+        each for each in reversed(evidence) if (evidence[-1].time - each.time).total_seconds() <= HOLD_S
+    )
+    values = (outlook_predictors(each, radius_km) for each in recent)
+    return _held(
+        (_probability(model.outlook.logit(each)), model.outlook) for each in values if each is not None
+    )
+
+
+def _flash_estimates(
+    flashes: LocalFlashes, evidence: Sequence[Evidence], radius_km: float, now_s: float, model: WarningModel
+) -> Iterator[Estimate]:
+    """Goes back in time from now."""
+    until_s, step_s = weighed_until(flashes, now_s), max(STEP_S, flashes.watched.interval_s)
+    for step in range(int(HOLD_S / step_s) + 1):
+        time_s = until_s - step * step_s
+        values = flash_predictors(flashes.rows, time_s, radius_km)
+        logit, levels = model.flashes.logit(values), model.flashes
+        for frame in reversed(evidence):
+            if 0 <= now_s - step * step_s - frame.time.timestamp() <= MAX_AGE.total_seconds() and (
+                (outlook := outlook_predictors(frame, radius_km)) is not None
+            ):
+                age_minutes = (time_s - frame.time.timestamp()) / 60
+                levels = model.combined
+                logit = levels.logit(combined_predictors(logit, values, age_minutes, outlook))
+                break
+        yield _probability(logit), levels
+
+
+def _held(estimates: Iterator[Estimate]) -> Level:
+    """Returns the highest level whose threshold was reached, with no fall far below it since."""
+    for level, past in zip((Level.WARNING, Level.WATCH), tee(estimates), strict=True):
+        for probability, levels in past:
+            threshold = levels.warning_from if level == Level.WARNING else levels.watch_from
+            if probability >= threshold:
+                return level
+            if probability < RELEASE_SHARE * threshold:
+                break
+    return Level.NONE
+
+
+def _probability(logit: float) -> float:
+    return 1 / (1 + math.exp(min(-logit, 80)))

@@ -1,0 +1,120 @@
+"""What the warning rule takes from a frame, and what it answers."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import StrEnum
+from typing import TYPE_CHECKING, NamedTuple
+
+from processing.core.records.aerodrome_report import CbClass, StormState
+
+if TYPE_CHECKING:
+    from processing.pipeline.analysis import Analysis
+
+MAX_AGE = timedelta(minutes=30)  # of a frame; it allows for a 15-minute imager and its delivery
+
+
+class Level(StrEnum):
+    """Mildest first."""
+
+    NONE = "none"
+    UNKNOWN = "unknown"
+    WATCH = "watch"  # a flash within the stop radius is possible within 30 minutes
+    WARNING = "warning"  # it is likely enough to get ready to stop
+    LIGHTNING = "lightning"  # there was one, and the all clear has not been given
+
+    @property
+    def rank(self) -> int:
+        return _RANKS[self]
+
+
+_RANKS = {level: rank for rank, level in enumerate(Level)}
+
+
+class AlertState(StrEnum):
+    """The frames' view of an aerodrome, for programs and channels that do not use levels. Mildest first."""
+
+    CLEAR = "clear"
+    DATA_LOST = "data_lost"
+    APPROACHING = "approaching"
+    OVERHEAD = "overhead"
+
+
+class LightningData(StrEnum):
+    OBSERVED = "observed"
+    LOST = "lost"
+    NOT_OBSERVED = "not_observed"  # no network covers the stop radius
+
+
+class Evidence(NamedTuple):
+    """What one frame found at one aerodrome. The fields of an AerodromeReport have the same names."""
+
+    time: datetime
+    cb_class: CbClass
+    storm_state: StormState
+    radius_km: float  # that the report and the outlook were made for
+    arrival_minutes: int | None = None
+    nearest_distance_km: float | None = None
+    lightning_nearby: bool | None = None
+    radar: bool = False  # whether radar sees the whole circle
+    outlook: tuple[float | None, ...] = ()  # the probabilities of lightning, by lead
+    satellite_outlook: bool = False  # whether they rest on a satellite image
+    lightning_only: bool = False  # whether the frame had no image
+    region: str = ""
+
+
+def evidence_in(analysis: "Analysis", radii_km: dict[str, float], region: str = "") -> dict[str, Evidence]:
+    """Returns a frame's evidence by ICAO code, given each aerodrome's `radius_km`."""
+    lightning_only = all(used.name == "lightning" for used in analysis.inputs)
+    return {
+        report.icao: Evidence(
+            report.time.replace(microsecond=0),
+            report.cb_class,
+            report.storm_state,
+            radii_km[report.icao],
+            report.arrival_minutes,
+            report.nearest_distance_km,
+            report.lightning_nearby,
+            report.predictors.get("peak_dbz") is not None,
+            outlook.probabilities,
+            all("satellite" in basis.split("+") for basis in outlook.bases),
+            lightning_only,
+            region,
+        )
+        for report, outlook in zip(analysis.aerodromes, analysis.outlooks, strict=True)
+    }
+
+
+class NearbyFlash(NamedTuple):
+    time: datetime
+    distance_km: float
+    bearing_deg: float  # from the aerodrome, from true north
+
+
+class Finding(NamedTuple):
+    level: Level
+    reason: str
+
+
+@dataclass(frozen=True)
+class Status:
+    """The rule's answer for one aerodrome at one time. None means that there is no such thing."""
+
+    time: datetime
+    level: Level
+    reason: str  # whole sentences, with clock times and no "minutes ago", so that they stay true
+    since: datetime  # when this level began
+    lightning_data: LightningData
+    stop_radius_km: float
+    all_clear_at: datetime | None  # at `lightning`: the earliest all clear, if it stays quiet and watched
+    last_flash: datetime | None  # within the stop radius
+    nearest_flash: NearbyFlash | None  # of the last 15 minutes, up to 80 km beyond the stop radius
+    state: AlertState
+    state_reason: str
+    next_due: datetime | None  # with no new frame or flashes, the answer stands until then
+
+    def differs_from(self, earlier: "Status") -> bool:
+        """Returns whether the level, the alert state, the stop radius or the lightning data have changed."""
+        return any(
+            getattr(self, name) != getattr(earlier, name)
+            for name in ("level", "state", "stop_radius_km", "lightning_data")
+        )

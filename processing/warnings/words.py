@@ -1,0 +1,32 @@
+"""Distances, directions and times as a reason gives them."""
+
+from datetime import UTC, datetime
+
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.units import NAUTICAL_MILE_KM
+
+_COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+
+
+def distance_unit(stop_radius_km: float) -> str:
+    """Returns "NM" for a stop radius that is a round number of nautical miles, and otherwise "km"."""
+    half_miles = 2 * stop_radius_km / NAUTICAL_MILE_KM
+    return "NM" if abs(half_miles - round(half_miles)) < 1e-4 else "km"
+
+
+def distance(km: float, aerodrome: Aerodrome, digits: int = 0) -> str:
+    """Writes a distance in the unit of the aerodrome's stop radius."""
+    unit = distance_unit(aerodrome.stop_km)
+    return f"{round(km / NAUTICAL_MILE_KM if unit == 'NM' else km, digits):g} {unit}"
+
+
+def stop_radius(aerodrome: Aerodrome) -> str:
+    return distance(aerodrome.stop_km, aerodrome, digits=1)
+
+
+def direction(bearing_deg: float) -> str:
+    return _COMPASS[round(bearing_deg / 45) % 8]
+
+
+def clock(time: datetime) -> str:
+    return f"{time.astimezone(UTC):%H:%M} UTC"
