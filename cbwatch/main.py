@@ -143,7 +143,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_file(track, "--cb-model", "for the aerodromes, from `cbwatch train`")
     _add_file(track, "--outlook-model", "from `cbwatch train-outlook`")
     delay = "how late images reach the warnings (default: %(default)s)"
-    track.add_argument("--image-delay", type=_minutes, default=0, metavar="MINUTES", help=delay)
+    track.add_argument("--image-delay", type=_up_to(60), default=0, metavar="MINUTES", help=delay)
     _add_model_settings(track)
     _add_inputs(track)
 
