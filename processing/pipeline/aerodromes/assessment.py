@@ -26,12 +26,12 @@ def assess_aerodromes(
     return tuple(
         _report(
             aerodrome,
-            measurements,
-            classify(aerodrome, measurements, settings.aerodrome),
+            measured,
+            classify(aerodrome, measured, settings.aerodrome),
             situation.time,
             input_times,
         )
-        for aerodrome, measurements in zip(
+        for aerodrome, measured in zip(
             aerodromes, measure(aerodromes, situation, settings.aerodrome), strict=True
         )
     )
@@ -47,32 +47,28 @@ def _input_times(situation: Situation) -> list[InputTime]:
 
 def _report(
     aerodrome: Aerodrome,
-    measurements: Measurements,
-    classification: Classification,
+    measured: Measurements,
+    result: Classification,
     time: datetime,
     input_times: Sequence[InputTime],
 ) -> AerodromeReport:
-    used = (
-        classification.instruments
-        if measurements.lightning is None
-        else classification.instruments | {"lightning"}
-    )
+    used = result.instruments if measured.lightning is None else result.instruments | {"lightning"}
     inputs = [each for each in input_times if each["name"] in used]
     inputs_text = ", ".join(f"{each['name']} {each['time']}" for each in inputs)
-    oktas, storm = _oktas(measurements, classification.cb_class), measurements.approach
+    oktas, storm = _oktas(measured, result.cb_class), measured.approach
     return AerodromeReport(
         time=time,
         icao=aerodrome.icao,
-        cb_probability=classification.probability,
-        cb_class=classification.cb_class,
-        metar_group=_metar_group(classification.cb_class, oktas),
-        basis="; ".join(filter(None, (inputs_text, *classification.remarks))),
+        cb_probability=result.probability,
+        cb_class=result.cb_class,
+        metar_group=_metar_group(result.cb_class, oktas),
+        basis="; ".join(filter(None, (inputs_text, *result.remarks))),
         coverage_oktas=oktas,
-        predictors=classification.predictors,
-        daylight=measurements.daylight,
-        season=measurements.season,
-        lightning_nearby=measurements.lightning,
-        storm_state=_storm_state(measurements),
+        predictors=result.predictors,
+        daylight=measured.daylight,
+        season=measured.season,
+        lightning_nearby=measured.lightning,
+        storm_state=_storm_state(measured),
         nearest_track_id=storm.track_id,
         nearest_distance_km=storm.distance_km,
         nearest_bearing_deg=storm.bearing_deg,
@@ -81,19 +77,19 @@ def _report(
         gust_hazard=storm.gust_hazard,
         explanation={
             "inputs": inputs,
-            "remarks": list(classification.remarks),
-            "rule": classification.rule,
-            "uncalibrated": classification.uncalibrated,
+            "remarks": list(result.remarks),
+            "rule": result.rule,
+            "uncalibrated": result.uncalibrated,
         },
     )
 
 
-def _oktas(measurements: Measurements, cb_class: CbClass) -> int | None:
+def _oktas(measured: Measurements, cb_class: CbClass) -> int | None:
     if cb_class == CbClass.NONE:
         return 0
-    if cb_class == CbClass.UNKNOWN or measurements.predictors["peak_dbz"] is None:
+    if cb_class == CbClass.UNKNOWN or measured.predictors["peak_dbz"] is None:
         return None
-    return min(max(math.floor(8 * measurements.cover_share + 0.5), 1), 7)
+    return min(max(math.floor(8 * measured.cover_share + 0.5), 1), 7)
 
 
 def _metar_group(cb_class: CbClass, oktas: int | None) -> str:
@@ -103,9 +99,9 @@ def _metar_group(cb_class: CbClass, oktas: int | None) -> str:
     return f"{AMOUNTS[oktas]}///{'///' if cb_class == CbClass.UNKNOWN else cb_class}"
 
 
-def _storm_state(measurements: Measurements) -> StormState:
-    storm = measurements.approach
+def _storm_state(measured: Measurements) -> StormState:
+    storm = measured.approach
     if storm.arrival_minutes is not None:
         return StormState.APPROACHING if storm.arrival_minutes else StormState.OVERHEAD
-    watched = any(value is not None for value in measurements.predictors.values())
+    watched = any(value is not None for value in measured.predictors.values())
     return StormState.CLEAR if watched and not storm.uncertain else StormState.UNKNOWN

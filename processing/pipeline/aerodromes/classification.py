@@ -28,28 +28,28 @@ class Classification(NamedTuple):
         )
 
 
-def classify(aerodrome: Aerodrome, measurements: Measurements, settings: AerodromeSettings) -> Classification:
+def classify(aerodrome: Aerodrome, measured: Measurements, settings: AerodromeSettings) -> Classification:
     """Classes an aerodrome by the best equation for its predictors, and then by the overriding rules."""
-    classification = _by_equation(aerodrome, measurements, measurements.predictors, settings)
-    if classification.cb_class != CbClass.CB and measurements.partial_predictors != measurements.predictors:
-        partial = _by_equation(aerodrome, measurements, measurements.partial_predictors, settings)
+    result = _by_equation(aerodrome, measured, measured.predictors, settings)
+    if result.cb_class != CbClass.CB and measured.partial_predictors != measured.predictors:
+        partial = _by_equation(aerodrome, measured, measured.partial_predictors, settings)
         if partial.cb_class == CbClass.CB:
-            classification = partial.with_remark("circle seen in part")
-    if measurements.clutter:
+            result = partial.with_remark("circle seen in part")
+    if measured.clutter:
         # Without cloud it was the satellite that showed the clutter, whichever equation is used.
-        also_used = ("satellite",) if measurements.predictors["summit_k"] == 0 else ()
-        classification = classification.with_remark("clutter left out", "radar", *also_used)
-    if measurements.lightning:
-        classification = classification.overruled(
+        also_used = ("satellite",) if measured.predictors["summit_k"] == 0 else ()
+        result = result.with_remark("clutter left out", "radar", *also_used)
+    if measured.lightning:
+        result = result.overruled(
             CbClass.CB, "lightning", f"lightning within {settings.lightning_radius_km:g} km"
         )
-    return classification
+    return result
 
 
 def _by_equation(
-    aerodrome: Aerodrome, measurements: Measurements, predictors: Predictors, settings: AerodromeSettings
+    aerodrome: Aerodrome, measured: Measurements, predictors: Predictors, settings: AerodromeSettings
 ) -> Classification:
-    chosen = _choose_equation(aerodrome, measurements, predictors)
+    chosen = _choose_equation(aerodrome, measured, predictors)
     if chosen is None:
         return Classification(
             CbClass.UNKNOWN, None, predictors, remarks=("no recent image covers the circle",)
@@ -61,36 +61,34 @@ def _by_equation(
     towering = tcu_from is not None and probability >= tcu_from
     cb_class = CbClass.CB if probability >= cb_from else CbClass.TCU if towering else CbClass.NONE
     label = model.name if model.calibrated else f"{model.name} (uncalibrated)"
-    classification = Classification(
+    result = Classification(
         cb_class, round(probability, 4), predictors, equation.instruments, (label,), not model.calibrated
     )
 
     peak_dbz, core_dbz = predictors["peak_dbz"], predictors["core_dbz"]
     if peak_dbz is None or core_dbz is None:
-        return classification
+        return result
     if cb_class != CbClass.CB and peak_dbz >= settings.storm_dbz and core_dbz >= settings.cb_dbz:
-        return classification.overruled(CbClass.CB, "strong_echo", f"storm of {peak_dbz:.0f} dBZ", "radar")
+        return result.overruled(CbClass.CB, "strong_echo", f"storm of {peak_dbz:.0f} dBZ", "radar")
     # Bright low cloud alone can have contrast enough for the published day equations.
     if cb_class != CbClass.NONE and peak_dbz == 0 and predictors["summit_k"] == 0:
-        return classification.overruled(
+        return result.overruled(
             CbClass.NONE, "no_cold_cloud", "neither echo nor cold cloud", "radar", "satellite"
         )
     if cb_class == CbClass.CB and peak_dbz < settings.cb_dbz:
-        return classification.overruled(
-            CbClass.TCU, "weak_echo", f"no echo of {settings.cb_dbz:g} dBZ", "radar"
-        )
-    return classification
+        return result.overruled(CbClass.TCU, "weak_echo", f"no echo of {settings.cb_dbz:g} dBZ", "radar")
+    return result
 
 
 def _choose_equation(
-    aerodrome: Aerodrome, measurements: Measurements, predictors: Predictors
+    aerodrome: Aerodrome, measured: Measurements, predictors: Predictors
 ) -> tuple[CbModel, Equation] | None:
     *with_radar, satellite_only = builtin_models()
     # Trying each model in turn costs more than all the measuring, so those that cannot apply are skipped.
     fitting = with_radar if predictors["peak_dbz"] is not None else ()
     for model in (aerodrome.model, *fitting, satellite_only):
         if model and (
-            equation := model.select(aerodrome.icao, measurements.season, measurements.daylight, predictors)
+            equation := model.select(aerodrome.icao, measured.season, measured.daylight, predictors)
         ):
             return model, equation
     return None

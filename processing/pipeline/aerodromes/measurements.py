@@ -51,9 +51,7 @@ def measure(
 ) -> list[Measurements]:
     """Measures each aerodrome's predictors, nearby lightning and approaching storms."""
     grid, image, radar, count = situation.grid, situation.image, situation.radar, len(aerodromes)
-    circles = tuple(
-        Circle(aerodrome.longitude, aerodrome.latitude, aerodrome.radius_km) for aerodrome in aerodromes
-    )
+    circles = tuple(Circle(each.longitude, each.latitude, each.radius_km) for each in aerodromes)
     longitude, latitude, radius_km = np.array(circles).T
     # The image's own time, since that decides what its channels show.
     sun_time = (image.time if image else situation.time).astimezone(UTC).replace(tzinfo=None)

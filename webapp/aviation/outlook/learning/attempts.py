@@ -66,11 +66,9 @@ def undo(attempts: QuerySet[Attempt]) -> list[Attempt]:
     undone = []
     for attempt in attempts.filter(verdict=Verdict.ADOPTED).order_by("id"):
         region = Region.objects.select_for_update().get(pk=attempt.region_id)
-        with_later = region.attempts.filter(
-            subject=attempt.subject, verdict=Verdict.ADOPTED, id__gte=attempt.pk
-        )
-        undone += list(with_later)
-        with_later.update(verdict=Verdict.UNDONE, data_day=_data_day(region))
+        onwards = region.attempts.filter(subject=attempt.subject, verdict=Verdict.ADOPTED, id__gte=attempt.pk)
+        undone += list(onwards)
+        onwards.update(verdict=Verdict.UNDONE, data_day=_data_day(region))
     return undone
 
 
