@@ -65,7 +65,7 @@ class Catalogue:
         if box is not None:
             check_box(box)
         if not self.times:
-            first, *rest = self._paths or ["no files"]
+            first, *rest = self._paths or [Path("no files")]
             cause = "no usable satellite image with an IR window channel, and no radar image"
             raise FileError(f"{first} and the rest" if rest else first, cause)
         for whole, path in self._source_grids():

@@ -87,7 +87,8 @@ def _numbers(dataset: Dataset, *names: str) -> Floats:
 
 
 def _typical(dataset: Dataset, *names: str) -> float:
-    return float(np.nanmedian(_numbers(dataset, *names)))
+    values = _numbers(dataset, *names)
+    return np.nan if np.isnan(values).all() else float(np.nanmedian(values))
 
 
 def _elevation_deg(dataset: Dataset) -> Floats:
