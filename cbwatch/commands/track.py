@@ -39,7 +39,7 @@ def run(arguments: Namespace) -> None:
     model = OutlookModel.read(arguments.outlook_model) if arguments.outlook_model else None
     summary = Summary()
     with while_opening():
-        catalogue = Catalogue(arguments.paths, summary.add_problem)
+        catalogue = Catalogue(arguments.paths, summary.add_problem, lightning_alone=True)
     for path in catalogue.profile_files:
         summary.add_problem(FileError(path, "holds radar profiles, which are for `cbwatch melting-layer`"))
     grid = catalogue.default_grid(box_of(arguments))
@@ -52,7 +52,7 @@ def run(arguments: Namespace) -> None:
     replay = Replay(
         aerodromes,
         lambda time, span: catalogue.lightning.networks_at(time, grid, span),
-        catalogue.lightning.report_times(catalogue.times) if aerodromes else [],
+        catalogue.lightning.report_times(catalogue.image_times) if aerodromes else [],
         timedelta(minutes=arguments.image_delay),
     )
     radii_km = {each.icao: each.radius_km for each in aerodromes}

@@ -67,7 +67,7 @@ def analyse(
     Raises
     ------
     InputError
-        If the scene has no image, is on another grid than the state, or is not later than it.
+        If the scene has no image or lightning, is on another grid than the state, or is not later than it.
 
     Examples
     --------
@@ -121,8 +121,8 @@ def analyse(
 
 def _check_order(scene: Scene, state: State | None) -> None:
     frame = f"the frame of {iso_time(scene.time)}"
-    if scene.image is None and scene.radar is None:
-        raise InputError(f"{frame} has neither a satellite nor a radar image")
+    if scene.image is None and scene.radar is None and scene.lightning is None:
+        raise InputError(f"{frame} has neither a satellite nor a radar image, nor lightning")
     if state and scene.grid != state.grid:
         raise InputError(f"{frame} is on another grid than the one before")
     if state and scene.time <= state.time:

@@ -28,7 +28,9 @@ def inputs_of(situation: Situation) -> Iterator[Input]:
 
 
 def coverage_of(situation: Situation) -> float:
-    """Returns the share of the grid that the satellite or the radar sees."""
+    """Returns the share of the grid that the satellite or the radar sees, or else the lightning network."""
+    if not (situation.image or situation.radar):
+        return float(situation.lightning.sees(*situation.grid.lattice).mean()) if situation.lightning else 0.0
     seen = np.logical_or.reduce([each.seen for each in (situation.image, situation.radar) if each])
     return np.count_nonzero(seen) / seen.size
 
@@ -37,6 +39,8 @@ def notes_on(situation: Situation, state: State) -> Iterator[str]:
     """Yields a sentence for the user on each missing input and each fall-back."""
     if situation.image:
         yield from _satellite_notes(situation.image, situation, state)
+    elif situation.radar is None:
+        yield "Lightning alone: clouds and showers that do not flash are unknown."
     elif state.satellite.images:
         yield f"Radar alone: there is no satellite image since {iso_time(state.satellite.images[-1].time)}."
     else:

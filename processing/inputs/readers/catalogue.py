@@ -1,8 +1,9 @@
 """Indexes a set of files, and reads them as scenes on a region's grid."""
 
 import logging
+import math
 from collections.abc import Iterable, Iterator
-from datetime import datetime
+from datetime import UTC, datetime
 from itertools import groupby
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from processing.inputs.readers.crop import check_box, crop, describe_box, enclos
 from processing.inputs.readers.errors import OnProblem, once_each, reading
 from processing.inputs.readers.formats import ModelFile, read_headers
 from processing.inputs.readers.georeference import MAX_GRID_PIXELS, Georeference
+from processing.inputs.readers.lightning.alone import FRAME_STEP, lightning_grid, lightning_scene
 from processing.inputs.readers.lightning.series import LightningSeries
 from processing.inputs.readers.lightning.sources import LightningSource, LightningTable
 from processing.inputs.readers.model.series import ModelSeries
@@ -37,10 +39,11 @@ from processing.inputs.tables.table import header_of
 class Catalogue:
     """An index of files and folders of any supported kinds. Only headers are read until `scenes`.
 
-    A file that cannot be used is passed to `on_problem` once and skipped.
+    A file that cannot be used is passed to `on_problem` once and skipped. With `lightning_alone`, files
+    that hold lightning and no image give scenes by the clock.
     """
 
-    def __init__(self, paths: Iterable[Path], on_problem: OnProblem) -> None:
+    def __init__(self, paths: Iterable[Path], on_problem: OnProblem, lightning_alone: bool = False) -> None:
         self._paths = list(paths)
         self._report = once_each(on_problem)
         headers = read_headers(find_files(self._paths, self._report), self._report)
@@ -58,16 +61,27 @@ class Catalogue:
         )
         self._outranked: set[str] = set()
         self.satellite_times: list[datetime] = sorted({scan.time for scan in self._scans})
-        self.times = sorted({*self.satellite_times, *(mosaic.time for mosaic in self._mosaics)})
+        self.image_times = sorted({*self.satellite_times, *(mosaic.time for mosaic in self._mosaics)})
+        self._lightning_alone = lightning_alone
+        self.times = self.image_times or (self._clock_times() if lightning_alone else [])
 
     def default_grid(self, box: Box | None = None) -> Grid:
-        """Returns the grid of the earliest IR window (or else radar) image in the box, cut to the box."""
+        """Returns the grid of the earliest IR window (or else radar) image in the box, cut to the box.
+
+        For lightning alone it makes a grid for the box, which by default is the lightning's area.
+        """
         if box is not None:
             check_box(box)
         if not self.times:
             first, *rest = self._paths or [Path("no files")]
             cause = "no usable satellite image with an IR window channel, and no radar image"
+            if self._lightning_alone:
+                cause += "; nor any lightning data"
             raise FileError(f"{first} and the rest" if rest else first, cause)
+        if not self.image_times:
+            if area := box or self.lightning.area():
+                return lightning_grid(area)
+            raise InputError("the lightning data hold no flash and state no area; give a box (W S E N)")
         for whole, path in self._source_grids():
             if grid := whole if box is None else crop(whole, box):
                 _check_size(grid, path)
@@ -85,6 +99,11 @@ class Catalogue:
         for time in self.times:
             if after is not None and time <= after:
                 continue
+            if not self.image_times:
+                flashes = self.lightning.known_at(time, grid)
+                if scene := lightning_scene(time, grid, flashes, self._lightning_is_simulated):
+                    yield scene
+                continue
             image, simulated = self._image(scans.get(time, []), grid)
             radar = load_radar(mosaics[time], grid, self._report) if time in mosaics else None
             if image or radar:
@@ -95,6 +114,11 @@ class Catalogue:
                     simulated = simulated or atmosphere_is_simulated
                 simulated = simulated or (flashes is not None and self._lightning_is_simulated)
                 yield Scene(time, grid, image, atmosphere, simulated, radar, flashes)
+
+    def _clock_times(self) -> list[datetime]:
+        # Frames are stored by the second, and the last one must know the last flash.
+        seconds = {math.ceil(time.timestamp()) for time in self.lightning.report_times(step=FRAME_STEP)}
+        return [datetime.fromtimestamp(each, UTC) for each in sorted(seconds)]
 
     def _source_grids(self) -> Iterator[tuple[Grid, Path]]:
         windows: dict[Georeference, Path] = {}
@@ -139,17 +163,18 @@ def read_scenes(*paths: str | Path, bbox: tuple[float, float, float, float] | No
     *paths : str or Path
         Files or folders, in any mix and order.
     bbox : (west, south, east, north), optional
-        The degrees to cut the region to. By default it is the whole image.
+        The degrees to cut the region to. By default it is the whole image, or the lightning's area.
 
     Returns
     -------
     iterator of Scene
-        One for each image's time, oldest first. Each is read when it is asked for.
+        One for each image's time, oldest first. Each is read when it is asked for. From lightning alone
+        there is one every 5 minutes, or at each window's end, while the network was watching.
 
     Raises
     ------
     InputError
-        If there is no usable image, or the box is not valid.
+        If there is neither a usable image nor lightning, or the box is not valid.
 
     Examples
     --------
@@ -159,7 +184,7 @@ def read_scenes(*paths: str | Path, bbox: tuple[float, float, float, float] | No
     2024-07-18 18:00:00+00:00
     2024-07-18 18:10:00+00:00
     """
-    catalogue = Catalogue(map(Path, paths), logging.getLogger("processing").warning)
+    catalogue = Catalogue(map(Path, paths), logging.getLogger("processing").warning, lightning_alone=True)
     return catalogue.scenes(catalogue.default_grid(Box(*bbox) if bbox else None))
 
 

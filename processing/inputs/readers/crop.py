@@ -17,7 +17,7 @@ def describe_box(box: Box) -> str:
 def check_box(box: Box) -> None:
     if not (-90 <= box.south < box.north <= 90):
         raise InputError(f"{describe_box(box)} (W S E N) needs south below north, both from -90 to 90")
-    if not (-180 <= box.west <= 360 and -180 <= box.east <= 360 and _width_deg(box) > 0):
+    if not (-180 <= box.west <= 360 and -180 <= box.east <= 360 and width_deg(box) > 0):
         raise InputError(f"{describe_box(box)} (W S E N) needs two different longitudes from -180 to 360")
 
 
@@ -51,7 +51,7 @@ def enclose(grids: list[Grid]) -> Grid:
     return replace(main, west=west, north=north, rows=bottom - top + 1, columns=right - left + 1)
 
 
-def _width_deg(box: Box) -> float:
+def width_deg(box: Box) -> float:
     return 360 if box.east - box.west >= 360 else (box.east - box.west) % 360
 
 
@@ -65,7 +65,7 @@ def _unit_square() -> Floats:
 def _box_points_in_grid(grid: Grid, box: Box) -> Floats:
     up, across = _unit_square()
     rows, columns = grid.to_pixel(
-        box.west + across * _width_deg(box), box.south + up * (box.north - box.south)
+        box.west + across * width_deg(box), box.south + up * (box.north - box.south)
     )
     inside = (rows > -0.5) & (rows < grid.rows - 0.5) & (columns > -0.5) & (columns < grid.columns - 0.5)
     return np.stack([rows[inside], columns[inside]])
@@ -75,4 +75,4 @@ def _grid_points_in_box(grid: Grid, box: Box) -> Floats:
     points = _unit_square() * [[grid.rows - 1], [grid.columns - 1]]
     longitude, latitude = grid.to_lonlat(*points)
     between = (latitude >= box.south) & (latitude <= box.north)
-    return points[:, between & ((longitude - box.west) % 360 <= _width_deg(box))]
+    return points[:, between & ((longitude - box.west) % 360 <= width_deg(box))]

@@ -132,7 +132,9 @@ class Surroundings:
 
     @property
     def _steering(self) -> Steering:
-        return self._cloud_steering if self._has_image else self._echo_steering
+        if self._has_image:
+            return self._cloud_steering
+        return self._echo_steering if self._radar else steering_of(None, (), self.time, self.grid)
 
     def _sampled(self, origins: Origins, wanted: Mapping[str, Smoothed]) -> dict[str, np.ndarray]:
         found = {}

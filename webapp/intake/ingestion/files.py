@@ -26,10 +26,13 @@ class Ingestion:
         self._target, self._on_problem = target, once_each(on_problem)
         self._frames = Frame.objects.filter(region__slug=target.slug)
         grid = _stored_grid(target)
-        self._catalogue = Catalogue(paths, self._on_problem)
+        # In a region of images, frames by the clock would make the next images late.
+        newest = self._frames.first()
+        alone = not target.live and not (newest and newest.has_images)
+        self._catalogue = Catalogue(paths, self._on_problem, lightning_alone=alone)
         only_profiles = self._catalogue.profile_files and not self._catalogue.times
         self._grid = grid or (None if only_profiles else self._catalogue.default_grid(target.box))
-        self._after = self._frames.values_list("time", flat=True).first()
+        self._after = newest.time if newest else None
         times = self._catalogue.times
         self._skipped = [time for time in times if self._after and time <= self._after]
         self.frames_due = len(times) - len(self._skipped)

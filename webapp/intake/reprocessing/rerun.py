@@ -44,7 +44,7 @@ class Rerun:
             raise InputError(f"region {region.slug} has no frame as late as {iso_time(start)}")
         # Later frames belong to the feeds, which may have alerts to raise for them.
         self._region, self._start, self._end = region, start, min(end, newest.time)
-        self._catalogue = Catalogue(paths, on_problem)
+        self._catalogue = Catalogue(paths, on_problem, lightning_alone=not newest.has_images)
         self._stored = region.frames.filter(time__range=(start, self._end))
         times = {time.replace(microsecond=0) for time in self._catalogue.times}
         self._refuse_without(times)

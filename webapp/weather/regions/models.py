@@ -100,6 +100,11 @@ class Frame(models.Model):
         return {entry["name"]: datetime.fromisoformat(entry["time"]) for entry in self.inputs}
 
     @property
+    def has_images(self) -> bool:
+        """False for a frame of lightning alone."""
+        return any(entry["name"] != "lightning" for entry in self.inputs)
+
+    @property
     def stamp(self) -> str:
         """The frame's time, as the names of its own files start with it."""
         return f"{self.time.astimezone(UTC):%Y%m%dT%H%M%SZ}"

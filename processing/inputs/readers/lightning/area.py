@@ -2,13 +2,16 @@
 
 import math
 
-from processing.core.geometry.grid import Box, wrap_longitude
+import numpy as np
 
-_DEGREE_KM = 111.2
+from processing.core.geometry.grid import Box, wrap_longitude
+from processing.core.units import Floats
+
+DEGREE_KM = 111.2
 
 
 def widened(box: Box, margin_km: float) -> Box:
-    margin = margin_km / _DEGREE_KM
+    margin = margin_km / DEGREE_KM
     south, north = max(box.south - margin, -90), min(box.north + margin, 90)
     margin /= math.cos(math.radians(max(-south, north)))
     return _box(box.west - margin, south, _width(box) + 2 * margin, north)
@@ -33,3 +36,11 @@ def _box(west: float, south: float, width: float, north: float) -> Box:
     if width >= 360:
         return Box(-180.0, float(south), 180.0, float(north))
     return Box(float(wrap_longitude(west)), float(south), float(wrap_longitude(west + width)), float(north))
+
+
+def enclosing(longitude: Floats, latitude: Floats) -> Box:
+    """Returns the smallest box that holds these places."""
+    around = np.unique(wrap_longitude(longitude))
+    widest = int(np.diff(around, append=around[0] + 360).argmax())
+    west, east = around[(widest + 1) % len(around)], around[widest]
+    return Box(float(west), float(latitude.min()), float(east), float(latitude.max()))

@@ -14,12 +14,13 @@ from processing.core.records.flashes import MEMORY, Flashes, LightningNetwork
 from processing.core.units import Floats
 from processing.inputs.readers.errors import OnProblem, once_each, reading
 from processing.inputs.readers.lightning import coverage, glm, periods, tables
-from processing.inputs.readers.lightning.area import overlap, widened
+from processing.inputs.readers.lightning.area import enclosing, overlap, widened
 from processing.inputs.readers.lightning.sources import LightningSource
 
 WATCHED_MARGIN_KM = 20.0  # parallax moves cells off the grid
 LOADED_MARGIN_KM = 70.0  # and a place counts the flashes around it
 QUIET_MARGIN_S = 3 * 3600.0  # a replay of lightning alone takes in this much stated quiet at either end
+SAMPLED_FILES = 100  # of a mapper, to find where its flashes are
 MAX_SILENCE_S = 1200.0  # a network silent for longer gives way to another
 
 
@@ -101,8 +102,10 @@ class LightningSeries:
         )
         return [LightningNetwork(flashes, each.window_s) for flashes, each in found if flashes]
 
-    def report_times(self, image_times: Sequence[datetime] = ()) -> list[datetime]:
-        """Returns when a replay learns of lightning: at each window's end, and otherwise every minute.
+    def report_times(
+        self, image_times: Sequence[datetime] = (), step: timedelta = timedelta(minutes=1)
+    ) -> list[datetime]:
+        """Returns when a replay learns of lightning: at each window's end, and otherwise at every step.
 
         A coverage table may reach far past the flashes and images given, so it counts only near them.
         """
@@ -114,7 +117,7 @@ class LightningSeries:
                 (covered[:, 1] > min(ends_s) - margin_s) & (covered[:, 0] < max(ends_s) + margin_s)
             ]
             covered = covered.clip(min(ends_s), max(ends_s)) if image_times else covered
-        times_s = [np.empty(0)]
+        times_s, step_s = [np.empty(0)], step.total_seconds()
         for network in self._networks.values():
             watched = covered if network.is_table and self._coverages else network.spans
             if network.window_s:
@@ -123,8 +126,21 @@ class LightningSeries:
                 times_s.append(watched[is_window, 1])
                 watched = watched[~is_window] if self._coverages else watched[:0]
             for start_s, end_s in periods.union(watched, coverage.BRIDGE_S):
-                times_s += [np.arange(np.ceil(start_s / 60) * 60, end_s, 60), np.array([end_s])]
+                times_s += [np.arange(np.ceil(start_s / step_s) * step_s, end_s, step_s), np.array([end_s])]
         return [datetime.fromtimestamp(each, UTC) for each in np.unique(np.concatenate(times_s)).tolist()]
+
+    def area(self) -> Box | None:
+        """Returns the coverage table's area, or else a box around the flashes. None if there is neither."""
+        if stated := next((each.area for each in self._coverages if each.area), None):
+            return stated
+        places = [np.empty(0, complex)]
+        for network in self._networks.values():
+            for file in network.files[:: 1 if network.is_table else len(network.files) // SAMPLED_FILES + 1]:
+                with reading(file.path, self._report):
+                    flashes = file.read()
+                    places.append(np.unique((flashes.longitude + 1j * flashes.latitude).round(2)))
+        found = np.concatenate(places)
+        return widened(enclosing(found.real, found.imag), WATCHED_MARGIN_KM) if len(found) else None
 
     def _add_table(self, path: Path) -> None:
         kind = tables.kind_of(path)
