@@ -99,11 +99,11 @@ def test_curl_examples(cbwatch, server, home):
 
 def test_the_webhook_receiver_takes_our_signature_and_no_other_body():
     example = {}
-    exec(blocks(DOCS / "alerts.md", "python")[0], example)
+    exec(blocks(DOCS / "notices.md", "python")[0], example)
     secret, stamp, body = (
         "whsec_" + "A" * 32,
         int(time.time()),
-        blocks(DOCS / "alerts.md", "json")[0].encode(),
+        blocks(DOCS / "notices.md", "json")[0].encode(),
     )
     headers = {
         "webhook-id": "1",
