@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from datetime import timedelta
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
@@ -56,6 +57,12 @@ def _broker(url: str) -> str:
 def _url(text: str) -> str:
     urlsplit(text)
     return text
+
+
+def _public_url(text: str) -> str:
+    if text and not re.fullmatch(r"https?://[^\s/?#@]+[^\s?#@]*", _url(text)):
+        raise ValueError("not an address")
+    return text.rstrip("/")
 
 
 def _networks(text: str) -> list[IPv4Network | IPv6Network]:
@@ -115,6 +122,9 @@ class Environment(BaseModel, frozen=True):
     CBWATCH_MAX_HOLD_SECONDS: Seconds = 720
     CBWATCH_LEASE_SECONDS: Seconds = 30
 
+    CBWATCH_PUBLIC_URL: Annotated[Trimmed, AfterValidator(_public_url)] = Field(
+        "", description="the installation's address, like https://storms.example.org"
+    )
     CBWATCH_EMAIL_URL: str = ""
     CBWATCH_EMAIL_FROM: str = "cbwatch@localhost"
     CBWATCH_ALLOW_PRIVATE_WEBHOOKS: SwitchSafeWhenOff = False

@@ -1,73 +1,48 @@
 """Notices as e-mail."""
 
+from smtplib import SMTP, SMTPRecipientsRefused
+from typing import cast
 from urllib.parse import unquote, urlsplit
 
 from django.conf import settings
 from django.core.mail import EmailMessage
 from django.core.mail.backends.smtp import EmailBackend
+from django.core.mail.message import sanitize_address
 
 from webapp.aviation.alerts.errors import DeliveryError
 from webapp.aviation.alerts.models import Notice
-from webapp.aviation.alerts.rule import AlertState
+from webapp.aviation.alerts.wording import message_for
 
 TIMEOUT_S = 10
 PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
 NO_SERVER = "No mail server is configured: set CBWATCH_EMAIL_URL."
-HEADLINES: dict[str, str] = {
-    AlertState.CLEAR: "clear",
-    AlertState.DATA_LOST: "data lost, storms unknown",
-    AlertState.APPROACHING: "storm approaching or nearby",
-    AlertState.OVERHEAD: "storm overhead",
-}
 
 
 def send(notice: Notice) -> None:
-    """A notice that was never stored is a test."""
-    subject, body = _words(notice) if notice.pk else ("cbwatch: test", "This channel works.\n")
-    message = EmailMessage(
-        subject,
-        body,
-        to=notice.channel.addresses.split(),
-        headers={"Message-ID": f"<{notice.key.hex}@cbwatch.invalid>", "Auto-Submitted": "auto-generated"},
-        connection=_server(),
-    )
+    """Mails a notice. If only some addresses are refused, it notes them, and a retry goes to them alone."""
+    addresses = notice.channel.addresses.split()
+    subject, body = message_for(notice, with_outlook=True)
+    headers = {"Message-ID": f"<{notice.key.hex}@cbwatch.invalid>", "Auto-Submitted": "auto-generated"}
+    message = EmailMessage(subject, body, to=addresses, headers=headers)
+    waiting = [each for each in addresses if each in notice.refused.split()] or addresses
     try:
-        message.send()
+        recipients = {sanitize_address(each, "utf-8"): each for each in waiting}
+        sender = sanitize_address(message.from_email, "utf-8")
+        with _server() as server:
+            # Django's own sending does not tell which addresses were refused.
+            smtp = cast(SMTP, server.connection)
+            refused = smtp.sendmail(sender, list(recipients), message.message().as_bytes(linesep="\r\n"))
+    except SMTPRecipientsRefused as error:
+        refused = error.recipients
     except (OSError, ValueError) as error:
         code = getattr(error, "smtp_code", "")
         cause = getattr(error, "strerror", None) or f"{type(error).__name__} {code}".strip()
         raise DeliveryError(f"The mail server did not take the message: {cause}.") from None
-
-
-def _words(notice: Notice) -> tuple[str, str]:
-    # A line break in a name would start a header of its own.
-    place = " ".join("".join(c if c.isprintable() else " " for c in f"{notice.icao} {notice.name}").split())
-    headline = f"{place}: {HEADLINES[notice.state]}"
-    lines = [headline, "", f"Time: {notice.time:%Y-%m-%d %H:%M} UTC", f"Reason: {notice.reason}"]
-    if notice.previous:
-        lines.append(f"Before: {HEADLINES[notice.previous]}")
-    lines += [
-        "",
-        *_outlook(notice),
-        "",
-        "From cbwatch. This is an automatic aid, not an official warning.",
-        "",
-    ]
-    return f"{headline} ({notice.time:%H:%M} UTC)", "\n".join(lines)
-
-
-def _outlook(notice: Notice) -> list[str]:
-    chances = {lead["lead_minutes"]: lead["thunderstorm_probability"] for lead in notice.outlook}
-    if all(chance is None for chance in chances.values()):
-        return ["Probability of lightning: unknown"]
-    rows = (f"  {f'+{lead} min' if lead else 'now'}: {_percent(chance)}" for lead, chance in chances.items())
-    return ["Probability of lightning within the aerodrome's circle:", *rows]
-
-
-def _percent(chance: float | None) -> str:
-    if chance is None:
-        return "unknown"
-    return "under 1 %" if chance < 0.01 else "over 99 %" if chance > 0.99 else f"{100 * chance:.0f} %"
+    else:
+        notice.refused = "\n".join(recipients[each] for each in refused)
+    if refused:
+        causes = ", ".join(f"{recipients[each]} ({code})" for each, (code, _) in refused.items())
+        raise DeliveryError(f"The mail server refused {causes}.")
 
 
 def _server() -> EmailBackend:

@@ -1,14 +1,17 @@
 import secrets
 import uuid
 from base64 import b64encode
+from datetime import datetime
 
 from django.db import models
 
+from processing.warnings.records import AlertState, Level, LightningData
 from webapp.aviation.aerodromes.models import Aerodrome
-from webapp.aviation.alerts.rule import AlertState
 from webapp.weather.regions.models import Frame, Region
 
 STATES = [(state.value, state.replace("_", " ")) for state in AlertState]
+LEVELS = [(level.value, level.value) for level in reversed(Level)]
+BLIND = "+lost"  # after a level in a Watch: its lightning data are lost
 SECRET_PREFIX = "whsec_"
 
 
@@ -18,6 +21,10 @@ def new_secret() -> str:
 
 def all_states() -> list[str]:
     return [state.value for state in AlertState]
+
+
+def all_levels() -> list[str]:
+    return [level for level, _ in LEVELS]
 
 
 class ChangeQuerySet(models.QuerySet):
@@ -57,15 +64,32 @@ class Change(models.Model):
 
 
 class Watch(models.Model):
-    """What the channels last heard of an aerodrome. It is kept apart from the history, so that a storm
-    which began during a silent replay is still announced by the first current frame."""
+    """What was last announced of an aerodrome, to the channels of states and to those of levels.
+
+    A loss of data waits beside it until it is due, and is forgotten if the data are back before that.
+    """
 
     aerodrome = models.OneToOneField(Aerodrome, models.CASCADE, primary_key=True)
     state = models.CharField(max_length=16, choices=STATES)
-    seen_at = models.DateTimeField(help_text="The time of its newest live frame.")
+    seen_at = models.DateTimeField(null=True, help_text="The time of its newest live frame.")
+    waiting_state = models.CharField(max_length=16, default="")
+    state_due_at = models.DateTimeField(null=True)
+    level = models.CharField(max_length=16, default="")
+    waiting_level = models.CharField(max_length=16, default="")
+    level_due_at = models.DateTimeField(null=True)
 
     def __str__(self) -> str:
         return self.state
+
+    def announced(self, kind: str, now: datetime) -> str:
+        """Returns the "state" or "level" that stands announced, or "" if none does."""
+        due_at = getattr(self, f"{kind}_due_at")
+        return getattr(self, f"waiting_{kind}" if due_at and due_at <= now else kind)
+
+    def note(self, kind: str, announced: str, waiting: str = "", due_at: datetime | None = None) -> None:
+        setattr(self, kind, announced)
+        setattr(self, f"waiting_{kind}", waiting)
+        setattr(self, f"{kind}_due_at", due_at)
 
 
 class Channel(models.Model):
@@ -74,12 +98,14 @@ class Channel(models.Model):
         "e-mail addresses", blank=True, max_length=5000, help_text="One a line, or with commas between."
     )
     url = models.CharField("webhook URL", blank=True, max_length=1000)
+    push_url = models.CharField("push or chat URL", blank=True, max_length=1000)
     secret = models.CharField("signing secret", max_length=100, default=new_secret, editable=False)
     # Not implied by an empty choice, or deleting a channel's one region would subscribe it to all.
     everywhere = models.BooleanField("all aerodromes", default=False)
     aerodromes = models.ManyToManyField(Aerodrome, blank=True)
-    regions = models.ManyToManyField(Region, blank=True, help_text="Adds every aerodrome within them.")
-    states = models.JSONField(default=all_states)
+    regions = models.ManyToManyField(Region, blank=True, help_text="Adds the aerodromes that they watch.")
+    levels = models.JSONField(default=all_levels, blank=True)
+    states = models.JSONField(default=list, blank=True)
     enabled = models.BooleanField(default=True)
     last_success = models.DateTimeField(null=True, editable=False)
     last_error = models.CharField(max_length=300, blank=True, editable=False)
@@ -101,6 +127,10 @@ class Channel(models.Model):
 class Notice(models.Model):
     """One message for one channel. It holds its own content, and so outlives a reprocessed frame."""
 
+    class Kind(models.TextChoices):
+        LEVEL = "level"
+        STATE = "state"
+
     class Status(models.TextChoices):
         PENDING = "pending"
         SENT = "sent"
@@ -108,6 +138,7 @@ class Notice(models.Model):
         GIVEN_UP = "given_up"
 
     channel = models.ForeignKey(Channel, models.CASCADE, related_name="notices", db_index=False)
+    kind = models.CharField(max_length=8, choices=Kind, default=Kind.STATE, help_text="What has changed.")
     key = models.UUIDField(default=uuid.uuid4, help_text="The same in every attempt.")
     icao = models.CharField("ICAO code", max_length=4)
     name = models.CharField(max_length=100, blank=True)
@@ -115,13 +146,42 @@ class Notice(models.Model):
     state = models.CharField(max_length=16, choices=STATES)
     previous = models.CharField(max_length=16, choices=STATES, null=True)
     reason = models.CharField(max_length=200)
+    level = models.CharField(max_length=16, choices=LEVELS, default="")
+    previous_level = models.CharField(max_length=16, choices=LEVELS, default="")
+    level_reason = models.TextField(default="")
+    lightning_data = models.CharField(max_length=16, default="")
+    all_clear_at = models.DateTimeField("earliest all clear", null=True)
+    stop_open = models.BooleanField(default=False, help_text="The channel has yet to hear how it ended.")
+    after_stop = models.BooleanField(default=False, help_text="It follows a stop that was still open.")
     outlook = models.JSONField(default=list, help_text="The probability of lightning at each lead.")
     status = models.CharField(max_length=16, choices=Status, default=Status.PENDING)
     attempts = models.PositiveSmallIntegerField(default=0)
+    refused = models.TextField("refused addresses", default="", help_text="The others have the message.")
+    held_until = models.DateTimeField(null=True, help_text="A loss of data is sent only if it lasts so long.")
     due_at = models.DateTimeField(help_text="Of the next attempt. A sender claims it by moving this on.")
 
     class Meta:
-        indexes = [models.Index(fields=["channel", "status", "id"])]
+        indexes = [
+            models.Index(fields=["channel", "status", "id"]),
+            models.Index(fields=["icao"], condition=models.Q(stop_open=True), name="open_stops"),
+        ]
 
     def __str__(self) -> str:
-        return f"{self.icao} {self.get_state_display()}"
+        return f"{self.icao} {self.level if self.kind == self.Kind.LEVEL else self.get_state_display()}"
+
+    @property
+    def news(self) -> str:
+        """What it announces, as a Watch notes it."""
+        if self.kind == self.Kind.STATE:
+            return self.state
+        # No stop can follow these while the data are lost, which a channel must hear of.
+        blind = self.lightning_data == LightningData.LOST and self.level in (Level.WATCH, Level.WARNING)
+        return f"{self.level}{BLIND}" if blind else self.level
+
+    @property
+    def ends_stop(self) -> bool:
+        """Whether it settles a stop. One that ran out unwatched stays open."""
+        unsettled = (
+            self.level in (Level.LIGHTNING, Level.UNKNOWN) or self.lightning_data == LightningData.LOST
+        )
+        return self.after_stop and not unsettled

@@ -1,72 +1,123 @@
-"""Each channel's notices go out oldest first, and at least once."""
+"""Sends each channel's notices at least once: stops first, and the rest in order."""
 
 import logging
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from datetime import timedelta
+from datetime import datetime, timedelta
+from functools import partial
+from threading import Thread
+from uuid import uuid4
 
 from django.db import connection
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from webapp.aviation.alerts import mail, webhook
 from webapp.aviation.alerts.errors import DeliveryError
 from webapp.aviation.alerts.models import Channel, Notice, Watch
-from webapp.aviation.alerts.rule import AlertState
 
 logger = logging.getLogger(__name__)
 
 USEFUL_FOR = timedelta(hours=1)  # as far as the nowcast looks ahead
 KEPT_FOR = timedelta(days=30)
 CLAIM = timedelta(minutes=3)  # outlasts any attempt; after it the sender is taken to have died
+STOP_CLAIM = timedelta(seconds=30)  # a stop had better arrive twice than late
 FIRST_WAIT, LONGEST_WAIT = timedelta(seconds=15), timedelta(minutes=5)
 TURN_S = 10  # a long queue goes on in the next round
 MAX_THREADS = 32
 
 
+def send_soon() -> None:
+    """Starts sending in a thread, also on a worker: a queue could be busy, or its broker away."""
+    Thread(target=_in_thread, args=[send_all], name="notices", daemon=True).start()
+
+
 def send_all() -> None:
-    """Channels go side by side, so that a dead one delays no other."""
+    """Sends what is due. Channels go side by side, so that a dead one delays no other."""
     now = timezone.now()
-    pending = Notice.objects.filter(status=Notice.Status.PENDING)
-    if not pending.exists():
+    due = Notice.objects.filter(status=Notice.Status.PENDING, due_at__lte=now)
+    channels = sorted(Channel.objects.filter(id__in=due.values("channel")), key=lambda each: each.failing)
+    if not channels:
         return
-    pending.filter(time__lt=now - USEFUL_FOR, due_at__lte=now).update(status=Notice.Status.GIVEN_UP)
-    Notice.objects.filter(time__lt=now - KEPT_FOR).delete()
-    channels = Channel.objects.filter(enabled=True, id__in=pending.values("channel"))
     with ThreadPoolExecutor(MAX_THREADS) as pool:
-        list(pool.map(_send_in_thread, sorted(channels, key=lambda each: each.failing)))
+        for channel in channels:
+            pool.submit(_in_thread, partial(send_due, channel))
+    Notice.objects.filter(time__lt=now - KEPT_FOR).delete()
 
 
-def _send_in_thread(channel: Channel) -> None:
+def _in_thread(send: Callable[[], None]) -> None:
     try:
-        send_due(channel)
+        send()
+    except Exception:
+        logger.exception("sending notices failed, and will be tried again")
     finally:
         connection.close()
 
 
 def send_due(channel: Channel) -> None:
     pending = channel.notices.filter(status=Notice.Status.PENDING).order_by("id")
+    if not channel.enabled:
+        pending.filter(time__lt=timezone.now() - USEFUL_FOR).update(status=Notice.Status.GIVEN_UP)
+        return
     end = time.monotonic() + TURN_S
-    while time.monotonic() < end and (notice := pending.first()):
+    while time.monotonic() < end and (notice := _next(pending)):
         now, row = timezone.now(), pending.filter(id=notice.id)
-        # Only the oldest is ever claimed, which keeps the order among any number of senders.
-        if not row.filter(due_at__lte=now).update(due_at=now + CLAIM):
-            return
-        if pending.filter(icao=notice.icao, id__gt=notice.id).exists() or _no_longer_clear(notice):
+        claim = STOP_CLAIM if notice.stop_open else CLAIM
+        if not row.filter(due_at__lte=now).update(due_at=now + claim):
+            continue
+        if _is_outdated(notice, now):
             row.update(status=Notice.Status.SUPERSEDED)
-        elif now - notice.time > USEFUL_FOR:
+        elif _is_too_old(notice, now):
             row.update(status=Notice.Status.GIVEN_UP)
-        elif _attempt(notice):
-            row.update(status=Notice.Status.SENT, attempts=notice.attempts + 1)
         else:
-            wait = min(FIRST_WAIT * 2**notice.attempts, LONGEST_WAIT)
-            row.update(due_at=timezone.now() + wait, attempts=notice.attempts + 1)
-            return
+            _deliver(notice, row)
 
 
-def _no_longer_clear(notice: Notice) -> bool:
-    """A late all clear would mislead a channel that did not choose the state which followed it."""
-    watch = Watch.objects.filter(aerodrome__icao=notice.icao)
-    return notice.state == AlertState.CLEAR and watch.exclude(state=AlertState.CLEAR).exists()
+def _next(pending: QuerySet[Notice]) -> Notice | None:
+    """A stop waits for nothing. Of the rest only the oldest is ever claimed, which keeps their order among
+    any number of senders. A held loss, or a retry for a refused address, holds up none of them."""
+    now = timezone.now()
+    due = pending.filter(due_at__lte=now)
+    if stop := due.filter(stop_open=True).order_by("attempts", "id").first():
+        return stop
+    oldest = pending.filter(stop_open=False, refused="").exclude(held_until__gt=now).first()
+    return oldest if oldest and oldest.due_at <= now else due.exclude(refused="").first()
+
+
+def _later(notice: Notice) -> QuerySet[Notice]:
+    return notice.channel.notices.filter(icao=notice.icao, id__gt=notice.id)
+
+
+def _is_outdated(notice: Notice, now: datetime) -> bool:
+    """Late news would mislead, also a channel that did not choose what followed it."""
+    watch = Watch.objects.filter(aerodrome__icao=notice.icao).first()
+    if watch and watch.announced(notice.kind, now) != notice.news:
+        return True
+    return _later(notice).exclude(held_until__gt=now).exists()
+
+
+def _is_too_old(notice: Notice, now: datetime) -> bool:
+    """A stop that still stands, and how it ended, are news however late."""
+    if (notice.stop_open or notice.after_stop) and not notice.refused:
+        return False
+    return now - (notice.held_until or notice.time) > USEFUL_FOR
+
+
+def _deliver(notice: Notice, row: QuerySet[Notice]) -> None:
+    sent = _attempt(notice)
+    if sent:
+        row.update(status=Notice.Status.SENT, attempts=notice.attempts + 1, refused="")
+    else:
+        wait = min(FIRST_WAIT * 2 ** min(notice.attempts, 10), LONGEST_WAIT)
+        row.update(due_at=timezone.now() + wait, attempts=notice.attempts + 1, refused=notice.refused)
+    if sent or notice.refused:
+        if notice.ends_stop:
+            stops = notice.channel.notices.filter(icao=notice.icao, stop_open=True, id__lt=notice.id)
+            stops.update(stop_open=False)
+        # A stop that overtook this notice is repeated, so that it has the last word.
+        overtaking = _later(notice).filter(stop_open=True, status=Notice.Status.SENT)
+        overtaking.update(status=Notice.Status.PENDING, due_at=timezone.now(), key=uuid4())
 
 
 def send_test(channel: Channel) -> bool:

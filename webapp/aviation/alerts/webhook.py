@@ -10,6 +10,7 @@ from contextlib import closing, suppress
 from http.client import HTTPConnection, HTTPException
 from ipaddress import IPv6Address, ip_address, ip_network
 from threading import Timer
+from typing import Any
 from urllib.parse import SplitResult, urlsplit
 
 from django.conf import settings
@@ -18,6 +19,7 @@ from django.utils.encoding import iri_to_uri
 from processing.core.units import iso_time
 from webapp.aviation.alerts.errors import DeliveryError
 from webapp.aviation.alerts.models import SECRET_PREFIX, Notice
+from webapp.aviation.alerts.wording import local_time, page_url
 
 TIMEOUT_S = 10.0
 PORTS = {"http": 80, "https": 443}
@@ -25,12 +27,9 @@ NAT64 = ip_network("64:ff9b::/96")
 
 
 def post(notice: Notice) -> None:
-    """A notice that was never stored is a test."""
-    data = {
-        name: getattr(notice, name) for name in ("icao", "name", "state", "previous", "reason", "outlook")
-    }
-    kind = f"aerodrome.{notice.state}" if notice.pk else "channel.test"
-    event = {"type": kind, "timestamp": iso_time(notice.time), "data": data if notice.pk else {}}
+    """Posts a notice. One that was never stored is a test."""
+    kind, data = _event(notice) if notice.pk else ("channel.test", {})
+    event = {"type": kind, "timestamp": iso_time(notice.time), "data": data}
     body, key, stamp = json.dumps(event).encode(), f"msg_{notice.key.hex}", int(time.time())
     headers = {
         "Content-Type": "application/json",
@@ -48,6 +47,26 @@ def post(notice: Notice) -> None:
     if status // 100 != 2:
         hint = " Redirects are not followed." if status // 100 == 3 else ""
         raise DeliveryError(f"The webhook answered with status {status}.{hint}")
+
+
+def _event(notice: Notice) -> tuple[str, dict[str, Any]]:
+    local = local_time(notice.icao, notice.time)
+    data = {
+        "icao": notice.icao,
+        "name": notice.name,
+        "state": notice.state,
+        "outlook": notice.outlook,
+        "level": notice.level or None,
+        "level_reason": notice.level_reason or None,
+        "lightning_data": notice.lightning_data or None,
+        "all_clear_at": iso_time(notice.all_clear_at) if notice.all_clear_at else None,
+        "local_time": local.isoformat(timespec="seconds") if local else None,
+        "url": page_url(notice.icao),
+    }
+    if notice.kind == Notice.Kind.STATE:
+        return f"aerodrome.{notice.state}", data | {"previous": notice.previous, "reason": notice.reason}
+    change = {"previous": notice.previous_level or None, "reason": notice.level_reason}
+    return f"level.{notice.level}", data | change | {"ends_stop": notice.ends_stop}
 
 
 def signature(secret: str, key: str, stamp: int, body: bytes) -> str:

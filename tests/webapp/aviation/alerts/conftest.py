@@ -14,11 +14,13 @@ from django.utils import timezone
 from processing.core.records.aerodrome_report import AerodromeReport, CbClass, StormState
 from processing.pipeline.outlook.probabilities import AerodromeOutlook
 from webapp.aviation.aerodromes.models import Aerodrome
-from webapp.aviation.alerts.models import Channel
+from webapp.aviation.alerts.models import Channel, all_states
 from webapp.aviation.outlook.active_models import models_for
 from webapp.aviation.outlook.recording import save_forecast
 from webapp.intake.ingestion.results import save_results
 from webapp.weather.regions.models import Frame, Region
+
+OF_STATES = {"everywhere": True, "levels": [], "states": all_states()}
 
 
 @pytest.fixture(autouse=True)
@@ -35,7 +37,7 @@ def eelde(db):
 
 @pytest.fixture
 def channel(db):
-    return Channel.objects.create(name="Duty", addresses="duty@example.org", everywhere=True)
+    return Channel.objects.create(name="Duty", addresses="duty@example.org", **OF_STATES)
 
 
 @pytest.fixture
@@ -106,7 +108,7 @@ def hooks(db, settings):
         server.got, server.status, server.meanwhile = [], status, meanwhile
         server.handle_error = lambda *_: None  # the sender may hang up
         url = f"http://127.0.0.1:{server.server_port}/hook/t0ken?é=1"
-        server.channel = Channel.objects.create(name=f"Hook {len(servers)}", url=url, everywhere=True)
+        server.channel = Channel.objects.create(name=f"Hook {len(servers)}", url=url, **OF_STATES)
         Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         servers.append(server)
         return server
