@@ -32,6 +32,7 @@ INSTALLED_APPS = [
     "frontend",
     "webapp.weather.regions",
     "webapp.weather.storms",
+    "webapp.weather.lightning",
     "webapp.aviation.aerodromes",
     "webapp.intake.feeds",
     "webapp.aviation.alerts",

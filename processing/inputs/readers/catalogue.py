@@ -19,7 +19,7 @@ from processing.inputs.readers.formats import ModelFile, read_headers
 from processing.inputs.readers.georeference import MAX_GRID_PIXELS, Georeference
 from processing.inputs.readers.lightning.alone import FRAME_STEP, lightning_grid, lightning_scene
 from processing.inputs.readers.lightning.series import LightningSeries
-from processing.inputs.readers.lightning.sources import LightningSource, LightningTable
+from processing.inputs.readers.lightning.sources import LightningSource
 from processing.inputs.readers.model.series import ModelSeries
 from processing.inputs.readers.probe import find_files
 from processing.inputs.readers.profiles.recognition import ProfileFile
@@ -33,17 +33,22 @@ from processing.inputs.readers.satellite.scans import (
     preferred_rival,
     touches,
 )
-from processing.inputs.tables.table import header_of
 
 
 class Catalogue:
     """An index of files and folders of any supported kinds. Only headers are read until `scenes`.
 
     A file that cannot be used is passed to `on_problem` once and skipped. With `lightning_alone`, files
-    that hold lightning and no image give scenes by the clock.
+    that hold lightning and no image give scenes by the clock. `lightning` takes the place of lightning files.
     """
 
-    def __init__(self, paths: Iterable[Path], on_problem: OnProblem, lightning_alone: bool = False) -> None:
+    def __init__(
+        self,
+        paths: Iterable[Path],
+        on_problem: OnProblem,
+        lightning_alone: bool = False,
+        lightning: LightningSeries | None = None,
+    ) -> None:
         self._paths = list(paths)
         self._report = once_each(on_problem)
         headers = read_headers(find_files(self._paths, self._report), self._report)
@@ -55,10 +60,7 @@ class Catalogue:
         self.profile_files = [item.path for item in headers if isinstance(item, ProfileFile)]
         self.radar_files = sorted({item.path for item in headers if isinstance(item, RadarLayer)})
         sources = [item for item in headers if isinstance(item, LightningSource)]
-        self.lightning = LightningSeries(sources, self._report)
-        self._lightning_is_simulated = any(
-            header_of(table.path, {"simulated": ()}) for table in sources if isinstance(table, LightningTable)
-        )
+        self.lightning = lightning or LightningSeries(sources, self._report)
         self._outranked: set[str] = set()
         self.satellite_times: list[datetime] = sorted({scan.time for scan in self._scans})
         self.image_times = sorted({*self.satellite_times, *(mosaic.time for mosaic in self._mosaics)})
@@ -101,7 +103,7 @@ class Catalogue:
                 continue
             if not self.image_times:
                 flashes = self.lightning.known_at(time, grid)
-                if scene := lightning_scene(time, grid, flashes, self._lightning_is_simulated):
+                if scene := lightning_scene(time, grid, flashes, self.lightning.simulated):
                     yield scene
                 continue
             image, simulated = self._image(scans.get(time, []), grid)
@@ -112,7 +114,7 @@ class Catalogue:
                 if atmosphere is None:
                     atmosphere, atmosphere_is_simulated = atmosphere_from(self.soundings, grid, time)
                     simulated = simulated or atmosphere_is_simulated
-                simulated = simulated or (flashes is not None and self._lightning_is_simulated)
+                simulated = simulated or (flashes is not None and self.lightning.simulated)
                 yield Scene(time, grid, image, atmosphere, simulated, radar, flashes)
 
     def _clock_times(self) -> list[datetime]:

@@ -26,3 +26,15 @@ def known_quiet(stated: Floats, window_s: float, first_s: float, last_s: float) 
     is_window = (np.abs(stated[:, 1] - stated[:, 0] - window_s) <= 1) & (window_s > 0)
     others = stated[~is_window].clip(first_s, last_s - window_s)
     return periods.union(np.concatenate([closed_windows(stated[is_window], first_s, last_s), others]))
+
+
+def within_stated(own: Floats, stated: Floats, window_s: float, first_s: float, last_s: float) -> Floats:
+    """Returns the watched periods of a network with a coverage table, given those of its own rows."""
+    stated = stated[(stated[:, 1] > first_s) & (stated[:, 0] < last_s)]
+    quiet = known_quiet(stated, window_s, first_s, last_s)
+    if not window_s:
+        return quiet
+    # Windows that overlap stay apart, so that rates can weigh them.
+    own = own[periods.holds(stated, own[:, 1])]
+    watched = np.concatenate([own, periods.without(quiet, own)])
+    return watched[watched[:, 1] > first_s]

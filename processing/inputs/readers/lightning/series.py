@@ -55,6 +55,7 @@ class LightningSeries:
         self._networks: dict[str, _NetworkFiles] = {}
         self._coverages: list[tables.Coverage] = []
         self._table_lost = False
+        self.simulated = False
         self._cache: dict[tuple[_LightningFile, Grid], Flashes | None] = {}
         self._kept_s = MEMORY.total_seconds()
         for source in sorted(set(sources), key=lambda source: source.path):
@@ -144,6 +145,7 @@ class LightningSeries:
 
     def _add_table(self, path: Path) -> None:
         kind = tables.kind_of(path)
+        self.simulated = self.simulated or tables.is_simulated(path)
         if kind == "coverage":
             self._coverages.append(tables.read_coverage(path))
             return
@@ -174,7 +176,7 @@ class LightningSeries:
                 parts.append(part)
         if not network.is_table:  # a file may be issued again
             parts = list({part.periods.tobytes(): part for part in parts}.values())
-        flashes = _joined(parts, first_s, last_s, drop_repeats=network.is_table)
+        flashes = joined(parts, first_s, last_s, drop_repeats=network.is_table)
         area: Box | None = widened(grid.bounds, WATCHED_MARGIN_KM)
         if network.is_table:
             watched = self._watched(network, flashes.periods, first_s, last_s)
@@ -208,19 +210,15 @@ class LightningSeries:
             own = coverage.assumed_coverage(spans, first_s, last_s, bridge=not self._table_lost)
         if not self._coverages:
             return own
-        stated = self._covered[(self._covered[:, 1] > first_s) & (self._covered[:, 0] < last_s)]
-        quiet = coverage.known_quiet(stated, network.window_s, first_s, last_s)
+        watched = coverage.within_stated(own, self._covered, network.window_s, first_s, last_s)
         if self._table_lost:  # its flashes would pass for quiet, so only the others' own periods count
-            quiet = periods.without(quiet, periods.without(quiet, own))
-        if not network.window_s:
-            return quiet
-        # Windows that overlap stay apart, so that rates can weigh them.
-        own = own[periods.holds(stated, own[:, 1])]
-        watched = np.concatenate([own, periods.without(quiet, own)])
-        return watched[watched[:, 1] > first_s]
+            if network.window_s:
+                return own[periods.holds(self._covered, own[:, 1])]
+            return periods.without(watched, periods.without(watched, own))
+        return watched
 
 
-def _joined(parts: list[Flashes], first_s: float, last_s: float, drop_repeats: bool) -> Flashes:
+def joined(parts: list[Flashes], first_s: float, last_s: float, drop_repeats: bool) -> Flashes:
     """Joins the rows of this span in time order. Of repeated rows, the highest count stands."""
     recent = (part.select((part.end_s > first_s) & (part.end_s <= last_s)) for part in parts)
     rows = np.hstack(

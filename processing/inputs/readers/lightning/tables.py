@@ -1,7 +1,6 @@
 """Reads lightning tables: single strokes, counts in windows, and when and where the network watched."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -10,7 +9,7 @@ from processing.core.errors import FileError
 from processing.core.geometry.grid import Box
 from processing.core.records.flashes import MEMORY, TICK_S, Flashes
 from processing.core.units import Floats
-from processing.inputs.tables.table import Table, header_of, read_table
+from processing.inputs.tables.table import Source, Table, header_of, read_table
 
 Kind = Literal["strokes", "counts", "coverage"]
 
@@ -31,9 +30,9 @@ class Coverage:
     area: Box | None
 
 
-def kind_of(path: Path) -> Kind | None:
+def kind_of(source: Source) -> Kind | None:
     """Tells a lightning table's kind from its header. None for any other file."""
-    columns = header_of(path, _TIME | _SPAN | _PLACE | _COUNT | _FOREIGN)
+    columns = header_of(source, _TIME | _SPAN | _PLACE | _COUNT | _FOREIGN)
     if columns & _FOREIGN.keys():
         return None
     # With half a position it is still ours, so that the message can name the missing column.
@@ -44,14 +43,18 @@ def kind_of(path: Path) -> Kind | None:
     return None
 
 
-def read_strokes(path: Path) -> Flashes:
-    table = read_table(path, _TIME | _PLACE | _COUNT, [*_TIME, *_PLACE])
+def is_simulated(source: Source) -> bool:
+    return bool(header_of(source, {"simulated": ()}))
+
+
+def read_strokes(source: Source) -> Flashes:
+    table = read_table(source, _TIME | _PLACE | _COUNT, [*_TIME, *_PLACE])
     return _single_flashes(table, table.times("time"))
 
 
-def read_counts(path: Path) -> Flashes:
+def read_counts(source: Source) -> Flashes:
     """Reads flash counts. Each window that has a row counts as watched."""
-    table = read_table(path, _SPAN | _PLACE | _COUNT, [*_SPAN, *_PLACE])
+    table = read_table(source, _SPAN | _PLACE | _COUNT, [*_SPAN, *_PLACE])
     start_s, end_s = _spans(table)
     if "flashes" not in table:  # flashes with a duration each
         if (long := end_s - start_s > 30).any():
@@ -63,16 +66,16 @@ def read_counts(path: Path) -> Flashes:
     return _flashes(table, start_s, end_s, np.column_stack([windows.real, windows.imag]))
 
 
-def read_coverage(path: Path) -> Coverage:
-    sides = list(_AREA) if header_of(path, _AREA) else []
-    table = read_table(path, _SPAN | _AREA, [*_SPAN, *sides])
+def read_coverage(source: Source) -> Coverage:
+    sides = list(_AREA) if header_of(source, _AREA) else []
+    table = read_table(source, _SPAN | _AREA, [*_SPAN, *sides])
     periods = np.column_stack(_spans(table))
     if not sides or not len(table):
         return Coverage(periods, None)
     west, east = table.longitudes("west"), table.longitudes("east")
     boxes = np.column_stack([west, table.latitudes("south"), east, table.latitudes("north")])
     if (other := (boxes != boxes[0]).any(axis=1)).any():
-        raise FileError(path, "another area; give all rows the same", table.lines[other.argmax()])
+        raise FileError(source, "another area; give all rows the same", table.lines[other.argmax()])
     area = Box(*boxes[0].tolist())
     if area.south >= area.north:
         raise table.error(0, "north", "is not north of south; check the order of the columns")
