@@ -2,7 +2,8 @@
 
 import warnings
 from collections.abc import Sequence
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Self
 
 import numba
@@ -15,6 +16,13 @@ from processing.core.units import Floats, Mask
 Weight = Annotated[float, Field(ge=-1e9, le=1e9)]
 DIGITS = 5
 BATCH = 256  # cases whose hidden unit stays in the nearest cache
+
+
+@dataclass(eq=False)
+class _Weights:
+    """Compares by identity, since bare arrays on a network would break its comparison with another."""
+
+    arrays: list[Values]
 
 
 class Network(BaseModel):
@@ -36,23 +44,26 @@ class Network(BaseModel):
 
     def logit(self, values: Values) -> Values:
         """Returns each case's log-odds, from values as (predictor, case)."""
-        lowest, highest, units, output = _arrays(self)
+        lowest, highest, units, output = self._weights.arrays
         held = np.clip(values, lowest[:, None], highest[:, None], dtype=np.float32, order="C")
         logits = np.full(held.shape[1], output[-1])
         _add_units(held, units, output, np.empty(BATCH, np.float32), logits)
         return logits
 
+    def logit_of_one(self, values: Values) -> float:
+        """Returns the logit of a single case, without the cost that `logit` has for each call."""
+        lowest, highest, units, output = self._weights.arrays
+        hidden = units[:, :-1] @ np.minimum(np.maximum(values, lowest), highest) + units[:, -1]
+        return float(output[:-1] @ np.maximum(hidden, 0) + output[-1])
+
     def probability(self, values: Values) -> Values:
         return 1 / (1 + np.exp(np.minimum(-self.logit(values), 80)))
 
-
-@lru_cache(maxsize=256)
-def _arrays(network: Network) -> list[Values]:
-    # Not kept on the network, where arrays would break its comparison with another.
-    return [
-        np.array(each, np.float32)
-        for each in (network.lowest, network.highest, network.units, network.output)
-    ]
+    @cached_property
+    def _weights(self) -> _Weights:
+        return _Weights(
+            [np.array(each, np.float32) for each in (self.lowest, self.highest, self.units, self.output)]
+        )
 
 
 @numba.njit(cache=True, nogil=True, fastmath={"contract"})

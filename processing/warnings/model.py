@@ -37,9 +37,6 @@ class FittedLevels(BaseModel):
     watch_from: float
     warning_from: float
 
-    def logit(self, values: Field) -> float:
-        return float(self.network.logit(values[:, None])[0])
-
 
 class WarningModel(ModelDocument):
     KIND = "a warning model"

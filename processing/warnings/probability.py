@@ -48,26 +48,31 @@ def level_by_outlook(evidence: Sequence[Evidence], radius_km: float, model: Warn
     )
     values = (outlook_predictors(each, radius_km) for each in recent)
     return _held(
-        (_probability(model.outlook.logit(each)), model.outlook) for each in values if each is not None
+        (_probability(model.outlook.network.logit_of_one(each)), model.outlook)
+        for each in values
+        if each is not None
     )
 
 
 def _flash_estimates(
     flashes: LocalFlashes, evidence: Sequence[Evidence], radius_km: float, now_s: float, model: WarningModel
 ) -> Iterator[Estimate]:
-    """Goes back in time from now."""
+    """Goes back in time from the newest data, over the hold or at least one report."""
     until_s, step_s = weighed_until(flashes, now_s), max(STEP_S, flashes.watched.interval_s)
-    for step in range(int(HOLD_S / step_s) + 1):
+    newest_s = max(until_s, evidence[-1].time.timestamp() if evidence else 0)
+    for step in range(max(int(HOLD_S / step_s), 1) + 1):
         time_s = until_s - step * step_s
         values = flash_predictors(flashes.rows, time_s, radius_km)
-        logit, levels = model.flashes.logit(values), model.flashes
+        logit, levels = model.flashes.network.logit_of_one(values), model.flashes
         for frame in reversed(evidence):
-            if 0 <= now_s - step * step_s - frame.time.timestamp() <= MAX_AGE.total_seconds() and (
-                (outlook := outlook_predictors(frame, radius_km)) is not None
-            ):
-                age_minutes = (time_s - frame.time.timestamp()) / 60
-                levels = model.combined
-                logit = levels.logit(combined_predictors(logit, values, age_minutes, outlook))
+            frame_s = frame.time.timestamp()
+            in_use = 0 <= newest_s - step * step_s - frame_s <= MAX_AGE.total_seconds()
+            if in_use and (outlook := outlook_predictors(frame, radius_km)) is not None:
+                values, levels = (
+                    combined_predictors(logit, values, (time_s - frame_s) / 60, outlook),
+                    model.combined,
+                )
+                logit = levels.network.logit_of_one(values)
                 break
         yield _probability(logit), levels
 

@@ -5,14 +5,12 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 
-import numpy as np
-
 from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.flashes import LightningNetwork
 from processing.warnings.alert_state import StateSettings
 from processing.warnings.flashes import LocalFlashes, flashes_around, history_for
 from processing.warnings.model import WarningModel
-from processing.warnings.records import MAX_AGE, Evidence, Level, Status
+from processing.warnings.records import MAX_AGE, Evidence, Level, LightningData, Status
 from processing.warnings.rule import rule
 
 # The networks as they were known at a time, with their flashes of the span before it.
@@ -70,30 +68,49 @@ class Replay:
         All frames up to `end` must have been added. By default it runs to the end of the data.
         """
         end = end or self._end
-        while end and (time := self._next_time()) and time <= end:
-            yield from self._step(time)
-            self._time = time
+        changes: list[tuple[str, Status]] = []
+        while end and (
+            time := min(filter(None, (arrival := self._next_arrival(), self._next_timer())), default=None)
+        ):
+            if time > end:
+                break
+            # Between arrivals only timers are followed. A flash meanwhile is dated back at the next arrival.
+            changes += self._step(time, everyone=time == arrival)
+            if time == arrival:
+                yield from sorted(changes, key=lambda change: change[1].time)
+                changes = []
+        if self._time and changes:
+            yield from sorted(
+                changes + self._step(self._time, everyone=True), key=lambda change: change[1].time
+            )
 
-    def _next_time(self) -> datetime | None:
+    def _next_arrival(self) -> datetime | None:
         report = bisect_right(self._reports, self._time) if self._time else 0
-        times = [*self._reports[report : report + 1], *([self._frames[0][0]] if self._frames else [])]
-        times += [status.next_due for status in self.statuses.values() if status.next_due]
-        return max(min(times), self._time or min(times)) if times else None
+        frame = [max(self._frames[0][0], self._time or self._frames[0][0])] if self._frames else []
+        return min([*self._reports[report : report + 1], *frame], default=None)
 
-    def _step(self, time: datetime) -> list[tuple[str, Status]]:
-        with_frame = self._take_frames(time)
-        around = flashes_around(self._aerodromes, self._networks(time, self._history))
+    def _next_timer(self) -> datetime | None:
+        due = min((status.next_due for status in self.statuses.values() if status.next_due), default=None)
+        return due and max(due, self._time or due)
+
+    def _step(self, time: datetime, everyone: bool) -> list[tuple[str, Status]]:
+        self._time, with_frame = time, self._take_frames(time)
+        chosen = [
+            each for each in self._aerodromes if everyone or _is_due(self.statuses.get(each.icao), time)
+        ]
         changes = []
-        for aerodrome, flashes in zip(self._aerodromes, around, strict=True):
-            status = self.statuses.get(aerodrome.icao)
-            if aerodrome.icao in with_frame or _may_change(status, flashes, time):
-                for moment in [*self._first_strike(status, flashes, time), time]:
-                    before, evidence = status, self._evidence[aerodrome.icao]
+        for aerodrome, flashes in zip(
+            chosen, flashes_around(chosen, self._networks(time, self._history)), strict=True
+        ):
+            status, evidence = self.statuses.get(aerodrome.icao), self._evidence[aerodrome.icao]
+            if aerodrome.icao in with_frame or _is_due(status, time) or _is_active(status, flashes):
+                for moment in [*_first_strike(status, flashes, time), time]:
+                    before = status
                     status = rule(aerodrome, evidence, flashes, before, moment, self._settings, self._model)
                     self.statuses[aerodrome.icao] = status
                     if before is None or status.differs_from(before):
                         changes.append((aerodrome.icao, status))
-        return sorted(changes, key=lambda change: change[1].time)
+        return changes
 
     def _take_frames(self, time: datetime) -> set[str]:
         """Returns the codes of the aerodromes that have new evidence."""
@@ -105,18 +122,21 @@ class Replay:
                 codes.add(icao)
         return codes
 
-    def _first_strike(
-        self, status: Status | None, flashes: Sequence[LocalFlashes], time: datetime
-    ) -> list[datetime]:
-        """Returns the time of the flash that stopped the ramp since the last step, if one did."""
-        if status is None or status.level == Level.LIGHTNING or self._time is None:
-            return []
-        strikes_s = np.concatenate([np.empty(0), *(each.strikes_s for each in flashes)])
-        new_s = strikes_s[(strikes_s > self._time.timestamp()) & (strikes_s < time.timestamp())]
-        return [datetime.fromtimestamp(new_s.min(), UTC)] if len(new_s) else []
+
+def _is_due(status: Status | None, time: datetime) -> bool:
+    return status is None or (status.next_due is not None and status.next_due <= time)
 
 
-def _may_change(status: Status | None, flashes: Sequence[LocalFlashes], time: datetime) -> bool:
-    if status is None or (status.next_due is not None and status.next_due <= time):
-        return True
-    return any(each.rows.size or (each.covers and status.level != Level.NONE) for each in flashes)
+def _is_active(status: Status | None, flashes: Sequence[LocalFlashes]) -> bool:
+    """Whether new lightning data can change the status: not where it has long been quiet all around."""
+    calm = status and status.level == Level.NONE and status.lightning_data == LightningData.OBSERVED
+    return any(each.rows.size or (each.covers and not calm) for each in flashes)
+
+
+def _first_strike(status: Status | None, flashes: Sequence[LocalFlashes], time: datetime) -> list[datetime]:
+    """Returns the time of the flash that has stopped the ramp since the last status, if one has."""
+    if status is None or status.level == Level.LIGHTNING:
+        return []
+    first_s, last_s = status.time.timestamp(), time.timestamp()
+    new_s = [s for each in flashes for s in each.strikes_s.tolist() if first_s < s < last_s]
+    return [datetime.fromtimestamp(min(new_s), UTC)] if new_s else []

@@ -97,7 +97,7 @@ def outlook_cases(
             elif not _stopped(local, time):
                 values = flash_predictors(local.rows, known_s, aerodrome.stop_km)
                 logit, age_minutes = (
-                    by_flashes.logit(values[:, None])[0],
+                    by_flashes.logit_of_one(values),
                     (known_s - frame_time.timestamp()) / 60,
                 )
                 yield Case(combined_predictors(logit, values, age_minutes, outlook), _struck(local, time))
