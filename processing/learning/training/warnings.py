@@ -55,7 +55,10 @@ def flash_cases(
         assert flashes.area
         west, south, east, north = flashes.area
         drawn = random.uniform((south + 0.6, west + 0.8), (north - 0.6, east - 0.8), (places, 2)).tolist()
-        aerodromes = [Aerodrome("", *each, stop_radius_km=random.choice(STOP_RADII_KM)) for each in drawn]
+        radii_km = random.choice(STOP_RADII_KM, places).tolist()
+        aerodromes = [
+            Aerodrome("", *each, stop_radius_km=km) for each, km in zip(drawn, radii_km, strict=True)
+        ]
         for aerodrome, (local,) in zip(
             aerodromes, flashes_around(aerodromes, [LightningNetwork(flashes)]), strict=True
         ):
