@@ -22,7 +22,7 @@ class FlashIndex:
 
     Places are (n, 3) Earth-centred vectors from `in_space_km`, so no grid, pole or antimeridian matters.
     Distances are straight lines, at most 1.1 m short of the geodesic up to 100 km. A radius is one number,
-    or one for each place, and includes its rim. Rows that count no flash are never found.
+    or one for each place, and includes its rim. A flash's reach is found too, but counts for nothing.
 
     The index knows nothing of time or coverage: `select` the rows first, and ask `sees` before taking
     "none found" for "no lightning".
@@ -36,7 +36,7 @@ class FlashIndex:
 
         if positions_km is None:
             positions_km = in_space_km(flashes.longitude, flashes.latitude)
-        self._counts, self._rows = flashes.count, np.flatnonzero(flashes.count > 0)
+        self._counts, self._rows = flashes.count, np.flatnonzero(flashes.struck)
         self._tree = KDTree(positions_km[self._rows], balanced_tree=False)
 
     def within(self, places_km: Floats, radius_km: ArrayLike) -> list[NDArray[np.intp]]:

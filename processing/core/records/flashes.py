@@ -22,6 +22,7 @@ class Flashes:
     """Single flashes, or counts in windows. Times are POSIX seconds.
 
     Outside `periods` and `area` the absence of flashes says nothing: lightning is unknown there.
+    An instant's row that counts 0 is a place that a flash reached: distances see it, and counts do not.
     """
 
     start_s: Floats  # equal to the end for a single flash
@@ -36,6 +37,11 @@ class Flashes:
     @property
     def watched_until_s(self) -> float:
         return float(self.periods[:, 1].max(initial=-np.inf))
+
+    @property
+    def struck(self) -> Mask:
+        """Marks the rows where there was lightning, which is all but the empty windows."""
+        return (self.count > 0) | (self.start_s == self.end_s)
 
     def sees(self, longitude: ArrayLike, latitude: ArrayLike) -> Mask:
         """Marks the places that the network covers."""

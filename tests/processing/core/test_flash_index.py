@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pyproj
 from hypothesis import example, given, settings
@@ -38,7 +40,6 @@ def test_the_index_agrees_with_the_geodesic_of_pyproj(longitude, latitude, seed)
         true_km = (
             GEOD.inv(np.full(60, east), np.full(60, north), flashes.longitude, flashes.latitude)[2] / 1e3
         )
-        true_km[flashes.count == 0] = np.inf
         surely, perhaps = (np.flatnonzero(true_km <= radius_km + km) for km in (0, TOLERANCE_KM))
         assert set(surely) <= set(within[n]) <= set(perhaps)
         assert flashes.count[surely].sum() <= counts[n] <= flashes.count[perhaps].sum()
@@ -50,11 +51,18 @@ def test_the_index_agrees_with_the_geodesic_of_pyproj(longitude, latitude, seed)
 
 
 def test_a_flash_across_the_antimeridian_is_near_and_its_window_counts_whole():
-    index = FlashIndex(flashes_at([179.99, 0, -179.95], [0, 0, 0], [0, 1, 7]))
+    windows = replace(flashes_at([179.99, 0, -179.95], [0, 0, 0], [0, 1, 7]), end_s=np.full(3, 900.0))
+    index = FlashIndex(windows)
     place = in_space_km(np.array([179.95]), np.array([0.0]))
     assert index.count(place, 15).tolist() == [7]
     distance_km, row = index.nearest(place, 15)
     assert (distance_km.round(2).tolist(), row.tolist()) == ([11.13], [2])  # 0.1 degrees of the equator
+
+
+def test_the_reach_of_a_flash_is_found_but_not_counted():
+    index, place = FlashIndex(flashes_at([0.3, 0.1], [0, 0], [1, 0])), in_space_km(np.zeros(1), np.zeros(1))
+    assert (index.within(place, 15)[0].tolist(), index.nearest(place, 15).row.tolist()) == ([1], [1])
+    assert (index.count(place, 15).tolist(), index.count(place, 40).tolist()) == ([0], [1])
 
 
 def test_the_rim_belongs_to_the_circle():

@@ -6,14 +6,23 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from processing.core.errors import InputError
+from processing.core.geometry.grid import wrap_longitude
 from processing.core.records.flashes import TICK_S, Flashes
-from processing.inputs.readers.netcdf import Variable, attributes, open_netcdf, unpack
+from processing.core.units import Floats
+from processing.inputs.readers.lightning.area import DEGREE_KM
+from processing.inputs.readers.netcdf import Dataset, Variable, attributes, open_netcdf, unpack
 
 MAX_FLASHES = 100_000  # the product allows 630 in a file
+MAX_GROUPS = 2_000_000
+THINNING_KM = 4.0  # half a pixel of the mapper
+_GROUPS = ("group_lon", "group_lat", "group_parent_flash_id", "flash_id")
 _NAME = re.compile(r"GLM-L2-LCFA_(?P<platform>G\d\d)_s(?P<start>\d{14})_e(?P<end>\d{14})")
 _UNITS_S = {"seconds": 1.0, "milliseconds": 1e-3}
+
+Rows = NDArray[np.intp]
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,13 +57,17 @@ def read_header(path: Path) -> GlmFile:
 
 
 def read_flashes(file: GlmFile) -> Flashes:
-    """Reads the flashes, degraded ones too: the flags mark very long or large flashes, not false ones."""
+    """Reads the flashes, degraded ones too: the flags mark very long or large flashes, not false ones.
+
+    Each flash is a row at its centroid. Rows that count 0 follow, for the places that its groups reach.
+    """
     with open_netcdf(file.path) as dataset:
         if (size := dataset["flash_lat"].size) > MAX_FLASHES:
             raise InputError(f"has {size:,} flashes; the limit is {MAX_FLASHES:,} a file")
         longitude, latitude = unpack(dataset["flash_lon"]), unpack(dataset["flash_lat"])
         times_s = _flash_times(dataset["flash_time_offset_of_last_event"])
         nadir = float(unpack(dataset["nominal_satellite_subpoint_lon"]))
+        owners, group_lon, group_lat = _groups(dataset)
     if not abs(nadir) <= 360:
         raise InputError("does not say where its satellite is")
     if (np.abs(times_s - file.end_s) > file.end_s - file.start_s + 60).any():
@@ -63,8 +76,35 @@ def read_flashes(file: GlmFile) -> Flashes:
     times_s = np.nan_to_num(times_s, nan=file.end_s).clip(file.start_s + TICK_S, file.end_s)
     # Files keep coming while the instrument is blind, and then hold nothing for a whole hemisphere.
     periods = np.array([[file.start_s, file.end_s]] if size else []).reshape(-1, 2)
-    flashes = Flashes(times_s, times_s, longitude, latitude, np.ones(size), periods, None, nadir)
+    kept = _thinned(owners, group_lon - longitude[owners], group_lat - latitude[owners], latitude[owners])
+    times_s, count = np.r_[times_s, times_s[owners[kept]]], np.r_[np.ones(size), np.zeros(len(kept))]
+    longitude, latitude = np.r_[longitude, group_lon[kept]], np.r_[latitude, group_lat[kept]]
+    flashes = Flashes(times_s, times_s, longitude, latitude, count, periods, None, nadir)
     return flashes.select((np.abs(latitude) <= 90) & (np.abs(longitude) <= 360))
+
+
+def _groups(dataset: Dataset) -> tuple[Rows, Floats, Floats]:
+    """Returns each group's flash, as its row, and its longitude and latitude. A subset may have none."""
+    if not dataset.variables.keys() >= set(_GROUPS):
+        return np.empty(0, np.intp), np.empty(0), np.empty(0)
+    if (size := max(dataset[name].size for name in _GROUPS)) > MAX_GROUPS:
+        raise InputError(f"has {size:,} groups; the limit is {MAX_GROUPS:,} a file")
+    # The ids are a counter that wraps, so each value is valid, also the one that netCDF takes for a fill.
+    rows = {number: row for row, number in enumerate(np.asarray(dataset["flash_id"][...]).tolist())}
+    parents = np.asarray(dataset["group_parent_flash_id"][...]).tolist()
+    owners = np.array([rows.get(number, -1) for number in parents], np.intp)
+    known = owners >= 0
+    return owners[known], unpack(dataset["group_lon"])[known], unpack(dataset["group_lat"])[known]
+
+
+def _thinned(owners: Rows, east_deg: Floats, north_deg: Floats, latitude: Floats) -> Rows:
+    """Picks each flash's outermost group in each square around its centroid, but for the middle square."""
+    east_deg = wrap_longitude(east_deg) * np.cos(np.radians(latitude))
+    offsets = np.column_stack([east_deg, north_deg]) * (DEGREE_KM / THINNING_KM)
+    outermost_first = np.argsort(-np.hypot(*offsets.T), kind="stable")
+    squares = np.column_stack([np.nan_to_num(offsets).round().astype(int), owners])[outermost_first]
+    squares, first = np.unique(squares, axis=0, return_index=True)
+    return np.sort(outermost_first[first[squares[:, :2].any(axis=1)]])
 
 
 def _flash_times(variable: Variable) -> np.ndarray:

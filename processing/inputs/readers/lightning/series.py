@@ -152,7 +152,7 @@ class LightningSeries:
         read = partial(tables.read_counts if kind == "counts" else tables.read_strokes, path)
         flashes = read()
         window_s = float((flashes.end_s - flashes.start_s).max(initial=0))
-        name = "counts" if window_s else "strokes" if flashes.count.size else "empty"
+        name = "counts" if window_s else "strokes" if len(flashes.periods) else "empty"
         network = self._networks.setdefault(name, _NetworkFiles(True))
         network.window_s = max(network.window_s, window_s)
         if window_s:
@@ -198,7 +198,7 @@ class LightningSeries:
             if is_table and self._coverages and not periods.holds(self._covered, flashes.end_s).all():
                 self._report(FileError(file.path, "rows at times outside the coverage table are left out"))
             around = replace(flashes, area=widened(grid.bounds, LOADED_MARGIN_KM), nadir_longitude=None)
-            return flashes.select(around.sees(flashes.longitude, flashes.latitude) & (flashes.count > 0))
+            return flashes.select(around.sees(flashes.longitude, flashes.latitude) & flashes.struck)
         return None
 
     def _watched(self, network: _NetworkFiles, own: Floats, first_s: float, last_s: float) -> Floats:

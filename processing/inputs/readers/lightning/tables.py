@@ -92,7 +92,8 @@ def _spans(table: Table) -> tuple[Floats, Floats]:
 def _single_flashes(table: Table, times_s: Floats) -> Flashes:
     """Takes each row as an instant. The span from the first row to the last counts as watched."""
     periods = [[times_s.min() - TICK_S, times_s.max()]] if len(table) else []
-    return _flashes(table, times_s, times_s, np.array(periods).reshape(-1, 2))
+    flashes = _flashes(table, times_s, times_s, np.array(periods).reshape(-1, 2))
+    return flashes.select(flashes.count > 0)  # or such a row would pass for a flash's reach
 
 
 def _flashes(table: Table, start_s: Floats, end_s: Floats, periods: Floats) -> Flashes:

@@ -8,9 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from processing.core.flash_index import FlashIndex
 from processing.core.geometry.grid import Box, Grid
+from processing.core.geometry.places import in_space_km
 from processing.core.records.flashes import Flashes
-from processing.inputs.readers.lightning import glm, periods, sources
+from processing.inputs.readers.lightning import glm, periods, sources, tables
 from processing.inputs.readers.lightning.area import overlap
 from processing.inputs.readers.lightning.series import LightningSeries
 from processing.inputs.readers.probe import probe_file
@@ -126,12 +128,45 @@ def test_every_real_glm_file_agrees_with_the_netcdf_library(real_data, tmp_path)
         assert (header.platform, header.start_s) == (renamed.platform, renamed.start_s)
         assert header.end_s == renamed.end_s
         flashes = glm.read_flashes(header)
+        flashes = flashes.select(flashes.count > 0)
         with netCDF4.Dataset(path) as file:
             assert flashes.count.sum() == np.ma.filled(file["flash_count"][...], 0)
             assert flashes.latitude.tolist() == file["flash_lat"][:].tolist()
             offset = file["flash_time_offset_of_last_event"]
             offsets_s = np.asarray(offset[:]) / (1000 if offset.units.startswith("milli") else 1)
         assert flashes.end_s - header.start_s == pytest.approx(offsets_s.clip(0), abs=0.002)
+
+
+def test_every_real_group_is_within_5_km_of_a_row_of_its_time(real_data):
+    for path in sorted((real_data / "lightning-files").glob("*G1[69]*.nc")):
+        flashes = glm.read_flashes(glm.read_header(path))
+        with netCDF4.Dataset(path) as file:
+            groups = in_space_km(*(np.array(file[name][:], float) for name in ("group_lon", "group_lat")))
+        centroids = flashes.select(flashes.count > 0)
+        assert FlashIndex(centroids).nearest(groups, 500).distance_km.max() > 15
+        assert FlashIndex(flashes).nearest(groups, 500).distance_km.max() < 5
+        assert len(flashes.count) < len(groups) / 4
+        assert set(flashes.end_s) == set(centroids.end_s)
+
+
+def test_a_group_belongs_to_its_flash_whatever_its_id_and_reaches_the_series(mapper):
+    path = mapper(0, flashes=2)
+    with netCDF4.Dataset(path, "a") as file:
+        file["flash_lon"][:] = -102, -101
+        file.createDimension("groups", 4)
+        file.createVariable("flash_id", "i2", "n")[:] = 5, -32767  # netCDF's default fill
+        file.createVariable("group_parent_flash_id", "i2", "groups")[:] = -32767, -32767, -32767, 5
+        file.createVariable("group_lon", "f4", "groups")[:] = -101, -101, -101, -102
+        file.createVariable("group_lat", "f4", "groups")[:] = 22.25, 22.24, 22.001, 22
+    flashes = series(path).known_at(at(1), MEXICO)
+    rows = zip(flashes.longitude, flashes.latitude, flashes.count, strict=True)
+    assert sorted(rows) == [(-102, 22, 1), (-101, 22, 1), (-101, 22.25, 0)]
+
+
+def test_a_stroke_that_counts_nothing_is_not_taken_for_the_reach_of_a_flash(tmp_path):
+    rows = "time,lat,lon,flashes\n2026-08-08T12:00Z,22,-102,0\n2026-08-08T12:01Z,23,-102,2\n"
+    (tmp_path / "strokes.csv").write_text(rows)
+    assert tables.read_strokes(tmp_path / "strokes.csv").latitude.tolist() == [23]
 
 
 def test_the_glm_file_that_spans_the_new_year(real_data):
