@@ -5,41 +5,92 @@ from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
+from webapp.aviation.alerts.coverage import covered_by
 from webapp.aviation.alerts.forms import ChannelForm
 from webapp.aviation.alerts.mail import NO_SERVER
-from webapp.aviation.alerts.models import Channel, Notice, new_secret
+from webapp.aviation.alerts.models import DESTINATIONS, Channel, Notice, new_secret
 from webapp.aviation.alerts.sending import send_test
 
 OUTCOME = ["last_success", "last_error", "last_error_at"]
+NO_LINK = "Notices have no link to the airport's page: set CBWATCH_PUBLIC_URL to this installation's address."
+COVERS_NOTHING = "It covers no enabled aerodrome, so it will send nothing."
+
+
+def _covered(channel: Channel) -> list[str]:
+    return list(covered_by(channel).filter(enabled=True).values_list("icao", flat=True))
+
+
+def _destination(channel: Channel) -> tuple[str, ...]:
+    return tuple(getattr(channel, name) for name in DESTINATIONS)
 
 
 @admin.register(Channel)
 class ChannelAdmin(admin.ModelAdmin):
     form = ChannelForm
-    list_display = ["name", "enabled", "working", *OUTCOME]
-    readonly_fields = ["secret", *OUTCOME]
+    list_display = ["name", "sends_by", "follows", "covers", "enabled", "working", "last_success", "problem"]
+    readonly_fields = ["sends_by", "covers", "secret", *OUTCOME]
     filter_horizontal = ["aerodromes", "regions"]
     actions = ["test", "renew_secret"]
 
-    def get_fields(self, request: HttpRequest, obj: Channel | None = None) -> Any:
-        # A webhook's URL is often a credential too, so one who may only view sees neither.
-        trusted = obj is None or self.has_change_permission(request, obj)
-        webhook = ["url", "secret"] if obj and obj.url else ["url"]
-        choice = ["everywhere", "aerodromes", "regions", "states", "enabled"]
-        return ["name", "addresses", *(webhook if trusted else []), *choice, *(OUTCOME if obj else [])]
+    def get_fieldsets(self, request: HttpRequest, obj: Channel | None = None) -> Any:
+        # A URL is often a credential too, so one who may only view sees none.
+        if obj is None or self.has_change_permission(request, obj):
+            destination = [*DESTINATIONS, *(["secret"] if obj and obj.url else [])]
+        else:
+            destination = ["sends_by", "addresses"]
+        groups = {
+            None: ["name", "enabled", *(["covers", *OUTCOME] if obj else [])],
+            "Where to: one of these": destination,
+            "About which aerodromes": ["everywhere", "aerodromes", "regions"],
+            "On a change to": ["levels", "states"],
+        }
+        return [(title, {"fields": fields}) for title, fields in groups.items()]
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        if request.method == "GET" and not settings.CBWATCH_PUBLIC_URL and self.has_view_permission(request):
+            self.message_user(request, NO_LINK, messages.WARNING)
+        return super().changelist_view(request, extra_context)
 
     def save_model(self, request: HttpRequest, obj: Channel, form: Any, change: bool) -> None:
+        if change and Channel.objects.values_list(*DESTINATIONS).get(pk=obj.pk) != _destination(obj):
+            obj.last_success, obj.last_error, obj.last_error_at = None, "", None
         obj.save()
         if obj.addresses and not settings.CBWATCH_SECRET_EMAIL_URL:
             self.message_user(request, NO_SERVER, messages.WARNING)
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        if not _covered(form.instance):
+            self.message_user(request, f"{form.instance}: {COVERS_NOTHING}", messages.WARNING)
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         # The standard page would list every notice, and refuse because nobody may delete one.
         return [str(each) for each in objs], {"channels": len(objs)}, set(), []
 
+    @admin.display
+    def sends_by(self, channel: Channel) -> str:
+        return "webhook" if channel.url else "push or chat" if channel.push_url else "e-mail"
+
+    @admin.display
+    def follows(self, channel: Channel) -> str:
+        return ", ".join(each.replace("_", " ") for each in channel.levels or channel.states)
+
+    @admin.display
+    def covers(self, channel: Channel) -> str:
+        codes = _covered(channel)
+        return f"{len(codes)} aerodromes" if len(codes) > 3 else ", ".join(codes) or "nothing"
+
     @admin.display(boolean=True)
     def working(self, channel: Channel) -> bool | None:
-        return not channel.failing if channel.last_success or channel.last_error else None
+        if self.problem(channel):
+            return False
+        return True if channel.last_success else None
+
+    @admin.display
+    def problem(self, channel: Channel) -> str:
+        if channel.failing:
+            return channel.last_error
+        return "" if _covered(channel) else COVERS_NOTHING
 
     @admin.action(description="Send a test to selected channels", permissions=["change"])
     def test(self, request: HttpRequest, queryset: QuerySet[Channel]) -> None:
@@ -60,9 +111,14 @@ class ChannelAdmin(admin.ModelAdmin):
 
 @admin.register(Notice)
 class NoticeAdmin(admin.ModelAdmin):
-    list_display = ["time", "channel", "icao", "state", "status", "attempts"]
+    list_display = ["time", "channel", "icao", "change", "status", "attempts", "refused"]
     list_filter = ["status", "channel"]
     search_fields = ["icao"]
+
+    @admin.display(description="change to")
+    def change(self, notice: Notice) -> str:
+        name = notice.level if notice.kind == Notice.Kind.LEVEL else notice.get_state_display()
+        return f"{name} (held until {notice.held_until:%H:%M} UTC)" if notice.held_until else name
 
     def has_add_permission(self, request: HttpRequest, obj: Notice | None = None) -> bool:
         return False

@@ -1,10 +1,16 @@
 """Which aerodromes a channel covers."""
 
-from django.db.models import QuerySet
+from datetime import timedelta
 
-from webapp.aviation.aerodromes.models import Aerodrome
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils import timezone
+
+from processing.core.records.aerodrome_report import CbClass, StormState
+from webapp.aviation.aerodromes.models import Aerodrome, Result
 from webapp.aviation.alerts.models import Channel
 from webapp.weather.regions.models import Region
+
+DAY = timedelta(days=1)
 
 
 def covered_by(channel: Channel) -> QuerySet[Aerodrome]:
@@ -16,6 +22,20 @@ def covered_by(channel: Channel) -> QuerySet[Aerodrome]:
 
 
 def watched_by(region: Region) -> set[int]:
-    """Returns the keys of the aerodromes that the region watches."""
-    bounds = region.bounds or region.box
-    return set(Aerodrome.objects.within(*bounds).values_list("pk", flat=True)) if bounds else set()
+    """Returns the keys of the aerodromes in the region's box, and of those others that its data reach.
+
+    The bounds of a projected image also hold places that it never sees.
+    """
+    watched = set(Aerodrome.objects.within(*region.box).values_list("pk", flat=True)) if region.box else set()
+    if region.bounds:
+        newest = region.frames.values_list("time", flat=True).first() or timezone.now()
+        results = Result.objects.filter(
+            aerodrome=OuterRef("pk"), frame__region=region, time__gte=newest - DAY
+        )
+        seen = results.exclude(
+            cb_class=CbClass.UNKNOWN, storm_state=StormState.UNKNOWN, lightning_nearby=None
+        )
+        # One that is too new to have a result gets the benefit of the doubt.
+        others = Aerodrome.objects.within(*region.bounds).filter(Exists(seen) | ~Exists(results))
+        watched.update(others.values_list("pk", flat=True))
+    return watched

@@ -1,18 +1,43 @@
 import re
+from collections.abc import Callable
 from typing import Any
 
 from django import forms
 from django.core.validators import validate_email
 
+from processing.warnings.records import Level
 from webapp.aviation.alerts.errors import DeliveryError
-from webapp.aviation.alerts.models import STATES, all_states
-from webapp.aviation.alerts.webhook import checked_url
+from webapp.aviation.alerts.guard import checked_url
+from webapp.aviation.alerts.models import DESTINATIONS, STATES, all_levels
+from webapp.aviation.alerts.push import service_for
+
+LEVEL_CHOICES = [
+    (Level.LIGHTNING.value, "lightning: stop work. The channel also hears how each stop ends."),
+    (Level.WARNING.value, "warning: get ready to stop"),
+    (Level.WATCH.value, "watch: lightning is possible"),
+    (Level.UNKNOWN.value, "unknown: the data are lost"),
+    (Level.NONE.value, "none: no warning"),
+]
 
 
 class ChannelForm(forms.ModelForm):
-    states = forms.MultipleChoiceField(
-        choices=STATES, initial=all_states, widget=forms.CheckboxSelectMultiple
+    levels = forms.MultipleChoiceField(
+        choices=LEVEL_CHOICES, initial=all_levels, required=False, widget=forms.CheckboxSelectMultiple
     )
+    states = forms.MultipleChoiceField(
+        choices=STATES,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Instead of levels, for programs that read the alert states. They tell of no stop.",
+    )
+
+    class Meta:
+        help_texts = {
+            "push_url": "An Apprise URL, like ntfys://ntfy.sh/TOPIC or tgram://TOKEN/CHAT; "
+            "or the webhook address that Slack, Teams, Discord or Google Chat gave you.",
+            "url": "For your own program. It gets signed JSON.",
+        }
+        widgets = {"addresses": forms.Textarea({"rows": 3})}
 
     def clean_addresses(self) -> str:
         addresses = re.findall(r"[^\s,;]+", self.cleaned_data["addresses"])
@@ -24,19 +49,30 @@ class ChannelForm(forms.ModelForm):
         return "\n".join(dict.fromkeys(addresses))
 
     def clean_url(self) -> str:
-        if url := self.cleaned_data["url"]:
-            try:
-                checked_url(url)
-            except DeliveryError as error:
-                raise forms.ValidationError(str(error)) from None
-        return url
+        return _checked(self.cleaned_data["url"], checked_url)
+
+    def clean_push_url(self) -> str:
+        return _checked(self.cleaned_data["push_url"], service_for)
 
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data
         if self.errors:
             return values
-        if bool(values["addresses"]) == bool(values["url"]):
-            raise forms.ValidationError("Give either e-mail addresses or a webhook URL.")
+        if sum(bool(values[name]) for name in DESTINATIONS) != 1:
+            raise forms.ValidationError(
+                "Give just one of: e-mail addresses, a push or chat URL, a webhook URL."
+            )
         if values["everywhere"] == bool(values["aerodromes"] or values["regions"]):
             raise forms.ValidationError("Either tick all aerodromes, or choose aerodromes or regions.")
+        if bool(values["levels"]) == bool(values["states"]):
+            raise forms.ValidationError("Tick either levels or states.")
         return values
+
+
+def _checked(url: str, check: Callable[[str], object]) -> str:
+    try:
+        if url:
+            check(url)
+    except DeliveryError as error:
+        raise forms.ValidationError(str(error)) from None
+    return url

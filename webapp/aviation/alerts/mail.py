@@ -21,7 +21,7 @@ NO_SERVER = "No mail server is configured: set CBWATCH_EMAIL_URL."
 def send(notice: Notice) -> None:
     """Mails a notice. If only some addresses are refused, it notes them, and a retry goes to them alone."""
     addresses = notice.channel.addresses.split()
-    subject, body = message_for(notice, with_outlook=True)
+    subject, body = message_for(notice, notice.name, with_outlook=True)
     headers = {"Message-ID": f"<{notice.key.hex}@cbwatch.invalid>", "Auto-Submitted": "auto-generated"}
     message = EmailMessage(subject, body, to=addresses, headers=headers)
     waiting = [each for each in addresses if each in notice.refused.split()] or addresses

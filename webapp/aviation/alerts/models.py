@@ -11,6 +11,7 @@ from webapp.weather.regions.models import Frame, Region
 
 STATES = [(state.value, state.replace("_", " ")) for state in AlertState]
 LEVELS = [(level.value, level.value) for level in reversed(Level)]
+DESTINATIONS = ("addresses", "push_url", "url")  # a channel has one of these fields
 BLIND = "+lost"  # after a level in a Watch: its lightning data are lost
 SECRET_PREFIX = "whsec_"
 
@@ -179,9 +180,14 @@ class Notice(models.Model):
         return f"{self.level}{BLIND}" if blind else self.level
 
     @property
-    def ends_stop(self) -> bool:
-        """Whether it settles a stop. One that ran out unwatched stays open."""
+    def settles_stop(self) -> bool:
+        """Whether it is the last word on a stop. One that ran out while data are lost stays open."""
         unsettled = (
             self.level in (Level.LIGHTNING, Level.UNKNOWN) or self.lightning_data == LightningData.LOST
         )
         return self.after_stop and not unsettled
+
+    @property
+    def ends_stop(self) -> bool:
+        """Whether it tells that a stop ended in watched, quiet time."""
+        return self.settles_stop and self.lightning_data == LightningData.OBSERVED

@@ -13,9 +13,9 @@ from django.db import connection
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from webapp.aviation.alerts import mail, webhook
+from webapp.aviation.alerts import mail, push, webhook
 from webapp.aviation.alerts.errors import DeliveryError
-from webapp.aviation.alerts.models import Channel, Notice, Watch
+from webapp.aviation.alerts.models import DESTINATIONS, Channel, Notice, Watch
 
 logger = logging.getLogger(__name__)
 
@@ -112,7 +112,7 @@ def _deliver(notice: Notice, row: QuerySet[Notice]) -> None:
         wait = min(FIRST_WAIT * 2 ** min(notice.attempts, 10), LONGEST_WAIT)
         row.update(due_at=timezone.now() + wait, attempts=notice.attempts + 1, refused=notice.refused)
     if sent or notice.refused:
-        if notice.ends_stop:
+        if notice.settles_stop:
             stops = notice.channel.notices.filter(icao=notice.icao, stop_open=True, id__lt=notice.id)
             stops.update(stop_open=False)
         # A stop that overtook this notice is repeated, so that it has the last word.
@@ -125,11 +125,13 @@ def send_test(channel: Channel) -> bool:
 
 
 def _attempt(notice: Notice) -> bool:
-    """The outcome is noted on the channel."""
+    """Tries once, and notes the outcome on the channel."""
     channel = notice.channel
-    row = Channel.objects.filter(id=channel.id)
+    send = webhook.post if channel.url else push.send if channel.push_url else mail.send
+    # The outcome says nothing of a destination that was entered meanwhile.
+    row = Channel.objects.filter(id=channel.id, **{name: getattr(channel, name) for name in DESTINATIONS})
     try:
-        (webhook.post if channel.url else mail.send)(notice)
+        send(notice)
     except DeliveryError as error:
         logger.warning("alert channel %r: %s", channel.name, error)
         channel.last_error = str(error)[:300]

@@ -27,12 +27,12 @@ LEVEL_HEADLINES: dict[str, str] = {
 FOOTER = "From cbwatch. This is an automatic aid, not an official warning."
 
 
-def message_for(notice: Notice, with_outlook: bool = False) -> tuple[str, str]:
-    """Returns a notice's title and body. One that was never stored is a test."""
+def message_for(notice: Notice, name: str, with_outlook: bool = False) -> tuple[str, str]:
+    """Returns a notice's title and body, given the aerodrome's name. An unstored notice is a test."""
     if not notice.pk:
         return "cbwatch: test", f"This channel works.\n{settings.CBWATCH_PUBLIC_URL}".strip()
     # A line break in a name would start a header of its own.
-    place = " ".join("".join(c if c.isprintable() else " " for c in f"{notice.icao} {notice.name}").split())
+    place = " ".join("".join(c if c.isprintable() else " " for c in f"{notice.icao} {name}").split())
     lines = [*_facts(notice), *(_outlook(notice) if with_outlook else []), "", FOOTER]
     return f"{place}: {_headline(notice)} ({notice.time.astimezone(UTC):%H:%M} UTC)", "\n".join(lines)
 
@@ -70,7 +70,7 @@ def _facts(notice: Notice) -> Iterator[str]:
             yield f"Level: {notice.level}. {notice.level_reason}"
     else:
         yield notice.level_reason
-        if notice.ends_stop and notice.lightning_data == LightningData.OBSERVED:
+        if notice.ends_stop:
             yield "The stop has ended."
         elif notice.after_stop and notice.level != Level.LIGHTNING:
             yield "Do not resume work on this notice: the end of the stop was not observed."

@@ -121,6 +121,13 @@ def hooks(db, settings):
 
 class Inbox(list):
     reply = "250 OK"
+    unknown = ()
+
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if address in self.unknown:
+            return "550 No such user"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
         self.append((envelope.rcpt_tos, message_from_bytes(envelope.content, policy=policy.default)))

@@ -1,7 +1,9 @@
 import pytest
 from django.contrib.auth.models import Permission, User
+from django.utils import timezone
 
-from webapp.aviation.alerts.models import Channel
+from webapp.aviation.alerts.models import Channel, all_levels
+from webapp.weather.regions.models import Region
 
 PAGE = "/admin/alerts/channel/"
 FORM = {"name": "Duty", "everywhere": "on", "states": ["overhead"], "enabled": "on"}
@@ -19,6 +21,7 @@ def test_a_mistake_comes_back_as_the_form(admin_client):
     urls = ["file:///notes", "https://", "http://[", "https://a:b@example.org", "https://example.org:x"]
     mail = {"addresses": "a@example.org"}
     others = [{}, {"addresses": "duty"}, mail | {"url": "https://example.org"}, mail | {"everywhere": ""}]
+    others += [mail | {"levels": ["lightning"]}, mail | {"states": []}, {"push_url": "syslog://"}]
     for values in [{"url": url} for url in urls] + others:
         assert admin_client.post(f"{PAGE}add/", FORM | values).context["errors"], values
 
@@ -47,3 +50,35 @@ def test_a_channel_with_notices_can_be_deleted(admin_client, channel, store):
     assert "EHGG" in admin_client.get("/admin/alerts/notice/").text
     admin_client.post(f"{PAGE}{channel.pk}/delete/", {"post": "yes"})
     assert not Channel.objects.exists()
+
+
+def test_a_new_channel_follows_the_levels(admin_client):
+    form = admin_client.get(f"{PAGE}add/").context["adminform"].form
+    assert form["levels"].value() == all_levels() and not form["states"].value()
+
+
+@pytest.mark.parametrize(("url", "ticked"), [("https://a.invalid/", True), ("https://b.invalid/", False)])
+def test_a_new_destination_loses_the_tick(admin_client, eelde, url, ticked):
+    channel = Channel.objects.create(url="https://a.invalid/", last_success=timezone.now())
+    admin_client.post(f"{PAGE}{channel.pk}/change/", FORM | {"url": url})
+    assert Channel.objects.get().name == "Duty" and bool(Channel.objects.get().last_success) == ticked
+
+
+@pytest.mark.parametrize("deleted", [True, False])
+def test_a_channel_that_covers_nothing_says_so(admin_client, eelde, deleted):
+    region = Region.objects.create(slug="nl", box=[0, 49, 10, 56])
+    Channel.objects.create(name="Duty", last_success=timezone.now()).regions.add(region)
+    assert "icon-no" not in admin_client.get(PAGE).text
+    if deleted:
+        region.delete()
+    else:
+        eelde.enabled = False
+        eelde.save()
+    page = admin_client.get(PAGE).text
+    assert "covers no enabled aerodrome" in page and "icon-no" in page
+
+
+@pytest.mark.parametrize("url", ["", "https://storms.example.org"])
+def test_a_missing_address_of_the_installation_is_named(admin_client, settings, url):
+    settings.CBWATCH_PUBLIC_URL = url
+    assert ("CBWATCH_PUBLIC_URL" in admin_client.get(PAGE).text) == (not url)

@@ -5,7 +5,7 @@ import pytest
 from standardwebhooks import Webhook
 
 from webapp.aviation.aerodromes.models import Aerodrome
-from webapp.aviation.alerts import webhook
+from webapp.aviation.alerts import guard, webhook
 from webapp.aviation.alerts.models import Channel, Notice
 from webapp.aviation.alerts.sending import send_due, send_test
 from webapp.aviation.alerts.tasks import watch_and_send
@@ -93,7 +93,7 @@ def test_a_redirect_is_not_followed(hooks):
 
 
 def test_a_trickling_reply_is_cut_off(hooks, monkeypatch):
-    monkeypatch.setattr(webhook, "TIMEOUT_S", 0.2)
+    monkeypatch.setattr(guard, "TIMEOUT_S", 0.2)
     finished = []
     hook = hooks(200, lambda request: finished.append(request.trickle()))
     assert not send_test(hook.channel) and not finished
@@ -111,7 +111,7 @@ def test_only_global_addresses_are_public():
     private = ["10.0.0.1", "192.168.1.1", "100.64.0.1", "169.254.0.1", "0.0.0.0", "224.0.0.1", "::1", "::"]
     private += ["fd00::1", "fe80::1", "fec0::1", "::ffff:10.0.0.1", "64:ff9b::a00:1", "2002:a00:1::"]
     public = ["93.184.216.34", "2a00::1", "64:ff9b::5db8:d822"]
-    assert list(filter(webhook.is_public, private + public)) == public
+    assert list(filter(guard.is_public, private + public)) == public
 
 
 def test_mail_arrives_and_a_name_cannot_add_a_header(inbox, channel, store):

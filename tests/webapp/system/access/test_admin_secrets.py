@@ -42,6 +42,7 @@ def rows(settings, db):
     feed = Feed.objects.create(region=region, kind="knmi", key="Qz7feed-of-its-own")
     feed.files.create(name="a.h5")
     channel = Channel.objects.create(name="Duty", url="https://hooks.invalid/Qz7hook")
+    Channel.objects.create(name="Ramp", push_url="ntfys://push.invalid/Qz7topic")
     channel.notices.create(icao="EHGG", time=now, due_at=now, state="clear")
     Aerodrome.objects.create(icao="EHGG", latitude=53.1, longitude=6.6)
     MetarReport.objects.create(icao="EHGG", time=now)
