@@ -9,6 +9,7 @@ from rest_framework.negotiation import DefaultContentNegotiation
 from webapp.api.sharing import shared
 from webapp.aviation.board import views as aerodromes
 from webapp.aviation.outlook.views import RegionSkill
+from webapp.aviation.warnings.views import ClosureList, LevelList
 from webapp.system.access import error_pages
 from webapp.system.monitoring.health import health
 from webapp.system.monitoring.metrics import metrics
@@ -31,6 +32,8 @@ api: list[URLPattern | URLResolver] = [
     path("regions/<slug:slug>/sounding/", PointSounding.as_view()),
     path("aerodromes/", shared(aerodromes.AerodromeList.as_view())),
     path("aerodromes/<slug:icao>/", aerodromes.AerodromeDetail.as_view()),
+    path("aerodromes/<slug:icao>/closures/", ClosureList.as_view()),
+    path("levels/", LevelList.as_view()),
     path("tracks/", storms.TrackList.as_view()),
     path("tracks/<slug:id>/", storms.TrackDetail.as_view()),
     path("", include("webapp.aviation.alerts.urls")),

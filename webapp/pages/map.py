@@ -8,6 +8,7 @@ from django.views.decorators.http import require_safe
 
 from processing.core.records.cells import LEADS_MINUTES
 from processing.outputs.images.catalogue import LAYERS, MapLayer
+from processing.warnings.records import MAX_AGE
 from webapp.weather.regions.base_map import base_map_config
 
 
@@ -21,7 +22,7 @@ def map_page(request: HttpRequest) -> HttpResponse:
     config = base_map_config() | {
         "apiUrl": request.path + "api/v1/",
         "tileCredit": settings.CBWATCH_TILE_CREDIT,
-        "maxResultAgeMs": settings.CBWATCH_MAX_AGE.total_seconds() * 1000,
+        "maxResultAgeMs": MAX_AGE.total_seconds() * 1000,
         "placesUrl": static("frontend/places.json"),
         "leads": LEADS_MINUTES,
         "layers": [_layer_config(layer) for layer in LAYERS],

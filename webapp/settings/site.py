@@ -1,6 +1,5 @@
 """The web server and its API."""
 
-from datetime import timedelta
 from logging import LogRecord
 
 from webapp.data_folder import create_data_folder, stored_secret_key
@@ -37,6 +36,7 @@ INSTALLED_APPS = [
     "webapp.intake.feeds",
     "webapp.aviation.alerts",
     "webapp.aviation.outlook",
+    "webapp.aviation.warnings",
     "webapp.weather.upper_air",
     "webapp.weather.radar_sites",
     "webapp.intake.ingestion",
@@ -83,9 +83,6 @@ AUTH_PASSWORD_VALIDATORS = [
 TIME_ZONE = "UTC"
 USE_I18N = False
 
-# An older frame says nothing about a time. It allows for a 15-minute imager and its delivery.
-CBWATCH_MAX_AGE = timedelta(minutes=30)
-
 CBWATCH_TILE_URL = env.CBWATCH_TILE_URL or None
 CBWATCH_TILE_CREDIT = env.CBWATCH_TILE_CREDIT or None
 
@@ -113,7 +110,10 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "ENUM_NAME_OVERRIDES": {"StageEnum": "webapp.weather.storms.models.STAGES"},
+    "ENUM_NAME_OVERRIDES": {
+        "StageEnum": "webapp.weather.storms.models.STAGES",
+        "LevelEnum": "webapp.aviation.warnings.serializers.LEVELS",
+    },
 }
 
 

@@ -1,6 +1,6 @@
 """What is said of one aerodrome in one frame."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
@@ -55,6 +55,14 @@ class Explanation(TypedDict):
     uncalibrated: bool  # whether the model was fitted on other predictors than cbwatch computes
 
 
+class StormPassage(TypedDict):
+    """When one storm is within an aerodrome's circle, in minutes from now."""
+
+    track_id: int
+    arrival_minutes: int
+    clear_minutes: int | None  # None if that takes more than the hour, or its motion is unknown
+
+
 @dataclass(frozen=True)
 class AerodromeReport:
     """Describes one aerodrome in one frame.
@@ -81,3 +89,5 @@ class AerodromeReport:
     clear_minutes: int | None = None  # from now; None too if that takes more than the hour
     gust_hazard: bool | None = None  # of the storms that are there or arrive within the hour
     explanation: Explanation | None = None
+    radius_km: float | None = None  # of the circle that it describes
+    storms: Sequence[StormPassage] | None = None  # those that reach the circle within the hour, soonest first

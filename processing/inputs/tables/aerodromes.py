@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import dropwhile
-from typing import Any
+from typing import Any, NamedTuple
 
 from processing.core.errors import FileError
 from processing.core.records.aerodrome import Aerodrome
@@ -18,6 +18,8 @@ from processing.inputs.tables.table import Table, header_of, plain_lines, read_t
 
 MAX_BYTES = 8 * 2**20
 MAX_RADIUS_KM = 100
+MAX_STOP_NM = math.floor(MAX_RADIUS_KM / NAUTICAL_MILE_KM)
+SAME_PLACE_DEG = 0.5
 ALL_CLEAR_MINUTES = (1, 120)
 ICAO_HEADINGS = ("icao code", "icao id", "station", "station id", "ident", "code", "aerodrome", "id")
 COLUMNS = {
@@ -44,6 +46,12 @@ class ListedAerodrome:
     filled: frozenset[str]  # the fields that the row filled in; the others are looked up or defaults
 
 
+class AirportFacts(NamedTuple):
+    time_zone: str | None = None  # as IANA names it
+    iata: str | None = None
+    town: str | None = None
+
+
 @cache
 def _airports() -> Mapping[str, Any]:
     import airportsdata
@@ -63,6 +71,21 @@ def known_airport(icao: str) -> Aerodrome | None:
         name=airport["name"],
         elevation_m=round(airport["elevation"] * FOOT_M, 1),
     )
+
+
+def airport_facts(icao: str, latitude: float, longitude: float) -> AirportFacts:
+    """Looks up what a list does not hold. A code that is used for some other place has none of it."""
+    airport = _airports().get(icao)
+    if airport is None:
+        return AirportFacts()
+    east_deg = (airport["lon"] - longitude + 180) % 360 - 180
+    if math.hypot(airport["lat"] - latitude, east_deg * math.cos(math.radians(latitude))) > SAME_PLACE_DEG:
+        return AirportFacts()
+    return AirportFacts(airport["tz"] or None, airport["iata"] or None, airport["city"] or None)
+
+
+def stop_radius_in_km(nautical_miles: float) -> float:
+    return round(nautical_miles * NAUTICAL_MILE_KM, 6)
 
 
 def read_aerodromes(source: Source) -> list[Aerodrome]:
@@ -132,13 +155,13 @@ def _fields(table: Table) -> dict[str, list[Any]]:
         elevations_m = within("elevation_m", -500, 9000)
     else:
         elevations_m = [round(feet * FOOT_M, 1) for feet in within("elevation_ft", -1600, 29500)]
-    miles = within("stop_radius_nm", 1, math.floor(MAX_RADIUS_KM / NAUTICAL_MILE_KM))
+    miles = within("stop_radius_nm", 1, MAX_STOP_NM)
     stop_radii_km = within("stop_radius_km", 1, MAX_RADIUS_KM)
     for row, nm in enumerate(miles):
         if _is_filled(nm):
             if _is_filled(stop_radii_km[row]):
                 raise table.error(row, "stop_radius_nm", "stands beside a stop radius in km; give only one")
-            stop_radii_km[row] = round(nm * NAUTICAL_MILE_KM, 6)
+            stop_radii_km[row] = stop_radius_in_km(nm)
     return {
         "name": [" ".join(name.split()) for name in table.texts("name")],
         "latitude": table.latitudes("latitude").tolist(),

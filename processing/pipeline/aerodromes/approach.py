@@ -11,6 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from processing.core.geometry.places import east_and_north, in_space_km
+from processing.core.records.aerodrome_report import StormPassage
 from processing.core.records.cells import LEADS_MINUTES, Cell, Source, Stage
 from processing.core.settings import AerodromeSettings
 from processing.core.units import Floats, Mask
@@ -36,6 +37,7 @@ class Approach(NamedTuple):
     uncertain: bool = False  # a storm of unknown motion is near
     satellite_km: float = math.inf  # to the nearest of the satellite's storms
     gust_hazard: bool | None = None
+    storms: Sequence[StormPassage] = ()
 
 
 class _Storms(NamedTuple):
@@ -58,7 +60,14 @@ def approaches(
         return [Approach()] * len(circles)
     longitude, latitude, radius_km = np.array(circles).T.copy()
     circles_in_space = in_space_km(longitude, latitude), east_and_north(longitude, latitude), radius_km
-    nearest, measures, within, gust_rank = _sweep(*circles_in_space, _storms(cells, time), settings.search_km)
+    storms = _storms(cells, time)
+    nearest, measures, within, gust_rank, passages = _sweep(*circles_in_space, storms, settings.search_km)
+    reaching: list[list[StormPassage]] = [[] for _ in circles]
+    for circle, arrives, storm, clears in sorted(passages):
+        track_id = cells[storm].track_id
+        reaching[circle].append(
+            {"track_id": track_id, "arrival_minutes": arrives, "clear_minutes": _or_none(clears)}
+        )
     distance_km, bearing_deg, satellite_km, unknown_motion_km = measures.T
 
     arrival = np.where(within.any(axis=1), within.argmax(axis=1), -1)
@@ -78,11 +87,11 @@ def approaches(
         np.array([*GUST_RANKS, None])[gust_rank],  # the rank is -1 where no storm arrives
     )
     return [
-        Approach(cells[index].track_id, km, deg, _or_none(arrives), _or_none(clears), unsure, cloud_km, gusts)
+        Approach(cells[index].track_id, km, deg, _or_none(arrives), _or_none(clears), *rest)
         if index >= 0
         else Approach()
-        for index, km, deg, arrives, clears, unsure, cloud_km, gusts in zip(
-            *(c.tolist() for c in columns), strict=True
+        for index, km, deg, arrives, clears, *rest in zip(
+            *(c.tolist() for c in columns), reaching, strict=True
         )
     ]
 
@@ -135,8 +144,12 @@ def _storms(cells: Sequence[Cell], time: datetime) -> _Storms:
 @numba.njit(cache=True, nogil=True)
 def _sweep(
     centres_km: Floats, axes: Floats, radius_km: Floats, storms: _Storms, search_km: float
-) -> tuple[NDArray[np.int64], Floats, Mask, NDArray[np.int64]]:
-    """Returns each circle's nearest storm, its measures, its minutes under a storm, and its gust rank."""
+) -> tuple[NDArray[np.int64], Floats, Mask, NDArray[np.int64], list[tuple[int, int, int, int]]]:
+    """Returns each circle's nearest storm, its measures, its minutes under a storm, and its gust rank.
+
+    Last comes each passage: its circle, minute of arrival, storm, and minute of clearing or -1.
+    """
+    passages = []
     nearest, gust_rank = np.full(len(centres_km), -1), np.full(len(centres_km), -1)
     measures = np.full((len(centres_km), 4), np.inf)
     measures[:, BEARING] = 0
@@ -160,6 +173,7 @@ def _sweep(
                     a, b, c = storms.edges_km[edge, end]
                     flat[edge, 2 * end] = a * east[0] + b * east[1] + c * east[2]
                     flat[edge, 2 * end + 1] = a * north[0] + b * north[1] + c * north[2]
+            arrives, last_within = -1, -1
             for minute in range(MINUTES if moving and reachable else 1):
                 a, b, c = (
                     paths[storm, minute, 0] - x,
@@ -168,12 +182,15 @@ def _sweep(
                 )
                 at = a * east[0] + b * east[1] + c * east[2], a * north[0] + b * north[1] + c * north[2]
                 beyond = at[0] ** 2 + at[1] ** 2 > (radius_km[circle] + storms.extent_km[storm]) ** 2
-                adds_nothing = within[circle, minute] and storms.gust_ranks[storm] <= gust_rank[circle]
-                if minute and (beyond or adds_nothing):
+                if minute and beyond:
                     continue
                 km, towards_east, towards_north = _to_outline(flat[first:last], at[0], at[1])
                 if km <= radius_km[circle]:
                     within[circle, minute] = True
+                    if arrives < 0:
+                        arrives = last_within = minute
+                    elif last_within == minute - 1:
+                        last_within = minute
                     gust_rank[circle] = max(gust_rank[circle], storms.gust_ranks[storm])
                 if minute or km > search_km:
                     continue
@@ -184,7 +201,10 @@ def _sweep(
                     measured[TO_SATELLITE_STORM] = min(measured[TO_SATELLITE_STORM], km)
                 if not moving:
                     measured[TO_UNKNOWN_MOTION] = min(measured[TO_UNKNOWN_MOTION], km)
-    return nearest, measures, within, gust_rank
+            if arrives >= 0:
+                clears = last_within + 1 if moving and last_within + 1 < MINUTES else -1
+                passages.append((circle, arrives, storm, clears))
+    return nearest, measures, within, gust_rank, passages
 
 
 @numba.njit(cache=True, nogil=True)

@@ -75,6 +75,8 @@ def _report(
         arrival_minutes=storm.arrival_minutes,
         clear_minutes=storm.clear_minutes,
         gust_hazard=storm.gust_hazard,
+        radius_km=aerodrome.radius_km,
+        storms=list(storm.storms),
         explanation={
             "inputs": inputs,
             "remarks": list(result.remarks),

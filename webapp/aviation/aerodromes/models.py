@@ -10,7 +10,7 @@ from processing.core.records.aerodrome import Aerodrome as AerodromeRecord
 from processing.core.records.aerodrome_report import AerodromeReport, CbClass, Daylight, Season, StormState
 from processing.core.records.cb_model import CbModel
 from processing.inputs.tables.aerodromes import ALL_CLEAR_MINUTES, MAX_RADIUS_KM, known_airport
-from webapp.weather.regions.models import Frame
+from webapp.weather.regions.models import Frame, Region
 
 # What a list of aerodromes can hold.
 LIST_FIELDS = tuple(field.name for field in fields(AerodromeRecord) if field.name != "model")
@@ -51,6 +51,9 @@ class AerodromeQuerySet(models.QuerySet):
         """Filters by a box. East exceeds west, and may pass 180."""
         along = models.Q(longitude__range=(west, east)) | models.Q(longitude__lte=east - 360)
         return self.filter(along, latitude__range=(south, north))
+
+    def in_region(self, region: Region) -> "AerodromeQuerySet":
+        return self.within(*region.bounds) if region.bounds else self.none()
 
 
 class Aerodrome(models.Model):
@@ -146,6 +149,8 @@ class Result(models.Model):
     arrival_minutes = models.SmallIntegerField(null=True, help_text="From `time`; 0 if a storm is there.")
     clear_minutes = models.SmallIntegerField(null=True, help_text="From `time`.")
     gust_hazard = models.BooleanField(null=True, help_text="Of the storms that reach it within the hour.")
+    radius_km = models.FloatField(null=True, help_text="That it was made for. If empty, its outlook has it.")
+    storms = models.JSONField(null=True, help_text="Each one that reaches the circle within the hour.")
     simulated = models.BooleanField()
 
     class Meta:

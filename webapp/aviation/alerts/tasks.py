@@ -1,13 +1,11 @@
-from django.utils import timezone
-
 from webapp.celery import app
 
 
 @app.task(name="webapp.alerts.tasks.watch_and_send")
 def watch_and_send() -> None:
-    """Notes where frames have stopped, and sends what is due. It may run twice at once."""
-    from webapp.aviation.alerts.recording import record_silence
-    from webapp.aviation.alerts.sending import send_all
+    """Brings the levels up to the clock, and starts sending what is due. It may run twice at once."""
+    from webapp.aviation.alerts.sending import send_soon
+    from webapp.aviation.warnings.evaluation import evaluate
 
-    record_silence(timezone.now())
-    send_all()
+    send_soon()  # in a thread, so that a slow channel holds up no timer
+    evaluate()

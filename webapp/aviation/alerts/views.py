@@ -39,6 +39,5 @@ class AlertList(ListAPIView):
             **{lookup: parameters[name] for name, lookup in LOOKUPS.items() if name in parameters}
         )
         if region := parameters.get("region"):
-            within = Aerodrome.objects.within(*region.bounds) if region.bounds else Aerodrome.objects.none()
-            changes = changes.filter(aerodrome__in=within)
+            changes = changes.filter(aerodrome__in=Aerodrome.objects.in_region(region))
         return changes.select_related("aerodrome")

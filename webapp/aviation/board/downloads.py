@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import islice
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.http import HttpResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
@@ -11,20 +12,36 @@ from processing.core.records.aerodrome_report import AerodromeReport, CbClass
 from processing.outputs.files import csv
 from processing.outputs.files.aerodromes import HEADER, aerodrome_row, slot_xml
 from processing.pipeline.analysis import Input
+from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
 from webapp.aviation.aerodromes.models import Result
+from webapp.aviation.outlook.queries import StoredOutlook, outlooks_for
 from webapp.weather.regions.models import Frame
 
 XML = "application/xml"
+LEAD_COLUMNS = [f"thunderstorm_probability_{lead}" for lead in OUTLOOK_LEADS_MINUTES]
 
 
 def history_csv(icao: str, results: QuerySet[Result]) -> StreamingHttpResponse:
     def lines() -> Iterator[bytes]:
-        yield csv.lines([HEADER])
-        for result in results.order_by("time", "id").iterator():
-            yield csv.lines([aerodrome_row(result.as_report(icao), result.simulated)])
+        yield csv.lines([(*HEADER, "region", "track_id", "radius_km", *LEAD_COLUMNS)])
+        remaining = results.annotate(slug=F("frame__region__slug")).order_by("time", "id").iterator()
+        while chunk := list(islice(remaining, 500)):
+            outlooks = outlooks_for(chunk)
+            yield csv.lines(_row(icao, each, each.slug, outlooks.get(each.pk)) for each in chunk)
 
     headers = {"Content-Disposition": content_disposition_header(True, f"{icao}.csv")}
     return StreamingHttpResponse(lines(), content_type="text/csv", headers=headers)
+
+
+def _row(icao: str, result: Result, slug: str, outlook: StoredOutlook | None) -> tuple[object, ...]:
+    track_id = None if result.nearest_track_id is None else f"{slug}-{result.nearest_track_id}"
+    radius_km = result.radius_km or (outlook.radius_km if outlook else None)
+    leads = (
+        [lead["thunderstorm_probability"] for lead in outlook.leads]
+        if outlook
+        else [None] * len(LEAD_COLUMNS)
+    )
+    return *aerodrome_row(result.as_report(icao), result.simulated), slug, track_id, radius_km, *leads
 
 
 def state_xml(icao: str, state: Result, time: datetime) -> HttpResponse:

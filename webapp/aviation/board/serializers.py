@@ -5,11 +5,13 @@ from rest_framework import serializers
 from rest_framework.validators import UniqueValidator
 
 from processing.core.records.aerodrome_report import Explanation
+from processing.inputs.tables.aerodromes import MAX_STOP_NM, AirportFacts, stop_radius_in_km
 from webapp.api.parameters import Period, Time, UpperCase
 from webapp.aviation.aerodromes.changes import EDITABLE_FIELDS
 from webapp.aviation.aerodromes.models import Aerodrome, MetarReport, Result, StoredModel, validate_icao
 from webapp.aviation.board.replies import METAR_FIELDS
 from webapp.aviation.board.states import STATE_FIELDS
+from webapp.aviation.warnings.serializers import LEVELS, StatusSerializer
 from webapp.weather.radar_sites.serializers import NearbyLayerSerializer
 from webapp.weather.regions.parameters import RegionSlug
 
@@ -21,6 +23,12 @@ class StateParameters(serializers.Serializer):
 
 class ListParameters(StateParameters):
     enabled = serializers.BooleanField(allow_null=True, default=None)
+    search = serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=100,
+        help_text="Words of a code, name, town or IATA code.",
+    )
 
 
 class ReportParameters(serializers.Serializer):
@@ -42,6 +50,12 @@ class LeadSerializer(serializers.Serializer):
     inputs = serializers.ListField(child=serializers.CharField(), help_text="The same, as a list.")
 
 
+class PassageSerializer(serializers.Serializer):
+    track_id = serializers.CharField()
+    arrival_minutes = serializers.IntegerField(help_text="From the result's `time`; 0 if it is there.")
+    clear_minutes = serializers.IntegerField(allow_null=True, help_text="Null if not within the hour.")
+
+
 class ResultSerializer(serializers.ModelSerializer):
     time = serializers.DateTimeField(allow_null=True, help_text="Null if there is no recent result.")
     region = serializers.CharField(allow_null=True)
@@ -49,6 +63,8 @@ class ResultSerializer(serializers.ModelSerializer):
     simulated = serializers.BooleanField(allow_null=True)
     explanation = serializers.SerializerMethodField()
     outlook = LeadSerializer(many=True, allow_null=True)
+    radius_km = serializers.FloatField(allow_null=True, help_text="That the result was made for.")
+    storms = PassageSerializer(many=True, allow_null=True, help_text="Those that reach the circle.")
 
     class Meta:
         model = Result
@@ -74,12 +90,34 @@ class AerodromeSerializer(serializers.ModelSerializer):
     model = serializers.SlugRelatedField(
         slug_field="name", queryset=StoredModel.objects.all(), allow_null=True, required=False
     )
+    stop_radius_nm = serializers.FloatField(
+        write_only=True,
+        required=False,
+        min_value=1,
+        max_value=MAX_STOP_NM,
+        help_text="Sets `stop_radius_km`.",
+    )
+    time_zone = serializers.CharField(read_only=True, allow_null=True)
+    iata = serializers.CharField(read_only=True, allow_null=True)
+    town = serializers.CharField(read_only=True, allow_null=True)
+    level = serializers.ChoiceField(LEVELS, read_only=True)
+    reason = serializers.CharField(read_only=True)
+    status = StatusSerializer(read_only=True)
     state = ResultSerializer(read_only=True)
     metar = MetarSerializer(read_only=True, allow_null=True, help_text="The latest within 2 hours.")
 
     class Meta:
         model = Aerodrome
-        fields = [*EDITABLE_FIELDS, "state", "metar"]
+        fields = [
+            *EDITABLE_FIELDS,
+            "stop_radius_nm",
+            *AirportFacts._fields,
+            "level",
+            "reason",
+            "status",
+            "state",
+            "metar",
+        ]
         extra_kwargs = {"enabled": {"default": True}}
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -88,6 +126,10 @@ class AerodromeSerializer(serializers.ModelSerializer):
         after = copy(self.instance) if isinstance(self.instance, Aerodrome) else Aerodrome()
         if after.icao and attrs.get("icao", after.icao) != after.icao:
             raise serializers.ValidationError({"icao": "The code cannot change; add another aerodrome."})
+        if "stop_radius_nm" in attrs:
+            if attrs.get("stop_radius_km") is not None:
+                raise serializers.ValidationError({"stop_radius_nm": "Give it in km or in NM, not both."})
+            attrs["stop_radius_km"] = stop_radius_in_km(attrs.pop("stop_radius_nm"))
         for name, value in attrs.items():
             setattr(after, name, value)
         after.clean()

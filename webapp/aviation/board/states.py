@@ -1,17 +1,17 @@
 """Finds the aerodromes' states at one time. Without a recent result a state is unknown, never clear."""
 
-import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from types import SimpleNamespace
 from typing import Any
 
-from django.conf import settings
 from django.db.models import F, QuerySet
 
 from processing.core.records.aerodrome_report import CbClass, StormState
+from processing.warnings.alert_state import PRECEDENCE, state_in
+from processing.warnings.records import MAX_AGE
 from webapp.aviation.aerodromes.models import LIST_FIELDS, REPORT_FIELDS, Aerodrome, Result
-from webapp.aviation.alerts.rule import PRECEDENCE, Signs, judge
+from webapp.aviation.warnings.evidence import evidence_of, state_settings
 from webapp.weather.regions.models import Frame, Region
 
 MILDEST_FIRST = (CbClass.UNKNOWN, CbClass.NONE, CbClass.TCU, CbClass.CB)
@@ -25,11 +25,14 @@ DbRow = Any
 
 def states(aerodromes: Sequence[DbRow], time: datetime, region: Region | None) -> dict[str, DbRow]:
     """Returns each state by code, from each region's newest frame. In an overlap the worst counts."""
-    frames = Frame.objects.filter(time__range=(time - settings.CBWATCH_MAX_AGE, time))
+    frames = Frame.objects.filter(time__range=(time - MAX_AGE, time))
     frames = frames.filter(region__in=[region] if region else Region.objects.all())
     newest = dict(frames.order_by("time").values_list("region_id", "id"))
     results = Result.objects.filter(frame__in=newest.values(), aerodrome__in=in_code_range(aerodromes))
-    ranked = sorted(result_rows(results), key=_rank) if len(newest) > 1 else result_rows(results)
+    ranked = list(result_rows(results))
+    if len({each.aerodrome_id for each in ranked}) < len(ranked):
+        by_key = Frame.objects.in_bulk(newest.values())
+        ranked.sort(key=lambda result: _rank(result, by_key[result.frame_id]))
     worst = {each.aerodrome_id: each for each in ranked}
     return {each.icao: worst.get(each.id) or _unknown(each) for each in aerodromes}
 
@@ -39,10 +42,11 @@ def aerodrome_rows(aerodromes: QuerySet[Aerodrome]) -> QuerySet[Aerodrome, DbRow
 
 
 def in_code_range(aerodromes: Sequence[DbRow]) -> QuerySet[Aerodrome]:
-    """Selects from a sorted page's first code to its last. A list of the codes would be a slow query."""
+    """Selects from a page's lowest code to its highest. A list of the codes would be a slow query."""
     if not aerodromes:
         return Aerodrome.objects.none()
-    return Aerodrome.objects.filter(icao__range=(aerodromes[0].icao, aerodromes[-1].icao))
+    codes = [each.icao for each in aerodromes]
+    return Aerodrome.objects.filter(icao__range=(min(codes), max(codes)))
 
 
 def result_rows(results: QuerySet[Result]) -> QuerySet[Result, DbRow]:
@@ -50,14 +54,14 @@ def result_rows(results: QuerySet[Result]) -> QuerySet[Result, DbRow]:
     return named.values_list(*_KEYS, *STATE_FIELDS, "region_slug", named=True)
 
 
-def _rank(result: DbRow) -> tuple[bool, int, int, bool, datetime]:
-    state, _ = judge(Signs(*(getattr(result, name) for name in Signs._fields)), math.nan, 1)
+def _rank(result: DbRow, frame: Frame) -> tuple[bool, int, int, bool, datetime]:
+    state, _ = state_in(evidence_of(frame)[result.aerodrome_id], state_settings().probability)
     severity = MILDEST_FIRST.index(CbClass(result.cb_class))
     return not result.simulated, PRECEDENCE[state], severity, result.arrival_minutes is not None, result.time
 
 
 def _unknown(aerodrome: DbRow) -> DbRow:
-    minutes = settings.CBWATCH_MAX_AGE // timedelta(minutes=1)
+    minutes = MAX_AGE // timedelta(minutes=1)
     basis = f"no result within {minutes} minutes" if aerodrome.enabled else "the aerodrome is disabled"
     row = dict.fromkeys((*_KEYS, *STATE_FIELDS, "region_slug"))
     row.update(cb_class=CbClass.UNKNOWN, storm_state=StormState.UNKNOWN, metar_group="", basis=basis)

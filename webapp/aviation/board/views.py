@@ -17,6 +17,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from processing.warnings.records import Level
 from webapp.api.compression import gzipped
 from webapp.api.paging import PageParameters
 from webapp.api.parameters import query_parameters
@@ -24,6 +25,7 @@ from webapp.aviation.aerodromes.changes import log_change, log_deletion
 from webapp.aviation.aerodromes.models import Aerodrome, MetarReport, Result
 from webapp.aviation.board import downloads
 from webapp.aviation.board.replies import METAR_FIELDS, aerodrome_replies, result_replies
+from webapp.aviation.board.search import matching
 from webapp.aviation.board.serializers import (
     AerodromeHistorySerializer,
     AerodromeSerializer,
@@ -64,8 +66,7 @@ class AerodromeView(GenericAPIView):
             after = serializer.save()
             log_change(self.request.user, before, after, VIA)
             rows = list(aerodrome_rows(Aerodrome.objects.filter(pk=after.pk)))
-        now = timezone.now()
-        (saved,) = aerodrome_replies(rows, states(rows, now, None), now)
+        (saved,) = aerodrome_replies(rows, states(rows, timezone.now(), None), None, None)
         return Response(saved, status.HTTP_200_OK if before else status.HTTP_201_CREATED)
 
 
@@ -81,12 +82,14 @@ class AerodromeList(AerodromeView):
         parameters = query_parameters(ListParameters, request)
         aerodromes, region = Aerodrome.objects.all(), parameters.get("region")
         if region:
-            aerodromes = aerodromes.within(*region.bounds) if region.bounds else aerodromes.none()
+            aerodromes = aerodromes.in_region(region)
         if parameters["enabled"] is not None:
             aerodromes = aerodromes.filter(enabled=parameters["enabled"])
-        page = self.paginate_queryset(aerodrome_rows(aerodromes)) or []
-        time = parameters.get("time") or timezone.now()
-        return self.get_paginated_response(aerodrome_replies(page, states(page, time, region), time))
+        rows, search = aerodrome_rows(aerodromes), parameters.get("search")
+        page = self.paginate_queryset(matching(rows, search) if search else rows) or []
+        time = parameters.get("time")
+        current = states(page, time or timezone.now(), region)
+        return self.get_paginated_response(aerodrome_replies(page, current, time, region))
 
     @extend_schema(responses={201: AerodromeSerializer})
     def post(self, request: Request) -> Response:
@@ -120,7 +123,7 @@ class AerodromeDetail(AerodromeView):
             return downloads.state_xml(
                 aerodrome.icao, stored or Result(basis=current[aerodrome.icao].basis), time
             )
-        (reply,) = aerodrome_replies([aerodrome], current, time)
+        (reply,) = aerodrome_replies([aerodrome], current, parameters.get("time"), parameters.get("region"))
         metars = MetarReport.objects.filter(period, icao=aerodrome.icao).order_by("-time")
         reply["predictors"] = stored.predictors if stored else {}
         history = result_rows(results.order_by("-time", "-id"))[:HISTORY_LENGTH]
@@ -131,7 +134,7 @@ class AerodromeDetail(AerodromeView):
         return Response(reply)
 
     def patch(self, request: Request, icao: str) -> Response:
-        """Changes the fields given, from the next frame on."""
+        """Changes the fields given: the stop rule at once, and the rest from the next frame on."""
         return self._save(self.get_object(), partial=True)
 
     @extend_schema(responses={204: None, 409: OpenApiTypes.OBJECT})
@@ -139,7 +142,7 @@ class AerodromeDetail(AerodromeView):
     def delete(self, request: Request, icao: str) -> Response:
         """Deletes an aerodrome that has no history."""
         aerodrome = self.get_object()
-        if aerodrome.results.exists():
+        if aerodrome.results.exists() or aerodrome.issued.filter(level=Level.LIGHTNING).exists():
             detail = f"{aerodrome.icao} has a history, which would be lost. Set enabled to false instead."
             return Response({"detail": detail}, status.HTTP_409_CONFLICT)
         log_deletion(request.user, aerodrome, VIA)

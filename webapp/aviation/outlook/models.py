@@ -51,6 +51,12 @@ class Forecast(models.Model):
         _check_version(self.format_version)
         return np.frombuffer(self.packed, RECORD).copy()
 
+    def radii_km(self) -> dict[int, float]:
+        """Returns the radius that each outlook was made for, by the aerodrome's primary key."""
+        records = self.records()
+        radii_km = records["radius_km"].astype(float).round(4)
+        return dict(zip(records["aerodrome"].tolist(), radii_km.tolist(), strict=True))
+
 
 class Predictors(models.Model):
     """Holds predictors apart from their forecast, which is read far more often and kept for good."""

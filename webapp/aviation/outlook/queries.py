@@ -26,6 +26,7 @@ class Lead(TypedDict):
 class StoredOutlook(NamedTuple):
     model: str
     leads: list[Lead]  # at 0, 15, 30, 45 and 60 minutes
+    radius_km: float
 
 
 def outlooks_for(results: Iterable[Result]) -> dict[int, StoredOutlook]:
@@ -38,9 +39,9 @@ def outlooks_for(results: Iterable[Result]) -> dict[int, StoredOutlook]:
         wanted.setdefault(result.frame_id, {})[result.aerodrome_id] = result.pk
     found = {}
     for forecast in Forecast.objects.filter(pk__in=wanted):
-        keys, records = wanted[forecast.pk], forecast.records()
+        keys, records, radii_km = wanted[forecast.pk], forecast.records(), forecast.radii_km()
         for aerodrome, leads in leads_in(records[np.isin(records["aerodrome"], list(keys))]).items():
-            found[keys[aerodrome]] = StoredOutlook(forecast.model, leads)
+            found[keys[aerodrome]] = StoredOutlook(forecast.model, leads, radii_km[aerodrome])
     return found
 
 

@@ -13,6 +13,7 @@ from processing.core.units import CLOCK_ERROR, iso_time
 from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.readers.errors import once_each
 from processing.pipeline.stopwatch import Stopwatch
+from webapp.intake.ingestion.levels import LevelRecorder
 from webapp.intake.ingestion.store import Target, store_scene
 from webapp.weather.radar_sites.recording import StoredProfiles, store_profiles
 from webapp.weather.regions.models import SLUG_RULE, Frame, Region, validate_slug
@@ -42,15 +43,22 @@ class Ingestion:
         """Yields each new frame once it is committed."""
         if self._grid is None:
             return
-        watch = Stopwatch()
+        times, watch = self._catalogue.times, Stopwatch()
+        levels = LevelRecorder(self._target.live, self._catalogue.lightning, self._grid, times)
         for scene in self._catalogue.scenes(self._grid, after=self._after):
             if scene.time > timezone.now() + CLOCK_ERROR and not self._accepts_future_frames():
                 break
             if frame := store_scene(self._target, scene, watch):
+                levels.add(frame)
                 yield frame
             else:
                 self._skipped.append(scene.time)
             watch = Stopwatch()
+        if self._skipped:
+            levels.catch_up(
+                self._frames.filter(time__range=(times[0].replace(microsecond=0), times[-1])).first()
+            )
+        levels.finish()
         if self._skipped:
             self._report_skipped({time.replace(microsecond=0) for time in self._skipped})
 

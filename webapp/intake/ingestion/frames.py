@@ -97,10 +97,10 @@ def write_files(frame: Frame, slug: str, files: FrameFiles, previous: Frame | No
     products.write(frame, slug, files.packed_products, previous)
 
 
-def write_rows(frame: Frame, rows: FrameRows, watch: Stopwatch, *, live: bool = False) -> None:
+def write_rows(frame: Frame, rows: FrameRows, watch: Stopwatch) -> None:
     """Saves the frame and all that hangs on it, in the caller's transaction and with the region locked.
 
-    A frame that has a primary key replaces what is stored under it. Only a `live` one can send notices.
+    A frame that has a primary key replaces what is stored under it.
     """
     if frame.pk:
         frame.cells.all().delete()
@@ -115,7 +115,7 @@ def write_rows(frame: Frame, rows: FrameRows, watch: Stopwatch, *, live: bool = 
         rows.motion.frame = frame
         rows.motion.save(force_insert=True)
     save_forecast(frame, rows.outlooks, rows.aerodromes, rows.flashes, rows.models)
-    save_results(frame, rows.reports, live=live)
+    save_results(frame, rows.reports)
     watch.lap("storing")
     frame.step_seconds["storing"], frame.stored_at = round(watch.seconds["storing"], 4), timezone.now()
     frame.save(update_fields=["step_seconds", "stored_at"])

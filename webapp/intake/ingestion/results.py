@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from processing.core.records import aerodrome as record
 from processing.core.records.aerodrome_report import AerodromeReport
 from webapp.aviation.aerodromes.models import REPORT_FIELDS, Aerodrome, Result
-from webapp.aviation.alerts.recording import record_changes
 from webapp.weather.regions.models import Frame
 
 
@@ -16,13 +15,12 @@ def watched_aerodromes(bounds: tuple[float, float, float, float]) -> list[record
     return [each.as_record(each.model.parsed() if each.model else None) for each in aerodromes]
 
 
-def save_results(frame: Frame, reports: Iterable[AerodromeReport], live: bool = False) -> None:
+def save_results(frame: Frame, reports: Iterable[AerodromeReport]) -> None:
     """Saves the reports in the frame's transaction, but for aerodromes deleted during the analysis."""
     ids = dict(Aerodrome.objects.values_list("icao", "id"))
     Result.objects.bulk_create(
         [_result(frame, ids[report.icao], report) for report in reports if report.icao in ids]
     )
-    record_changes(frame, live)
 
 
 def _result(frame: Frame, aerodrome_id: int, report: AerodromeReport) -> Result:

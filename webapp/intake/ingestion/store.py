@@ -93,7 +93,7 @@ def _store_after(
         with transaction.atomic():
             frame.region = _lock_region(snapshot, target, state)
             states.drop(snapshot.previous)
-            write_rows(frame, rows, watch, live=target.live)
+            write_rows(frame, rows, watch)
             # If the commit is interrupted it may yet have succeeded, so from here on the files stay.
             on_failure.pop_all()
     states.cache(frame, state)

@@ -7,7 +7,6 @@ from django.db import transaction
 from django.db.models import Q
 
 from processing.pipeline.stopwatch import Stopwatch
-from webapp.aviation.alerts.recording import mend_changes_after
 from webapp.intake.ingestion import states
 from webapp.intake.ingestion.frames import FrameRows, write_rows
 from webapp.weather.regions.models import Frame, Region
@@ -36,7 +35,6 @@ def replace_frames(region: Region, frames: Sequence[Frame], rows: Iterable[Frame
         frame.region = region
         write_rows(frame, its_rows, Stopwatch())
         touched |= {cell.track_id for cell in its_rows.cells}
-    mend_changes_after(frames[-1])
     for track_id in touched:
         _summarise_track(track_id)
     _mend_links(region, start, end)

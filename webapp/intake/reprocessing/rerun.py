@@ -15,6 +15,7 @@ from processing.core.records.state import State
 from processing.core.units import iso_time
 from processing.inputs.readers.catalogue import Catalogue
 from processing.pipeline.stopwatch import Stopwatch
+from webapp.aviation.warnings.state_changes import mend_states
 from webapp.intake.ingestion import states
 from webapp.intake.ingestion.frames import prepare_frame, write_files
 from webapp.intake.reprocessing.replacement import replace_frames
@@ -70,6 +71,7 @@ class Rerun:
                 previous = frame
             states.write(self.frames[-1], region.slug, renumbered_state(state, numbers))
             replace_frames(region, self.frames, (renumbered_rows(each, numbers) for each in _unpickled(rows)))
+        mend_states(self.frames)
 
     def _analyse(
         self, matches: TrackMatches, files: IO[bytes], rows: IO[bytes]

@@ -75,7 +75,11 @@ def renumbered_rows(rows: FrameRows, numbers: dict[int, int]) -> FrameRows:
         cell.split_from = cell.split_from and renumbered(cell.split_from)
         cell.merged_from = list(map(renumbered, cell.merged_from))
     reports = [
-        replace(report, nearest_track_id=report.nearest_track_id and numbers[report.nearest_track_id])
+        replace(
+            report,
+            nearest_track_id=report.nearest_track_id and numbers[report.nearest_track_id],
+            storms=[{**each, "track_id": numbers[each["track_id"]]} for each in report.storms or ()],
+        )
         for report in rows.reports
     ]
     return rows._replace(reports=reports)

@@ -1,6 +1,5 @@
 from datetime import datetime, timedelta
 
-from django.conf import settings
 from django.core.files.storage import default_storage
 from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
@@ -13,6 +12,7 @@ from rest_framework.exceptions import NotFound
 from rest_framework.generics import ListAPIView, RetrieveAPIView
 
 from processing.core.units import iso_time
+from processing.warnings.records import MAX_AGE
 from webapp.api.compression import gzipped
 from webapp.api.parameters import Period, query_parameters
 from webapp.weather.regions import tiles
@@ -37,7 +37,7 @@ def frame_at(slug: str, time: datetime | None) -> Frame:
     """Finds the newest frame in the 30 minutes up to the time, or of all without one. Else raises a 404."""
     frames = Frame.objects.filter(region=Subquery(Region.objects.filter(slug=slug).values("id")))
     if time:
-        frames = frames.filter(time__range=(time - settings.CBWATCH_MAX_AGE, time))
+        frames = frames.filter(time__range=(time - MAX_AGE, time))
     if frame := frames.first():
         return frame
     get_object_or_404(Region, slug=slug)

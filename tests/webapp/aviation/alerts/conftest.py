@@ -12,11 +12,14 @@ from django.db import transaction
 from django.utils import timezone
 
 from processing.core.records.aerodrome_report import AerodromeReport, CbClass, StormState
+from processing.inputs.readers.lightning.series import LightningSeries
 from processing.pipeline.outlook.probabilities import AerodromeOutlook
 from webapp.aviation.aerodromes.models import Aerodrome
 from webapp.aviation.alerts.models import Channel, all_states
 from webapp.aviation.outlook.active_models import models_for
 from webapp.aviation.outlook.recording import save_forecast
+from webapp.aviation.warnings.state_changes import record_past_states
+from webapp.intake.ingestion.levels import LevelRecorder
 from webapp.intake.ingestion.results import save_results
 from webapp.weather.regions.models import Frame, Region
 
@@ -72,7 +75,13 @@ def store(eelde, clock):
             leads = (None, 0.0, chance, 0.0, 0.0), ("satellite",) * 5, np.zeros((5, 1))
             outlooks = [AerodromeOutlook(frame.time, eelde.icao, *leads)]
             save_forecast(frame, outlooks, [eelde.as_record()], None, models_for(slug, simulated))
-        save_results(frame, reports, live=live)
+        save_results(frame, reports)
+        frame.stored_at = timezone.now()
+        frame.save()
+        if live:
+            LevelRecorder(live, LightningSeries([], print), None, [frame.time]).add(frame)
+        else:
+            record_past_states(frame)
         return frame
 
     return store

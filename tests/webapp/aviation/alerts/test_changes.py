@@ -8,12 +8,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from processing.core.records.aerodrome_report import CbClass, StormState
+from processing.warnings.alert_state import PRECEDENCE, StateSettings, alert_state, state_in
+from processing.warnings.records import Evidence
 from webapp.aviation.aerodromes.models import Aerodrome
 from webapp.aviation.alerts.models import Change, Channel, Notice
-from webapp.aviation.alerts.recording import mend_changes_after, record_silence
-from webapp.aviation.alerts.rule import SEVERITY, AlertState, Finding, Signs, held, judge
 from webapp.aviation.board.states import states
+from webapp.aviation.warnings.evaluation import evaluate
+from webapp.aviation.warnings.state_changes import mend_states
 from webapp.weather.regions.models import Region
+
+START = datetime(2026, 8, 6, tzinfo=UTC)
 
 
 def history():
@@ -25,18 +29,19 @@ def told():
 
 
 def test_clear_needs_data_and_no_sign_of_a_storm():
-    cases = [Signs(*each, None) for each in product(CbClass, StormState, [True, False, None], [None, 40])]
-    clear = {signs[:3] for signs in cases if judge(signs, 0, 0.5)[0] == "clear"}
+    cases = product(CbClass, StormState, [True, False, None], [None, 40])
+    frames = {case: Evidence(START, *case[:2], 15, None, case[3], case[2]) for case in cases}
+    clear = {case[:3] for case, frame in frames.items() if state_in(frame, 0.5).state == "clear"}
     assert clear == set(product(["NONE", "TCU"], ["clear"], [False, None]))
 
 
 @settings(derandomize=True, max_examples=50, deadline=None)
-@given(st.lists(st.sampled_from(AlertState), min_size=1, max_size=30))
+@given(st.lists(st.sampled_from(["clear", "approaching", "overhead"]), min_size=1, max_size=30))
 def test_a_state_rises_at_once_and_then_lasts_the_hold(seen):
-    start = datetime(2026, 8, 6, tzinfo=UTC)
-    findings = [Finding(start + timedelta(minutes=5 * n), state, "") for n, state in enumerate(seen)]
-    ranks = [SEVERITY[held(findings[: n + 1], timedelta(minutes=30)).state] for n in range(len(seen))]
-    assert all(min(ranks[n : n + 6]) >= SEVERITY[state] for n, state in enumerate(seen))
+    frames = [Evidence(START + timedelta(minutes=5 * n), "NONE", state, 15) for n, state in enumerate(seen)]
+    held = [alert_state([frames[: n + 1]], None, each.time, StateSettings()) for n, each in enumerate(frames)]
+    ranks = [PRECEDENCE[each.state] for each in held]
+    assert all(min(ranks[n : n + 6]) >= PRECEDENCE[state] for n, state in enumerate(seen))
 
 
 @pytest.mark.parametrize("step", [5, 15])
@@ -72,19 +77,24 @@ def test_a_slower_region_does_not_undo_a_newer_warning(store, channel):
 
 def test_data_are_lost_once_when_frames_stop_and_found_when_they_resume(store, channel, clock):
     store(0, "clear")
-    record_silence(clock(30))
+    clock(30)
+    evaluate()
     assert told() == []
-    record_silence(clock(31))
-    record_silence(clock(32))
+    clock(31)
+    evaluate()
+    clock(32)
+    evaluate()
     store(25, "clear", late=10)
-    record_silence(clock(36))
+    clock(36)
+    evaluate()
     assert history() == ["clear", "data_lost", "clear"] and told() == ["data_lost", "clear"]
 
 
 def test_a_disabled_aerodrome_loses_no_data(store, channel, clock):
     store(0, "clear")
     Aerodrome.objects.update(enabled=False)
-    record_silence(clock(60))
+    clock(60)
+    evaluate()
     assert told() == []
 
 
@@ -92,7 +102,8 @@ def test_a_disabled_aerodrome_loses_no_data(store, channel, clock):
 def test_a_replay_is_recorded_and_sends_nothing(store, channel, clock, way):
     store(0, "clear", **way)
     store(5, "overhead", **way)
-    record_silence(clock(500))
+    clock(500)
+    evaluate()
     assert history() == ["clear", "overhead"] and told() == []
 
 
@@ -106,7 +117,8 @@ def test_reprocessing_neither_doubles_changes_nor_drops_notices(store, channel, 
     day = {0: "clear", 15: "approaching", 30: "overhead", 45: "clear", 60: "clear"}
     for minute, state in day.items():
         store(minute, state)
-    record_silence(clock(91))
+    clock(91)
+    evaluate()
     before = list(Change.objects.values_list("time", "state")), told()
     for minute, state in list(day.items())[1:]:
         store(minute, state, live=False, late=95 - minute)
@@ -124,7 +136,7 @@ def test_a_storm_that_reprocessing_removes_leaves_no_change_behind(store):
 def test_a_storm_that_reprocessing_adds_ends_after_the_range(store, clock):
     for minute in range(0, 90, 15):
         store(minute, "clear")
-    mend_changes_after(store(15, "overhead", live=False, late=90))
+    mend_states([store(15, "overhead", live=False, late=90)])
     assert history() == ["clear", "overhead", "clear"] and Change.objects.first().time == clock(45)
 
 

@@ -3,7 +3,7 @@ from datetime import timedelta
 
 from webapp.aviation.alerts import mail, webhook
 from webapp.aviation.alerts.models import Change, Notice
-from webapp.aviation.alerts.recording import mend_changes_after
+from webapp.aviation.warnings.state_changes import mend_states
 
 
 def states():
@@ -22,7 +22,7 @@ def test_an_alert_rises_at_half_and_falls_only_below_three_tenths(store, setting
 def test_reprocessing_follows_a_raised_state_beyond_the_hold(store):
     for minute in range(0, 150, 15):
         store(minute, "clear", live=False, chance=0.4 if minute < 90 else 0.1)
-    mend_changes_after(store(15, "clear", live=False, chance=0.9))
+    mend_states([store(15, "clear", live=False, chance=0.9)])
     assert states() == ["clear", "approaching", "clear"]
 
 

@@ -1,0 +1,107 @@
+"""Asks the rule about the live aerodromes whose stored status may be out of date. It writes nothing."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from hashlib import sha256
+from typing import NamedTuple
+
+from processing.core.records.aerodrome import Aerodrome as AerodromeRecord
+from processing.warnings.flashes import flashes_around, history_for
+from processing.warnings.records import Status
+from processing.warnings.rule import rule
+from webapp.aviation.aerodromes.models import Aerodrome
+from webapp.aviation.warnings.evidence import (
+    evidence_by_aerodrome,
+    evidence_span,
+    frames_between,
+    state_settings,
+)
+from webapp.aviation.warnings.models import LiveStatus, Run
+from webapp.weather.lightning.models import Batch, Source
+from webapp.weather.lightning.queries import networks_at
+from webapp.weather.regions.models import Frame, Region
+
+_RING = ("latitude", "longitude", "radius_km", "stop_radius_km", "all_clear_minutes")
+
+
+class Stored(NamedTuple):
+    logged_at: datetime
+    status: Status
+
+
+@dataclass(frozen=True)
+class LiveInputs:
+    """What the live statuses rest on at one moment."""
+
+    now: datetime
+    run: Run
+    stored: dict[int, Stored]
+    aerodromes: dict[int, AerodromeRecord]  # the enabled ones
+    frames: list[Frame]
+    digest: str
+
+    def due(self) -> list[int]:
+        """Returns the primary keys of the aerodromes to evaluate."""
+        if self.digest != self.run.inputs:
+            return list(self.aerodromes)
+        due = ((pk, each.status.next_due) for pk, each in self.stored.items())
+        return [pk for pk, time in due if time and time <= self.now and pk in self.aerodromes]
+
+
+def live_inputs(now: datetime, run: Run) -> LiveInputs:
+    """Reads the run first and the data last, so that a digest never claims more than was evaluated."""
+    rows = tuple(Aerodrome.objects.filter(enabled=True).order_by("id").values_list("id", "icao", *_RING))
+    aerodromes, rings = _records(rows)
+    frames = list(frames_between(now - evidence_span(), now, simulated=False))
+    inputs = rings, [(frame.pk, frame.stored_at) for frame in frames], _lightning(), state_settings()
+    return LiveInputs(now, run, _stored(run.version), aerodromes, frames, _digest(inputs))
+
+
+def assess(live: LiveInputs, due: Collection[int], seen: Collection[int] = ()) -> dict[int, Status]:
+    """Returns the statuses of those that are live: that were before, that lightning data reach, or `seen`."""
+    if not due:
+        return {}
+    records, settings = [live.aerodromes[pk] for pk in due], state_settings()
+    around = flashes_around(records, networks_at(live.now, history_for(records)))
+    evidence, found = evidence_by_aerodrome(live.frames), {}
+    for pk, record, flashes in zip(due, records, around, strict=True):
+        stored = live.stored.get(pk)
+        watched = any(each.rows.size or (each.covers and each.watched.periods) for each in flashes)
+        if stored or watched or pk in seen:
+            previous = stored.status if stored else None
+            found[pk] = rule(record, evidence.get(pk, ()), flashes, previous, live.now, settings)
+    return found
+
+
+def _lightning() -> list[object]:
+    """Returns something that changes whenever `networks_at` has news."""
+    feeds = Region.objects.filter(feeds__enabled=True).order_by("feeds__id")
+    # Not only the highest key: on PostgreSQL a batch can commit after a later one.
+    batches = Batch.objects.order_by("-id").values_list("id", flat=True)[:100]
+    return [
+        list(feeds.values_list("bounds", "box", "feeds__id", "feeds__options")),
+        list(Source.objects.order_by("id").values_list()),
+        list(batches),
+    ]
+
+
+@lru_cache(maxsize=1)
+def _records(rows: tuple[tuple, ...]) -> tuple[dict[int, AerodromeRecord], str]:
+    records = {pk: AerodromeRecord(icao, **dict(zip(_RING, ring, strict=True))) for pk, icao, *ring in rows}
+    return records, _digest(rows)
+
+
+def _stored(version: str) -> dict[int, Stored]:
+    return _read_stored(version) if version else _read_stored.__wrapped__(version)
+
+
+@lru_cache(maxsize=1)
+def _read_stored(version: str) -> dict[int, Stored]:
+    """The rows change only together with the live run's version."""
+    return {pk: Stored(*rest) for pk, *rest in LiveStatus.objects.statuses("pk", *Stored._fields[:-1])}
+
+
+def _digest(value: object) -> str:
+    return sha256(repr(value).encode()).hexdigest()

@@ -1,0 +1,78 @@
+"""Reads the warning rule's evidence from the frames' stored results and outlooks."""
+
+from collections import defaultdict
+from datetime import datetime, timedelta
+from functools import lru_cache
+
+from django.conf import settings
+from django.db.models import QuerySet
+
+from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.aerodrome_report import CbClass, StormState
+from processing.warnings.alert_state import StateSettings
+from processing.warnings.records import MAX_AGE, Evidence
+from webapp.aviation.aerodromes.models import Result
+from webapp.aviation.outlook.models import Forecast
+from webapp.aviation.outlook.queries import leads_in
+from webapp.weather.regions.models import Frame
+
+CACHED_FRAMES = 256  # an hour's, of twenty regions
+
+
+def state_settings() -> StateSettings:
+    return StateSettings(settings.CBWATCH_ALERT_HOLD, settings.CBWATCH_ALERT_PROBABILITY)
+
+
+def evidence_span() -> timedelta:
+    """Returns the age of the oldest frame that can bear on a status."""
+    return MAX_AGE + max(settings.CBWATCH_ALERT_HOLD, MAX_AGE)
+
+
+def frames_between(start: datetime, end: datetime, simulated: bool) -> QuerySet[Frame]:
+    """Selects the frames of all regions, oldest first."""
+    regions = Frame.region.get_queryset()  # so that the index on region and time serves
+    frames = Frame.objects.filter(region__in=regions, time__range=(start, end), simulated=simulated)
+    return frames.order_by("time", "id").only("region", "time", "inputs", "stored_at")
+
+
+def evidence_of(frame: Frame) -> dict[int, Evidence]:
+    """Returns a frame's evidence by the aerodrome's primary key. Do not change it: it is cached."""
+    return _read(frame, frame.stored_at)
+
+
+def evidence_by_aerodrome(frames: list[Frame]) -> dict[int, list[Evidence]]:
+    found = defaultdict(list)
+    for frame in frames:
+        for pk, evidence in evidence_of(frame).items():
+            found[pk].append(evidence)
+    return found
+
+
+@lru_cache(maxsize=CACHED_FRAMES)
+def _read(frame: Frame, stored_at: datetime) -> dict[int, Evidence]:
+    """`stored_at` tells a reprocessed frame from the one that it replaced."""
+    forecast = Forecast.objects.filter(pk=frame.pk).first()
+    outlooks, radii_km = (leads_in(forecast.records()), forecast.radii_km()) if forecast else ({}, {})
+    lightning_only = bool(frame.inputs) and not frame.has_images
+    rows = Result.objects.filter(frame=frame).values_list(
+        *("aerodrome", "cb_class", "storm_state", "radius_km", "predictors__peak_dbz"),
+        *("arrival_minutes", "nearest_distance_km", "lightning_nearby"),
+    )
+    found = {}
+    for pk, cb_class, storm_state, radius_km, peak_dbz, arrival_minutes, distance_km, lightning in rows:
+        leads = outlooks.get(pk, [])
+        found[pk] = Evidence(
+            frame.time,
+            CbClass(cb_class),
+            StormState(storm_state),
+            radius_km or radii_km.get(pk, Aerodrome.radius_km),
+            arrival_minutes,
+            distance_km,
+            lightning,
+            radar=peak_dbz is not None,
+            outlook=tuple(lead["thunderstorm_probability"] for lead in leads),
+            satellite_outlook=bool(leads) and all("satellite" in lead["inputs"] for lead in leads),
+            lightning_only=lightning_only,
+            region=str(frame.region_id),
+        )
+    return found
