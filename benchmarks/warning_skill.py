@@ -1,0 +1,166 @@
+"""Scores the warnings of `cbwatch track` beside the airports' ring rule, on days that no model was fitted on.
+
+Run from the checkout: python -m benchmarks.warning_skill DATA
+"""
+
+import argparse
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from benchmarks.skill import SCORED, files_of, fit
+from processing.core.geometry.places import in_space_km
+
+EUROPE_BOX, EUROPE_SCORED = (4, 46, 16, 56), range(21, 31)
+RINGS_BEYOND_KM, WIDE_RING = (5, 10, 15, 25, 35), 3
+MINUTE = pd.Timedelta(minutes=1)
+
+
+class Counts(NamedTuple):
+    """Of the cases: a point, every 10 minutes, with no flash within the stop radius for 30."""
+
+    hits: int
+    misses: int
+    false_alarms: int
+
+    @property
+    def raised(self) -> int:
+        return self.hits + self.false_alarms
+
+    @property
+    def csi(self) -> float:
+        return self.hits / sum(self)
+
+    def __str__(self) -> str:
+        pod, far = self.hits / (self.hits + self.misses), self.false_alarms / max(self.raised, 1)
+        return f"POD {pod:.3f}  FAR {far:.3f}  CSI {self.csi:.3f}  raised {self.raised}"
+
+
+class WarningScores(NamedTuple):
+    warning: Counts
+    watch: Counts
+    best_ring: Counts
+    wide_ring: Counts  # 25 km beyond the stop radius
+    warned_share: float  # of the stops that began under a warning
+    lead_minutes: float  # the median, of those
+    changes_a_day: float  # for each point
+
+
+def strokes_of(data: Path, days: Iterable[int]) -> list[Path]:
+    tables = (data / f"europe-strokes/lightning/2021-06-{day:02}.csv" for day in days)
+    return [data / "europe-strokes/lightning-coverage.csv", *filter(Path.exists, tables)]
+
+
+def utc(column: pd.Series) -> pd.Series:
+    return pd.to_datetime(column, utc=True, format="ISO8601")
+
+
+def score(
+    files: Sequence[Path], points: pd.DataFrame, changes: pd.DataFrame, radius_km: float
+) -> WarningScores:
+    """Takes the coverage table first among the files. It reads the flashes without cbwatch's readers."""
+    flashes = pd.concat(pd.read_csv(path) for path in files[1:] if path.suffix == ".csv")
+    flashes = flashes.set_index(utc(flashes["time" if "time" in flashes else "time_end"])).sort_index()
+    watched = pd.Series(False, pd.date_range(flashes.index[0].floor("h"), flashes.index[-1], freq="min"))
+    for start, end in pd.read_csv(files[0]).iloc[:, :2].apply(utc).itertuples(index=False):
+        watched[start:end] = True
+    enough = watched.rolling(30).mean() >= 0.8
+    times = watched.index[enough & enough.shift(-30, fill_value=False) & (watched.index.minute % 10 == 0)]
+    places_km = in_space_km(points.longitude.to_numpy(), points.latitude.to_numpy())
+    flashes_km = in_space_km(flashes.longitude.to_numpy(), flashes.latitude.to_numpy())
+
+    def nearest_km(after: int, until: int) -> np.ndarray:
+        firsts, lasts = (flashes.index.searchsorted(times + n * MINUTE, "right") for n in (after, until))
+        return np.array(
+            [KDTree(flashes_km[a:b]).query(places_km)[0] for a, b in zip(firsts, lasts, strict=True)]
+        )
+
+    case, event = nearest_km(-30, 0) > radius_km, nearest_km(0, 30) <= radius_km
+
+    def counts(yes: np.ndarray) -> Counts:
+        return Counts(*(int((case & each).sum()) for each in (yes & event, ~yes & event, yes & ~event)))
+
+    recent_km = nearest_km(-20, 0)
+    rings = [counts(recent_km <= radius_km + beyond) for beyond in RINGS_BEYOND_KM]
+    changes = changes.assign(time=utc(changes.time))
+    levels = changes.drop_duplicates(["time", "icao"], keep="last").pivot(
+        index="time", columns="icao", values="level"
+    )
+    levels = levels.ffill().reindex(times, method="ffill")[points.icao]
+    before = changes.groupby("icao").shift()
+    stops = (changes.level == "lightning") & before.level.notna()
+    warned = stops & (before.level == "warning")
+    days = (changes.time.max() - changes.time.min()) / pd.Timedelta(days=1)
+    return WarningScores(
+        counts(levels.isin(["warning", "lightning"]).to_numpy()),
+        counts(levels.isin(["watch", "warning", "lightning"]).to_numpy()),
+        max(rings, key=lambda ring: ring.csi),
+        rings[WIDE_RING],
+        warned.sum() / max(stops.sum(), 1),
+        ((changes.time - before.time)[warned] / MINUTE).median(),
+        (len(changes) - len(points)) / len(points) / days,
+    )
+
+
+def run(
+    files: Sequence[Path],
+    options: Sequence[object],
+    radius_km: float = 15,
+    given: Sequence[Path] | None = None,
+) -> WarningScores:
+    """Tracks the files, or only those `given`, at the points beside the first, and scores the result."""
+    points = pd.read_csv(files[0].with_name("points.csv")).assign(stop_radius_km=radius_km)
+    with TemporaryDirectory() as folder:
+        points.to_csv(listed := Path(folder, "points.csv"), index=False)
+        words = ["track", *(given or files), *options, "--aerodromes", listed, "--output", folder]
+        subprocess.run([sys.executable, "-m", "cbwatch", *map(str, words)], check=True, capture_output=True)
+        return score(files, points, pd.read_csv(Path(folder, "warnings.csv")), radius_km)
+
+
+def europe(data: Path, radius_km: float = 15) -> WarningScores:
+    return run(strokes_of(data, EUROPE_SCORED), ["--bbox", *EUROPE_BOX], radius_km)
+
+
+def mexico(data: Path, outlook: Path, delay: int = 0, radius_km: float = 15, only: str = "") -> WarningScores:
+    """With `only`, cbwatch gets just the files with that suffix."""
+    files = files_of(data / "mexico", SCORED)
+    options = ["--outlook-model", outlook, "--detector-model", outlook, "--image-delay", delay]
+    return run(files, options, radius_km, [path for path in files if path.suffix == only])
+
+
+def report(name: str, scores: WarningScores) -> None:
+    warning, watch, best, wide, warned, lead_minutes, changes = scores
+    print(f"{name}\n  warning    {warning}: {warning.csi / best.csi:.2f} times the best ring's CSI")
+    print(f"  watch      {watch}: {watch.hits / wide.hits:.2f} of the wide ring's hits", end="")
+    print(f", raised {watch.raised / wide.raised:.2f} as often\n  best ring  {best}\n  wide ring  {wide}")
+    print(
+        f"  {warned:.0%} of stops warned, {lead_minutes:.0f} minutes ahead; {changes:.1f} changes a day",
+        flush=True,
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument(
+        "--outlook", type=Path, help="fitted on 6 to 12 August; by default it is fitted first"
+    )
+    arguments = parser.parse_args()
+    with TemporaryDirectory() as scratch:
+        data = arguments.data
+        outlook = arguments.outlook or fit(data / "mexico", Path(scratch, "outlook.json"))
+        report("Europe", europe(data))
+        report("Mexico", mexico(data, outlook))
+        report("Mexico, images 5 minutes late", mexico(data, outlook, delay=5))
+        report("Mexico, images 15 minutes late", mexico(data, outlook, delay=15))
+        report("Mexico, 5 NM", mexico(data, outlook, radius_km=9.26))
+        report("Mexico, lightning alone", mexico(data, outlook, only=".csv"))
+        report("Mexico, images alone", mexico(data, outlook, only=".nc"))
+        report("Europe, 5 NM", europe(data, 9.26))
