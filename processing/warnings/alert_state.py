@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from processing.core.records.aerodrome_report import CbClass, StormState
@@ -50,6 +51,7 @@ def _held(evidence: Sequence[Evidence], threshold: float, now: datetime, hold: t
     return worst
 
 
+@lru_cache(maxsize=2**14)  # each frame is asked again and again during the hold
 def state_in(frame: Evidence, threshold: float) -> StateFinding:
     """Returns what one frame says by itself, given the probability of lightning that counts."""
     if frame.storm_state == StormState.OVERHEAD:

@@ -114,9 +114,9 @@ class LightningSeries:
         ends_s = [*spans.ravel(), *(time.timestamp() for time in image_times)]
         covered, margin_s = self._covered, 0 if image_times else QUIET_MARGIN_S
         if ends_s:
-            covered = covered[
-                (covered[:, 1] > min(ends_s) - margin_s) & (covered[:, 0] < max(ends_s) + margin_s)
-            ]
+            reaching_in = (covered[:, 1] > min(ends_s)) & (covered[:, 0] < max(ends_s))
+            close_by = (covered[:, 0] >= min(ends_s) - margin_s) & (covered[:, 1] <= max(ends_s) + margin_s)
+            covered = covered[reaching_in | close_by]
             covered = covered.clip(min(ends_s), max(ends_s)) if image_times else covered
         times_s, step_s = [np.empty(0)], step.total_seconds()
         for network in self._networks.values():
