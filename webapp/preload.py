@@ -12,6 +12,8 @@ from pkgutil import walk_packages
 import numba
 from PIL import Image
 
+from processing.inputs.tables.aerodromes import known_airport
+
 # Those that our functions import when they run, and what the libraries then import likewise.
 LIBRARIES = """
     airportsdata apprise bs4 contourpy eccodes h5netcdf.legacyapi matplotlib.backends.backend_agg
@@ -31,6 +33,7 @@ def preload() -> None:
     installed = [name for name in EXTRAS.split() if find_spec(name.partition(".")[0])]
     for name in LIBRARIES.split() + installed:
         import_module(name)
+    known_airport("")  # reads the list, for which the first notice would wait
     Image.preinit()
     numba.njit(lambda: 0)()  # it imports half of itself for its first function
     gc.freeze()  # or every full collection would walk through them, and hold up a request

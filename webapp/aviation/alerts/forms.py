@@ -5,24 +5,20 @@ from typing import Any
 from django import forms
 from django.core.validators import validate_email
 
-from processing.warnings.records import Level
 from webapp.aviation.alerts.errors import DeliveryError
 from webapp.aviation.alerts.guard import checked_url
-from webapp.aviation.alerts.models import DESTINATIONS, STATES, all_levels
+from webapp.aviation.alerts.models import DESTINATIONS, LEVELS, STATES, all_levels
 from webapp.aviation.alerts.push import service_for
-
-LEVEL_CHOICES = [
-    (Level.LIGHTNING.value, "lightning: stop work. The channel also hears how each stop ends."),
-    (Level.WARNING.value, "warning: get ready to stop"),
-    (Level.WATCH.value, "watch: lightning is possible"),
-    (Level.UNKNOWN.value, "unknown: the data are lost"),
-    (Level.NONE.value, "none: no warning"),
-]
 
 
 class ChannelForm(forms.ModelForm):
     levels = forms.MultipleChoiceField(
-        choices=LEVEL_CHOICES, initial=all_levels, required=False, widget=forms.CheckboxSelectMultiple
+        choices=LEVELS,
+        initial=all_levels,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Lightning: stop work. Warning: get ready to stop. Watch: lightning is possible. Unknown: "
+        "data are lost. A channel that is told of a stop always hears how it ends.",
     )
     states = forms.MultipleChoiceField(
         choices=STATES,

@@ -72,12 +72,12 @@ class Watch(models.Model):
 
     aerodrome = models.OneToOneField(Aerodrome, models.CASCADE, primary_key=True)
     state = models.CharField(max_length=16, choices=STATES)
-    seen_at = models.DateTimeField(null=True, help_text="The time of its newest live frame.")
     waiting_state = models.CharField(max_length=16, default="")
     state_due_at = models.DateTimeField(null=True)
     level = models.CharField(max_length=16, default="")
     waiting_level = models.CharField(max_length=16, default="")
     level_due_at = models.DateTimeField(null=True)
+    stop_unwatched = models.BooleanField(default=False, help_text="A stop ran out, with no all clear since.")
 
     def __str__(self) -> str:
         return self.state
@@ -144,6 +144,7 @@ class Notice(models.Model):
     icao = models.CharField("ICAO code", max_length=4)
     name = models.CharField(max_length=100, blank=True)
     time = models.DateTimeField()
+    time_zone = models.CharField(max_length=64, default="")
     state = models.CharField(max_length=16, choices=STATES)
     previous = models.CharField(max_length=16, choices=STATES, null=True)
     reason = models.CharField(max_length=200)
@@ -154,6 +155,7 @@ class Notice(models.Model):
     all_clear_at = models.DateTimeField("earliest all clear", null=True)
     stop_open = models.BooleanField(default=False, help_text="The channel has yet to hear how it ended.")
     after_stop = models.BooleanField(default=False, help_text="It follows a stop that was still open.")
+    ends_stop = models.BooleanField(default=False, help_text="That stop ended in watched, quiet time.")
     outlook = models.JSONField(default=list, help_text="The probability of lightning at each lead.")
     status = models.CharField(max_length=16, choices=Status, default=Status.PENDING)
     attempts = models.PositiveSmallIntegerField(default=0)
@@ -181,13 +183,6 @@ class Notice(models.Model):
 
     @property
     def settles_stop(self) -> bool:
-        """Whether it is the last word on a stop. One that ran out while data are lost stays open."""
-        unsettled = (
-            self.level in (Level.LIGHTNING, Level.UNKNOWN) or self.lightning_data == LightningData.LOST
-        )
-        return self.after_stop and not unsettled
-
-    @property
-    def ends_stop(self) -> bool:
-        """Whether it tells that a stop ended in watched, quiet time."""
-        return self.settles_stop and self.lightning_data == LightningData.OBSERVED
+        """Whether it is the last word on a stop: it ended, or no network is left that could see it end."""
+        abandoned = self.lightning_data == LightningData.NOT_OBSERVED and self.level != Level.LIGHTNING
+        return self.ends_stop or (self.after_stop and abandoned and self.level != Level.UNKNOWN)

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from copy import copy
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cache, partial
 from uuid import uuid4
 
 from django.db import transaction
 from django.utils import timezone
 
+from processing.inputs.tables.aerodromes import airport_facts
+from processing.warnings.flashes import GRACE_S
 from processing.warnings.records import MAX_AGE, AlertState, Level, LightningData, Status
 from webapp.aviation.aerodromes.models import Aerodrome, Result
 from webapp.aviation.alerts.coverage import covered_by
@@ -19,7 +21,8 @@ from webapp.aviation.outlook.queries import Lead, outlooks_for
 
 LOSSES = (AlertState.DATA_LOST, Level.UNKNOWN)
 CALM = (AlertState.CLEAR, Level.NONE)
-WATCH_FIELDS = ["state", "waiting_state", "state_due_at", "level", "waiting_level", "level_due_at"]
+WATCH_FIELDS = [field.name for field in Watch._meta.fields if not field.primary_key]
+ON_TIME = timedelta(seconds=GRACE_S)  # after the earliest all clear, which waits for the data that prove it
 
 
 def announce(changes: Sequence[tuple[Aerodrome, Status, Status | None]]) -> None:
@@ -33,13 +36,15 @@ def announce(changes: Sequence[tuple[Aerodrome, Status, Status | None]]) -> None
     now = timezone.now()
     watches = Watch.objects.in_bulk([aerodrome.pk for aerodrome, _, _ in changes])
     frames_overdue = cache(partial(frames_overdue_at, now))
-    drafts: list[tuple[int, Notice]] = []
+    drafts: list[tuple[Aerodrome, Notice]] = []
     withdrawn: dict[str, list[str]] = {kind: [] for kind in Notice.Kind}
     for aerodrome, status, before in changes:
         watch = watches.setdefault(aerodrome.pk, Watch(aerodrome=aerodrome))
+        watch.stop_unwatched = _is_stop_unwatched(watch, status, before)
         announced = {kind: watch.announced(kind, now) for kind in Notice.Kind.values}
         for kind, last in announced.items():
             draft = _draft(kind, aerodrome, status, announced, now)
+            draft.ends_stop = _is_watched_lull(status) and not watch.stop_unwatched
             due_at = getattr(watch, f"{kind}_due_at")
             if due_at and due_at > now:
                 withdrawn[kind].append(aerodrome.icao)
@@ -55,7 +60,7 @@ def announce(changes: Sequence[tuple[Aerodrome, Status, Status | None]]) -> None
                 watch.note(kind, last, draft.news, draft.due_at)
             else:
                 watch.note(kind, draft.news)
-            drafts.append((aerodrome.pk, draft))
+            drafts.append((aerodrome, draft))
     Watch.objects.bulk_create(
         watches.values(), update_conflicts=True, unique_fields=["aerodrome"], update_fields=WATCH_FIELDS
     )
@@ -63,6 +68,22 @@ def announce(changes: Sequence[tuple[Aerodrome, Status, Status | None]]) -> None
         Notice.objects.filter(kind=kind, icao__in=codes, held_until__gt=now).delete()
     if drafts and any(notice.due_at <= now for notice in _store(drafts, now)):
         transaction.on_commit(send_soon, robust=True)
+
+
+def _is_watched_lull(status: Status) -> bool:
+    observed = status.lightning_data == LightningData.OBSERVED
+    return observed and status.level not in (Level.LIGHTNING, Level.UNKNOWN)
+
+
+def _is_stop_unwatched(watch: Watch, status: Status, before: Status | None) -> bool:
+    """Only `none` proves quiet time by itself: `watch` and `warning` also stand just after a gap."""
+    if status.level == Level.NONE and _is_watched_lull(status):
+        return False
+    if watch.level != Level.LIGHTNING:
+        return watch.stop_unwatched
+    if before is None or before.all_clear_at is None or before.lightning_data != LightningData.OBSERVED:
+        return True
+    return not _is_watched_lull(status) or status.time > before.all_clear_at + ON_TIME
 
 
 def _draft(
@@ -99,21 +120,25 @@ def _overdue_at(
     return frames_overdue(before is None).get(aerodrome.pk)
 
 
-def _store(drafts: list[tuple[int, Notice]], now: datetime) -> list[Notice]:
+def _store(drafts: list[tuple[Aerodrome, Notice]], now: datetime) -> list[Notice]:
     stops = Notice.objects.filter(stop_open=True, icao__in={draft.icao for _, draft in drafts})
     open_stops = set(stops.values_list("channel", "icao"))
     notices = []
     for channel in Channel.objects.filter(enabled=True).prefetch_related("aerodromes", "regions"):
         covered = set(covered_by(channel).values_list("pk", flat=True))
-        for pk, draft in drafts:
+        for aerodrome, draft in drafts:
             after_stop = draft.kind == Notice.Kind.LEVEL and (channel.pk, draft.icao) in open_stops
-            if after_stop or (pk in covered and _wants(channel, draft)):
+            if after_stop or (aerodrome.pk in covered and _wants(channel, draft)):
                 notice = copy(draft)
                 notice.channel, notice.key, notice.after_stop = channel, uuid4(), after_stop
-                notices.append((pk, notice))
-    outlooks = _outlooks({pk for pk, _ in notices}, now)
-    for pk, notice in notices:
-        notice.outlook = outlooks.get(pk, [])
+                notice.ends_stop &= after_stop
+                notices.append((aerodrome, notice))
+    outlooks = _outlooks({aerodrome.pk for aerodrome, _ in notices}, now)
+    for aerodrome, notice in notices:
+        notice.outlook = outlooks.get(aerodrome.pk, [])
+        notice.time_zone = (
+            airport_facts(aerodrome.icao, aerodrome.latitude, aerodrome.longitude).time_zone or ""
+        )
     return Notice.objects.bulk_create(notice for _, notice in notices)
 
 

@@ -10,12 +10,14 @@ from threading import Thread
 from uuid import uuid4
 
 from django.db import connection
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from processing.warnings.records import AlertState, Level
 from webapp.aviation.alerts import mail, push, webhook
 from webapp.aviation.alerts.errors import DeliveryError
 from webapp.aviation.alerts.models import DESTINATIONS, Channel, Notice, Watch
+from webapp.aviation.warnings.models import Run
 
 logger = logging.getLogger(__name__)
 
@@ -78,11 +80,21 @@ def _next(pending: QuerySet[Notice]) -> Notice | None:
     """A stop waits for nothing. Of the rest only the oldest is ever claimed, which keeps their order among
     any number of senders. A held loss, or a retry for a refused address, holds up none of them."""
     now = timezone.now()
+    pending = pending.exclude(_in_doubt(now))
     due = pending.filter(due_at__lte=now)
     if stop := due.filter(stop_open=True).order_by("attempts", "id").first():
         return stop
     oldest = pending.filter(stop_open=False, refused="").exclude(held_until__gt=now).first()
     return oldest if oldest and oldest.due_at <= now else due.exclude(refused="").first()
+
+
+def _in_doubt(now: datetime) -> Q:
+    """Good news waits while a loss of data is held, and while the levels are not up to the clock."""
+    clear = Q(kind=Notice.Kind.STATE, state=AlertState.CLEAR)
+    calm = Q(kind=Notice.Kind.LEVEL, level=Level.NONE) | Q(ends_stop=True)
+    if not Run.objects.filter(region=None, simulated=False, valid_until__lt=now).exists():
+        calm &= Q(icao__in=Watch.objects.filter(level_due_at__gt=now).values("aerodrome__icao"))
+    return calm | (clear & Q(icao__in=Watch.objects.filter(state_due_at__gt=now).values("aerodrome__icao")))
 
 
 def _later(notice: Notice) -> QuerySet[Notice]:

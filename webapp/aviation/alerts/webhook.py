@@ -30,7 +30,7 @@ def post(notice: Notice) -> None:
 
 
 def _event(notice: Notice) -> tuple[str, dict[str, Any]]:
-    local = local_time(notice.icao, notice.time)
+    local = local_time(notice.time_zone, notice.time)
     data = {
         "icao": notice.icao,
         "name": notice.name,

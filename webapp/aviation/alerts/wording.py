@@ -7,7 +7,6 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from django.conf import settings
 
-from processing.inputs.tables.aerodromes import _airports
 from processing.warnings.records import AlertState, Level, LightningData
 from webapp.aviation.alerts.models import Notice
 
@@ -42,11 +41,11 @@ def page_url(icao: str) -> str | None:
     return f"{settings.CBWATCH_PUBLIC_URL}/aerodromes/{icao}/" if settings.CBWATCH_PUBLIC_URL else None
 
 
-def local_time(icao: str, time: datetime) -> datetime | None:
+def local_time(zone: str, time: datetime) -> datetime | None:
     """Returns the time in the aerodrome's zone, if that is known."""
     try:
-        return time.astimezone(ZoneInfo(_airports()[icao]["tz"]))
-    except (KeyError, ValueError, ZoneInfoNotFoundError):
+        return time.astimezone(ZoneInfo(zone)) if zone else None
+    except ZoneInfoNotFoundError:
         return None
 
 
@@ -78,17 +77,17 @@ def _facts(notice: Notice) -> Iterator[str]:
             yield f"The {notice.previous_level} has not been lifted: the danger may remain."
         changed = notice.previous_level not in ("", notice.level)
         yield f"Level: {notice.level}" + (f" (before: {notice.previous_level})" if changed else "")
-    yield f"Time: {notice.time.astimezone(UTC):%Y-%m-%d} {_clock(notice.icao, notice.time)}"
+    yield f"Time: {notice.time.astimezone(UTC):%Y-%m-%d} {_clock(notice.time_zone, notice.time)}"
     if notice.all_clear_at:
         # Rounded up, so that the minute shown is never too early.
         minute = datetime.fromtimestamp(60 * math.ceil(notice.all_clear_at.timestamp() / 60), UTC)
-        yield f"Earliest all clear: {_clock(notice.icao, minute)}. Each new flash puts it off."
+        yield f"Earliest all clear: {_clock(notice.time_zone, minute)}. Each new flash puts it off."
     if url := page_url(notice.icao):
         yield url
 
 
-def _clock(icao: str, time: datetime) -> str:
-    local = local_time(icao, time)
+def _clock(zone: str, time: datetime) -> str:
+    local = local_time(zone, time)
     return f"{time.astimezone(UTC):%H:%M} UTC" + (f" ({local:%H:%M} local)" if local else "")
 
 

@@ -13,6 +13,7 @@ from webapp.aviation.alerts.models import Channel, Notice, all_levels, all_state
 from webapp.aviation.alerts.notices import announce
 from webapp.aviation.alerts.sending import send_due
 from webapp.aviation.alerts.wording import message_for
+from webapp.aviation.warnings.models import Run
 from webapp.weather.regions.models import Region
 
 
@@ -103,6 +104,44 @@ def test_a_stop_is_followed_to_its_end_whatever_the_channel_chose(hook, change):
     texts = ["\n".join(message_for(each, "")) for each in Notice.objects.order_by("id")[1:]]
     assert ["Do not resume" in text for text in texts] == [True, True, False]
     assert ["all clear" in text or "has ended" in text for text in texts] == [False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("steps", "ended"),
+    [
+        ([(30, "watch")], True),
+        ([(30, "watch"), (31, "warning")], True),
+        ([(30, "warning", "lost")], False),
+        ([(30, "none", "not_observed")], False),
+        (
+            [(30, "unknown", "lost"), (40, "watch")],
+            False,
+        ),  # the data are back, and have watched no quiet time
+        ([(300, "watch")], False),  # after a restart
+    ],
+)
+def test_only_watched_quiet_time_ends_a_stop(hook, change, steps, ended):
+    play(hook, change, (0, "lightning"))
+    for step in steps:
+        change(*step)
+    heard(hook)
+    assert json.loads(hook.got[-1][2])["data"]["ends_stop"] == ended
+    assert ("Do not resume" in message_for(Notice.objects.latest("id"), "")[1]) != ended
+
+
+def test_a_late_all_clear_waits_while_data_are_lost(hook, change):
+    play(hook, change, (0, "lightning"))
+    change(30, "none")
+    assert play(hook, change, (31, "unknown", "lost")) == ["lightning"]
+    assert play(hook, change, (32, "none")) == ["lightning", "none"]
+
+
+def test_a_late_all_clear_waits_for_the_first_evaluation_after_a_restart(hook, change, clock):
+    play(hook, change, (0, "lightning"))
+    change(30, "none")
+    Run.objects.create(simulated=False, valid_until=clock(31))
+    clock(300)
+    assert heard(hook) == ["lightning"]
 
 
 def test_the_end_of_a_stop_outlasts_a_long_failure_and_a_change_of_cover(hook, change, clock):

@@ -1,0 +1,29 @@
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("alerts", "0002_levels"),
+    ]
+
+    operations = [
+        migrations.RemoveField(
+            model_name="watch",
+            name="seen_at",
+        ),
+        migrations.AddField(
+            model_name="notice",
+            name="ends_stop",
+            field=models.BooleanField(default=False, help_text="That stop ended in watched, quiet time."),
+        ),
+        migrations.AddField(
+            model_name="notice",
+            name="time_zone",
+            field=models.CharField(default="", max_length=64),
+        ),
+        migrations.AddField(
+            model_name="watch",
+            name="stop_unwatched",
+            field=models.BooleanField(default=False, help_text="A stop ran out, with no all clear since."),
+        ),
+    ]
