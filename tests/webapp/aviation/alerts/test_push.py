@@ -52,6 +52,7 @@ def offline(monkeypatch):
 def stop(url, name="Eelde"):
     channel, now = Channel.objects.create(name="Ramp", push_url=url), timezone.now()
     fields = {"kind": "level", "level": "lightning", "level_reason": "Lightning within 5 NM."}
+    fields["time_zone"] = "Europe/Amsterdam"
     return channel.notices.create(icao="EHGG", name=name, time=now, due_at=now, all_clear_at=now, **fields)
 
 
