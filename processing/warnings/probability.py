@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import tee
 
+from processing.core.records.aerodrome import Aerodrome
 from processing.warnings.flashes import LocalFlashes
 from processing.warnings.model import FittedLevels, WarningModel, combined_predictors, outlook_predictors
 from processing.warnings.predictors import flash_predictors
@@ -28,15 +29,17 @@ def weighed_until(flashes: LocalFlashes, now_s: float) -> float:
 
 
 def level_by_flashes(
-    flashes: LocalFlashes, evidence: Sequence[Evidence], radius_km: float, now_s: float, model: WarningModel
+    flashes: LocalFlashes,
+    evidence: Sequence[Evidence],
+    aerodrome: Aerodrome,
+    now_s: float,
+    model: WarningModel,
 ) -> Level:
     """Returns the level from one network's flashes, and from the satellite's outlook where there is one."""
-    if (
-        not flashes.rows.size
-        and max((each or 0 for frame in evidence[-3:] for each in frame.outlook), default=0) < CALM
-    ):
+    outlooks = (each or 0 for frame in evidence[-3:] for each in frame.outlook)
+    if not flashes.rows.size and max(outlooks, default=0) < CALM:
         return Level.NONE
-    return _held(_flash_estimates(flashes, evidence, radius_km, now_s, model))
+    return _held(_flash_estimates(flashes, evidence, aerodrome, now_s, model))
 
 
 def level_by_outlook(evidence: Sequence[Evidence], radius_km: float, model: WarningModel) -> Level | None:
@@ -55,13 +58,23 @@ def level_by_outlook(evidence: Sequence[Evidence], radius_km: float, model: Warn
 
 
 def _flash_estimates(
-    flashes: LocalFlashes, evidence: Sequence[Evidence], radius_km: float, now_s: float, model: WarningModel
+    flashes: LocalFlashes,
+    evidence: Sequence[Evidence],
+    aerodrome: Aerodrome,
+    now_s: float,
+    model: WarningModel,
 ) -> Iterator[Estimate]:
-    """Goes back in time from the newest data, over the hold or at least one report."""
+    """Goes back from the newest data over the hold, or one report, but not past the last all clear."""
+    radius_km, last_s = (
+        aerodrome.stop_km,
+        flashes.strikes_s[flashes.strikes_s <= now_s].max(initial=-math.inf),
+    )
     until_s, step_s = weighed_until(flashes, now_s), max(STEP_S, flashes.watched.interval_s)
     newest_s = max(until_s, evidence[-1].time.timestamp() if evidence else 0)
     for step in range(max(int(HOLD_S / step_s), 1) + 1):
         time_s = until_s - step * step_s
+        if step and time_s < last_s + 60 * aerodrome.all_clear_minutes:
+            return
         values = flash_predictors(flashes.rows, time_s, radius_km)
         logit, levels = model.flashes.network.logit_of_one(values), model.flashes
         for frame in reversed(evidence):

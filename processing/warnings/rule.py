@@ -95,6 +95,8 @@ def rule(
             *_watch_findings(aerodrome, data, watching, quiet, bool(images)),
         ]
         level, reason = max(findings, key=lambda finding: finding.level.rank)
+        if level == Level.NONE and any(each[-1].storm_state == StormState.OVERHEAD for each in images):
+            reason += " A storm cloud is overhead, with little sign of lightning."
     reason = f"{reason} {_WITHOUT_LIGHTNING.get(data, '')}".strip()
 
     state = alert_state(regions, previous and previous.state, now, settings)
@@ -148,7 +150,7 @@ def _flash_findings(
     for network in flashes:
         if now_s < network.watched.lost_s and (network.covers or network.rows.size):
             for evidence in images or [()]:
-                level = level_by_flashes(network, evidence, aerodrome.stop_km, now_s, model)
+                level = level_by_flashes(network, evidence, aerodrome, now_s, model)
                 if level != Level.NONE:
                     yield Finding(
                         level, f"{prospect(level, aerodrome)}{_sign(nearest, aerodrome, bool(images))}."
@@ -164,11 +166,7 @@ def _sign(nearest: NearbyFlash | None, aerodrome: Aerodrome, with_images: bool) 
 
 def _radar_findings(images: Sequence[Sequence[Evidence]], now: datetime) -> Iterator[Finding]:
     """What images add where lightning is observed. The fitted probability holds the satellite's part."""
-    for evidence in images:
-        if evidence[-1].radar:
-            yield storm_finding(evidence, now)
-        elif evidence[-1].storm_state == StormState.OVERHEAD:
-            yield Finding(Level.WATCH, "A storm is overhead.")
+    return (storm_finding(evidence, now) for evidence in images if evidence[-1].radar)
 
 
 def _image_findings(
