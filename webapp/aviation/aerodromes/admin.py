@@ -5,6 +5,7 @@ from django.contrib import admin
 from django.contrib.admin.models import LogEntry
 from django.core.exceptions import PermissionDenied
 from django.db.models import Count, QuerySet
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.urls import URLPattern, path
@@ -14,7 +15,7 @@ from processing.core.errors import InputError
 from processing.inputs.tables.aerodromes import known_airport
 from webapp.aviation.aerodromes import changes, lists
 from webapp.aviation.aerodromes.forms import AerodromeForm, ListForm, PreviewedForm, StoredModelForm
-from webapp.aviation.aerodromes.models import LIST_FIELDS, Aerodrome, Result, StoredModel
+from webapp.aviation.aerodromes.models import LIST_FIELDS, Aerodrome, Result, StoredModel, in_own_unit
 from webapp.weather.regions.base_map import base_map_config
 
 VIA = "in the admin"
@@ -23,17 +24,38 @@ VIA = "in the admin"
 @admin.register(Aerodrome)
 class AerodromeAdmin(admin.ModelAdmin):
     form = AerodromeForm
-    list_display = ["icao", "name", "radius_km", "cb_threshold", "tcu_threshold", "model", "enabled"]
+    list_display = [
+        "icao",
+        "name",
+        "stop_radius",
+        "all_clear_minutes",
+        "radius_km",
+        "cb_threshold",
+        "tcu_threshold",
+        "model",
+        "enabled",
+    ]
     list_filter = ["enabled", "model"]
     search_fields = ["icao", "name"]
     actions = ["export", "enable", "disable"]
     fieldsets = [
         (None, {"fields": ["icao", "name", ("latitude", "longitude"), "elevation_m"]}),
+        ("Stop rule", {"fields": [("stop_radius", "stop_unit"), "all_clear_minutes"]}),
         ("Classification", {"fields": ["radius_km", "cb_threshold", "tcu_threshold", "model", "enabled"]}),
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Aerodrome]:
         return super().get_queryset(request).select_related("model").defer("model__document")
+
+    @admin.display(ordering=Coalesce("stop_radius_km", "radius_km"))
+    def stop_radius(self, aerodrome: Aerodrome) -> str:
+        radius, unit = in_own_unit(aerodrome.stop_radius_km or aerodrome.radius_km)
+        return f"{radius:g} {unit}"
+
+    @admin.display(description="unit")
+    def stop_unit(self, aerodrome: Aerodrome) -> str:
+        """Stands in for the form's field, for those who may only view."""
+        return in_own_unit(aerodrome.stop_radius_km or aerodrome.radius_km)[1]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Aerodrome | None = None) -> list[str]:
         return ["icao"] if obj else []
@@ -54,6 +76,8 @@ class AerodromeAdmin(admin.ModelAdmin):
             Result.objects.filter(aerodrome__in=objs).values_list("aerodrome__icao").annotate(Count("id"))
         )
         protected = [f"The history of {icao}: {count} results. Disable it instead." for icao, count in counts]
+        stopped = Aerodrome.objects.filter(pk__in=[each.pk for each in objs]).with_closures()
+        protected += [f"The closure log of {each.icao}. Disable it instead." for each in stopped]
         return [str(each) for each in objs], {"aerodromes": len(objs)}, set(), protected
 
     @admin.action(description="Export selected aerodromes", permissions=["view"])

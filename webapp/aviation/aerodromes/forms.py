@@ -6,13 +6,41 @@ from django import forms
 from processing.core.errors import InputError
 from processing.core.model_files import MAX_FILE_BYTES
 from processing.core.records.cb_model import CbModel
+from processing.inputs.tables.aerodromes import MAX_RADIUS_KM, MAX_STOP_NM, stop_radius_in_km
 from processing.inputs.tables.source import Upload
-from webapp.aviation.aerodromes.models import StoredModel
+from webapp.aviation.aerodromes.models import StoredModel, in_own_unit
 
 MAX_LIST_BYTES = 2**20  # so that it fits the preview's form, within Django's limit on a request
 
 
 class AerodromeForm(forms.ModelForm):
+    """Shows and takes the stop radius in the unit that it is a round number of."""
+
+    stop_radius = forms.FloatField(
+        required=False, help_text="A flash this near stops work on the ramp. Empty takes the radius."
+    )
+    stop_unit = forms.ChoiceField(label="Unit", choices=[("km", "km"), ("NM", "NM")], required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if "all_clear_minutes" in self.fields:  # not for those who may only view
+            self.fields["all_clear_minutes"].required = False
+        if km := self.instance.stop_radius_km:
+            self.initial["stop_radius"], self.initial["stop_unit"] = in_own_unit(km)
+
+    def clean(self) -> None:
+        radius, unit = self.cleaned_data.get("stop_radius"), self.cleaned_data.get("stop_unit") or "km"
+        highest = MAX_STOP_NM if unit == "NM" else MAX_RADIUS_KM
+        if radius is not None and not 1 <= radius <= highest:
+            self.add_error("stop_radius", f"Give 1 to {highest} {unit}.")
+        else:
+            self.instance.stop_radius_km = stop_radius_in_km(radius) if radius and unit == "NM" else radius
+        super().clean()
+
+    def clean_all_clear_minutes(self) -> float:
+        minutes = self.cleaned_data["all_clear_minutes"]
+        return self.instance.all_clear_minutes if minutes is None else minutes
+
     def clean_icao(self) -> str:
         return self.cleaned_data["icao"].upper()
 

@@ -18,7 +18,7 @@ from processing.inputs.tables.aerodromes import read_aerodrome_rows
 from processing.inputs.tables.source import Source
 from processing.outputs.files import csv
 from webapp.aviation.aerodromes.changes import differences, log_change
-from webapp.aviation.aerodromes.models import LIST_FIELDS, Aerodrome
+from webapp.aviation.aerodromes.models import LIST_FIELDS, Aerodrome, in_own_unit
 
 
 class ImportStep(NamedTuple):
@@ -61,5 +61,13 @@ def import_list(source: Source, user: Any) -> list[ImportStep]:
 
 def export_list(aerodromes: Iterable[Aerodrome]) -> bytes:
     # Without the mark, Excel misreads accented names.
-    rows = ([getattr(each, name) for name in LIST_FIELDS] for each in aerodromes)
-    return codecs.BOM_UTF8 + csv.lines([LIST_FIELDS, *rows])
+    return codecs.BOM_UTF8 + csv.lines([(*LIST_FIELDS, "stop_radius_nm"), *map(_row, aerodromes)])
+
+
+def _row(aerodrome: Aerodrome) -> list[object]:
+    """The stop radius stands in the column of its own unit."""
+    values = {name: getattr(aerodrome, name) for name in LIST_FIELDS}
+    radius, unit = in_own_unit(km) if (km := aerodrome.stop_radius_km) else (None, "km")
+    if unit == "NM" and radius and radius >= 1:
+        return [*(values | {"stop_radius_km": None}).values(), radius]
+    return [*values.values(), None]

@@ -9,13 +9,21 @@ from django.db import models
 from processing.core.records.aerodrome import Aerodrome as AerodromeRecord
 from processing.core.records.aerodrome_report import AerodromeReport, CbClass, Daylight, Season, StormState
 from processing.core.records.cb_model import CbModel
+from processing.core.units import NAUTICAL_MILE_KM
 from processing.inputs.tables.aerodromes import ALL_CLEAR_MINUTES, MAX_RADIUS_KM, known_airport
+from processing.warnings.words import distance_unit
 from webapp.weather.regions.models import Frame, Region
 
 # What a list of aerodromes can hold.
 LIST_FIELDS = tuple(field.name for field in fields(AerodromeRecord) if field.name != "model")
 REPORT_FIELDS = tuple(field.name for field in fields(AerodromeReport) if field.name != "icao")
 validate_icao = RegexValidator(r"\A[A-Z0-9]{4}\Z", "Write four letters or digits, like EHAM.")
+
+
+def in_own_unit(stop_radius_km: float) -> tuple[float, str]:
+    """Returns a stop radius and its unit: NM if it is a round number of them, and otherwise km."""
+    unit = distance_unit(stop_radius_km)
+    return round(stop_radius_km / NAUTICAL_MILE_KM, 1) if unit == "NM" else stop_radius_km, unit
 
 
 def _between(lowest: float, highest: float) -> list:
@@ -51,6 +59,9 @@ class AerodromeQuerySet(models.QuerySet):
         """Filters by a box. East exceeds west, and may pass 180."""
         along = models.Q(longitude__range=(west, east)) | models.Q(longitude__lte=east - 360)
         return self.filter(along, latitude__range=(south, north))
+
+    def with_closures(self) -> "AerodromeQuerySet":
+        return self.filter(issued__level="lightning").distinct()
 
     def in_region(self, region: Region) -> "AerodromeQuerySet":
         return self.within(*region.bounds) if region.bounds else self.none()

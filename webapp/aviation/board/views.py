@@ -17,7 +17,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from processing.warnings.records import Level
 from webapp.api.compression import gzipped
 from webapp.api.paging import PageParameters
 from webapp.api.parameters import query_parameters
@@ -142,7 +141,7 @@ class AerodromeDetail(AerodromeView):
     def delete(self, request: Request, icao: str) -> Response:
         """Deletes an aerodrome that has no history."""
         aerodrome = self.get_object()
-        if aerodrome.results.exists() or aerodrome.issued.filter(level=Level.LIGHTNING).exists():
+        if aerodrome.results.exists() or Aerodrome.objects.filter(pk=aerodrome.pk).with_closures().exists():
             detail = f"{aerodrome.icao} has a history, which would be lost. Set enabled to false instead."
             return Response({"detail": detail}, status.HTTP_409_CONFLICT)
         log_deletion(request.user, aerodrome, VIA)

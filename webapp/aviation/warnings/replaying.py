@@ -1,9 +1,10 @@
 """Records the levels of frames that are not live, as `cbwatch track` finds them. It sends nothing."""
 
 import secrets
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from time import monotonic
 
 from django.db import transaction
 
@@ -20,6 +21,7 @@ from webapp.aviation.warnings.state_changes import record_past_states
 from webapp.weather.regions.models import Frame, Region
 
 TICK = timedelta(microseconds=1)
+CHECKPOINT_EVERY_S = 10.0
 
 
 class RegionReplay:
@@ -58,6 +60,7 @@ class RegionReplay:
             records, self._networks, reports if records else [], previous=previous, settings=state_settings()
         )
         self._time = checkpoint.time if checkpoint else start - TICK
+        self._checkpoint_due_s = monotonic()
         self._last_report = reports[-1] if reports else self._time
         if checkpoint:
             for frame in self._frames(checkpoint.time - evidence_span(), checkpoint.time):
@@ -79,19 +82,25 @@ class RegionReplay:
                 return
             self._time = frame.time
             record_past_states(frame)
+            if monotonic() >= self._checkpoint_due_s:
+                self._save_checkpoint()
 
     def finish(self) -> None:
         """Saves the checkpoint, and goes on to the end of the lightning data."""
+        self._save_checkpoint()
+        self._log(list(self._replay.until()), max(self._time, self._last_report))
+
+    def _save_checkpoint(self) -> None:
         statuses = {icao: replace(each, time=self._time) for icao, each in self._replay.statuses.items()}
         content = {
             "time": self._time,
             "statuses": checkpoints.pack_statuses(statuses),
             "lightning": checkpoints.pack_networks(self._networks(self._time, self._history)),
         }
-        changes = list(self._replay.until())
         with transaction.atomic():
-            if self._log(changes, max(self._time, self._last_report)):
+            if Run.objects.select_for_update().filter(pk=self._run.pk, version=self._run.version):
                 Checkpoint.objects.update_or_create(run=self._run, defaults=content)
+        self._checkpoint_due_s = monotonic() + CHECKPOINT_EVERY_S
 
     def _frames(self, start: datetime, end: datetime) -> list[Frame]:
         frames = frames_between(start, end, self._run.simulated).filter(region=self._region)
@@ -107,14 +116,14 @@ class RegionReplay:
         return checkpoints.joined(self._remembered, self._read_networks(time, span), time, span)
 
     @transaction.atomic
-    def _log(self, changes: Iterable[tuple[str, Status]], end: datetime) -> bool:
+    def _log(self, changes: Sequence[tuple[str, Status]], end: datetime) -> bool:
         """Returns False if another replay has taken over."""
         # With no more data, the first all clear that could end takes the other levels with it.
         ends = [each.next_due for each in self._replay.statuses.values() if each.level == Level.NONE]
         valid_until = max(end, min([end + MAX_AGE, *(each - TICK for each in ends if each)]))
         if not Run.objects.filter(pk=self._run.pk, version=self._run.version).update(valid_until=valid_until):
             return False
-        changes, present = list(changes), set(Aerodrome.objects.values_list("id", flat=True))
+        present = set(Aerodrome.objects.values_list("id", flat=True))
         self._logged |= changes
         IssuedStatus.objects.bulk_create(
             IssuedStatus.of(status, run=self._run, aerodrome_id=self._keys[icao])

@@ -1,7 +1,9 @@
-"""Puts new frames in place of stored ones, in one transaction."""
+"""Puts new frames in place of stored ones, each in a transaction of its own, so that no flash waits long."""
 
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
+from typing import TypeVar
 
 from django.db import transaction
 from django.db.models import Q
@@ -14,30 +16,53 @@ from webapp.weather.storms.models import Cell, Track
 from webapp.weather.storms.recording import summary_of
 
 REACH = timedelta(hours=6)  # longer than any gap that a track survives
+TURN_S, PAUSE_S = 0.5, 0.15
+
+Part = TypeVar("Part")
+
+
+def replace_frames(region: Region, frames: Sequence[Frame], rows: Iterable[FrameRows]) -> None:
+    """Saves the frames over those of their times. Old images stay, as later frames may use them."""
+    start, end = frames[0].time, frames[-1].time
+    touched = set(region.tracks.filter(start__lte=end, end__gte=start).values_list("id", flat=True))
+    try:
+        for frame, its_rows in _with_pauses(zip(frames, rows, strict=True)):
+            _replace_frame(region, frame, its_rows)
+            touched |= {cell.track_id for cell in its_rows.cells}
+    finally:
+        for track_id in _with_pauses(touched):
+            with transaction.atomic():
+                _locked(region)
+                _summarise_track(track_id)
+        _mend_links(region, start, end)
+
+
+def _with_pauses(parts: Iterable[Part]) -> Iterator[Part]:
+    """Lets other writers in. SQLite has no queue: one that waits tries again every tenth of a second."""
+    paused_s = time.monotonic()
+    for part in parts:
+        if time.monotonic() - paused_s > TURN_S:
+            time.sleep(PAUSE_S)
+            paused_s = time.monotonic()
+        yield part
+
+
+def _locked(region: Region) -> Region:
+    return Region.objects.select_for_update().get(pk=region.pk)
 
 
 @transaction.atomic
-def replace_frames(region: Region, frames: Sequence[Frame], rows: Iterable[FrameRows]) -> None:
-    """Saves the frames over those of their times. Old images stay, as later frames may use them."""
-    region = Region.objects.select_for_update().get(pk=region.pk)
-    start, end = frames[0].time, frames[-1].time
+def _replace_frame(region: Region, frame: Frame, rows: FrameRows) -> None:
+    frame.region = region = _locked(region)
     # The tracker goes on from the second run only if that reaches the region's newest frame.
-    newest = region.frames.latest("time")
-    if newest.time == end:
+    if frame.state and (newest := region.frames.latest("time")).time == frame.time:
         states.drop(newest)
     else:
-        states.drop(frames[-1])
-        frames[-1].state = ""
-    touched = set(region.tracks.filter(start__lte=end, end__gte=start).values_list("id", flat=True))
-    for frame, its_rows in zip(frames, rows, strict=True):
-        # A frame keeps its row, and so whatever refers to it.
-        frame.pk = region.frames.filter(time=frame.time).values_list("pk", flat=True).first()
-        frame.region = region
-        write_rows(frame, its_rows, Stopwatch())
-        touched |= {cell.track_id for cell in its_rows.cells}
-    for track_id in touched:
-        _summarise_track(track_id)
-    _mend_links(region, start, end)
+        states.drop(frame)
+        frame.state = ""
+    # A frame keeps its row, and so whatever refers to it.
+    frame.pk = region.frames.filter(time=frame.time).values_list("pk", flat=True).first()
+    write_rows(frame, rows, Stopwatch())
 
 
 def _summarise_track(track_id: str) -> None:

@@ -55,7 +55,7 @@ class Rerun:
         self.frames: list[Frame] = []
 
     def run(self) -> Iterator[datetime]:
-        """Yields each time once it is analysed. After the last, the frames are replaced, all or none."""
+        """Yields each time once it is analysed. After the last, the frames are replaced one by one."""
         region, matches = self._region, TrackMatches(self._region)
         # Nameless and private, so they vanish with the process. They keep the memory flat.
         with TemporaryFile(dir=settings.DATA_DIR) as files, TemporaryFile(dir=settings.DATA_DIR) as rows:

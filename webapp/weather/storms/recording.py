@@ -82,7 +82,7 @@ def _new_track(cell: Cell) -> Track:
 
 def _extend_track(track: Track, cell: Cell) -> Track:
     temperatures_k = (track.min_temperature_k, cell.min_temperature_k)
-    track.end = cell.time
+    track.end = max(cell.time, track.end or cell.time)  # a reprocessed cell may be an earlier one
     track.lifetime_minutes = round((track.end - track.start) / timedelta(minutes=1), 2)
     track.stages = " ".join(sorted({*track.stages.split(), cell.stage}))
     track.min_temperature_k = min((value for value in temperatures_k if value is not None), default=None)

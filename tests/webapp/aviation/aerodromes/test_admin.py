@@ -1,6 +1,6 @@
 import pytest
 from django.contrib.admin.models import LogEntry
-from django.contrib.auth.models import User
+from django.contrib.auth.models import Permission, User
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from processing.core.records.cb_model import CbModel, Equation
@@ -77,3 +77,23 @@ def test_an_uploaded_model_reaches_the_pipeline(admin_client, eelde):
     Aerodrome.objects.update(model=StoredModel.objects.get())
     (site,) = watched_aerodromes((0, 49, 10, 56))
     assert (site.model.name, site.model.equations) == ("Ours", (equation,))
+
+
+def test_the_stop_radius_is_typed_listed_and_exported_in_its_own_unit(admin_client):
+    values = {"icao": "EHAM", "radius_km": 15, "stop_radius": 5, "stop_unit": "NM", "all_clear_minutes": 15}
+    assert "Give 1 to 53 NM" in admin_client.post(f"{PAGE}add/", values | {"stop_radius": 60}).text
+    admin_client.post(f"{PAGE}add/", values)
+    aerodrome = Aerodrome.objects.get(stop_radius_km=9.26, all_clear_minutes=15)
+    form = admin_client.get(f"{PAGE}{aerodrome.pk}/change/").context["adminform"].form
+    assert (form["stop_radius"].value(), form["stop_unit"].value()) == (5, "NM")
+    assert "5 NM" in admin_client.get(PAGE).text
+    content = admin_client.get(f"{PAGE}export/").content
+    assert content.rstrip().endswith(b",,15.0,5.0")
+    assert [step.differences for step in preview(admin_client, content).context["steps"]] == [""]
+
+
+def test_a_viewer_sees_the_stop_rule(client, eelde):
+    viewer = User.objects.create(username="viewer", is_staff=True)
+    viewer.user_permissions.add(Permission.objects.get(codename="view_aerodrome"))
+    client.force_login(viewer)
+    assert "15 km" in client.get(f"{PAGE}{eelde.pk}/change/").text

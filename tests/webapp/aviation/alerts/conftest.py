@@ -3,6 +3,7 @@ import time
 from datetime import timedelta
 from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import count
 from threading import Thread
 
 import numpy as np
@@ -24,6 +25,8 @@ from webapp.intake.ingestion.results import save_results
 from webapp.weather.regions.models import Frame, Region
 
 OF_STATES = {"everywhere": True, "levels": [], "states": all_states()}
+
+STORES = count()
 
 
 @pytest.fixture(autouse=True)
@@ -76,7 +79,7 @@ def store(eelde, clock):
             outlooks = [AerodromeOutlook(frame.time, eelde.icao, *leads)]
             save_forecast(frame, outlooks, [eelde.as_record()], None, models_for(slug, simulated))
         save_results(frame, reports)
-        frame.stored_at = timezone.now()
+        frame.stored_at = timezone.now() - timedelta(microseconds=next(STORES))  # the clock stands still
         frame.save()
         if live:
             LevelRecorder(live, LightningSeries([], print), None, [frame.time]).add(frame)

@@ -16,6 +16,7 @@ from webapp.intake.feeds import raw_files
 from webapp.intake.feeds.models import Feed
 from webapp.intake.feeds.tasks import process_region
 from webapp.intake.ingestion.files import Ingestion
+from webapp.intake.ingestion.frames import write_rows
 from webapp.intake.ingestion.store import Target
 from webapp.intake.reprocessing import replacement
 from webapp.weather.regions.models import Frame, Region
@@ -112,19 +113,25 @@ def test_a_lacking_file_or_input_changes_nothing(paths):
     assert history("a") == before[0]
 
 
-def test_a_failure_at_the_last_moment_changes_nothing(paths, files, monkeypatch):
-    def fail(*_):
-        raise OperationalError
+def test_a_failure_leaves_each_frame_whole_and_a_second_run_completes_it(paths, files, monkeypatch):
+    def fail_in_the_third(frame, *arguments):
+        write_rows(frame, *arguments)
+        if frame.time == at(20):
+            raise OperationalError
 
     ingest("a", paths)
     Region.objects.update(overrides=NO_CELLS)
-    before = history("a"), list(Frame.objects.values())
-    monkeypatch.setattr(replacement, "_mend_links", fail)
+    later = list(Frame.objects.values()[:2]), list(Cell.objects.filter(time__gte=at(20)).values())
+    monkeypatch.setattr(replacement, "write_rows", fail_in_the_third)
     with pytest.raises(OperationalError):
         reprocess(0, 30, paths)
-    assert (history("a"), list(Frame.objects.values())) == before
+    assert (list(Frame.objects.values()[:2]), list(Cell.objects.values())) == later
+    assert set(Track.objects.values_list("start", "end")) == {(at(20), at(30))}
     assert all((files / name).exists() for frame in Frame.objects.all() for name in frame.images.values())
     assert (files / Frame.objects.first().state).exists()
+    monkeypatch.undo()
+    reprocess(0, 30, paths)
+    assert not Track.objects.exists()
 
 
 def test_real_splits_and_mergers_survive_at_the_edges_of_a_range(real_data, monkeypatch):
