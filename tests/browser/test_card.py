@@ -1,5 +1,4 @@
 import json
-import re
 from urllib.request import urlopen
 
 import pytest
@@ -31,14 +30,14 @@ def test_the_card_gives_the_storm_and_whom_it_reaches(visit, url, serious_findin
         "steady in size",
     ):
         expect(card).to_contain_text(words)
-    # The edge is 0.5° (35.7 km) from SOON, and closes the 20.7 km to its circle at 0.715 km a minute.
-    expect(card.locator(".card-path li")).to_have_text(
-        [re.compile("OVER +overhead"), re.compile("SOON +18:4[45]")]
+    expect(card.locator(".card-path .timing")).to_have_text(
+        ["This storm is overhead", "This storm is due 18:25, in 10 min"]
     )
+    expect(card.locator(".card-path .level-badge")).to_have_text(["Warning", "Warning"])
     assert card.evaluate("card => card.scrollWidth <= card.clientWidth")
     assert serious_findings(page) == []
     card.get_by_role("button", name="SOON").click()
-    expect(page.locator("#aerodrome-card")).to_contain_text("Storm on the way")
+    expect(page.locator(".card-level")).to_contain_text("Storm due 18:25, in 10 min")
 
 
 def test_charts_mark_the_time_and_leave_a_gap_open(visit, url):
@@ -75,17 +74,4 @@ def test_a_tall_echo_warns_of_gusts(visit, install, real_data):
         page = visit(url, path=f"?region=nl&track={worst['track_id']}")
         expect(page.locator("#storm-card")).to_contain_text("23 kt or more expected")
         expect(page.locator("#storm-card")).to_contain_text(f"Bartha's Y is {worst['gust_index']:.1f}")
-        page.close()
-
-
-def test_arrivals_agree_with_the_servers_on_real_radar(visit, install, real_data):
-    installation = install()
-    frames = sorted((real_data / "radar/knmi-20180601").iterdir())[:5]
-    installation.ingest("nl", *frames, "--aerodromes", real_data / "reports/dutch-aerodromes.csv")
-    with installation.serving("serve") as url:
-        page = visit(url, path="?region=nl&time=2018-06-01T13:55:00Z&aerodrome=EHGG")
-        due = re.search(r"Due (\d\d:\d\d)", page.locator(".card-threat").text_content())[1]
-        expect(page.locator("#aerodrome-card")).to_contain_text(re.compile("Gusts *unknown"))
-        page.locator("#aerodrome-card .card-link").click()
-        expect(page.locator(".card-path li", has_text="EHGG")).to_contain_text(due)
         page.close()

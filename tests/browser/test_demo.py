@@ -11,7 +11,7 @@ def test_the_demo_plays_by_itself_and_says_that_it_is_simulated(visit, install):
             expect(page.locator("#frame-time")).not_to_have_attribute("datetime", shown_time(page))
         for layer in ("radar", "lightning"):
             expect(page.locator(image(layer))).to_be_visible()
-        expect(page.locator(".aerodrome.is-cb").first).to_be_visible()
+        expect(page.locator(".aerodrome.raised").first).to_be_visible()
 
         page.get_by_role("button", name="Pause").click()
         page.locator("#slider").fill("0")

@@ -63,7 +63,12 @@ class Feed:
         page.clock.install(time="2026-01-10T12:40:00Z")
         page.route("**/regions/?*", self.regions)
         page.route("**/frames/?*", self.frames)
+        page.route("**/levels/?*", self.levels)
         page.route(re.compile("regions/twin/cells|region=twin&time"), self.twin)
+
+    def levels(self, route):
+        status = {"lightning_data": "not_observed", "stop_radius_km": 15, "distance_unit": "km"}
+        route.fulfill(json={"results": [{"icao": "ZZAA", "level": "none", "reason": "", "status": status}]})
 
     def regions(self, route):
         region = route.fetch().json()["results"][0] | {"simulated": False, "latest_time": self.until}
@@ -212,7 +217,7 @@ def test_new_frames_move_only_a_user_who_watches_the_newest(fiji, visit):
 
 def test_a_lost_connection_and_ageing_data_are_unmistakable(fiji, visit):
     page = visit(fiji, expected="net::ERR_FAILED", prepare=Feed())
-    expect(page.get_by_label("ZZAA: No Cb or TCu").first).to_be_visible()
+    expect(page.get_by_label("ZZAA: No warning").first).to_be_visible()
     page.route("**/api/**", lambda route: route.abort())
     page.clock.fast_forward("01:00:00")
     expect(page.locator("#offline")).to_be_visible()

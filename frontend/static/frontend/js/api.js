@@ -41,7 +41,10 @@ import { config } from "./config.js";
  * @property {string} name
  * @property {number} latitude
  * @property {number} longitude
- * @property {number} radius_km
+ * @property {boolean} enabled
+ * @property {?string} iata
+ * @property {?string} town
+ * @property {?{time: string, observed: "CB" | "TCU" | "NONE" | "UNKNOWN", text: string}} metar
  * @property {Record<string, any>} state As the OpenAPI schema lists it.
  */
 
@@ -71,7 +74,7 @@ async function answer(url, headers) {
 
 export const apiUrl = (path, query) => `${config.apiUrl}${path}?${new URLSearchParams(query)}`;
 
-export async function get(path, query, headers) {
+export async function get(path, query, headers = {}) {
   return (await answer(apiUrl(path, query), headers)).json().catch(requestFailed);
 }
 
@@ -117,7 +120,7 @@ export function fetchCells(slug, time) {
 /** @returns {Promise<Aerodrome[]>} */
 export function fetchAerodromes(slug, time) {
   // Every open map asks this of each new frame, so they may share an answer.
-  return everyPage("aerodromes/", { region: slug, time, enabled: true }, { "Cache-Control": "max-age=2" });
+  return everyPage("aerodromes/", { region: slug, time }, { "Cache-Control": "max-age=2" });
 }
 
 export async function fetchBytes(url) {

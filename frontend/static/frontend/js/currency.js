@@ -1,5 +1,4 @@
 /** Whether a region shows the present weather. */
-import { config } from "./config.js";
 
 // Two missed scans of a 15-minute imager, with the usual delay of delivery.
 const STALE_AFTER_MS = 45 * 60_000;
@@ -18,17 +17,3 @@ export function currency({ region, latest, wasCurrent, now }) {
 }
 
 export const isCurrent = (state) => ["live", "stale"].includes(currency(state));
-
-/** @returns {import("./api.js").Aerodrome[]} The same places, with nothing known of their weather. */
-export function asUnknown(aerodromes, basis) {
-  return aerodromes.map((aerodrome) => ({ ...aerodrome, state: { cb_class: "UNKNOWN", basis } }));
-}
-
-/** When a feed stops, the newest frame stays on the screen, but its word on the aerodromes lapses. */
-export function shownAerodromes({ shown, latest, wasCurrent, now }) {
-  if (!shown) return [];
-  const { region, frame, aerodromes } = shown;
-  const current = frame.time === latest && isCurrent({ region, latest, wasCurrent, now });
-  const lapsed = current && now - Date.parse(frame.time) > config.maxResultAgeMs;
-  return lapsed ? asUnknown(aerodromes, "no recent result") : aerodromes;
-}

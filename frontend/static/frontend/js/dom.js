@@ -28,19 +28,6 @@ export function definitions(rows) {
 /** A sample of a stage's outline. */
 export const stageKey = (stage) => drawing("key", [`outline ${stage}`, "M1 6h24"]);
 
-// Shapes tell the states apart without colour.
-const SYMBOLS = {
-  CB: ["M10 1 19.5 18H0.5z", "M10 7.5v4.5m0 3v0.1"],
-  TCU: ["M10 1.5 18.5 10 10 18.5 1.5 10z", ""],
-  NONE: ["M5.5 10a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0z", ""],
-  UNKNOWN: ["M2.5 2.5h15v15h-15z", "M7.5 7.5a2.5 2.3 0 1 1 3.7 2q-1.2 0.7-1.2 2m0 3v0.1"],
-};
-
-export function aerodromeKey(cbClass) {
-  const [shape, sign] = SYMBOLS[cbClass];
-  return drawing(`symbol ${cbClass.toLowerCase()}`, ["shape", shape], ["sign", sign]);
-}
-
 /** @param {...[string, string]} paths The class and the steps of each. */
 function drawing(className, ...paths) {
   const make = (tag, attributes) => {

@@ -16,8 +16,6 @@ export const STAGES = {
   monitored: "Monitored",
 };
 
-export const CB_CLASSES = { CB: "Cb", TCU: "TCu", NONE: "No Cb or TCu", UNKNOWN: "Unknown" };
-
 export const known = (value, format) => (value == null ? "unknown" : format(value));
 export const clock = (time) => new Date(time).toISOString().slice(11, 16);
 export const date = (time) => DATE.format(new Date(time));

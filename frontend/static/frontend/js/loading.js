@@ -2,7 +2,7 @@
 import { fetchAerodromes, fetchCells } from "./api.js";
 import { cache } from "./cache.js";
 import { config } from "./config.js";
-import { asUnknown } from "./currency.js";
+import { asUnknown } from "./map/levels.js";
 import { loadPictures } from "./pictures.js";
 import { momentIndex, moments, validTime } from "./playback.js";
 import { state, update, watch } from "./store.js";
@@ -72,7 +72,7 @@ async function load(region, { frame, lead }) {
     // Beyond their last extrapolation, outlines would stand in the wrong place.
     storms: found && lead <= config.leads.at(-1) ? found : [],
     pictures: pictures.filter(Boolean),
-    aerodromes: aerodromes ?? asUnknown(listed, "the state could not be loaded"),
+    aerodromes: aerodromes ?? asUnknown(listed, "Its level could not be loaded."),
     aerodromesFailed: !aerodromes,
     cellsFailed: !found,
     imageFailed: pictures.includes(null),

@@ -1,10 +1,7 @@
 import { startAddress } from "./address.js";
-import { mountBoard } from "./board/board.js";
-import { mountAerodromeCard } from "./cards/aerodrome.js";
 import { mountStormCard } from "./cards/storm.js";
 import { byId } from "./dom.js";
 import { startKeys } from "./keys.js";
-import { addAerodromes } from "./layers/aerodromes.js";
 import { addBaseMap } from "./layers/base-map.js";
 import { addCells } from "./layers/cells.js";
 import { addImages } from "./layers/images.js";
@@ -14,6 +11,12 @@ import { addRuler } from "./layers/ruler.js";
 import { addSelection } from "./layers/selection.js";
 import { startLoading } from "./loading.js";
 import { createMap } from "./map.js";
+import { addAerodromes } from "./map/layers/aerodromes.js";
+import { addRings } from "./map/layers/rings.js";
+import { startLevels } from "./map/levels.js";
+import { mountAerodromeCard } from "./map/panels/aerodrome-card.js";
+import { startBanner } from "./map/panels/banner.js";
+import { mountBoard } from "./map/panels/board.js";
 import { startLayerChoice } from "./panels/layer-choice.js";
 import { startLegend } from "./panels/legend.js";
 import { startRegions } from "./panels/regions.js";
@@ -33,21 +36,23 @@ import { addSites } from "./sites/markers.js";
 import * as store from "./store.js";
 
 startAddress();
+startLevels();
 
 const map = createMap();
-const layers = [addImages, addBaseMap, addPlaces, addCells, addAerodromes, addSelection, addReadout, addRuler];
+const layers = [addImages, addBaseMap, addPlaces, addCells, addRings, addAerodromes, addSelection, addReadout, addRuler];
 for (const add of [...layers, addSites, addHazards, addLine, addRoute, addSections, addStreams, addSounding]) add(map);
 
 startRegions();
 startStatus();
+startBanner(byId("banner"));
 startLayerChoice();
 startDownloads();
 startLegend();
 startTimeline();
 startSide();
 mountStormCard(byId("storm-card"), store);
-mountAerodromeCard(byId("aerodrome-card"), store);
-mountBoard(byId("board"), store);
+mountAerodromeCard(byId("aerodrome-card"));
+mountBoard(byId("board"));
 
 startKeys();
 startLoading();

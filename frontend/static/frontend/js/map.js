@@ -2,7 +2,7 @@
 import { state, update, watch } from "./store.js";
 
 // From the bottom up.
-const PANES = ["images", "base", "places", "storms", "markers"];
+const PANES = ["images", "base", "places", "storms", "rings", "markers"];
 
 export function createMap() {
   const map = L.map("map", {
@@ -53,6 +53,7 @@ export function regionBounds({ bounds: [west, south, east, north] }) {
 }
 
 /** The copy of a point that lies nearest the region, which may run past 180 degrees. */
-export function onMap([longitude, latitude], { bounds: [west, , east] }) {
+export function onMap([longitude, latitude], { bounds }) {
+  const [west, , east] = bounds;
   return L.latLng(latitude, longitude + 360 * Math.round(((west + east) / 2 - longitude) / 360));
 }

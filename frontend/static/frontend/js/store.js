@@ -1,6 +1,6 @@
 /**
  * The page's one state. Layers and panels watch it, and never call each other.
- * The cards and the board are given this module as `store`. The shell shows and hides their elements, closes a
+ * The storm card is given this module as `store`. The shell shows and hides the cards and the board, closes a
  * card (button and Escape), and brings whatever is selected into view.
  */
 
@@ -12,7 +12,7 @@
  * @property {import("./storms.js").Storm[]} observed The frame's storms, the strongest first.
  * @property {import("./storms.js").Storm[]} storms Those on the map: the same, but none beyond their last lead.
  * @property {import("./pictures.js").Picture[]} pictures From the bottom up.
- * @property {import("./api.js").Aerodrome[]} aerodromes Read them through `shownAerodromes` in currency.js.
+ * @property {import("./api.js").Aerodrome[]} aerodromes Read them through `situation` in map/levels.js.
  * @property {boolean} aerodromesFailed
  * @property {boolean} cellsFailed
  * @property {boolean} imageFailed
@@ -73,6 +73,13 @@ export const state = {
   selectedAerodrome: null,
   /** @type {?{region: string, time: string, list: object[]}} The radar sites, as last asked for. */
   sites: null,
+  /**
+   * @type {?{region: string, answers: import("./common/levels.js").Answer[], loss: ?import("./common/levels.js").Loss}}
+   * A current region's levels of now.
+   */
+  levels: null,
+  /** The start of this minute by the server's clock, in milliseconds. */
+  minute: 0,
   connected: true,
   /** The time of the last poll, in milliseconds. */
   now: Date.now(),

@@ -1,9 +1,9 @@
 /** An aerodrome's last hours, as strips on one time axis. */
-import { OBSERVED } from "../board/row.js";
 import { timeAxis, usualStep } from "../charts/series.js";
 import { strip } from "../charts/strip.js";
 import { config } from "../config.js";
 import { element } from "../dom.js";
+import { OBSERVED } from "../map/words.js";
 import { section } from "./parts.js";
 
 export const PAST_MS = 3 * 3_600_000;
@@ -13,13 +13,13 @@ const METAR_LASTS_MS = 65 * 60_000;
 
 const CLASS_KINDS = { CB: "severe", TCU: "raised", NONE: "quiet", UNKNOWN: "unknown" };
 const STORM_KINDS = { overhead: "severe", approaching: "raised", clear: "quiet", unknown: "unknown" };
-const FLASHES = { true: ["severe", "nearby"], false: ["quiet", "none"], null: ["unknown", "unknown"] };
+const FLASHES = { true: ["severe", "in the area"], false: ["quiet", "none"], null: ["unknown", "unknown"] };
 
 /** Each gives a result's kind and its words. */
 const STRIPS = {
   Cb: ({ cb_class: word }) => [CLASS_KINDS[word], word === "UNKNOWN" ? "unknown" : OBSERVED[word]],
   Storm: ({ storm_state: word }) => [STORM_KINDS[word], word],
-  Lightning: ({ lightning_nearby: seen }) => FLASHES[seen],
+  "Area flashes": ({ lightning_nearby: seen }) => FLASHES[seen],
 };
 const KEY = { severe: "Present", raised: "TCu or due", quiet: "None", unknown: "Unknown" };
 

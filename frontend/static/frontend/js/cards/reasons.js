@@ -1,6 +1,6 @@
 /** Why an aerodrome has its class: the inputs, the model, and the predictors in plain words. */
-import { explain } from "../board/basis.js";
 import { celsius, clock, duration } from "../format.js";
+import { explanationOf } from "../map/words.js";
 import { facts, note, section } from "./parts.js";
 
 const COLD_CLOUD_K = 268.15;
@@ -20,7 +20,6 @@ const PREDICTORS = {
   peak_dbz: ["Strongest echo", echo],
   core_dbz: ["Strongest broad core", echo],
   echo_count: ["Separate echoes", String],
-  contour: ["Radar level", (level) => `${level} of 17`],
   rain_contrast: [
     "Spread of rain rates",
     (rate) => (rate === NO_ECHO ? "no rain" : `${rate.toFixed(1)} mm/h`),
@@ -32,25 +31,41 @@ const PREDICTORS = {
   hrv_range: ["Light and shadow", (counts) => `${Math.round(counts / 4)} % contrast`],
 };
 
+/** By the names of processing/pipeline/aerodromes/builtin_models.py, and the remarks of classification.py. */
+const REMARKS = {
+  "KNMI 2014": "judged from radar and satellite, by equations made for this aerodrome",
+  "KNMI 2014 default of EHAM": "judged from radar and satellite, by equations made for Amsterdam",
+  "2007 radar rule": "judged from the strength of the radar echo alone",
+  "satellite fall-back": "judged from the satellite's cloud tops alone",
+  "circle seen in part": "the images cover only a part of the circle",
+  "clutter left out": "false radar echoes were left out",
+};
+
 const capital = (text) => text[0].toUpperCase() + text.slice(1);
+
+function inPlainWords(remark) {
+  const name = remark.replace(" (uncalibrated)", "");
+  return `${capital(Object.hasOwn(REMARKS, name) ? REMARKS[name] : remark).replace(/\.$/, "")}.`;
+}
 
 /** @param {Record<string, ?number>} predictors */
 export function reasons(state, predictors) {
-  const { inputs, remarks } = explain(state);
+  const { inputs, remarks, rule } = explanationOf(state);
+  const sentences = remarks.filter((remark) => remark !== rule?.text).map(inPlainWords);
   const ages = inputs.map(({ name, time }) => {
     const age = Date.parse(state.time) - Date.parse(time);
     return [capital(name), `${clock(time)}, ${age < 60_000 ? "this frame" : `${duration(age)} before`}`];
   });
-  const unwatched = state.time && state.lightning_nearby == null && ["Lightning", "not watched"];
+  const unwatched = state.time && state.lightning_nearby == null && ["Area flashes", "unknown"];
   const measured = Object.keys({ ...PREDICTORS, ...predictors })
-    .filter((name) => predictors[name] != null)
+    .filter((name) => predictors[name] != null && name !== "contour") // the strongest echo again, in steps
     .map((name) => {
       const [label, format] = PREDICTORS[name] ?? [name, (value) => String(Number(value.toPrecision(3)))];
       return [label, format(predictors[name])];
     });
   return section(
-    "Why",
-    remarks.length && note(`${capital(remarks.join("; "))}.`),
+    "Behind the cloud type",
+    sentences.length && note(sentences.join(" ")),
     facts([...ages, unwatched]),
     facts(measured),
   );

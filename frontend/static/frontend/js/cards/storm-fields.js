@@ -4,7 +4,7 @@ import { celsius, threeDigits } from "../format.js";
 const KNOTS_PER_M_S = 3600 / 1852;
 const POINTS = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"];
 
-export const compass = (degrees) => POINTS[Math.round(degrees / 45) % 8];
+const compass = (degrees) => POINTS[Math.round(degrees / 45) % 8];
 export const gusts = (hazard) => (hazard ? "23 kt or more expected" : "not indicated");
 const knots = (speedMS) => `${Math.round(speedMS * KNOTS_PER_M_S)} kt`;
 const area = (km2) => `${Math.round(km2).toLocaleString("en-GB")} km²`;

@@ -1,17 +1,15 @@
 /** The selected storm: what it is now, whom it threatens, and its life. It follows the track through time. */
 import { get, trackUrl } from "../api.js";
-import { clockAfter } from "../board/threat.js";
 import { seriesChart, timeAxis } from "../charts/series.js";
-import { shownAerodromes } from "../currency.js";
 import { element, stageKey } from "../dom.js";
 import { STAGES, clock, day, duration, position } from "../format.js";
+import { SITUATION_KEYS } from "../map/levels.js";
+import { stormPath } from "../map/panels/storm-path.js";
 import { action, downloads, facts, follower, note, redraw, section } from "./parts.js";
-import { inPath } from "./path.js";
 import { CHARTS, DETAILS, FLAGS, HEADLINES, describe } from "./storm-fields.js";
 
 const FORMATS = { CSV: "csv", GeoJSON: "geojson", KML: "kml", NetCDF: "nc" };
 const TREND_MINUTES = [10, 35];
-const FEW = 3;
 const STEADY_SHARE = 0.1;
 
 /** @param {typeof import("../store.js")} store */
@@ -19,7 +17,7 @@ export function mountStormCard(root, store) {
   root.classList.add("card");
   root.ariaLabel = "Storm";
   const follow = follower(draw);
-  store.watch(["shown", "selected", "now"], draw);
+  store.watch([...SITUATION_KEYS, "selected"], draw);
 
   function draw() {
     const { shown, selected: id, frames, now } = store.state;
@@ -31,7 +29,7 @@ export function mountStormCard(root, store) {
       heading(id, cell, shown),
       cell ? facts(describe(HEADLINES, cell), "card-figures") : absence(track, shown, store),
       cell && details(cell, track),
-      cell && path(storm, store),
+      cell && stormPath(storm, shown),
       track
         ? life(track, cell?.time ?? shown.frame.time, store)
         : note(failed ? "Its history could not be loaded." : "Loading its history…"),
@@ -98,39 +96,6 @@ function growth(cell, track) {
   if (Math.abs(change) < STEADY_SHARE) return "steady in size";
   const size = change >= 1 ? `×${(change + 1).toFixed(1)}` : `${Math.round(Math.abs(change) * 100)} %`;
   return `${change > 0 ? "growing" : "shrinking"} ${size} in ${minutesBefore(before)} min`;
-}
-
-function path(storm, store) {
-  const { shown } = store.state;
-  const aerodromes = shownAerodromes(store.state);
-  const title = "Aerodromes in its path";
-  if (shown.aerodromesFailed) return section(title, note("Unknown: the aerodromes could not be loaded."));
-  if (!aerodromes.length) return null;
-  const at = (minutes) => clockAfter(shown.frame.time, minutes);
-  const reached = inPath(storm, aerodromes, shown.frame.time);
-  const link = (icao, ...content) =>
-    element(
-      "li",
-      {},
-      action(icao, () => store.update({ selectedAerodrome: icao }), ...content),
-    );
-  // A large storm covers dozens, which would push those that it has yet to reach out of sight.
-  const beneath = reached.filter(({ arrival }) => arrival === 0);
-  const brief = beneath.length > FEW ? beneath.map(({ aerodrome: { icao } }) => link(icao, icao)) : [];
-  const items = reached.slice(brief.length).map(({ aerodrome: { icao, name }, arrival, clear }) => {
-    const place = element("span", {}, element("b", {}, icao), " ", name === icao ? "" : name);
-    const until = clear == null ? "" : ` until ${at(clear)}`;
-    const [when, rest] = arrival ? [at(arrival), ` in ${arrival} min`] : ["overhead", until];
-    return link(icao, place, " ", element("strong", {}, when, element("small", {}, rest)));
-  });
-  return section(
-    title,
-    brief.length && element("ul", { className: "card-beneath" }, element("li", {}, "Overhead"), ...brief),
-    items.length && element("ul", { className: "card-path" }, ...items),
-    storm.leads.length > 1
-      ? !reached.length && note("None within the hour.")
-      : note("This cell has no forecast, so its path is unknown."),
-  );
 }
 
 function life(track, markedTime, store) {

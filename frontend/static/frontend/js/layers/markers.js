@@ -13,7 +13,7 @@ import { labelRoom } from "./sheet.js";
  * @property {() => Element} symbol Made again when the class changes.
  * @property {string} label
  * @property {string} shortLabel Where the label has no room.
- * @property {string} description For a screen reader.
+ * @property {string} description For a screen reader, and under the pointer.
  * @property {boolean} urgent Never hidden.
  * @property {() => void} select
  */
@@ -104,7 +104,7 @@ function show(marker, { place, className, symbol, label, text, description }, he
   const look = [className, text, label, description].join();
   if (node.dataset.look === look) return;
   node.dataset.look = look;
-  node.setAttribute("aria-label", description);
+  node.ariaLabel = node.title = description;
   const name = element("span", { className: text ? "" : "on-hover" }, text || label);
   node.replaceChildren(element("div", { className }, symbol(), name));
 }

@@ -1,24 +1,20 @@
 /** What the map shows: its time, how current it is, which aerodrome is next, and what is lacking. */
-import { byThreat, clockAfter } from "../board/threat.js";
 import { config } from "../config.js";
-import { currency, isAhead, shownAerodromes } from "../currency.js";
+import { currency, isAhead } from "../currency.js";
 import { byId, element, setText } from "../dom.js";
 import { clock, date, duration } from "../format.js";
+import { situation } from "../map/levels.js";
 import { hasImage, isWanted } from "../pictures.js";
 import { validTime } from "../playback.js";
-import { state, update, watch } from "../store.js";
+import { state, watch } from "../store.js";
 
 const COVERAGE_SLACK = 0.03;
 const INPUT_NAMES = { ir_window: "satellite", radar: "radar", lightning: "lightning" };
 
 export function startStatus() {
-  watch(["connected"], ({ connected }) => (byId("offline").hidden = connected));
+  watch(["connected", "levels"], ({ connected, levels }) => (byId("offline").hidden = connected && !levels?.loss));
   watch(["shown", "frames"], showFrame);
   watch(["shown", "latest", "now"], showCurrency);
-  watch(["shown", "now"], showNext);
-  byId("next-aerodrome").addEventListener("click", ({ currentTarget }) =>
-    update({ selectedAerodrome: currentTarget.value }),
-  );
 }
 
 const percent = (share) => `${Math.round(share * 100)} %`;
@@ -33,7 +29,8 @@ function showFrame({ shown }) {
   setText("frame-time", `${clock(validTime(shown))} UTC`);
   setText("frame-date", date(validTime(shown)));
   byId("nowcast").hidden = !lead;
-  setText("nowcast", `Nowcast +${lead} min. Grey images and aerodromes are as at ${clock(frame.time)}.`);
+  const levels = situation().live ? "those of now" : "too";
+  setText("nowcast", `Nowcast +${lead} min. Grey images are as at ${clock(frame.time)}, and the levels are ${levels}.`);
   setText("frame-summary", summary(shown));
   byId("warnings").replaceChildren(...items(warnings(state)));
   const used = frame.inputs.filter(({ name }) => name in INPUT_NAMES);
@@ -102,24 +99,4 @@ function showCurrency({ shown, region, latest, now }) {
   setText("currency-text", texts[kind]);
   byId("stale").hidden = kind !== "stale";
   setText("stale", `No new data since ${clock(latest)} UTC. The map does not show the present weather.`);
-}
-
-/** The next aerodrome that a storm reaches; failing that, those that have one now. */
-function showNext() {
-  const ranked = byThreat(shownAerodromes(state));
-  const under = ranked.filter(({ threat }) => ["overhead", "nearby"].includes(threat)).map(({ aerodrome }) => aerodrome);
-  const next = ranked.find(({ threat }) => threat === "approaching")?.aerodrome;
-  const button = byId("next-aerodrome");
-  button.hidden = !next && !under.length;
-  if (button.hidden) return;
-  const { icao, name, state: result } = next ?? under[0];
-  button.value = icao;
-  button.classList.toggle("now", !next);
-  // The same two elements throughout, so that playing spoils no click.
-  if (!button.children.length) button.append(element("strong", {}), element("span", {}));
-  button.firstChild.textContent = next
-    ? `Next: ${icao} at ${clockAfter(result.time, result.arrival_minutes)}`
-    : `Storm near ${icao}${under.length > 1 ? ` and ${under.length - 1} more` : ""}`;
-  const soon = next && !state.shown.lead && `in ${result.arrival_minutes} min`;
-  button.lastChild.textContent = [soon, name !== icao && name].filter(Boolean).join(" · ");
 }
