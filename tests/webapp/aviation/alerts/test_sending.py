@@ -7,8 +7,8 @@ from standardwebhooks import Webhook
 from webapp.aviation.aerodromes.models import Aerodrome
 from webapp.aviation.alerts import guard, webhook
 from webapp.aviation.alerts.models import Channel, Notice
-from webapp.aviation.alerts.sending import send_due, send_test
-from webapp.aviation.alerts.tasks import watch_and_send
+from webapp.aviation.alerts.sending import send_all, send_due, send_test
+from webapp.aviation.warnings.evaluation import evaluate
 
 
 def statuses():
@@ -77,13 +77,15 @@ def test_a_claim_keeps_other_senders_off_until_it_lapses(hooks, store, clock, mo
     assert statuses() == ["sent"]
 
 
-def test_a_hanging_channel_delays_no_other(transactional_db, hooks, store, clock):
+def test_a_hanging_channel_delays_no_other(transactional_db, hooks, store, clock, monkeypatch):
+    monkeypatch.setattr("webapp.aviation.alerts.notices.send_soon", lambda: None)
     arrived, was_waiting = Event(), []
     hooks(500, lambda request: was_waiting.append(arrived.wait(5)))
     working = hooks(200, lambda request: arrived.set())
     store(0, "clear")
     clock(31)
-    watch_and_send()
+    evaluate()
+    send_all()
     assert was_waiting == [True] and json.loads(working.got[0][2])["type"] == "aerodrome.data_lost"
 
 
