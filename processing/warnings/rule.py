@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from processing.core.records.aerodrome import Aerodrome
-from processing.core.records.aerodrome_report import StormState
+from processing.core.records.aerodrome_report import CbClass, StormState
 from processing.warnings import words
 from processing.warnings.alert_state import RAISED, StateFinding, StateSettings, alert_state
 from processing.warnings.flashes import GRACE_S, LocalFlashes, WatchedTime
@@ -166,7 +166,14 @@ def _sign(nearest: NearbyFlash | None, aerodrome: Aerodrome, with_images: bool) 
 
 def _radar_findings(images: Sequence[Sequence[Evidence]], now: datetime) -> Iterator[Finding]:
     """What images add where lightning is observed. The fitted probability holds the satellite's part."""
-    return (storm_finding(evidence, now) for evidence in images if evidence[-1].radar)
+    for evidence in images:
+        if (newest := evidence[-1]).radar:
+            finding = storm_finding(evidence, now)
+            # Beside a satellite the storm may be only its anvil, so the radar must show a Cb.
+            unsure = (
+                newest.satellite_outlook and newest.cb_class != CbClass.CB and finding.level == Level.WARNING
+            )
+            yield finding._replace(level=Level.WATCH) if unsure else finding
 
 
 def _image_findings(

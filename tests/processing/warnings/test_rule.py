@@ -127,6 +127,15 @@ def test_radar_warns_of_a_storm_that_does_not_flash_yet():
     assert status(0, [so_far([], ALWAYS, 0)], [frame(0, arrival=10)]).level == "warning"
 
 
+def test_beside_lightning_data_a_satellite_s_storm_cloud_is_no_warning():
+    calm = {"outlook": (0.001,) * 5, "satellite_outlook": True}
+    answers = [
+        status(0, [so_far([], ALWAYS, 0)], [frame(0, 0, radar=radar, **calm)]) for radar in (False, True)
+    ]
+    assert [each.level for each in answers] == ["none", "watch"]
+    assert all("overhead" in each.reason for each in answers)
+
+
 def test_of_overlapping_regions_the_highest_counts_and_one_that_sees_is_enough():
     blind = frame(0, cb_class=CbClass.UNKNOWN, region="b")
     assert status(0, frames=[frame(0), blind]).level == "none"
