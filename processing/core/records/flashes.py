@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from processing.core.geometry.grid import Box
+from processing.core.periods import holds, without
 from processing.core.units import EARTH_RADIUS_KM, Floats, Mask
 
 MEMORY = timedelta(hours=1)
@@ -95,22 +96,23 @@ class Flashes:
         return self.count * share * 60 / watched_s
 
     def followed_by(self, newer: "Flashes") -> "Flashes":
-        """Joins two series. From its first period on, the newer one replaces the older."""
-        first_s = float(newer.periods[:, 1].min(initial=np.inf))
-        begins_s = float(newer.periods[:, 0].min(initial=np.inf))
-        windows = self.end_s > self.start_s
-        older = self.select(np.where(windows, self.end_s < first_s, self.end_s <= begins_s))
-        if windows.any():  # they are kept or dropped whole
-            periods = self.periods[self.periods[:, 1] < first_s]
+        """Joins two series, in whichever order they came. The newer replaces the older where it watched."""
+        if (self.end_s > self.start_s).any():  # windows are kept or dropped whole, by their ends
+            ends_s = newer.periods[:, 1]
+            older = self.select(~np.isin(self.end_s, ends_s))
+            own = self.periods[~np.isin(self.periods[:, 1], ends_s)]
+            is_window = np.isin(own[:, 1], self.end_s)
+            kept = np.concatenate([own[is_window], without(own[~is_window], newer.periods)])
         else:
-            periods = np.minimum(self.periods[self.periods[:, 0] < begins_s], begins_s)
+            older, kept = self.select(~holds(newer.periods, self.end_s)), without(self.periods, newer.periods)
+        periods = np.concatenate([kept, newer.periods])
         return Flashes(
             np.concatenate([older.start_s, newer.start_s]),
             np.concatenate([older.end_s, newer.end_s]),
             np.concatenate([older.longitude, newer.longitude]),
             np.concatenate([older.latitude, newer.latitude]),
             np.concatenate([older.count, newer.count]),
-            np.concatenate([periods, newer.periods]),
+            periods[periods[:, 1].argsort(kind="stable")],
             newer.area or self.area,
             newer.nadir_longitude if len(newer.periods) else self.nadir_longitude,
         )

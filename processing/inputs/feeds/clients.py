@@ -48,7 +48,7 @@ def connect(
         case AbiSpec():
             return AbiClient(spec, box, bucket(f"noaa-goes{spec.satellite}"))
         case GlmSpec():
-            return GlmClient(bucket(f"noaa-goes{spec.satellite}"))
+            return GlmClient(spec, bucket(f"noaa-goes{spec.satellite}"))
         case HimawariSpec():
             return HimawariClient(spec, box, bucket(f"noaa-himawari{spec.satellite}"))
         case MrmsSpec():

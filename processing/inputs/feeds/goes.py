@@ -12,7 +12,7 @@ from processing.inputs.feeds.abi_chunks import fetch_chunks
 from processing.inputs.feeds.bucket import Bucket
 from processing.inputs.feeds.coverage import channels_at
 from processing.inputs.feeds.items import Item, in_order, periods, time_in_name
-from processing.inputs.feeds.specs import AbiSpec
+from processing.inputs.feeds.specs import AbiSpec, GlmSpec
 from processing.inputs.readers.satellite.scans import SAME_SCAN
 
 BANDS = {
@@ -74,13 +74,15 @@ class AbiClient:
 
 @dataclass(frozen=True)
 class GlmClient:
+    spec: GlmSpec
     bucket: Bucket
 
     def items(self, start: datetime, end: datetime) -> list[Item]:
         items = {}
         # A file lies in the folder of its start, and is known only at its end.
+        after = f"OR_GLM-L2-LCFA_G{self.spec.satellite}_s{start - 2 * _GLM_FILE:{_STAMP}}"
         for hour in periods(start - 2 * _GLM_FILE, end, HOUR):
-            for key, size in sorted(self.bucket.sizes(f"GLM-L2-LCFA/{hour:%Y/%j/%H}").items()):
+            for key, size in sorted(self.bucket.sizes(f"GLM-L2-LCFA/{hour:%Y/%j/%H}", after).items()):
                 name = _GLM_NAME.fullmatch(key)
                 if name and (time := time_in_name(name["end"], _STAMP)) and start <= time <= end:
                     items[name["start"]] = Item(key, time, f"GLM-{name['start']}", size_bytes=size)

@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from threading import RLock
 
@@ -20,14 +20,18 @@ logger = logging.getLogger(__name__)
 
 
 @contextmanager
-def reading(path: Path, on_problem: OnProblem) -> Iterator[None]:
+def reading(path: Path, on_problem: OnProblem, *, locked: bool = True) -> Iterator[None]:
     """Passes a failure in the block to `on_problem` as a `FileError`, and carries on after the block.
 
     What is no known kind of damage is an `UnexpectedError`, and its traceback is logged. A lack of memory,
     disk space or file handles is raised, as is a warning that the host program has made an error.
+    Only a block that opens no netCDF file may do without the lock.
     """
     try:
-        with _netcdf_lock, np.errstate(all="ignore"):  # fill values overflow, and become NaN
+        with (
+            _netcdf_lock if locked else nullcontext(),
+            np.errstate(all="ignore"),
+        ):  # fill values overflow, and become NaN
             yield
     except (MemoryError, Warning):
         raise

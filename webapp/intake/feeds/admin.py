@@ -41,7 +41,7 @@ class FeedAdmin(admin.ModelAdmin):
             remote = dict.fromkeys(name for kind in Kind.values[1:] for name in option_names(kind))
             return [
                 (None, {"fields": ["kind", "region", "new_region", "box", "enabled", "stale_minutes"]}),
-                ("For a watched folder", {"fields": ["folder"]}),
+                ("For a watched folder", {"fields": option_names(Kind.FOLDER)}),
                 ("For the other kinds, where the usual will not do", {"fields": [*remote, "new_key"]}),
             ]
         fields = ["region", "kind", "enabled", "stale_minutes"]

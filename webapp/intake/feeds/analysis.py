@@ -6,17 +6,17 @@ from datetime import timedelta
 from functools import cache
 
 from django.db import transaction
-from django.db.models import Min, Q, QuerySet
+from django.db.models import Min, QuerySet
 from django.utils import timezone
 
 from processing.core.errors import FileError, InputError, UnexpectedError
 from processing.core.geometry.grid import Box
 from processing.core.settings import settings_from
 from processing.core.units import CLOCK_ERROR, iso_time
-from webapp.intake.feeds import raw_files
-from webapp.intake.feeds.archive import supporting_files
+from webapp.intake.feeds import clock_frames, lightning, raw_files
+from webapp.intake.feeds.archive import lightning_between, supporting_files
 from webapp.intake.feeds.batches import Batch, RawImage, due_batches
-from webapp.intake.feeds.contents import contents_of, is_table
+from webapp.intake.feeds.contents import contents_of
 from webapp.intake.feeds.failures import (
     MAX_ATTEMPTS,
     RegionFaultError,
@@ -28,6 +28,7 @@ from webapp.intake.feeds.storage import local_path
 from webapp.intake.feeds.upper_air import store_next_upper_air
 from webapp.intake.ingestion.files import Ingestion
 from webapp.intake.ingestion.store import Target
+from webapp.weather.lightning.queries import StoredLightning
 from webapp.weather.radar_sites.recording import store_profile_file
 from webapp.weather.regions.models import Region
 
@@ -48,10 +49,11 @@ def process_files(region: Region) -> None:
         while new := list(_files(region).filter(status=Status.NEW).order_by("pk")[:500]):
             for file in new:
                 _open(file)
+        clock_frames.make_way_for_images(region)
         _mark_late(region)
         if batches := _due_batches(region, feeds):
             _analyse(region, batches)
-        elif not store_next_upper_air(region):  # only when no frame waits
+        elif not _store_clock_frames(region) and not store_next_upper_air(region):  # frames go first
             return
 
 
@@ -75,18 +77,17 @@ def _open(file: RawFile) -> None:
         raw_files.set_aside([file], file.reason, unexpected=file.unexpected_error)
         return
     with attempt([file]):
+        if lightning.take_copy(file):
+            return
         path = local_path(file.stored)
         try:
             contents = contents_of(path)
-            if contents and contents.role == Role.PROFILES:  # they have no batch to wait for
+            if contents.role == Role.PROFILES:  # they have no batch to wait for
                 store_profile_file(file.feed.region.slug, path)
         except FileError as error:
-            raw_files.rows([file]).update(role=Role.LIGHTNING if is_table(path) else "")
             raw_files.set_aside([file], error.detail, unexpected=isinstance(error, UnexpectedError))
             return
-        if contents is None:
-            raw_files.rows([file]).update(status=Status.USED, attempts=0, reason="has no rows")
-        elif contents.role in IMAGES and contents.end > timezone.now() + CLOCK_ERROR:
+        if contents.role in IMAGES and contents.end > timezone.now() + CLOCK_ERROR:
             # Every real frame would be late after it.
             raw_files.set_aside([file], f"is dated in the future, {iso_time(contents.end)}")
         else:
@@ -98,9 +99,7 @@ def _open(file: RawFile) -> None:
 
 def _note_arrival(file: RawFile) -> None:
     assert file.end
-    newest = min(file.end, timezone.now())
-    older = Q(newest_data_time=None) | Q(newest_data_time__lt=newest)
-    Feed.objects.filter(older, pk=file.feed_id).update(newest_data_time=newest)
+    file.feed.note_data(file.end)
     # A file that grows is taken again and again. Each version replaces those that it spans.
     versions = file.feed.files.filter(
         name=file.name, pk__lt=file.pk, start__gte=file.start, end__lte=file.end
@@ -156,12 +155,14 @@ def _analyse(region: Region, batches: list[Batch]) -> None:
         images = [file for file in images if file.pk in {image.pk for image in batches[0].images}]
     others = supporting_files(region, batches[0].start, batches[-1].end + TIME_TOLERANCE)
     untried = [file for file in others if file.status == Status.WAITING]
+    flashes = lightning_between(region, batches[0].start, batches[-1].end)
     worst = max(images, key=lambda file: file.attempts)
     if worst.attempts < MAX_ATTEMPTS:
-        _ingest(region, images, others)
-    elif worst.attempts == MAX_ATTEMPTS and untried:
-        # The fault may lie with a lightning or model file that no frame has used yet.
-        if _ingest(region, images, [file for file in others if file not in untried]):
+        _ingest(region, images, others, flashes)
+    elif worst.attempts == MAX_ATTEMPTS and (untried or flashes.has_sources):
+        # The fault may lie with the lightning, or with a model file that no frame has used yet.
+        if _ingest(region, images, [file for file in others if file not in untried], None):
+            logger.warning("%s: left out the lightning and new model files: %s", region.slug, worst.reason)
             reason = f"its frame failed with it, and not without it: {worst.reason}"
             raw_files.set_aside(untried, reason, unexpected=worst.unexpected_error)
     else:
@@ -169,7 +170,33 @@ def _analyse(region: Region, batches: list[Batch]) -> None:
         raw_files.set_aside(failed, worst.reason, unexpected=worst.unexpected_error)
 
 
-def _ingest(region: Region, images: Sequence[RawFile], others: Sequence[RawFile]) -> bool:
+def _store_clock_frames(region: Region) -> bool:
+    """Stores the due frames of a region that has only lightning. False if there are none."""
+    is_alone = clock_frames.lightning_regions().filter(pk=region.pk).exists()
+    if not is_alone or (due := clock_frames.due_range(region)) is None:
+        return False
+    return _run(region, Ingestion(_target(region), [], logger.warning, lightning_between(region, *due))) > 0
+
+
+def _target(region: Region) -> Target:
+    try:
+        settings_from(region.overrides)
+    except InputError as error:
+        raise RegionFaultError(f"its settings are wrong: {error}") from None
+    return Target(region.slug, Box(*region.box) if region.box else None, live=True)
+
+
+def _run(region: Region, ingestion: Ingestion) -> int:
+    count = 0
+    for frame in ingestion.run():
+        logger.info("%s: stored %s, cells: %d", region.slug, iso_time(frame.time), frame.cell_count)
+        count += 1
+    return count
+
+
+def _ingest(
+    region: Region, images: Sequence[RawFile], others: Sequence[RawFile], flashes: StoredLightning | None
+) -> bool:
     """Analyses the images with their supporting files. True if that ran to the end."""
     with attempt(images):
         paths = {local_path(file.stored): file for file in [*images, *others]}
@@ -180,33 +207,21 @@ def _ingest(region: Region, images: Sequence[RawFile], others: Sequence[RawFile]
 
         def on_problem(problem: InputError) -> None:
             if isinstance(problem, FileError) and problem.path in paths:
-                _note_problem(paths[problem.path], problem)
+                unexpected = isinstance(problem, UnexpectedError)
+                raw_files.set_aside([paths[problem.path]], problem.detail, unexpected=unexpected)
             else:
                 logger.warning("%s", problem)
 
         try:
-            settings_from(region.overrides)
-        except InputError as error:
-            raise RegionFaultError(f"its settings are wrong: {error}") from None
-        box = Box(*region.box) if region.box else None
-        try:
-            ingestion = Ingestion(Target(region.slug, box, live=True), list(paths), on_problem)
+            ingestion = Ingestion(_target(region), list(paths), on_problem, flashes)
         except FileError as error:  # no grid can be made of these images
             rest = [file for file in images if file.status != Status.SET_ASIDE]
             unexpected = raw_files.rows(images).filter(unexpected_error=True).exists()
             raw_files.set_aside(rest, error.detail, unexpected=unexpected)
             return False
-        for frame in ingestion.run():
-            logger.info("%s: stored %s, cells: %d", region.slug, iso_time(frame.time), frame.cell_count)
+        _run(region, ingestion)
         ingestion.store_profiles()
         raw_files.rows(images).filter(status=Status.WAITING).update(status=Status.USED, reason="")
         raw_files.rows(others).filter(status=Status.WAITING).update(status=Status.USED)
         return True
     return False
-
-
-def _note_problem(file: RawFile, problem: FileError) -> None:
-    if file.role in (Role.LIGHTNING, Role.COVERAGE):  # it was read whole on arrival, and judged then
-        raw_files.rows([file]).update(reason=problem.detail)
-    else:
-        raw_files.set_aside([file], problem.detail, unexpected=isinstance(problem, UnexpectedError))

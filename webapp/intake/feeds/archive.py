@@ -6,38 +6,38 @@ from pathlib import Path
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from processing.core.atmosphere.from_soundings import MAX_AGE
+from processing.core.records.flashes import MEMORY
+from webapp.intake.feeds.lightning import take_old_copies
 from webapp.intake.feeds.models import IMAGES, Kind, RawFile, Role, Status
 from webapp.intake.feeds.storage import discard, local_path
+from webapp.weather.lightning.queries import StoredLightning
 from webapp.weather.regions.models import Region
 
-LIGHTNING_MEMORY = timedelta(hours=1)
 MODEL_REACH = timedelta(hours=12)
 
 
 def files_between(region: Region, start: datetime, end: datetime) -> list[Path]:
-    """The images of this range, late ones too, with the lightning and model files that they need."""
+    """The images of this range, late ones too, with the model files that they need."""
     images = _usable(region).filter(role__in=IMAGES, end__gte=start, start__lte=end)
     return [local_path(file.stored) for file in [*images, *supporting_files(region, start, end)]]
 
 
 def supporting_files(region: Region, start: datetime, end: datetime) -> list[RawFile]:
-    """The lightning, model and sounding files for the frames of this range."""
+    """The model and sounding files for the frames of this range."""
     files = _usable(region)
-    recent = files.filter(
-        role__in=[Role.LIGHTNING, Role.COVERAGE], end__gte=start - LIGHTNING_MEMORY, start__lte=end
-    )
-    # With no coverage table at all, times outside the stated periods would pass for watched.
-    coverage = files.filter(role=Role.COVERAGE).order_by("-end")[:1]
-    # Given an unreadable table, the reader calls the gaps between the others unknown, and not quiet.
-    lost = RawFile.objects.filter(
-        feed__region=region, role=Role.LIGHTNING, end=None, arrived__gte=start - LIGHTNING_MEMORY
-    ).exclude(stored="")[:1]
     near = list(files.filter(role=Role.MODEL, end__gte=start - MODEL_REACH, start__lte=end + MODEL_REACH))
     first = max((file.end for file in near if file.end and file.end <= start), default=start)
     last = min((file.start for file in near if file.start and file.start > end), default=end)
     models = [file for file in near if file.start and file.end and file.end >= first and file.start <= last]
     soundings = files.filter(role=Role.SOUNDING, end__gte=start - MAX_AGE, start__lte=end)
-    return list(dict.fromkeys([*recent, *coverage, *lost, *models, *soundings]))
+    return [*models, *soundings]
+
+
+def lightning_between(region: Region, start: datetime, end: datetime) -> StoredLightning:
+    """The lightning for the frames after the start, and up to the end."""
+    files = RawFile.objects.filter(feed__region=region)
+    take_old_copies(files.filter(Q(end__gte=start - 2 * MEMORY, start__lte=end) | Q(end=None)))
+    return StoredLightning(region, start, end)
 
 
 def prune_raw_files(before: datetime) -> int:

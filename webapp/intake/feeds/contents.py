@@ -11,12 +11,9 @@ from processing.core.atmosphere.soundings import Sounding
 from processing.core.errors import FileError, InputError
 from processing.inputs.readers.errors import reading
 from processing.inputs.readers.formats import read_headers
-from processing.inputs.readers.lightning import glm, tables
-from processing.inputs.readers.lightning.sources import LightningTable, is_lightning_table
 from processing.inputs.readers.model.grib import grib_fields
 from processing.inputs.readers.model.netcdf import netcdf_fields
 from processing.inputs.readers.netcdf import SIGNATURES
-from processing.inputs.readers.probe import probe_file
 from processing.inputs.readers.profiles.files import read_profiles
 from processing.inputs.readers.profiles.recognition import ProfileFile
 from processing.inputs.readers.radar.layer import RadarLayer
@@ -40,8 +37,8 @@ class Contents(NamedTuple):
     part: str = ""  # the same for the same band, segment or radar at every time
 
 
-def contents_of(path: Path) -> Contents | None:
-    """Reads a file's role and times, or None for a table with no rows. Raises FileError if it is unusable."""
+def contents_of(path: Path) -> Contents:
+    """Reads the role and times of any but a lightning file. Raises FileError if it is unusable."""
     problems: list[InputError] = []
     with reading(path, problems.append):
         if named := _from_name(path.name):
@@ -58,18 +55,8 @@ def contents_of(path: Path) -> Contents | None:
                 return _spanning(Role.SOUNDING, (each.time for each in soundings))
             if isinstance(headers[0], ProfileFile):
                 return _spanning(Role.PROFILES, map(_time, read_profiles(path).time_s[[0, -1]]))
-            if isinstance(headers[0], glm.GlmFile):
-                glm.read_flashes(headers[0])  # a bad file fails here, where no other can be blamed
-                return Contents(Role.LIGHTNING, _time(headers[0].start_s), _time(headers[0].end_s))
-            return _table(path) if isinstance(headers[0], LightningTable) else _model(path)
+            return _model(path)
     raise problems[0] if problems else FileError(path, "holds nothing that can be used")
-
-
-def is_table(path: Path) -> bool:
-    """Whether it is headed like a lightning table, whatever its rows are like."""
-    with reading(path, lambda _: None):
-        return is_lightning_table(probe_file(path))
-    return False
 
 
 def _from_name(name: str) -> Contents | None:
@@ -80,16 +67,6 @@ def _from_name(name: str) -> Contents | None:
         time = datetime.strptime(match["day"] + "Z", "%Y%m%d%z") + (int(match["cycle"]) - 1) * FCI_CYCLE
         return _spanning(Role.SATELLITE, [time], f"{match['kind']} {match['chunk']}")
     return None
-
-
-def _table(path: Path) -> Contents | None:
-    kind = tables.kind_of(path)
-    if kind == "coverage":
-        role, periods = Role.COVERAGE, tables.read_coverage(path).periods
-    else:
-        read = tables.read_counts if kind == "counts" else tables.read_strokes
-        role, periods = Role.LIGHTNING, read(path).periods
-    return Contents(role, _time(periods.min()), _time(periods.max())) if len(periods) else None
 
 
 def _model(path: Path) -> Contents:

@@ -1,5 +1,6 @@
-"""Copies new files from watched folders into storage. The folders are only read."""
+"""Takes the lightning in watched folders, and copies their other files into storage. They are only read."""
 
+import math
 import os
 import re
 import time
@@ -10,8 +11,9 @@ from pathlib import Path
 from django.conf import settings
 
 from processing.core.errors import InputError
-from webapp.intake.feeds import raw_files
-from webapp.intake.feeds.models import Feed, Status
+from webapp.aviation.warnings.evaluation import evaluate
+from webapp.intake.feeds import lightning, raw_files
+from webapp.intake.feeds.models import LIGHTNING, Feed, RawFile, Status
 
 MAX_FILE_BYTES = 2 * 2**30
 DORMANT_AFTER_S = 3600
@@ -24,41 +26,107 @@ _IGNORED_NAMES = re.compile(
 
 
 @dataclass
-class _Dormant:
-    """Files that were copied long ago, by path and inode. They cost neither a stat nor a query."""
+class _Memory:
+    """What this process knows of a folder, so that old files cost no query, and dormant ones no stat."""
 
     since_s: float = field(default_factory=time.monotonic)
-    files: set[tuple[str, int]] = field(default_factory=set)
+    dormant: set[tuple[str, int]] = field(default_factory=set)  # by path and inode
+    done: dict[str, tuple[str, bool]] = field(default_factory=dict)  # by path: its version, and if a table
 
 
-_dormant: dict[tuple[int, str], _Dormant] = {}
+_memories: dict[tuple[int, str, str], _Memory] = {}
 
 
 def poll_folder(feed: Feed, deadline_s: float) -> bool:
-    """Copies the settled new files, oldest first. False if time ran out."""
-    folder = Path(feed.options["folder"])
-    dormant = _dormant.setdefault((feed.pk, str(folder)), _Dormant())
-    if time.monotonic() - dormant.since_s > FULL_SCAN_EVERY_S:  # one may have been rewritten in place
-        dormant = _dormant[feed.pk, str(folder)] = _Dormant()
-    try:
-        entries = [entry for entry in _walk(folder) if (entry.path, entry.inode()) not in dormant.files]
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be opened ({error.strerror})") from error
-    settled = {
-        _name(entry, folder): entry
-        for entry in entries
-        if _unchanged_s(entry) >= settings.CBWATCH_FOLDER_SETTLE.total_seconds()
-    }
+    """Takes the lightning, and copies the other settled new files, oldest first. False if time ran out."""
+    complete = take_lightning(feed, deadline_s)
+    memory, entries = _scan(feed, "copies")
+    settled = {name: entry for name, entry in entries.items() if _is_settled(entry)}
     known = raw_files.statuses(feed, list(settled))
     for name, entry in sorted(settled.items(), key=lambda item: (item[1].stat().st_mtime, item[0])):
         status = known.get((name, _version(entry.stat())))
-        if status is None:
+        if status is None and not _lightning_kind(feed, name, entry):
             if time.monotonic() > deadline_s:
                 return False
             _copy_in(feed, name, entry)
-        elif status != Status.SET_ASIDE and _unchanged_s(entry) > DORMANT_AFTER_S:
-            dormant.files.add((entry.path, entry.inode()))
-    return True
+        elif status not in (None, Status.SET_ASIDE) and _unchanged_s(entry) > DORMANT_AFTER_S:
+            memory.dormant.add((entry.path, entry.inode()))
+    return complete
+
+
+def take_lightning(feed: Feed, deadline_s: float, *, newest_first: bool = False) -> bool:
+    """Takes what is new in the lightning files, settled or not, and warns by it. False if time ran out."""
+    memory, entries = _scan(feed, "lightning")
+    arrivals = _arrivals(feed, memory, entries)
+    # Coverage comes last, or it would call the time of rows that are not yet read quiet.
+    order = -1 if newest_first else 1
+    arrivals.sort(key=lambda each: (each[0].kind == "coverage", order * each[0].written_s, each[0].name))
+    taken = False
+    try:
+        for arrival, before in arrivals:
+            if taken and time.monotonic() > deadline_s:
+                return False
+            taken |= lightning.take(arrival, before, deadline_s) is not None
+        return time.monotonic() <= deadline_s or not taken
+    finally:
+        if taken:
+            evaluate()
+
+
+def _arrivals(
+    feed: Feed, memory: _Memory, entries: dict[str, os.DirEntry[str]]
+) -> list[tuple[lightning.Arrival, RawFile | None]]:
+    """Returns the lightning files that have something new, each with its row in the ledger."""
+    changed = {}
+    for name, entry in entries.items():
+        version, is_table = memory.done.get(entry.path, ("", False))
+        if version != _version(entry.stat()):
+            changed[name] = entry
+        elif not is_table and _unchanged_s(entry) > DORMANT_AFTER_S:  # a table may wake at any time
+            memory.dormant.add((entry.path, entry.inode()))
+    rows, arrivals = raw_files.newest_rows(feed, list(changed)), []
+    for name, entry in changed.items():
+        row, version = rows.get(name), _version(entry.stat())
+        if row and row.version == version and (row.bookmark or {}).get("finished", True):
+            if row.status != Status.SET_ASIDE or row.role not in LIGHTNING:  # or it may be tried again
+                memory.done[entry.path] = version, row.role in LIGHTNING and row.bookmark != {}
+        elif kind := _lightning_kind(feed, name, entry, row):
+            path, written_s = Path(entry.path), entry.stat().st_mtime
+            arrivals.append(
+                (lightning.Arrival(feed, name, version, path, kind, written_s, _is_settled(entry)), row)
+            )
+        elif os.access(entry.path, os.R_OK):
+            memory.done[entry.path] = version, False
+    return arrivals
+
+
+def _lightning_kind(
+    feed: Feed, name: str, entry: os.DirEntry[str], row: RawFile | None = None
+) -> lightning.FileKind | None:
+    if kind := lightning.kind_of(Path(entry.path)):
+        return kind
+    # A table that was cut back to nothing goes on under its old header.
+    row = row or raw_files.newest_rows(feed, [name]).get(name)
+    return lightning.kind_of_header(row.bookmark.get("header", "")) if row and row.bookmark else None
+
+
+def _scan(feed: Feed, purpose: str) -> tuple[_Memory, dict[str, os.DirEntry[str]]]:
+    """Lists the files that are neither dormant nor empty, by name."""
+    folder = Path(feed.options["folder"])
+    memory = _memories.setdefault((feed.pk, str(folder), purpose), _Memory())
+    try:
+        entries = list(_walk(folder))
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be opened ({error.strerror})") from error
+    if time.monotonic() - memory.since_s > FULL_SCAN_EVERY_S:  # one may have been rewritten in place
+        done = {entry.path: known for entry in entries if (known := memory.done.get(entry.path))}
+        memory = _memories[feed.pk, str(folder), purpose] = _Memory(done=done)
+    awake = (entry for entry in entries if (entry.path, entry.inode()) not in memory.dormant)
+    return memory, {_name(entry, folder): entry for entry in awake if _unchanged_s(entry) > -math.inf}
+
+
+def _is_settled(entry: os.DirEntry[str]) -> bool:
+    return bool(_unchanged_s(entry) >= settings.CBWATCH_FOLDER_SETTLE.total_seconds())
 
 
 def _walk(top: Path) -> Iterator[os.DirEntry[str]]:
@@ -91,14 +159,14 @@ def _name(entry: os.DirEntry[str], folder: Path) -> str:
 
 
 def _unchanged_s(entry: os.DirEntry[str]) -> float:
-    """Seconds since the file last changed; negative if it is empty or gone."""
+    """Seconds since the file last changed; minus infinity if it is empty or gone."""
     try:
         stat, now_s = entry.stat(), time.time()
     except OSError:
-        return -1
+        return -math.inf
     # Copying programs set the time of modification at will, but not that of the last change.
     changed_s = max(stat.st_ctime, stat.st_mtime if stat.st_mtime <= now_s else 0)
-    return now_s - changed_s if stat.st_size else -1
+    return now_s - changed_s if stat.st_size else -math.inf
 
 
 def _version(stat: os.stat_result) -> str:

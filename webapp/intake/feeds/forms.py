@@ -13,6 +13,8 @@ from processing.inputs.readers.crop import check_box
 from webapp.intake.feeds.models import Feed, Kind
 from webapp.weather.regions.models import Region, validate_slug
 
+FOLDER_OPTIONS = ["folder", "lightning_minutes"]
+
 
 def _choice(kind: str, name: str, **more: Any) -> forms.ChoiceField:
     values = get_args(SPECS[kind].model_fields[name].annotation)
@@ -20,7 +22,7 @@ def _choice(kind: str, name: str, **more: Any) -> forms.ChoiceField:
 
 
 def option_names(kind: str) -> list[str]:
-    return [name for name in SPECS[kind].model_fields if name != "kind"] if kind in SPECS else ["folder"]
+    return [name for name in SPECS[kind].model_fields if name != "kind"] if kind in SPECS else FOLDER_OPTIONS
 
 
 class FeedForm(forms.ModelForm):
@@ -33,12 +35,19 @@ class FeedForm(forms.ModelForm):
     box = forms.CharField(
         required=False,
         help_text="West, south, east and north in degrees, like -87.5 24 -78 31, for a region that has no "
-        "frames yet. With a watched folder it may be empty, for all that the files cover.",
+        "frames yet. With a watched folder it may be empty, for all that its images cover.",
     )
     folder = forms.CharField(
         required=False,
         widget=forms.TextInput({"size": 60}),
         help_text="Its full path, as every worker sees it. Files in it are never changed or deleted.",
+    )
+    lightning_minutes = forms.IntegerField(
+        label="Lightning comes every (minutes)",
+        required=False,
+        min_value=1,
+        max_value=60,
+        help_text="If a network writes a file at fixed times. Empty means that it is learned from the files.",
     )
     satellite = forms.IntegerField(
         required=False, help_text="GOES 19 (East, the usual) or 18 (West); Himawari 9 (the usual) or 8."
@@ -126,7 +135,7 @@ class FeedForm(forms.ModelForm):
             folder = Path(given.get("folder", "").strip('"'))
             if not folder.is_absolute() or folder == folder.parent:
                 self.add_error("folder", "Give the folder's full path, like /srv/radar.")
-            return {"folder": str(folder)}
+            return given | {"folder": str(folder)}
         try:
             return parse_spec(kind, given).options
         except InputError as error:

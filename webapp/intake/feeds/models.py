@@ -22,6 +22,9 @@ class Kind(models.TextChoices):
     METAR = "metar", "METARs"
 
 
+IMAGE_KINDS = (Kind.ABI, Kind.HIMAWARI, Kind.MRMS, Kind.KNMI)
+
+
 class Feed(models.Model):
     """One source of one region's observations."""
 
@@ -62,6 +65,12 @@ class Feed(models.Model):
         key = self.key_in_use
         return message.replace(key, "[key]").replace(quote(key, safe=""), "[key]") if key else message
 
+    def note_data(self, time: datetime) -> None:
+        """Moves the time of its newest data on, but not past the clock."""
+        time = min(time, timezone.now())
+        older = models.Q(newest_data_time=None) | models.Q(newest_data_time__lt=time)
+        Feed.objects.filter(older, pk=self.pk).update(newest_data_time=time)
+
     def is_stale(self, now: datetime) -> bool:
         """True if its newest data are too old. A source can answer and yet have nothing new."""
         usual: dict[str, int] = {Kind.METAR: 120, Kind.GFS: 720}
@@ -80,6 +89,7 @@ class Role(models.TextChoices):
 
 
 IMAGES = (Role.SATELLITE, Role.RADAR)
+LIGHTNING = (Role.LIGHTNING, Role.COVERAGE)
 
 
 class Status(models.TextChoices):
@@ -109,6 +119,9 @@ class RawFile(models.Model):
     reason = models.TextField(blank=True)
     unexpected_error = models.BooleanField(
         default=False, db_default=False, help_text="cbwatch itself failed, so it is retried after a restart."
+    )
+    bookmark = models.JSONField(
+        null=True, editable=False, help_text="How far a lightning file has been read into batches."
     )
 
     class Meta:

@@ -23,6 +23,15 @@ def statuses(feed: Feed, names: Sequence[str]) -> dict[tuple[str, str], str]:
     }
 
 
+def newest_rows(feed: Feed, names: Sequence[str]) -> dict[str, RawFile]:
+    """Returns the row of the version that arrived last, for each of these files that the feed has taken."""
+    return {
+        file.name: file
+        for first in range(0, len(names), 500)
+        for file in feed.files.filter(name__in=names[first : first + 500]).order_by("arrived")
+    }
+
+
 def add(
     feed: Feed, name: str, path: Path, version: str = "", unchanged: Callable[[], bool] = lambda: True
 ) -> None:
@@ -47,9 +56,14 @@ def rows(files: Iterable[RawFile]) -> QuerySet[RawFile]:
     return RawFile.objects.filter(pk__in=[file.pk for file in files])
 
 
+def printable(reason: str) -> str:
+    """Drops from a reason what a database would refuse."""
+    return reason.replace("\0", "").encode(errors="replace").decode()
+
+
 def set_aside(files: Sequence[RawFile], reason: str, *, unexpected: bool = False) -> None:
     """Takes files out of use. `unexpected` says that our own code failed, and they may be sound."""
-    reason = reason.replace("\0", "").encode(errors="replace").decode()
+    reason = printable(reason)
     rows(files).update(status=Status.SET_ASIDE, reason=reason, unexpected_error=unexpected)
     for file in files:
         file.status = Status.SET_ASIDE

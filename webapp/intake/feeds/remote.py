@@ -14,17 +14,23 @@ from processing.core.geometry.grid import Box
 from processing.inputs.feeds.clients import PUBLIC_ENDPOINTS, connect
 from processing.inputs.feeds.items import Client, Item, Timeouts
 from processing.inputs.feeds.specs import MetarSpec, parse_spec
-from webapp.intake.feeds import raw_files
+from webapp.aviation.warnings.evaluation import evaluate
+from webapp.intake.feeds import lightning, raw_files
 from webapp.intake.feeds.failures import MAX_ATTEMPTS, attempt
 from webapp.intake.feeds.metars import poll_metars
-from webapp.intake.feeds.models import Feed, Status
+from webapp.intake.feeds.models import Feed, Kind, Status
 from webapp.intake.feeds.storage import save_copy
+from webapp.weather.lightning.queries import area_of
 
 BACK_FILL = timedelta(hours=1)
 LONGEST_GAP = timedelta(hours=6)  # that is filled after an outage
 OVERLAP = timedelta(minutes=30)  # files are not always published in order
 OUTAGE = timedelta(minutes=10)
 TIMEOUTS = Timeouts()
+GLM_STEP_S = 20.0  # between its files
+GLM_PAUSE_S = 2.0  # between listings while the next file is due
+GLM_OVERDUE_S = 60.0  # then it is asked for only once a step
+GLM_NEWEST = timedelta(minutes=3)  # older files are left to the ordinary poll
 
 
 def poll_provider(feed: Feed, deadline_s: float) -> bool:
@@ -42,33 +48,54 @@ def poll_provider(feed: Feed, deadline_s: float) -> bool:
     if feed.last_error_time and feed.failures and feed.last_error_time - (feed.last_success or now) > OUTAGE:
         # The network may be back for all. Their backlogs would be late if they sat out their back-off.
         feed.region.feeds.filter(failures__gt=0).update(next_poll=now)
-    known = raw_files.statuses(feed, [item.key for item in items])
-    for item in items:
-        if known.get((item.key, ""), Status.FETCHING) == Status.FETCHING:
-            _download(feed, client, item)
-            if time.monotonic() > deadline_s:
-                return False
+    for item in _lacking(feed, items):
+        _download(feed, client, item)
+        if time.monotonic() > deadline_s:
+            return False
     return True
 
 
+def take_newest_glm(feed: Feed) -> float:
+    """Takes the GLM files of the last minutes, if the next one is due. Returns the seconds to wait."""
+    now = timezone.now()
+    age_s = (now - (feed.newest_data_time or now - GLM_NEWEST)).total_seconds()
+    if age_s < GLM_STEP_S:
+        return GLM_STEP_S - age_s
+    endpoints = replace(PUBLIC_ENDPOINTS, **settings.CBWATCH_ENDPOINTS)
+    # A request that hangs is dropped soon, as the next look repeats it.
+    timeouts = replace(TIMEOUTS, timeout_s=min(TIMEOUTS.timeout_s, 5), download_s=GLM_STEP_S, retries=0)
+    client = connect(parse_spec(feed.kind, feed.options), _box(feed), endpoints, timeouts=timeouts)
+    items = _lacking(feed, client.items(now - GLM_NEWEST, now))
+    for item in reversed(items):
+        _download(feed, client, item)
+    return GLM_PAUSE_S if items or age_s < GLM_STEP_S + GLM_OVERDUE_S else GLM_STEP_S
+
+
+def _lacking(feed: Feed, items: list[Item]) -> list[Item]:
+    known = raw_files.statuses(feed, [item.key for item in items])
+    return [item for item in items if known.get((item.key, ""), Status.FETCHING) == Status.FETCHING]
+
+
 def _box(feed: Feed) -> Box:
-    if feed.region.box:
-        return Box(*feed.region.box)
-    if not feed.region.bounds:
-        raise InputError("the region has no area yet; give it a box on this feed's page in the admin")
-    west, south, east, north = feed.region.bounds
-    return Box(west, south, east - 360 if east > 180 else east, north)
+    if box := Box(*feed.region.box) if feed.region.box else area_of(feed.region):
+        return box
+    raise InputError("the region has no area yet; give it a box on this feed's page in the admin")
 
 
 def _start(feed: Feed, now: datetime) -> datetime:
     if feed.newest_data_time is None:
         return now - BACK_FILL
-    return max(feed.newest_data_time - OVERLAP, now - LONGEST_GAP, feed.created - BACK_FILL)
+    newest = feed.newest_data_time
+    if feed.kind == Kind.GLM:  # its newest files are taken ahead of a backlog
+        newest = min(newest, feed.caught_up or now - LONGEST_GAP)
+    return max(newest - OVERLAP, now - LONGEST_GAP, feed.created - BACK_FILL)
 
 
 def _download(feed: Feed, client: Client, item: Item) -> None:
     defaults = {"status": Status.FETCHING, "scan_size": item.scan_size}
     file, _ = feed.files.get_or_create(name=item.key, version="", defaults=defaults)
+    if file.status != Status.FETCHING:
+        return
     if file.attempts >= MAX_ATTEMPTS:
         raw_files.set_aside([file], file.reason, unexpected=file.unexpected_error)
         return
@@ -76,6 +103,14 @@ def _download(feed: Feed, client: Client, item: Item) -> None:
         attempt([file], feed.without_key, reraise=True),
         TemporaryDirectory(prefix="cbwatch-feed-") as folder,
     ):
-        stored = save_copy(client.fetch(item, Path(folder)), feed.region.slug)
-        fetching = raw_files.rows([file]).filter(status=Status.FETCHING)
-        fetching.update(status=Status.NEW, stored=stored, arrived=timezone.now(), attempts=0, reason="")
+        path = client.fetch(item, Path(folder))
+        if feed.kind == Kind.GLM:
+            lightning.take(
+                lightning.Arrival(feed, item.key, "", path, "glm", timezone.now().timestamp()), file
+            )
+        else:
+            stored = save_copy(path, feed.region.slug)
+            fetching = raw_files.rows([file]).filter(status=Status.FETCHING)
+            fetching.update(status=Status.NEW, stored=stored, arrived=timezone.now(), attempts=0, reason="")
+    if feed.kind == Kind.GLM and item.time > timezone.now() - GLM_NEWEST:  # a backlog is left to the clock
+        evaluate()

@@ -8,18 +8,20 @@ from typing import Any
 from django.conf import settings
 from django.db import Error, connections
 from django.db.models import Q, QuerySet
+from django.db.models.functions import Now
 from django.utils import timezone
 
 from webapp.celery import app
 from webapp.intake.feeds.failures import describe, is_transient
-from webapp.intake.feeds.models import IMAGES, Feed, RawFile, Status
+from webapp.intake.feeds.models import IMAGES, Feed, Kind, RawFile, Status
 from webapp.intake.feeds.storage import trim_cache
 from webapp.weather.regions.leases import lease
-from webapp.weather.regions.models import Region
+from webapp.weather.regions.models import Lease, Region
 
 EXPIRES_S = 600  # a later round sends it again
 
 _WORKING = Lock()  # one region's frames at a time, which bounds the memory of a single process
+_watchers: dict[int, Thread] = {}  # of this process, by feed
 
 logger = logging.getLogger(__name__)
 
@@ -27,11 +29,29 @@ logger = logging.getLogger(__name__)
 @app.task(name="webapp.feeds.tasks.poll_feeds")
 def poll_feeds() -> None:
     """Starts a poll of each feed that is due, and the work of each region that has some."""
+    from webapp.intake.feeds.clock_frames import due_range, lightning_regions
+
     due = Feed.objects.filter(enabled=True, next_poll__lte=timezone.now())
     for pk in list(due.values_list("pk", flat=True)):
         _start(poll_feed, pk)
-    for pk in list(_unfinished().values_list("feed__region", flat=True).distinct()):
+    regions = set(_unfinished().values_list("feed__region", flat=True))
+    regions.update(region.pk for region in lightning_regions() if due_range(region))
+    for pk in sorted(regions):
         _start(process_region, pk)
+
+
+@app.task(name="webapp.feeds.tasks.watch_lightning")
+def watch_lightning() -> None:
+    """Sees that each feed that may bring lightning has a thread watching it, here or in another worker."""
+    from webapp.intake.feeds.watching import watch
+
+    feeds = Feed.objects.filter(enabled=True, kind__in=[Kind.FOLDER, Kind.GLM])
+    taken = set(
+        Lease.objects.filter(name__startswith="lightning-", until__gt=Now()).values_list("name", flat=True)
+    )
+    for pk in list(feeds.values_list("pk", flat=True)):
+        if f"lightning-{pk}" not in taken and not (pk in _watchers and _watchers[pk].is_alive()):
+            _watchers[pk] = _start_thread(watch, pk)
 
 
 @app.task(name="webapp.feeds.tasks.poll_feed")
@@ -74,15 +94,21 @@ def _unfinished() -> QuerySet[RawFile]:
 def _start(task: Any, pk: int) -> None:
     if settings.CELERY_TASK_ALWAYS_EAGER:
         # With no workers, a thread keeps a slow feed from holding up the others.
-        Thread(target=_run_in_thread, args=[task, pk], name="feeds", daemon=True).start()
+        _start_thread(task, pk)
     else:
         task.apply_async([pk], expires=EXPIRES_S)
+
+
+def _start_thread(task: Any, pk: int) -> Thread:
+    thread = Thread(target=_run_in_thread, args=[task, pk], name="feeds", daemon=True)
+    thread.start()
+    return thread
 
 
 def _run_in_thread(task: Any, pk: int) -> None:
     try:
         task(pk)
     except Exception:
-        logger.exception("%s failed, and will be tried again", task.name)
+        logger.exception("%s failed, and will be tried again", task.__name__)
     finally:
         connections.close_all()

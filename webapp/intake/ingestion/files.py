@@ -12,6 +12,7 @@ from processing.core.geometry.grid import Box, Grid
 from processing.core.units import CLOCK_ERROR, iso_time
 from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.readers.errors import once_each
+from processing.inputs.readers.lightning.series import LightningSeries
 from processing.pipeline.stopwatch import Stopwatch
 from webapp.intake.ingestion.levels import LevelRecorder
 from webapp.intake.ingestion.store import Target, store_scene
@@ -21,16 +22,25 @@ from webapp.weather.upper_air.store import StoredUpperAir, store_upper_air
 
 
 class Ingestion:
-    """Stores the frames in these files. Unreadable files and late frames go to `on_problem`."""
+    """Stores the frames in these files. Unreadable files and late frames go to `on_problem`.
 
-    def __init__(self, target: Target, paths: Sequence[Path], on_problem: Callable[[InputError], None]):
+    A feed gives its stored `lightning` in place of files. With no files at all, frames are made of it alone.
+    """
+
+    def __init__(
+        self,
+        target: Target,
+        paths: Sequence[Path],
+        on_problem: Callable[[InputError], None],
+        lightning: LightningSeries | None = None,
+    ):
         self._target, self._on_problem = target, once_each(on_problem)
         self._frames = Frame.objects.filter(region__slug=target.slug)
         grid = _stored_grid(target)
         # In a region of images, frames by the clock would make the next images late.
         newest = self._frames.first()
-        alone = not target.live and not (newest and newest.has_images)
-        self._catalogue = Catalogue(paths, self._on_problem, lightning_alone=alone)
+        alone = not paths if target.live else not (newest and newest.has_images)
+        self._catalogue = Catalogue(paths, self._on_problem, alone, lightning)
         only_profiles = self._catalogue.profile_files and not self._catalogue.times
         self._grid = grid or (None if only_profiles else self._catalogue.default_grid(target.box))
         self._after = newest.time if newest else None

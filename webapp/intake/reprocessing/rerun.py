@@ -14,6 +14,7 @@ from processing.core.geometry.grid import Grid
 from processing.core.records.state import State
 from processing.core.units import iso_time
 from processing.inputs.readers.catalogue import Catalogue
+from processing.inputs.readers.lightning.series import LightningSeries
 from processing.pipeline.stopwatch import Stopwatch
 from webapp.aviation.warnings.state_changes import mend_states
 from webapp.intake.ingestion import states
@@ -39,13 +40,14 @@ class Rerun:
         end: datetime,
         paths: Sequence[Path],
         on_problem: Callable[[InputError], None],
+        lightning: LightningSeries | None = None,
     ) -> None:
         newest = region.frames.first()
         if newest is None or newest.time < start:
             raise InputError(f"region {region.slug} has no frame as late as {iso_time(start)}")
         # Later frames belong to the feeds, which may have alerts to raise for them.
         self._region, self._start, self._end = region, start, min(end, newest.time)
-        self._catalogue = Catalogue(paths, on_problem, lightning_alone=not newest.has_images)
+        self._catalogue = Catalogue(paths, on_problem, not newest.has_images, lightning)
         self._stored = region.frames.filter(time__range=(start, self._end))
         times = {time.replace(microsecond=0) for time in self._catalogue.times}
         self._refuse_without(times)

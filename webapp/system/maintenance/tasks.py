@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 from django.conf import settings
 from django.utils import timezone
 
@@ -9,6 +11,7 @@ def prune() -> None:
     """Deletes the images, predictors and raw files that are past their time, and what crashes left behind."""
     from webapp.intake.feeds.archive import prune_raw_files
     from webapp.system.maintenance import retention
+    from webapp.weather.lightning.recording import prune_batches
 
     if settings.CBWATCH_KEEP_IMAGES:
         retention.expire_images(timezone.now() - settings.CBWATCH_KEEP_IMAGES)
@@ -19,3 +22,6 @@ def prune() -> None:
     retention.sweep()
     if settings.CBWATCH_KEEP_RAW:
         prune_raw_files(timezone.now() - settings.CBWATCH_KEEP_RAW)
+        prune_batches(
+            timezone.now() - max(settings.CBWATCH_KEEP_RAW, timedelta(days=1))
+        )  # warnings need hours

@@ -6,10 +6,11 @@ from datetime import datetime, timedelta
 
 from django.db.models import F, Min, QuerySet
 
+from processing.core import periods
 from processing.core.geometry.grid import Box, Grid
-from processing.core.records.flashes import MEMORY, LightningNetwork
+from processing.core.records.flashes import MEMORY, Flashes, LightningNetwork
 from processing.core.units import CLOCK_ERROR
-from processing.inputs.readers.lightning import batches, periods
+from processing.inputs.readers.lightning import batches
 from processing.inputs.readers.lightning.alone import clock_times
 from processing.inputs.readers.lightning.area import overlap, widened
 from processing.inputs.readers.lightning.batches import COVERAGE, STROKES, TABLES, PackedBatch
@@ -53,16 +54,20 @@ class StoredLightning(LightningSeries):
         super().__init__([], print)
         sources = Source.objects.filter(feed__region=region).select_related("feed").order_by("pk")
         self._sources, self._range = list(_with_coverage(sources)), (start, end)
+        self.has_sources = bool(self._sources)
         self.simulated = any(source.simulated for source, _ in self._sources)
+
+    def known_at(self, time: datetime, grid: Grid) -> Flashes | None:
+        # A flash outside the watched time would raise the rates, which are taken over that time.
+        flashes = super().known_at(time, grid)
+        return flashes and flashes.select(periods.holds(flashes.periods, flashes.end_s))
 
     def networks_at(self, time: datetime, grid: Grid, span: timedelta = MEMORY) -> list[LightningNetwork]:
         found = []
         for source, coverage in self._sources:
             flashes, interval_s = _network(source, coverage, grid.bounds, time, span)
             around = replace(flashes, area=widened(grid.bounds, LOADED_MARGIN_KM), nadir_longitude=None)
-            # A flash outside the watched time would raise the rates, which are taken over that time.
-            watched = periods.holds(flashes.periods, flashes.end_s)
-            flashes = flashes.select(watched & around.sees(flashes.longitude, flashes.latitude))
+            flashes = flashes.select(around.sees(flashes.longitude, flashes.latitude))
             if source.feed.enabled or len(flashes.periods):
                 found.append(LightningNetwork(flashes, interval_s))
         return found
@@ -70,6 +75,7 @@ class StoredLightning(LightningSeries):
     def report_times(
         self, image_times: Sequence[datetime] = (), step: timedelta = timedelta(minutes=1)
     ) -> list[datetime]:
+        step = max([step, *(timedelta(seconds=source.window_s) for source, _ in self._sources)])
         return clock_times(*self._range, step) if self._sources else []
 
 

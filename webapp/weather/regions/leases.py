@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import timedelta
 from threading import Event, Thread
 
 from django.conf import settings
@@ -14,16 +15,16 @@ from webapp.weather.regions.models import Lease
 
 
 @contextmanager
-def lease(name: str) -> Iterator[bool]:
+def lease(name: str, length: timedelta | None = None) -> Iterator[bool]:
     """Claims the work, and yields whether that succeeded. It uses the database's clock, which all share."""
-    holder = secrets.token_hex(16)
+    holder, length = secrets.token_hex(16), length or settings.CBWATCH_LEASE
     Lease.objects.get_or_create(name=name, defaults={"until": Now()})
     free = Lease.objects.filter(name=name, until__lte=Now())
-    if not free.update(holder=holder, until=Now() + settings.CBWATCH_LEASE):
+    if not free.update(holder=holder, until=Now() + length):
         yield False
         return
     held, done = Lease.objects.filter(name=name, holder=holder), Event()
-    Thread(target=_renew, args=[held, done], daemon=True).start()
+    Thread(target=_renew, args=[held, length, done], daemon=True).start()
     try:
         yield True
     finally:
@@ -32,8 +33,8 @@ def lease(name: str) -> Iterator[bool]:
             held.update(holder="", until=Now())
 
 
-def _renew(held: QuerySet[Lease], done: Event) -> None:
-    while not done.wait(settings.CBWATCH_LEASE.total_seconds() / 4):
+def _renew(held: QuerySet[Lease], length: timedelta, done: Event) -> None:
+    while not done.wait(length.total_seconds() / 4):
         with suppress(Error):
-            held.update(until=Now() + settings.CBWATCH_LEASE)
+            held.update(until=Now() + length)
         connection.close()

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from processing.core import periods
 from processing.core.records.flashes import TICK_S, Flashes, LightningNetwork
 from processing.core.units import Floats
-from processing.inputs.readers.lightning import coverage, periods
+from processing.inputs.readers.lightning import coverage
 from processing.inputs.readers.lightning.series import joined
 
 STROKES, COUNTS, COVERAGE = "strokes", "counts", "coverage"  # any other kind is a mapper's satellite

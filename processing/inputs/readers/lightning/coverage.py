@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from processing.core import periods
 from processing.core.units import Floats
-from processing.inputs.readers.lightning import periods
 
 BRIDGE_S = 900.0  # between tables of strokes, whose first and last rows fall short of their true span
 

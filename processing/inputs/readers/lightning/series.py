@@ -8,12 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from processing.core import periods
 from processing.core.errors import FileError, InputError
 from processing.core.geometry.grid import Box, Grid
 from processing.core.records.flashes import MEMORY, Flashes, LightningNetwork
 from processing.core.units import Floats
 from processing.inputs.readers.errors import OnProblem, once_each, reading
-from processing.inputs.readers.lightning import coverage, glm, periods, tables
+from processing.inputs.readers.lightning import coverage, glm, tables
 from processing.inputs.readers.lightning.area import enclosing, overlap, widened
 from processing.inputs.readers.lightning.sources import LightningSource
 

@@ -8,8 +8,10 @@ import numpy as np
 from processing.core.errors import FileError
 from processing.core.geometry.grid import Box
 from processing.core.records.flashes import MEMORY, TICK_S, Flashes
+from processing.core.text import decode
 from processing.core.units import Floats
-from processing.inputs.tables.table import Source, Table, header_of, read_table
+from processing.inputs.tables.header import find_in_text
+from processing.inputs.tables.table import Source, Table, Upload, header_of, read_table
 
 Kind = Literal["strokes", "counts", "coverage"]
 
@@ -41,6 +43,18 @@ def kind_of(source: Source) -> Kind | None:
     if columns >= _SPAN.keys():
         return "counts" if "flashes" in columns else "coverage"
     return None
+
+
+def header_lines(start: bytes) -> int:
+    """Counts the lines up to and including the header, in a table's first bytes. 0 if they have none."""
+    if kind_of(Upload("", start)) is None:
+        return 0
+    header = find_in_text(decode(start), _TIME | _SPAN | _PLACE | _COUNT)
+    return header.row + 1 if header else 0
+
+
+def has_counts(source: Source) -> bool:
+    return bool(header_of(source, _COUNT))
 
 
 def is_simulated(source: Source) -> bool:

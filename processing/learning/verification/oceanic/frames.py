@@ -6,12 +6,12 @@ import numpy as np
 
 from processing.core.atmosphere.climatology import climatology
 from processing.core.geometry.grid import Grid
+from processing.core.periods import union
 from processing.core.records.flashes import Flashes
 from processing.core.records.scene import Scene
 from processing.core.records.situation import Situation
 from processing.core.records.state import SatelliteMemory, State
 from processing.core.settings import Settings
-from processing.inputs.readers.lightning.periods import union
 from processing.inputs.readers.lightning.series import LightningSeries
 from processing.learning.verification.oceanic.cells import Case, cases_in
 from processing.learning.verification.oceanic.overpasses import Footprints

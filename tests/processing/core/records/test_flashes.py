@@ -1,4 +1,5 @@
 from datetime import UTC, datetime, timedelta
+from functools import reduce
 
 import numpy as np
 import pytest
@@ -26,6 +27,21 @@ def test_batches_that_overlap_or_leave_a_gap_keep_the_rate(start_s, length_s):
     both = singles(0, 600).followed_by(singles(start_s, start_s + length_s))
     assert len(set(both.end_s)) == len(both.end_s)
     assert both.rates_per_min(timedelta(hours=1)).sum() == pytest.approx(60)
+
+
+@given(st.permutations([0, 1, 1, 2, 3]))
+def test_batches_in_any_order_give_the_same_flashes(order):
+    spans = [(600 * n, 600 * n + 600) for n in order]
+    for batches, count in (
+        ([singles(*span) for span in spans], 2400),
+        ([windows(span) for span in spans], 400),
+    ):
+        joined = reduce(Flashes.followed_by, batches)
+        assert (joined.count.sum(), np.diff(joined.periods).sum(), joined.watched_until_s) == (
+            count,
+            2400,
+            2400,
+        )
 
 
 def test_windows_that_overlap_or_repeat_keep_the_rate():

@@ -134,13 +134,13 @@ def test_a_file_that_kills_on_opening_is_set_aside(feed, inbox, monkeypatch):
     assert statuses() == ["set aside"]
 
 
-def test_a_lightning_file_that_breaks_frames_is_set_aside_and_not_they(feed, inbox, monkeypatch):
+def test_frames_do_without_lightning_that_breaks_them(feed, inbox, monkeypatch):
     fail(monkeypatch, ValueError("bad flash"), when=lambda scene: scene.lightning)
     rows = [f"{at(minutes):%Y-%m-%dT%H:%M:%SZ},27.5,-82.2" for minutes in (-8, -5, -1)]
     (inbox / "strokes.csv").write_text("\n".join(["time,latitude,longitude", *rows]))
     drop(inbox, 0, 10)
     poll_feeds()
-    assert (frame_minutes(), statuses()) == ([0, 10], ["used", "used", "set aside"])
+    assert (frame_minutes(), statuses()) == ([0, 10], ["used", "used", "used"])
 
 
 @pytest.mark.parametrize(("row", "known"), [("{},27.5,-82.2", True), ("{},north,west", False)])

@@ -121,12 +121,12 @@ def test_a_real_model_file_is_entered_under_its_valid_time(db, providers, real_d
     assert supporting_files(file.feed.region, file.start, file.start) == [file]
 
 
-def test_a_frame_gets_an_hour_of_lightning_and_the_models_that_bracket_it(feed):
-    for role, minutes in [("model", (400, 100, -80, -260)), ("lightning", (70, 50, 1, -1))]:
-        for each, time in zip(minutes, ago(*minutes), strict=True):
-            feed.files.create(name=f"{role} {each}", role=role, start=time, end=time, stored="copy")
+def test_a_frame_gets_the_models_that_bracket_it(feed):
+    minutes = (400, 100, -80, -260)
+    for each, time in zip(minutes, ago(*minutes), strict=True):
+        feed.files.create(name=f"model {each}", role="model", start=time, end=time, stored="copy")
     names = {file.name for file in supporting_files(feed.region, *ago(0, 0))}
-    assert names == {"model 100", "model -80", "lightning 50", "lightning 1"}
+    assert names == {"model 100", "model -80"}
 
 
 def test_metars_are_stored_once_and_corrected(db, providers):

@@ -8,11 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from processing.core import periods
 from processing.core.flash_index import FlashIndex
 from processing.core.geometry.grid import Box, Grid
 from processing.core.geometry.places import in_space_km
 from processing.core.records.flashes import Flashes
-from processing.inputs.readers.lightning import glm, periods, sources, tables
+from processing.inputs.readers.lightning import glm, sources, tables
 from processing.inputs.readers.lightning.area import overlap
 from processing.inputs.readers.lightning.series import LightningSeries
 from processing.inputs.readers.probe import probe_file

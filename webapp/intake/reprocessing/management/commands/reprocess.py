@@ -4,12 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import BaseCommand
+from django.utils import timezone
 from rich.console import Console
 from rich.progress import track
 
 from processing.core.errors import InputError
 from processing.core.units import iso_time
-from webapp.intake.feeds.archive import files_between
+from webapp.intake.feeds.archive import files_between, lightning_between
 from webapp.intake.reprocessing.rerun import RUN_UP, Rerun
 from webapp.weather.regions.models import Region
 
@@ -38,10 +39,13 @@ class Command(BaseCommand):
             raise InputError("--end is before --start")
         if (found := Region.objects.filter(slug=region).first()) is None:
             raise InputError(f"there is no region {region!r}")
+        lightning = None if paths else lightning_between(found, start - RUN_UP, min(end, timezone.now()))
         paths = paths or files_between(found, start - RUN_UP, end)
-        if not paths:
+        if not paths and not (lightning and lightning.has_sources):
             raise InputError(f"region {region} has no raw files of that range; name files or folders")
-        rerun = Rerun(found, start, end, paths, lambda problem: self.stderr.write(f"cbwatch: {problem}"))
+        rerun = Rerun(
+            found, start, end, paths, lambda problem: self.stderr.write(f"cbwatch: {problem}"), lightning
+        )
         console = Console(stderr=True)
         quiet = not console.is_terminal
         list(
