@@ -11,7 +11,19 @@ from tests.needs import free_port
 from tests.processes.compose import SERVICES, Compose
 from tests.servers import Postgres, Redis, postgres_programs, wait_for
 
-REGIONS = ["unbroken", "child", "worker", "redis", "postgres", "twice", "pair", "disk", "busy", "backup"]
+REGIONS = [
+    "unbroken",
+    "child",
+    "worker",
+    "redis",
+    "postgres",
+    "twice",
+    "pair",
+    "disk",
+    "busy",
+    "backup",
+    "flash",
+]
 SET_UP = """
 from pathlib import Path
 from webapp.intake.feeds.models import Feed

@@ -1,15 +1,18 @@
 """The compose file's own commands under faults. One file, so that its tests share their servers."""
 
+import json
 import os
 import resource
 import signal
 import time
+from datetime import UTC, datetime
 
 import pytest
 import redis
 
 from tests.processes.compose import ROOT, SERVICES
 from tests.servers import wait_for
+from tests.stand_ins.glm import write_glm
 
 CHECKED = sorted(SERVICES.keys() - {"migrate"})
 
@@ -160,6 +163,35 @@ def test_periodic_tasks_go_on_while_every_frame_process_is_busy(site, ends_well)
             before = heartbeat(site)
             wait_for(lambda before=before: heartbeat(site) != before, "a heartbeat", 60)
     ends_well("busy")
+
+
+def test_a_flash_gets_through_while_its_regions_frame_is_held_and_no_feed_is_polled(site):
+    places, incoming = {"ZGLM": (-82.5, 27.2), "ZCSV": (-82.0, 27.8)}, site.compose.folder / "incoming/flash"
+    code = "from webapp.aviation.aerodromes.models import Aerodrome\n" + "\n".join(
+        f"Aerodrome.objects.create({icao=}, {longitude=}, {latitude=})"
+        for icao, (longitude, latitude) in places.items()
+    )
+    assert site.compose.run(["cbwatch", "manage", "shell", "-c", code]).returncode == 0
+
+    def is_stopped(icao):
+        return json.loads(site.get(f"/api/v1/levels/?icao={icao}"))["results"][0]["level"] == "lightning"
+
+    begin(site, "flash")
+    with site.frames_held() as reached:
+        site.deliver("flash", site.paths[2:])
+        reached()
+        site.compose.kill("feeds")
+        try:
+            now = datetime.now(UTC).replace(microsecond=0)
+            write_glm(site.compose.folder, now, [places["ZGLM"]]).rename(incoming / "flashes.nc")
+            wait_for(lambda: is_stopped("ZGLM"), "the GLM file's flash")
+            assert not is_stopped("ZCSV")
+            (incoming / "strokes.csv").write_text(f"time,lon,lat\n{now.isoformat()},-82.0,27.8\n")
+            wait_for(lambda: is_stopped("ZCSV"), "the table's stroke")
+            assert len(site.of_region("flash", "time", "regions_frame")) == 2
+        finally:
+            site.compose.start("feeds")
+    site.wait_for_frames("flash", len(site.paths))
 
 
 def test_periodic_tasks_expire_while_their_worker_is_away(site):

@@ -11,6 +11,7 @@ from pathlib import Path
 from django.conf import settings
 
 from processing.core.errors import InputError
+from processing.inputs.tables.source import first_bytes
 from webapp.aviation.warnings.evaluation import evaluate
 from webapp.intake.feeds import lightning, raw_files
 from webapp.intake.feeds.models import LIGHTNING, Feed, RawFile, Status
@@ -88,14 +89,14 @@ def _arrivals(
     for name, entry in changed.items():
         row, version = rows.get(name), _version(entry.stat())
         if row and row.version == version and (row.bookmark or {}).get("finished", True):
-            if row.status != Status.SET_ASIDE or row.role not in LIGHTNING:  # or it may be tried again
+            if row.status != Status.SET_ASIDE or row.stored:  # otherwise a retry deletes its row
                 memory.done[entry.path] = version, row.role in LIGHTNING and row.bookmark != {}
         elif kind := _lightning_kind(feed, name, entry, row):
             path, written_s = Path(entry.path), entry.stat().st_mtime
             arrivals.append(
                 (lightning.Arrival(feed, name, version, path, kind, written_s, _is_settled(entry)), row)
             )
-        elif os.access(entry.path, os.R_OK):
+        elif _is_readable(entry):
             memory.done[entry.path] = version, False
     return arrivals
 
@@ -123,6 +124,13 @@ def _scan(feed: Feed, purpose: str) -> tuple[_Memory, dict[str, os.DirEntry[str]
         memory = _memories[feed.pk, str(folder), purpose] = _Memory(done=done)
     awake = (entry for entry in entries if (entry.path, entry.inode()) not in memory.dormant)
     return memory, {_name(entry, folder): entry for entry in awake if _unchanged_s(entry) > -math.inf}
+
+
+def _is_readable(entry: os.DirEntry[str]) -> bool:
+    try:
+        return bool(first_bytes(Path(entry.path), 1))
+    except InputError:
+        return False
 
 
 def _is_settled(entry: os.DirEntry[str]) -> bool:

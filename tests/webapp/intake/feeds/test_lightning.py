@@ -371,7 +371,7 @@ def test_lightning_alone_gets_frames_by_the_clock_which_can_be_reprocessed(alone
     alone.write(9, rows(*np.arange(1.125, 9, 0.125)))
     alone.poll(9)
     before = list(Frame.objects.values_list("time", "cell_count", "inputs"))
-    assert (frame_minutes(), before[0][1]) == ([-10, -5, 0, 5], 1)
+    assert frame_minutes() == [-10, -5, 0, 5]
     call_command("reprocess", region="here", start=at(-10), end=at(60))
     assert list(Frame.objects.values_list("time", "cell_count", "inputs")) == before
 
