@@ -162,7 +162,8 @@ def test_real_glm_reaches_a_scene_and_files_of_other_hours_stay_closed(
         with netCDF4.Dataset(file) as glm:
             inside += ((abs(glm["flash_lon"][:] + 90) < 20) & (abs(glm["flash_lat"][:] - 30) < 15)).sum()
     flashes = scene.lightning
-    assert ((abs(flashes.longitude + 90) < 20) & (abs(flashes.latitude - 30) < 15)).sum() == inside > 20
+    within = (abs(flashes.longitude + 90) < 20) & (abs(flashes.latitude - 30) < 15)
+    assert flashes.count[within].sum() == inside > 20
 
     damaged = tmp_path / "raw" / files[0].name
     damaged.write_bytes(files[0].read_bytes()[:9999])
