@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
 from hashlib import sha256
+from threading import Lock
 from typing import NamedTuple
 
 from processing.core.records.aerodrome import Aerodrome as AerodromeRecord
@@ -24,6 +25,7 @@ from webapp.weather.lightning.queries import networks_at
 from webapp.weather.regions.models import Frame, Region
 
 _RING = ("latitude", "longitude", "radius_km", "stop_radius_km", "all_clear_minutes")
+_assessing = Lock()  # so that requests wait for an answer that is being worked out
 
 
 class Stored(NamedTuple):
@@ -46,8 +48,8 @@ class LiveInputs:
         """Returns the primary keys of the aerodromes to evaluate."""
         if self.digest != self.run.inputs:
             return list(self.aerodromes)
-        due = ((pk, each.status.next_due) for pk, each in self.stored.items())
-        return [pk for pk, time in due if time and time <= self.now and pk in self.aerodromes]
+        due = (pk for pk, each in self.stored.items() if _is_due(each.status, self.now))
+        return [pk for pk in due if pk in self.aerodromes]
 
 
 def live_inputs(now: datetime, run: Run) -> LiveInputs:
@@ -63,6 +65,39 @@ def assess(live: LiveInputs, due: Collection[int], seen: Collection[int] = ()) -
     """Returns the statuses of those that are live: that were before, that lightning data reach, or `seen`."""
     if not due:
         return {}
+    with _assessing:
+        found = _ask_rule(live, due, seen)
+        _shared_for(live).update({pk: found.get(pk) for pk in due})
+    return found
+
+
+def assess_shared(live: LiveInputs) -> dict[int, Status]:
+    """Returns the statuses that are due, for a request. Answers on the same data stand until their time."""
+    if not (due := live.due()):
+        return {}
+    with _assessing:
+        shared = _shared_for(live)
+        if missing := [pk for pk in due if pk not in shared or _is_due(shared[pk], live.now)]:
+            found = _ask_rule(live, missing, ())
+            shared.update({pk: found.get(pk) for pk in missing})
+        return {pk: status for pk in due if (status := shared[pk])}
+
+
+def _shared_for(live: LiveInputs) -> dict[int, Status | None]:
+    return _shared(live.run.version, live.digest)
+
+
+@lru_cache(maxsize=4)
+def _shared(version: str, digest: str) -> dict[int, Status | None]:
+    """Holds this process's answers on these data, with None for an aerodrome that is not live."""
+    return {}
+
+
+def _is_due(status: Status | None, now: datetime) -> bool:
+    return status is not None and status.next_due is not None and status.next_due <= now
+
+
+def _ask_rule(live: LiveInputs, due: Collection[int], seen: Collection[int]) -> dict[int, Status]:
     records, settings = [live.aerodromes[pk] for pk in due], state_settings()
     around = flashes_around(records, networks_at(live.now, history_for(records)))
     evidence, found = evidence_by_aerodrome(live.frames), {}

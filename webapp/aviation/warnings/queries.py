@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
-from threading import Lock
 from typing import Any, NamedTuple
 
 from django.db.models import OuterRef, Subquery
@@ -10,13 +9,10 @@ from django.utils import timezone
 
 from processing.warnings.records import Level, Status
 from webapp.aviation.aerodromes.models import Aerodrome
-from webapp.aviation.warnings.assessment import assess, live_inputs
+from webapp.aviation.warnings.assessment import assess_shared, live_inputs
 from webapp.aviation.warnings.lapse import DISABLED, DOWN, NO_DATA, lapsed, unknown
 from webapp.aviation.warnings.models import IssuedStatus, Run
 from webapp.weather.regions.models import Region
-
-_assessing = Lock()
-_assessed: dict[tuple[object, ...], dict[int, Status]] = {}  # the newest only, which requests share
 
 
 class Answer(NamedTuple):
@@ -86,12 +82,5 @@ def standing(run: Run, status: Status, time: datetime) -> Status:
 def _live_statuses(run: Run, now: datetime, time: datetime) -> dict[int, Status]:
     """Data that no evaluation has seen yet count too, so that a flash shows even if the workers have died."""
     live = live_inputs(now, run)
-    statuses = {pk: each.status for pk, each in live.stored.items()}
-    if due := live.due():
-        key = run.version, live.digest, now.replace(microsecond=0), len(due)
-        with _assessing:
-            if key not in _assessed:
-                _assessed.clear()
-                _assessed[key] = assess(live, due)
-            statuses |= _assessed[key]
+    statuses = {pk: each.status for pk, each in live.stored.items()} | assess_shared(live)
     return {pk: standing(run, status, time) for pk, status in statuses.items()}

@@ -86,10 +86,13 @@ def mend_states(frames: Sequence[Frame]) -> None:
     """Records the states anew for reprocessed frames, and for the later ones that their hold reaches."""
     for frame in frames:
         record_past_states(frame)
-    last = frames[-1]
-    for frame in Frame.objects.filter(region=last.region_id, time__gt=last.time).order_by("time").iterator():
-        changed = record_past_states(frame)
-        if frame.time - last.time >= state_settings().hold and not changed and not _may_linger(frame):
+    cause = frames[-1]
+    for frame in (
+        Frame.objects.filter(region=cause.region_id, time__gt=cause.time).order_by("time").iterator()
+    ):
+        if record_past_states(frame) or _may_linger(frame):
+            cause = frame
+        elif frame.time - cause.time >= state_settings().hold:
             return
 
 

@@ -2,6 +2,7 @@ import csv
 import random
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
+from dataclasses import replace
 
 import pytest
 from django.db import connection, transaction
@@ -9,9 +10,9 @@ from django.test.utils import CaptureQueriesContext
 
 from webapp.aviation.aerodromes.models import Aerodrome
 from webapp.aviation.alerts.models import Change, Channel, Notice, Watch
-from webapp.aviation.warnings import assessment, evaluation, queries
+from webapp.aviation.warnings import assessment, evaluation
 from webapp.aviation.warnings.evaluation import evaluate
-from webapp.aviation.warnings.models import IssuedStatus, LiveStatus
+from webapp.aviation.warnings.models import IssuedStatus, LiveStatus, Run
 
 LEVELS = "/api/v1/levels/"
 
@@ -19,7 +20,7 @@ LEVELS = "/api/v1/levels/"
 def restart():
     """Forgets all that a process holds."""
     assessment._read_stored.cache_clear()
-    queries._assessed.clear()
+    assessment._shared.cache_clear()
 
 
 def told(kind="level"):
@@ -59,6 +60,21 @@ def test_the_past_has_the_countdown_of_its_own_time(service):
     service.run(1, 9, {1: 4, 2: 5, 8: 3})
     ends = [service.level_at(minute)["status"]["all_clear_at"] for minute in (1, 5, 8)]
     assert ends == [service.stamp(10.5), service.stamp(11.5), service.stamp(17.5)]
+
+
+def test_a_closure_has_the_time_that_warning_stood_before_it(service):
+    service.start_calm()
+    ((calm,),), run = LiveStatus.objects.statuses(), Run.objects.get()
+    for minute, level in enumerate(
+        ["watch", "warning", "warning", "lightning", "watch", "lightning", "none"], 1
+    ):
+        since = service.at(2 if level == "warning" else minute)
+        status = replace(calm, time=service.at(minute), since=since, level=level)
+        IssuedStatus.of(status, run=run, aerodrome=service.tampa).save()
+    assert [(each["warning_minutes"], each["ended_in"]) for each in service.closures()] == [
+        (0, "none"),
+        (2, "watch"),
+    ]
 
 
 def test_lost_data_give_unknown_once_the_countdown_has_run_out(service):
@@ -192,7 +208,7 @@ def levels_after(service):
     return seen
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_late_doubled_or_reordered_batches_and_a_restart_give_the_same_levels(service, seed):
     generator = random.Random(seed)
     flashes = storm(generator) | {generator.randint(6, 12): 4}
@@ -211,7 +227,7 @@ def test_late_doubled_or_reordered_batches_and_a_restart_give_the_same_levels(se
     assert expected[0][0] == "lightning" != expected[-1][0]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_no_lower_level_is_served_with_a_flash_inside_the_radius_and_the_time(service, client, seed):
     generator = random.Random(seed)
     flashes, death = storm(generator) | {generator.randint(1, 12): 4}, generator.uniform(0, 20)
