@@ -31,7 +31,7 @@ def run(arguments: Namespace) -> None:
         if not arguments.no_browser:
             # Some browsers do not return until they are closed.
             Thread(target=webbrowser.open, args=[server.url], daemon=True).start()
-        _simulate()
+        _simulate(server.url)
         serving.join()
 
 
@@ -41,11 +41,17 @@ def _compile_ahead() -> None:
     subprocess.run(command, stderr=subprocess.DEVNULL, check=False)
 
 
-def _simulate() -> None:
+def _simulate(url: str = "/") -> None:
     from processing.core.settings.switches import TITLES, switch_products
     from processing.inputs.tables.aerodromes import known_airport
     from processing.inputs.tables.source import Upload
-    from processing.simulation.demo import DEMO_AERODROMES, DEMO_TIMES, write_demo_air, write_demo_frame
+    from processing.simulation.demo import (
+        DEMO_AERODROMES,
+        DEMO_AIRPORT,
+        DEMO_TIMES,
+        write_demo_air,
+        write_demo_frame,
+    )
     from webapp.aviation.aerodromes.changes import command_line_user
     from webapp.aviation.aerodromes.lists import import_list
     from webapp.intake.ingestion.tasks import ingest_files
@@ -57,6 +63,7 @@ def _simulate() -> None:
     if newest is None:
         codes = filter(known_airport, DEMO_AERODROMES)  # codes change between releases of airportsdata
         import_list(Upload("the demo's list", "\n".join(codes).encode()), command_line_user())
+    print(f"An airport goes from watch to all clear at {url}aerodromes/{DEMO_AIRPORT}/", flush=True)
     due = [time for time in DEMO_TIMES if newest is None or time > newest.time]
     for time in with_progress(due, len(due), "Simulating"):
         if time == DEMO_TIMES[1]:  # not sooner, so that the first storms do not wait for the products

@@ -21,6 +21,7 @@ DEMO_AERODROMES = (
     *("KTPA", "KMCO", "KMIA", "KFLL", "KSUA", "KRSW", "KSRQ"),
     *("KDAB", "KMLB", "KGNV", "KVRB", "KEYW", "KMTH", "MYGF"),
 )
+DEMO_AIRPORT = "KMCO"  # the storm "orlando" takes it through every level
 RADAR_SITES = ((-82.4, 27.7), (-80.65, 28.1), (-80.4, 25.6))  # they leave the far Gulf to the satellite
 DEMO_FRONT = Front(-84.0, 28.2, DEMO_TIMES[0])
 _MESH = LonLatMesh(-93.0, 20.0, 0.25, 0.25, 73, 85)

@@ -86,7 +86,7 @@ export async function fetchRegions() {
   return page.results.filter((region) => region.latest_time);
 }
 
-async function everyPage(path, query, headers) {
+export async function everyPage(path, query, headers = {}) {
   const rows = [];
   for (let page = 1; ; page++) {
     const { results, next } = await get(path, { ...query, page, page_size: 1000 }, headers);

@@ -2,7 +2,7 @@
 import { state, update, watch } from "./store.js";
 
 // From the bottom up.
-const PANES = ["images", "base", "places", "storms", "rings", "markers"];
+export const PANES = ["images", "base", "places", "storms", "rings", "markers"];
 
 export function createMap() {
   const map = L.map("map", {

@@ -18,8 +18,8 @@ import { regionBox, tileUrl, tilesOf, tilingOf } from "./tiles.js";
 // As processing/imagery/colours.py numbers them.
 const [NOTHING, MISSING, MISSING_STRIPE] = [251, 253, 254];
 
-const files = cache(100e6, (bytes) => bytes.length);
-const bitmaps = cache(240e6, ({ bitmap }) => 4 * bitmap.width * bitmap.height);
+const files = cache(config.pictureCacheBytes ?? 100e6, (bytes) => bytes.length);
+const bitmaps = cache(config.pictureCacheBytes ?? 240e6, ({ bitmap }) => 4 * bitmap.width * bitmap.height);
 const readers = new WeakMap();
 
 const imageName = ({ name }, lead) => (lead ? `${name}-${lead}` : name);

@@ -101,7 +101,7 @@ function setClock(response, sent) {
  *
  * @param {Record<string, string> | (() => Record<string, string>)} query Such as `{region}` or `{icao}`.
  * @param {(answers: Answer[]) => void} onAnswers Called at first, when the answers change, and after a loss.
- * @param {(loss: Loss) => void} onLoss Called when the last answers may no longer be shown.
+ * @param {(loss: Loss, lastContact: number) => void} onLoss Called when the last answers may no longer be shown.
  * @returns {() => void} Stops the poll.
  */
 export function pollLevels(query, onAnswers, onLoss) {
@@ -112,7 +112,7 @@ export function pollLevels(query, onAnswers, onLoss) {
   /** @param {Loss} cause */
   function lose(cause) {
     etag = ""; // so that the next reply has the answers
-    if (!stopped && loss !== cause) onLoss((loss = cause));
+    if (!stopped && loss !== cause) onLoss((loss = cause), answeredAt + serverAheadMs);
   }
 
   /** @returns {Promise<Answer[] | undefined>} Nothing if they are unchanged, or did not come. */
