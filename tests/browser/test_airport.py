@@ -190,7 +190,7 @@ def test_a_simulation_plays_by_its_own_time_and_its_stop_is_logged(
         expect_level(page, "lightning")
         page.get_by_role("button", name="Pause").click()
         expect(page.locator("#utc-time")).to_contain_text("21:")
-        expect(page.locator("#map-time")).to_contain_text("Simulated storms at 2")
+        expect(page.locator("#map-time")).to_contain_text("Simulated storms and flashes (+) at 2")
         expect(page.locator(".flash-mark")).to_have_count(1)
         page.get_by_label("Simulated time").press("End")
         expect_level(page, "none")

@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from processing.warnings.records import Level, LightningData
 from processing.warnings.words import distance_unit
-from webapp.api.parameters import Period, UpperCase
+from webapp.api.parameters import Period, Time, UpperCase
 from webapp.aviation.aerodromes.models import validate_icao
 from webapp.aviation.warnings.queries import Answer
 from webapp.weather.regions.parameters import RegionSlug
@@ -17,6 +17,7 @@ LEVELS = [level.value for level in Level]
 class LevelParameters(serializers.Serializer):
     region = RegionSlug(required=False, help_text="Only the aerodromes within this region.")
     icao = UpperCase(required=False, validators=[validate_icao])
+    time = Time(required=False, help_text="The levels at this time; now by default.")
 
 
 class ClosureParameters(Period):

@@ -41,7 +41,7 @@ class LevelList(APIView):
         rows = list(
             aerodromes.values_list("id", "icao", "enabled", "radius_km", "stop_radius_km", named=True)
         )
-        found = answers(rows, None, region)
+        found = answers(rows, parameters.get("time"), region)
         body = to_json({"results": [{"icao": each.icao} | level_reply(found[each.id]) for each in rows]})
         headers = {"Cache-Control": "no-cache", "Date": http_date(timezone.now().timestamp())}
         return HttpResponse(body, "application/json", headers=headers)

@@ -76,7 +76,7 @@ function receive(answer, loss) {
   if (level !== levelBefore && (before.answer || before.loss)) soundLevel(level);
   if (loss) return clearStorms();
   if (!before.answer || level !== levelBefore) loadClosures(answer?.status.distance_unit);
-  if (before.loss) refresh();
+  if (!before.answer) refresh(); // the server's time is known from here on
 }
 
 /** @param {import("../common/levels.js").Loss} loss @param {number} lastContact */
@@ -101,6 +101,5 @@ part("full-screen").hidden = !document.fullscreenEnabled;
 part("full-screen").addEventListener("click", () => (document.fullscreenElement ? document.exitFullscreen() : part("wall").requestFullscreen()));
 document.addEventListener("themechange", refresh);
 follow();
-refresh();
 setInterval(refresh, REFRESH_MS);
 setInterval(() => showStatus(view, now()), TICK_MS);

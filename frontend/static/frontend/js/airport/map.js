@@ -106,7 +106,7 @@ export async function showStorms(time) {
   const failures = { aerodromesFailed: false, cellsFailed: false, imageFailed: pictures.length < loaded.length };
   update({ shown: { region, frame, lead: 0, observed: storms, storms, pictures, aerodromes: [], ...failures } });
   const what = frame.simulated ? "Simulated storms" : "Storms";
-  setText("map-time", `${what} at ${clock(frame.time)} UTC.${failures.imageFailed ? " An image is missing." : ""}`);
+  setText("map-time", `${what}${frame.images.lightning ? " and flashes (+)" : ""} at ${clock(frame.time)} UTC.${failures.imageFailed ? " An image is missing." : ""}`);
   const query = new URLSearchParams({ region: region.slug, aerodrome: config.icao, ...(config.simulation && { time: frame.time }) });
   part("map-link").setAttribute("href", `${config.mapUrl}?${query}`);
 }

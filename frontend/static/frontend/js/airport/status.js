@@ -14,6 +14,7 @@ import { config, part } from "./page.js";
  */
 
 const DAY_MS = 86_400_000;
+const TICK = "m6.2 10.3 2.7 2.7 4.9-5.6";
 
 /** @type {?{zone: string, format: Intl.DateTimeFormat}} */
 let local = null;
@@ -60,9 +61,11 @@ function showLevel(view) {
   const allClear = level === "none" && answer?.status.lightning_data === "observed";
   const [headline, caveat] = [allClear ? "All clear" : name, loss ? LOSSES[loss] : LIGHTNING_DATA[answer?.status.lightning_data ?? "observed"]];
   const panel = part("level");
-  if (panel.dataset.level !== level || !part("level-mark").firstChild) {
+  if (part("level-name").textContent !== headline || !part("level-mark").firstChild) {
     Object.assign(panel, { className: `level-${level}` }).dataset.level = level;
-    part("level-mark").replaceChildren(levelSymbol(level));
+    const symbol = levelSymbol(level);
+    if (allClear) symbol.lastElementChild?.setAttribute("d", TICK);
+    part("level-mark").replaceChildren(symbol);
   }
   setText("level-name", headline);
   say("advice", allClear ? name : advice);
@@ -78,7 +81,7 @@ function showLevel(view) {
   // Without the reason, whose flash and time change too often to be read aloud.
   if (answer || loss) setText("announcement", [simulated && "Simulated", headline, advice, caveat].filter(Boolean).join(". "));
 
-  part("archive").hidden = !(archive && answer && level === "unknown");
+  part("archive").hidden = !(archive && level === "unknown" && answer && answer.status.lightning_data !== "observed");
   if (!archive) return;
   setText("archive-text", `There are only past data here, up to ${date(archive.latest_time)}, ${clock(archive.latest_time)} UTC.`);
   part("archive-link").setAttribute("href", `${config.mapUrl}?${new URLSearchParams({ region: archive.slug, aerodrome: config.icao })}`);
@@ -91,9 +94,9 @@ function showCountdown(view, now) {
   if (Number.isNaN(end)) return;
   // Unwatched time gives no all clear, so the countdown must not promise one.
   const watched = view.answer?.status.lightning_data === "observed";
-  setText("timer-name", watched ? "All clear at the earliest in" : "The stop lasts at least");
+  setText("timer-name", watched ? "Earliest all clear in" : "The stop lasts at least");
   setText("countdown", countdown(end - now));
-  setText("timer-end", end > now ? bothClocks(view, end) : "Keep waiting: the server has not given the all clear");
+  setText("timer-end", end > now ? bothClocks(view, end) : "Keep waiting: no all clear yet");
 }
 
 /** @param {View} view @param {number} now */
@@ -115,7 +118,7 @@ function showFacts(view, now) {
   const since = Date.parse(status.since ?? "");
   if (Number.isNaN(since)) fact("since");
   else fact("since", now - since < DAY_MS ? `${clock(since)} UTC` : day(since), `for ${duration(now - since)}`);
-  fact("radius", distance(status.stop_radius_km, unit), view.airport ? `all clear after ${view.airport.all_clear_minutes} quiet min` : "");
+  fact("radius", distance(status.stop_radius_km, unit), view.airport ? `all clear: ${view.airport.all_clear_minutes} min` : "");
 }
 
 /** @param {View} view @param {number} now By the server, or of the simulation; NaN before that has begun. */

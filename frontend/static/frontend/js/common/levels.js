@@ -41,7 +41,7 @@ const SYMBOLS = {
   warning: ["M10 1.2 19.4 18.2H.6z", "M10 7.6v4.4m0 3.2v.1"],
   watch: ["M10 .7 19.3 10 10 19.3.7 10z", "M5 10q5-5.4 10 0q-5 5.4-10 0zm5-.3v.6"],
   unknown: ["M2 2h16v16H2z", "M7.4 7.4a2.6 2.4 0 1 1 3.8 2.1q-1.2.7-1.2 2m0 3.1v.1"],
-  none: ["M2 10a8 8 0 1 0 16 0a8 8 0 1 0-16 0z", "M6.2 10h7.6"],
+  none: ["M2 10a8 8 0 1 0 16 0a8 8 0 1 0-16 0z", ""],
 };
 const COMPASS = ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"];
 
