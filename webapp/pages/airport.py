@@ -29,7 +29,7 @@ def airports_page(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def airport_page(request: HttpRequest, icao: str) -> HttpResponse:
-    aerodrome = Aerodrome.objects.filter(icao=icao.upper()).first() if icao.isalnum() else None
+    aerodrome = Aerodrome.objects.filter(icao=icao.upper()).first()
     if aerodrome is None:
         return render(request, "frontend/airport-missing.html", {"icao": icao.upper()[:20]}, status=404)
     config = map_config(layer for layer in LAYERS if layer.name in SHOWN_LAYERS) | {

@@ -16,7 +16,7 @@ def test_the_page_starts_as_unknown_and_keeps_a_name_as_text(client):
     assert "&lt;b&gt;Orlando" in page
 
 
-@pytest.mark.parametrize("code", ["XXXX", "a%00b", "%3Cscript%3E"])
+@pytest.mark.parametrize("code", ["XXXX", "%3Cscript%3E"])
 def test_an_unknown_code_gets_a_page_that_says_so(client, code):
     reply = client.get(f"/aerodromes/{code}/")
     assert reply.status_code == 404

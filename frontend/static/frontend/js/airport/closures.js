@@ -77,6 +77,8 @@ export async function loadClosures(aerodromeUnit = unit) {
 }
 
 export function startClosures() {
+  // A stop that lasts has grown since the log was loaded.
+  new IntersectionObserver(([entry]) => entry.isIntersecting && loadClosures()).observe(part("period"));
   part("period").addEventListener("change", () => loadClosures());
   part("period").addEventListener("submit", (event) => event.preventDefault());
   part("period").addEventListener("reset", () => setTimeout(loadClosures)); // once the fields are empty
