@@ -1,4 +1,4 @@
-"""The airport's page. Where a test needs a certain level at once, it answers `levels/` in the server's place."""
+"""The airport's page. A test that needs a certain level at once answers `levels/` in the server's place."""
 
 import subprocess
 from datetime import UTC, datetime, timedelta
