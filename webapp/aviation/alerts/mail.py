@@ -1,7 +1,7 @@
 """Notices as e-mail."""
 
 from smtplib import SMTP, SMTPRecipientsRefused
-from typing import cast
+from typing import Any, cast
 from urllib.parse import unquote, urlsplit
 
 from django.conf import settings
@@ -31,7 +31,8 @@ def send(notice: Notice) -> None:
         with _server() as server:
             # Django's own sending does not tell which addresses were refused.
             smtp = cast(SMTP, server.connection)
-            refused = smtp.sendmail(sender, list(recipients), message.message().as_bytes(linesep="\r\n"))
+            content = cast(Any, message.message()).as_bytes(linesep="\r\n")
+            refused = smtp.sendmail(sender, list(recipients), content)
     except SMTPRecipientsRefused as error:
         refused = error.recipients
     except (OSError, ValueError) as error:

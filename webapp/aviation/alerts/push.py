@@ -38,7 +38,7 @@ OPTIONS = """
     api-version auth botname channel channels click discovery expire from interval key mode pa priority route
     sig silent sound sp sv tags team thread threadkey to token topic
 """
-COLOURS = {  # Apprise's types of message; only a calm one is green
+COLOURS: dict[str, str] = {  # Apprise's types of message; only a calm one is green
     Level.LIGHTNING: "failure",
     AlertState.OVERHEAD: "failure",
     Level.NONE: "success",

@@ -17,7 +17,6 @@ from processing.warnings.records import AlertState, Level
 from webapp.aviation.alerts import mail, push, webhook
 from webapp.aviation.alerts.errors import DeliveryError
 from webapp.aviation.alerts.models import DESTINATIONS, Channel, Notice, Watch
-from webapp.aviation.warnings.models import Run
 
 logger = logging.getLogger(__name__)
 
@@ -28,6 +27,7 @@ STOP_CLAIM = timedelta(seconds=30)  # a stop had better arrive twice than late
 FIRST_WAIT, LONGEST_WAIT = timedelta(seconds=15), timedelta(minutes=5)
 TURN_S = 10  # a long queue goes on in the next round
 MAX_THREADS = 32
+GOOD_NEWS = Q(kind=Notice.Kind.LEVEL, level=Level.NONE) | Q(ends_stop=True)
 
 
 def send_soon() -> None:
@@ -59,9 +59,13 @@ def _in_thread(send: Callable[[], None]) -> None:
 
 def send_due(channel: Channel) -> None:
     pending = channel.notices.filter(status=Notice.Status.PENDING).order_by("id")
+    now = timezone.now()
     if not channel.enabled:
-        pending.filter(time__lt=timezone.now() - USEFUL_FOR).update(status=Notice.Status.GIVEN_UP)
+        pending.filter(time__lt=now - USEFUL_FOR).update(status=Notice.Status.GIVEN_UP)
         return
+    # After a restart, the levels must catch up with the clock before old good news goes out.
+    if (overdue := pending.filter(GOOD_NEWS, due_at__lt=now - LONGEST_WAIT)).exists():
+        overdue.update(due_at=now + 2 * FIRST_WAIT)
     end = time.monotonic() + TURN_S
     while time.monotonic() < end and (notice := _next(pending)):
         now, row = timezone.now(), pending.filter(id=notice.id)
@@ -89,12 +93,10 @@ def _next(pending: QuerySet[Notice]) -> Notice | None:
 
 
 def _in_doubt(now: datetime) -> Q:
-    """Good news waits while a loss of data is held, and while the levels are not up to the clock."""
-    clear = Q(kind=Notice.Kind.STATE, state=AlertState.CLEAR)
-    calm = Q(kind=Notice.Kind.LEVEL, level=Level.NONE) | Q(ends_stop=True)
-    if not Run.objects.filter(region=None, simulated=False, valid_until__lt=now).exists():
-        calm &= Q(icao__in=Watch.objects.filter(level_due_at__gt=now).values("aerodrome__icao"))
-    return calm | (clear & Q(icao__in=Watch.objects.filter(state_due_at__gt=now).values("aerodrome__icao")))
+    """Good news waits while a loss of data is held."""
+    codes = Watch.objects.values("aerodrome__icao")
+    clear = Q(kind=Notice.Kind.STATE, state=AlertState.CLEAR, icao__in=codes.filter(state_due_at__gt=now))
+    return clear | (GOOD_NEWS & Q(icao__in=codes.filter(level_due_at__gt=now)))
 
 
 def _later(notice: Notice) -> QuerySet[Notice]:

@@ -13,7 +13,6 @@ from webapp.aviation.alerts.models import Channel, Notice, all_levels, all_state
 from webapp.aviation.alerts.notices import announce
 from webapp.aviation.alerts.sending import send_due
 from webapp.aviation.alerts.wording import message_for
-from webapp.aviation.warnings.models import Run
 from webapp.weather.regions.models import Region
 
 
@@ -139,7 +138,6 @@ def test_a_late_all_clear_waits_while_data_are_lost(hook, change):
 def test_a_late_all_clear_waits_for_the_first_evaluation_after_a_restart(hook, change, clock):
     play(hook, change, (0, "lightning"))
     change(30, "none")
-    Run.objects.create(simulated=False, valid_until=clock(31))
     clock(300)
     assert heard(hook) == ["lightning"]
 
@@ -151,6 +149,8 @@ def test_the_end_of_a_stop_outlasts_a_long_failure_and_a_change_of_cover(hook, c
     change(30, "watch")
     change(35, "none")
     clock(200)
+    heard(hook)
+    clock(201)
     assert heard(hook) == ["lightning", "none"]
 
 

@@ -1,9 +1,10 @@
+from django.apps.registry import Apps
 from django.db import migrations, models
 
 import webapp.aviation.alerts.models
 
 
-def keep_to_states(apps, schema_editor):
+def keep_to_states(apps: Apps, schema_editor: object) -> None:
     """A channel gets no new kind of message unasked."""
     apps.get_model("alerts", "Channel").objects.update(levels=[])
 
