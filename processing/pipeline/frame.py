@@ -13,13 +13,15 @@ from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.flashes import Flashes
 from processing.core.records.scene import Scene
 from processing.core.records.situation import Situation
-from processing.core.records.state import State
+from processing.core.records.state import ClusterMemory, State
 from processing.core.settings import AgeSettings, Settings
 from processing.core.units import iso_time
 from processing.pipeline.aerodromes.assessment import assess_aerodromes
+from processing.pipeline.aerodromes.measurements import flashing_when_lost
 from processing.pipeline.analysis import Analysis
 from processing.pipeline.earlier_image import Image
 from processing.pipeline.extrapolation.sources import extrapolate_cells
+from processing.pipeline.lightning import track_flashes
 from processing.pipeline.outlook.consistency import withhold_doubtful
 from processing.pipeline.outlook.model import OutlookModel, builtin_outlook_model
 from processing.pipeline.outlook.probabilities import lightning_outlook
@@ -97,6 +99,7 @@ def analyse(
     watch.lap("nowcast")
 
     reports = assess_aerodromes(aerodromes, situation, settings)
+    flashed = flashing_when_lost(aerodromes, situation, settings.aerodrome)
     watch.lap("aerodromes")
 
     products, state = compute_products(situation, state, settings, watch)
@@ -110,7 +113,7 @@ def analyse(
         notes=(*notes_on(situation, state), *products.notes),
         simulated=scene.simulated,
         aerodromes=reports,
-        outlooks=tuple(map(withhold_doubtful, outlooks, reports)),
+        outlooks=tuple(map(withhold_doubtful, outlooks, reports, flashed)),
         outlook=outlook,
         fields=products.fields,
         hazards=hazards,
@@ -148,7 +151,10 @@ def _detect_and_track(
         )
     if scene.radar:
         radar = track_echoes(scene.radar, scene.grid, radar, new_ids, settings, watch)
-    return State(scene.grid, scene.time, next(new_ids), satellite, radar, lightning, state.products)
+    clusters = ClusterMemory()
+    if lightning and not (scene.image or scene.radar):
+        clusters = track_flashes(lightning, scene.time, scene.grid, state.clusters, new_ids, settings, watch)
+    return State(scene.grid, scene.time, next(new_ids), satellite, radar, lightning, state.products, clusters)
 
 
 def _find_hazards(
@@ -173,7 +179,16 @@ def _within_age_limits(state: State, atmosphere: Atmosphere, limits: AgeSettings
     flashes = _if_fresh(state.lightning, state.time, limits)
     image = _newest(state.satellite.images, state.time, limits.satellite_minutes)
     radar = _newest(state.radar.images, state.time, limits.radar_minutes)
-    return Situation(state.time, state.grid, atmosphere, image, radar, flashes)
+    return Situation(
+        state.time,
+        state.grid,
+        atmosphere,
+        image,
+        radar,
+        flashes,
+        first_image=image is not None and not state.satellite.motion,
+        lost_lightning=None if flashes else state.lightning,
+    )
 
 
 def _if_fresh(flashes: Flashes | None, time: datetime, limits: AgeSettings) -> Flashes | None:

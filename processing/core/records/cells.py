@@ -17,6 +17,7 @@ Outline = Polygon | MultiPolygon
 class Source(StrEnum):
     SATELLITE = "satellite"
     RADAR = "radar"
+    LIGHTNING = "lightning"  # only in a frame with no image
 
 
 class Stage(StrEnum):
@@ -51,7 +52,7 @@ class Cell:
     track_id : int
         The cell's track, counted from 1 in each region.
     source : str
-        "satellite" or "radar".
+        "satellite", "radar", or "lightning" for a cluster of flashes where there is no image.
     stage : str
         "initiation", "rapid", "mature", or "monitored" (not detected now, and carried on).
     footprint : Footprint

@@ -40,9 +40,18 @@ class Flashes:
         return float(self.periods[:, 1].max(initial=-np.inf))
 
     @property
+    def window_s(self) -> float:
+        """The longest window, or 0 for single flashes."""
+        return float((self.end_s - self.start_s).max(initial=0))
+
+    @property
     def struck(self) -> Mask:
         """Marks the rows where there was lightning, which is all but the empty windows."""
         return (self.count > 0) | (self.start_s == self.end_s)
+
+    def watched_s(self, span: timedelta) -> float:
+        """Returns how much was watched of the span that ends with the newest period."""
+        return float(np.diff(self.periods.clip(min=self.watched_until_s - span.total_seconds())).sum())
 
     def sees(self, longitude: ArrayLike, latitude: ArrayLike) -> Mask:
         """Marks the places that the network covers."""

@@ -20,4 +20,6 @@ class Situation:
     image: SatelliteImage | None = None
     radar: RadarImage | None = None
     lightning: Flashes | None = None
-    cells: tuple[Cell, ...] = ()  # of those two images, each with its image's time
+    cells: tuple[Cell, ...] = ()  # of those inputs, each with its own input's time
+    first_image: bool = False  # whether the satellite image has no earlier one to show motion and growth
+    lost_lightning: Flashes | None = None  # what the network last reported, once that is past its age limit

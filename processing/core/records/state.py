@@ -21,7 +21,7 @@ from processing.core.records.scene import ImagerChannel, RadarImage, SatelliteIm
 from processing.core.records.tracks import TrackState
 from processing.core.units import Field
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 lacks the clusters, and reads as having none
 # Magic, version, length of the JSON, and a checksum of the rest: the JSON, then the arrays it points into.
 _HEADER = struct.Struct("<8sIQI")
 _MAGIC = b"cbwstate"
@@ -52,6 +52,16 @@ class SatelliteMemory:
 @dataclass(frozen=True)
 class RadarMemory:
     images: tuple[RadarImage, ...] = ()
+    motion: Flow | None = None
+    tracks: tuple[TrackState, ...] = ()
+
+
+@dataclass(frozen=True)
+class ClusterMemory:
+    """The tracks of lightning alone."""
+
+    time: datetime | None = None
+    evidence: Field | None = None  # blocks of the matched motion times its weight, and that weight, fading
     motion: Flow | None = None
     tracks: tuple[TrackState, ...] = ()
 
@@ -89,6 +99,7 @@ class State:
     radar: RadarMemory = RadarMemory()
     lightning: Flashes | None = None
     products: Mapping[str, Mapping[str, np.ndarray]] = field(default_factory=dict)  # what each one keeps
+    clusters: ClusterMemory = ClusterMemory()
 
     def to_bytes(self) -> bytes:
         """Returns the state as bytes, with a format version and a checksum."""

@@ -123,6 +123,20 @@ class LightningSettings(SettingsGroup):
     jump_min_rate_per_min: Positive = 10.0
 
 
+class ClusterSettings(SettingsGroup):
+    """The cells of lightning alone. All ours."""
+
+    minutes: Annotated[float, Field(ge=1, le=30)] = 10.0  # a cell is made of the flashes of this long
+    radius_km: Annotated[float, Field(gt=0, le=50)] = 5.0  # and of the ground this near them
+    cells: CellSettings = CellSettings(min_area_km2=0.0, merge_distance_km=5.0)
+    motion: MotionSettings = MotionSettings(resolution_km=6.0, max_speed_m_s=35.0, min_interval_minutes=10.0)
+    steering_km: Annotated[float, Field(ge=5, le=500)] = 40.0  # flashes are few, so motion is a mean over
+    steering_minutes: Annotated[float, Field(ge=1, le=360)] = 45.0  # this distance and this time
+    tracking: TrackingSettings = TrackingSettings(
+        monitor_minutes=20.0, centre_error_km=4.0, flow_error_m_s=4.0
+    )
+
+
 class AgeSettings(SettingsGroup):
     """How long an input still counts as the present. All ours."""
 
@@ -163,9 +177,9 @@ class Settings(SettingsGroup):
         The satellite's detector: active cores by a fitted model, or Cb-TRAM as published.
     motion, daylight, initiation, rapid, mature, cores, overshoot, cells, tracking : dict, optional
         The settings of each step of detection and tracking.
-    aerodrome, radar, lightning, max_age, products : dict, optional
-        Those of the Cb reports, radar cells, flash rates, the inputs' age limits and the products.
-        This module's classes list each group's names, with their units and sources.
+    aerodrome, radar, lightning, clusters, max_age, products : dict, optional
+        Those of the Cb reports, radar cells, flash rates, lightning cells, the inputs' age limits and the
+        products. This module's classes list each group's names, with their units and sources.
 
     Raises
     ------
@@ -193,6 +207,7 @@ class Settings(SettingsGroup):
     aerodrome: AerodromeSettings = AerodromeSettings()
     radar: RadarSettings = RadarSettings()
     lightning: LightningSettings = LightningSettings()
+    clusters: ClusterSettings = ClusterSettings()
     max_age: AgeSettings = AgeSettings()
     products: ProductSettings = ProductSettings()
 

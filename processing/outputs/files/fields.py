@@ -22,10 +22,13 @@ AS_SEEN = "Lies as the satellite sees it: not corrected for parallax."
 
 
 def frame_fields(analysis: Analysis, state: State) -> xr.Dataset:
-    """Returns the products' fields, and the motion of the clouds, or of the echoes with radar alone."""
+    """Returns the products' fields, and the motion of the clouds, or else of the echoes or the flashes."""
     grid, memory = state.grid, state.satellite
     if memory.images and memory.images[-1].time == analysis.time:
         motion, unseen, moving = memory.motion.get(ImagerChannel.IR_WINDOW), ~memory.images[-1].seen, "clouds"
+    elif state.clusters.time and state.lightning:
+        seen = grid.spread(state.lightning.sees(*grid.lattice)) > 0.5
+        motion, unseen, moving = state.clusters.motion, ~seen, "flashes"
     else:
         motion, unseen, moving = state.radar.motion, ~state.radar.images[-1].seen, "echoes"
     motions = {

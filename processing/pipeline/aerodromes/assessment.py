@@ -105,5 +105,5 @@ def _storm_state(measured: Measurements) -> StormState:
     storm = measured.approach
     if storm.arrival_minutes is not None:
         return StormState.APPROACHING if storm.arrival_minutes else StormState.OVERHEAD
-    watched = any(value is not None for value in measured.predictors.values())
-    return StormState.CLEAR if watched and not storm.uncertain else StormState.UNKNOWN
+    doubtful = storm.uncertain or measured.may_hide_storm
+    return StormState.CLEAR if measured.watched and not doubtful else StormState.UNKNOWN

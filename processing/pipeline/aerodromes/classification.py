@@ -39,6 +39,9 @@ def classify(aerodrome: Aerodrome, measured: Measurements, settings: AerodromeSe
         # Without cloud it was the satellite that showed the clutter, whichever equation is used.
         also_used = ("satellite",) if measured.predictors["summit_k"] == 0 else ()
         result = result.with_remark("clutter left out", "radar", *also_used)
+    if measured.may_hide_storm and result.cb_class == CbClass.NONE:
+        remark = "cold cloud, and no earlier image to tell whether it is active"
+        result = result.with_remark(remark)._replace(cb_class=CbClass.UNKNOWN)
     if measured.lightning:
         result = result.overruled(
             CbClass.CB, "lightning", f"lightning within {settings.lightning_radius_km:g} km"

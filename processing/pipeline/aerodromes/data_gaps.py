@@ -23,7 +23,7 @@ def with_hidden_storms(situation: Situation) -> list[Cell]:
     )
     centres = np.nan_to_num(np.column_stack(situation.grid.to_pixel(*places.T)), nan=-1)
     for (index, cell), centre in zip(monitored.items(), centres, strict=True):
-        field = fields[cell.source]
+        field = fields.get(cell.source)
         if field is not None and np.isnan(field[on_grid(centre[None], situation.grid)]).any():
             cells[index] = replace(cell, stage=Stage.MATURE)
     return cells

@@ -18,13 +18,15 @@ from processing.core.settings import AerodromeSettings
 from processing.core.units import Floats, Mask
 from processing.pipeline.aerodromes.approach import Approach, approaches
 from processing.pipeline.aerodromes.circles import Circle, circles_on
-from processing.pipeline.aerodromes.clouds import measure_clouds, without_cold_cloud
+from processing.pipeline.aerodromes.clouds import CLOUD_K, measure_clouds, without_cold_cloud
 from processing.pipeline.aerodromes.data_gaps import with_hidden_storms
 from processing.pipeline.aerodromes.echoes import measure_echoes
 
 TROPIC_DEG = 23.44
 SUMMER_MONTHS = range(5, 10)  # in the north; de Valk and van Westrhenen 2015, appendix 3
 LEAST_REACH_KM = -25.0
+STORM_TOP_K = 235.0  # the usual threshold of deep convective cloud
+MIN_WATCHED_SHARE = 0.5  # of `lightning_minutes`, for lightning alone to say that there is none
 
 Predictors = dict[str, float | None]
 
@@ -38,6 +40,8 @@ class Measurements(NamedTuple):
     clutter: bool
     lightning: bool | None
     approach: Approach
+    watched: bool  # whether an input would show a storm in the circle
+    may_hide_storm: bool  # under cold cloud in a first image, whose cores show poorly without motion
 
 
 def season_at(latitude: float, time: datetime) -> Season:
@@ -75,18 +79,29 @@ def measure(
 
     values = np.column_stack([measured.get(name, np.full(count, np.nan)) for name in PREDICTORS])
     shares = np.column_stack([seen[predictor.instrument] for predictor in PREDICTORS.values()])
+    whole = shares >= settings.min_seen_share
     in_region = ground.share(ground.on_grid) >= settings.min_seen_share
+    flashes = situation.lightning
+    covered = _covered(longitude, latitude, situation, settings) & in_region
+    near = _flashes_near(longitude, latitude, flashes, settings)
+    watched = (whole & ~np.isnan(values)).any(axis=1) if image or radar else covered
+    may_hide_storm = np.zeros(count, bool)
+    if situation.first_image:
+        cold = measured["summit_k"] >= CLOUD_K - STORM_TOP_K
+        may_hide_storm = cold & (seen["radar"] < settings.min_seen_share)
     return list(
         map(
             Measurements,
-            _by_name(values, shares >= settings.min_seen_share),
+            _by_name(values, whole),
             _by_name(values, shares > 0),
             [season_at(aerodrome.latitude, situation.time) for aerodrome in aerodromes],
             [Daylight.DAY if light else Daylight.NIGHT for light in day.tolist()],
             cover.tolist(),
             clutter.tolist(),
-            _lightning_near(longitude, latitude, in_region, situation.lightning, settings),
+            np.where(near | covered, near, np.array(None)).tolist(),
             storms,
+            watched.tolist(),
+            may_hide_storm.tolist(),
         )
     )
 
@@ -98,14 +113,27 @@ def _by_name(values: Floats, usable: Mask) -> list[Predictors]:
     return [dict(zip(PREDICTORS, row, strict=True)) for row in cells.tolist()]
 
 
-def _lightning_near(
-    longitude: Floats, latitude: Floats, in_region: Mask, flashes: Flashes | None, settings: AerodromeSettings
-) -> list[bool | None]:
+def flashing_when_lost(
+    aerodromes: Sequence[Aerodrome], situation: Situation, settings: AerodromeSettings
+) -> list[bool]:
+    """Returns for each aerodrome whether lightning was nearby when its data stopped, within the hour."""
+    longitude, latitude = np.reshape([(each.longitude, each.latitude) for each in aerodromes], (-1, 2)).T
+    return _flashes_near(longitude, latitude, situation.lost_lightning, settings).tolist()
+
+
+def _flashes_near(
+    longitude: Floats, latitude: Floats, flashes: Flashes | None, settings: AerodromeSettings
+) -> Mask:
     if flashes is None or not len(flashes.periods):
-        return [None] * len(longitude)
+        return np.zeros(len(longitude), bool)
     recent = flashes.select(flashes.end_s > flashes.watched_until_s - 60 * settings.lightning_minutes)
-    found = (
-        FlashIndex(recent).nearest(in_space_km(longitude, latitude), settings.lightning_radius_km).row >= 0
-    )
-    known = found | (in_region & flashes.sees_circles(longitude, latitude, settings.lightning_radius_km))
-    return [near if is_known else None for near, is_known in zip(found.tolist(), known.tolist(), strict=True)]
+    return FlashIndex(recent).nearest(in_space_km(longitude, latitude), settings.lightning_radius_km).row >= 0
+
+
+def _covered(longitude: Floats, latitude: Floats, situation: Situation, settings: AerodromeSettings) -> Mask:
+    """Marks the places where no flash nearby means that there was none."""
+    flashes, span = situation.lightning, timedelta(minutes=settings.lightning_minutes)
+    least_s = 0 if situation.image or situation.radar else MIN_WATCHED_SHARE * span.total_seconds()
+    if flashes is None or not len(flashes.periods) or flashes.watched_s(span) < least_s:
+        return np.zeros(len(longitude), bool)
+    return flashes.sees_circles(longitude, latitude, settings.lightning_radius_km)

@@ -46,7 +46,7 @@ def flash_activity(
         return np.bincount(owners, parts, len(tracks) + 1)[:-1].astype(float)
 
     # Counts in windows resolve nothing shorter than a window.
-    step = max(JUMP_STEP, timedelta(seconds=float((flashes.end_s - flashes.start_s).max(initial=0))))
+    step = max(JUMP_STEP, timedelta(seconds=flashes.window_s))
     shown = max(1, JUMP_SHOWN // step)
     series = np.array([rates(step, n * step) for n in range(shown + JUMP_HISTORY + 1)])
     jumps = _jumps(series, shown, step, settings)

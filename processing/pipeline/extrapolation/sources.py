@@ -21,7 +21,7 @@ from processing.pipeline.outlook.probabilities import Outlook
 def extrapolate_cells(
     state: State, situation: Situation, outlook: Outlook, settings: Settings
 ) -> tuple[Cell, ...]:
-    """Turns the tracks of both instruments into cells, with their outlines now and at each lead.
+    """Turns the tracks of each instrument into cells, with their outlines now and at each lead.
 
     Each gets its flash rate, and a satellite cell the strongest echo beneath it. The outlook makes the
     extrapolations of a new satellite image grow or decay.
@@ -37,6 +37,10 @@ def extrapolate_cells(
     if radar := situation.radar:
         cells += _cells(
             state.radar.tracks, Source.RADAR, radar.time, state.radar.motion, None, situation, settings
+        )
+    if clusters := state.clusters.tracks:
+        cells += _cells(
+            clusters, Source.LIGHTNING, state.time, state.clusters.motion, None, situation, settings
         )
     return tuple(cells)
 

@@ -130,11 +130,16 @@ class Surroundings:
         memory = self._state.radar
         return steering_of(memory.motion, memory.tracks, memory.images[-1].time, self.grid)
 
+    @cached_property
+    def _cluster_steering(self) -> Steering:
+        memory = self._state.clusters
+        return steering_of(memory.motion, memory.tracks, self.time, self.grid)
+
     @property
     def _steering(self) -> Steering:
         if self._has_image:
             return self._cloud_steering
-        return self._echo_steering if self._radar else steering_of(None, (), self.time, self.grid)
+        return self._echo_steering if self._radar else self._cluster_steering
 
     def _sampled(self, origins: Origins, wanted: Mapping[str, Smoothed]) -> dict[str, np.ndarray]:
         found = {}

@@ -99,4 +99,5 @@ def renumbered_state(state: State, numbers: dict[int, int]) -> State:
         next_track_id=max(numbers.values(), default=0) + 1,
         satellite=replace(state.satellite, tracks=tuple(map(renumbered, state.satellite.tracks))),
         radar=replace(state.radar, tracks=tuple(map(renumbered, state.radar.tracks))),
+        clusters=replace(state.clusters, tracks=tuple(map(renumbered, state.clusters.tracks))),
     )

@@ -40,7 +40,6 @@ def lightning_scene(
     if flashes is None or not len(flashes.periods):
         return None
     # Counts are known only once their window has closed.
-    window_s = float((flashes.end_s - flashes.start_s).max(initial=0))
-    if time.timestamp() - flashes.watched_until_s >= FRAME_STEP.total_seconds() + window_s:
+    if time.timestamp() - flashes.watched_until_s >= FRAME_STEP.total_seconds() + flashes.window_s:
         return None
     return Scene(time, grid, simulated=simulated, lightning=flashes)

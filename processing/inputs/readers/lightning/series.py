@@ -140,6 +140,7 @@ class LightningSeries:
             for file in network.files[:: 1 if network.is_table else len(network.files) // SAMPLED_FILES + 1]:
                 with reading(file.path, self._report):
                     flashes = file.read()
+                    flashes = flashes.select(flashes.struck)
                     places.append(np.unique((flashes.longitude + 1j * flashes.latitude).round(2)))
         found = np.concatenate(places)
         return widened(enclosing(found.real, found.imag), WATCHED_MARGIN_KM) if len(found) else None

@@ -4,7 +4,7 @@ import { celsius, clock, date, duration, STAGES } from "../format.js";
 import { mapUrl } from "./query.js";
 
 const DEFAULT_ORDERING = "-start";
-const SOURCES = { satellite: "Satellite", radar: "Radar" };
+const SOURCES = { satellite: "Satellite", radar: "Radar", lightning: "Lightning" };
 const body = byId("tracks");
 const sorters = [...document.querySelectorAll("[data-ordering]")];
 const column = (ordering) => ordering.replace("-", "");
