@@ -137,5 +137,7 @@ def _timing(answer, time):
     if end := answer["status"]["all_clear_at"]:
         minute = datetime.fromisoformat(time).replace(second=0)
         minutes = -((minute - datetime.fromisoformat(end)) // timedelta(minutes=1))
+        if minutes <= 0:  # the data that would show it quiet have not come yet
+            return "The all clear awaits new data"
         return f"Earliest all clear {_clock(time, minutes)}, in {minutes} min"
     return "" if answer["state"]["arrival_minutes"] is None else f"Storm {_passing(answer['state'], time)}"

@@ -73,7 +73,7 @@ def test_the_worst_come_first_and_unknown_is_apart_from_clear(visit, url, seriou
     expect(row(page, "LATE")).not_to_contain_text("gusts")
     expect(row(page, "FLSH")).to_contain_text(MARKUP)
     expect(row(page, "FLSH").locator(".board-timing")).to_have_text("Earliest all clear 18:41, in 26 min")
-    expect(row(page, "FLSH").locator(".board-class")).to_have_text("Cb · area flashes")
+    expect(row(page, "FLSH").locator(".board-class")).to_have_text("Cb")
     shapes = page.locator(".board-tally .level-outline").evaluate_all(
         "all => all.map(e => e.getAttribute('d'))"
     )

@@ -39,7 +39,7 @@ export function timing({ status, state }, now) {
   if (status.all_clear_at) {
     // Rounded up, so that nobody goes out early.
     const time = Math.ceil(Date.parse(status.all_clear_at) / MINUTE_MS) * MINUTE_MS;
-    return time > now ? `Earliest all clear ${when(time, now)}` : "Waiting for the all clear";
+    return time > now ? `Earliest all clear ${when(time, now)}` : "The all clear awaits new data";
   }
   const storm = passing(state, state.time, now);
   return storm && `Storm ${storm}${state.gust_hazard ? " · gusts" : ""}`;

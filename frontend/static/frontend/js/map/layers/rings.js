@@ -8,8 +8,10 @@ import { SITUATION_KEYS, situation } from "../levels.js";
 // A smaller ring would pass for a part of the symbol.
 const LEAST_PX = 16;
 const LABEL_FROM_PX = 24;
+// More would hide the storms.
+const MOST_RINGS = 8;
 
-/** @typedef {{centre: L.LatLng, km: number, className: string, label: string}} Ring */
+/** @typedef {{centre: L.LatLng, km: number, className: string, label: string, selected: boolean}} Ring */
 
 /** @param {L.Map} map */
 export function addRings(map) {
@@ -18,12 +20,13 @@ export function addRings(map) {
   let drawn = "";
 
   function draw() {
-    const rings = wantedRings().flatMap((ring) => {
+    const inView = wantedRings().flatMap((ring) => {
       const bounds = ring.centre.toBounds(2000 * ring.km);
       const pixels = (map.project(bounds.getNorthEast()).x - map.project(bounds.getSouthWest()).x) / 2;
-      if (pixels < LEAST_PX || !map.getBounds().pad(0.5).intersects(bounds)) return [];
+      if (pixels < LEAST_PX || !map.getBounds().pad(0.1).intersects(bounds)) return [];
       return { ...ring, label: pixels < LABEL_FROM_PX ? "" : ring.label };
     });
+    const rings = inView.length > MOST_RINGS ? inView.filter(({ selected }) => selected) : inView;
     if (drawn === (drawn = JSON.stringify(rings))) return;
     group.clearLayers();
     for (const { centre, km, className, label } of rings) {
@@ -33,7 +36,7 @@ export function addRings(map) {
       if (!label) continue;
       // The two rings' labels stand on opposite sides, as their radii can be close.
       const bounds = centre.toBounds(2000 * km);
-      const top = className.includes("stop-ring");
+      const top = className === "stop-ring";
       const placing = { permanent: true, pane: "rings", className: "ring-label", opacity: 1 };
       L.tooltip({ ...placing, direction: top ? "top" : "bottom" })
         .setLatLng([top ? bounds.getNorth() : bounds.getSouth(), centre.lng])
@@ -57,9 +60,9 @@ function wantedRings() {
     const centre = onMap([longitude, latitude], shown.region);
     const { stop_radius_km: km, distance_unit: unit } = status;
     const label = selected ? `Stop radius ${distance(km, unit)}` : "";
-    const rings = [{ centre, km, className: `stop-ring level-${level}`, label }];
+    const rings = [{ centre, km, className: "stop-ring", label, selected }];
     if (selected && result.radius_km && result.radius_km !== km)
-      rings.push({ centre, km: result.radius_km, className: "outlook-ring", label: `Outlook ${distance(result.radius_km, unit)}` });
+      rings.push({ centre, km: result.radius_km, className: "outlook-ring", label: `Outlook ${distance(result.radius_km, unit)}`, selected });
     return rings;
   });
 }

@@ -136,14 +136,15 @@ function outlook(aerodrome, shownLead, now) {
 }
 
 /** @param {Aerodrome} aerodrome @param {string} time @param {number} now */
-function storms({ state: result, status }, time, now) {
+function storms(aerodrome, time, now) {
+  const { state: result, status } = aerodrome;
   const { arrival_minutes: arrival, clear_minutes: clear, nearest_track_id: nearest } = result;
   /** @param {string} id @param {string} words */
   const link = (id, words) => action(id, () => update({ selected: id }), words);
   /** @type {{track_id: string}[]} */
   const reaching = result.storms ?? [];
   const { nearest_distance_km: km, nearest_bearing_deg: bearing } = result;
-  const place = km < 0.5 ? "overhead" : `${distance(km, status.distance_unit, 0)} to the ${direction(bearing)}`;
+  const place = km < 0.5 ? "right above" : `${distance(km, status.distance_unit, 0)} to the ${direction(bearing)}`;
   return section(
     `Tracked storms, as at ${clock(time)}`,
     facts(
@@ -156,6 +157,7 @@ function storms({ state: result, status }, time, now) {
       ),
       "card-facts card-storms",
     ),
+    arrival != null && result.radius_km && note(`A storm is overhead while its outline is${within(aerodrome)}.`),
   );
 }
 

@@ -58,7 +58,9 @@ export function createRow(icao) {
 function cloudType(state) {
   const { cb_class: cbClass, cb_probability: share } = state;
   const { rule, uncalibrated } = explanationOf(state);
-  if (rule) return `${CLASSES[cbClass]} · ${rule.name === "lightning" ? "area flashes" : rule.name.replaceAll("_", " ")}`;
+  // That rule looks further out than the stop radius, so to name it here would seem to contradict the level.
+  if (rule?.name === "lightning") return CLASSES[cbClass];
+  if (rule) return `${CLASSES[cbClass]} · ${rule.name.replaceAll("_", " ")}`;
   if (share == null) return CLASSES[cbClass];
   return `${BEFORE_PROBABILITY[cbClass]} ${percent(share)}${uncalibrated ? "*" : ""}`;
 }
