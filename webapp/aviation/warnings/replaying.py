@@ -10,7 +10,7 @@ from django.db import transaction
 
 from processing.core.records.flashes import LightningNetwork
 from processing.warnings.flashes import history_for
-from processing.warnings.records import MAX_AGE, Level, Status
+from processing.warnings.records import MAX_AGE, Level, LightningData, Status
 from processing.warnings.replay import Networks, Replay
 from webapp.aviation.aerodromes.models import Aerodrome
 from webapp.aviation.warnings import checkpoints
@@ -118,8 +118,12 @@ class RegionReplay:
     @transaction.atomic
     def _log(self, changes: Sequence[tuple[str, Status]], end: datetime) -> bool:
         """Returns False if another replay has taken over."""
-        # With no more data, the first all clear that could end takes the other levels with it.
-        ends = [each.next_due for each in self._replay.statuses.values() if each.level == Level.NONE]
+        # With no more data, all levels lapse with the first that rests on lightning or says all is well.
+        ends = [
+            each.next_due
+            for each in self._replay.statuses.values()
+            if each.level == Level.NONE or each.lightning_data != LightningData.NOT_OBSERVED
+        ]
         valid_until = max(end, min([end + MAX_AGE, *(each - TICK for each in ends if each)]))
         if not Run.objects.filter(pk=self._run.pk, version=self._run.version).update(valid_until=valid_until):
             return False

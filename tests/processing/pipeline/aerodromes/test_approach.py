@@ -42,6 +42,15 @@ def test_it_clears_only_after_the_storm_that_follows():
     assert outlook(storm(270, 0.5, 60), storm(0, 30.5, 60, track_id=2)) == ("overhead", 0, 51)
 
 
+def test_each_storm_that_reaches_the_circle_has_its_own_minutes():
+    cells = storm(0, 30.5, 60, track_id=2), storm(270, 0.5, 60), storm(0, 40, -30, track_id=3)
+    assert report(echo(), cells=(*cells, storm(0, 10, track_id=4))).storms == [
+        {"track_id": 1, "arrival_minutes": 0, "clear_minutes": 21},
+        {"track_id": 4, "arrival_minutes": 0, "clear_minutes": None},
+        {"track_id": 2, "arrival_minutes": 11, "clear_minutes": 51},
+    ]
+
+
 def test_a_storm_across_the_antimeridian_is_near():
     site = replace(SITE, longitude=179.9)
     assert outlook(storm(90, 40.5, 10, site=site), storm(90, 25.25, 10, site=site), site=site)[1] == 32

@@ -15,7 +15,7 @@ from webapp.aviation.alerts.models import Change, Channel, Notice
 from webapp.aviation.board.states import states
 from webapp.aviation.warnings.evaluation import evaluate
 from webapp.aviation.warnings.state_changes import mend_states
-from webapp.weather.regions.models import Region
+from webapp.weather.regions.models import Frame, Region
 
 START = datetime(2026, 8, 6, tzinfo=UTC)
 
@@ -96,6 +96,27 @@ def test_a_disabled_aerodrome_loses_no_data(store, channel, clock):
     clock(60)
     evaluate()
     assert told() == []
+
+
+def test_an_aerodrome_that_is_enabled_again_waits_for_its_frame(store, channel, clock):
+    store(0, "clear")
+    Aerodrome.objects.update(enabled=False)
+    evaluate()
+    for minute in (50, 60):
+        frame = Frame(region=Region.objects.get(), time=clock(minute), stored_at=clock(minute))
+        frame.coverage, frame.cell_count, frame.simulated = 1, 0, False
+        frame.save()
+    Aerodrome.objects.update(enabled=True)
+    clock(62)
+    evaluate()
+    store(70, "clear")
+    assert told() == []
+
+
+def test_an_aerodrome_that_no_frame_has_seen_loses_no_data(store, channel):
+    for minute in (0, 10):
+        store(minute, "unknown")
+    assert not Notice.objects.exists()
 
 
 @pytest.mark.parametrize("way", [{"live": False}, {"late": 31}, {"simulated": True}])

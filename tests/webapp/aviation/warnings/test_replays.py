@@ -96,6 +96,8 @@ def test_the_past_has_its_level_and_is_unknown_without_data(parts, client):
 
 def test_simulated_levels_stay_out_of_a_real_region(parts, client):
     ingest(parts[:3])
+    (closure,) = client.get("/api/v1/aerodromes/NEAR/closures/").json()["results"]
+    assert (closure["minutes"], closure["ended_in"]) == (10, "unknown")  # the data end in its countdown
     Region.objects.create(slug="real", bounds=[-88, 24, -78, 32], grid={})
     assert [near(client, 20, region=slug)["level"] for slug in ("day", "real")] == ["lightning", "unknown"]
 
