@@ -49,7 +49,8 @@ def _levels(aerodrome: int, simulated: bool, now: datetime) -> Iterator[tuple[da
         for (last,) in rows.reverse()[:1].statuses():
             final = standing(run, last, now)
             events.append((final.time, run, final))
-    current, level = {}, None
+    current: dict[Run, Status] = {}
+    level = None
     for time, group in groupby(sorted(events, key=lambda event: event[0]), lambda event: event[0]):
         current |= {run: status for _, run, status in group}
         if (answer := chosen(current.items())) and answer.status.level != level:

@@ -14,7 +14,7 @@ from processing.warnings.records import MAX_AGE, Evidence
 from webapp.aviation.aerodromes.models import Result
 from webapp.aviation.outlook.models import Forecast
 from webapp.aviation.outlook.queries import leads_in
-from webapp.weather.regions.models import Frame
+from webapp.weather.regions.models import Frame, Region
 
 CACHED_FRAMES = 256  # an hour's, of twenty regions
 
@@ -30,7 +30,7 @@ def evidence_span() -> timedelta:
 
 def frames_between(start: datetime, end: datetime, simulated: bool) -> QuerySet[Frame]:
     """Selects the frames of all regions, oldest first."""
-    regions = Frame.region.get_queryset()  # so that the index on region and time serves
+    regions = Region.objects.all()  # so that the index on region and time serves
     frames = Frame.objects.filter(region__in=regions, time__range=(start, end), simulated=simulated)
     return frames.order_by("time", "id").only("region", "time", "inputs", "stored_at")
 

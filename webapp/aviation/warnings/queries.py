@@ -25,8 +25,7 @@ def answers(aerodromes: Sequence[Any], time: datetime | None, region: Region | N
     """Returns the answers by primary key, for a time or for now. A simulated region has simulated ones."""
     now = timezone.now()
     is_now, time = time is None or time >= now, time or now
-    runs = Run.objects.exclude(valid_until=None) if time < now else Run.objects.all()
-    runs = list(runs.filter(simulated=region.simulated) if region else runs)
+    runs = list(Run.objects.filter(simulated=region.simulated) if region else Run.objects.all())
     found: dict[int, list[tuple[Run, Status]]] = {each.id: [] for each in aerodromes}
     if is_now and not (region and region.simulated):
         live = next((run for run in runs if not run.region_id), Run())

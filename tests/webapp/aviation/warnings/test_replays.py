@@ -149,7 +149,7 @@ def test_real_days_give_the_levels_of_track(db, real_data, tmp_path, case):
         ),
     }[case]
     import_list(aerodromes, command_line_user())
-    ingest(paths)
+    list(Ingestion(Target("day"), paths, print).run())
     within = {each.icao for each in Aerodrome.objects.in_region(Region.objects.get())}
     assert issued() == [row for row in tracked(paths, aerodromes, tmp_path) if row[1] in within]
     assert {row[2] for row in issued()} >= {"none", "watch", "warning"}
