@@ -17,6 +17,7 @@ from webapp.intake.feeds import lightning, raw_files
 from webapp.intake.feeds.models import LIGHTNING, Feed, RawFile, Status
 
 MAX_FILE_BYTES = 2 * 2**30
+REST_S = 1.0  # before a replaced table with nothing new says that it is quiet
 DORMANT_AFTER_S = 3600
 FULL_SCAN_EVERY_S = 600
 _IGNORED_NAMES = re.compile(
@@ -92,10 +93,9 @@ def _arrivals(
             if row.status != Status.SET_ASIDE or row.stored:  # otherwise a retry deletes its row
                 memory.done[entry.path] = version, row.role in LIGHTNING and row.bookmark != {}
         elif kind := _lightning_kind(feed, name, entry, row):
+            rest = _is_settled(entry), _unchanged_s(entry) >= REST_S
             path, written_s = Path(entry.path), entry.stat().st_mtime
-            arrivals.append(
-                (lightning.Arrival(feed, name, version, path, kind, written_s, _is_settled(entry)), row)
-            )
+            arrivals.append((lightning.Arrival(feed, name, version, path, kind, written_s, *rest), row))
         elif _is_readable(entry):
             memory.done[entry.path] = version, False
     return arrivals

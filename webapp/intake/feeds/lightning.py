@@ -50,6 +50,7 @@ class Arrival:
     kind: FileKind
     written_s: float
     settled: bool = True  # False while a writer may be at work on it
+    rested: bool = True  # False while one very likely is
 
 
 def kind_of(path: Path) -> FileKind | None:
@@ -136,6 +137,11 @@ def _read_table(arrival: Arrival, file: RawFile | None, clock: Clock) -> Callabl
     new = read_new_rows(arrival.path, before, clock)
     if new is None or (new.waits and new.bookmark == before):
         return None
+    has_grown = len(new.rows) and new.bookmark.offset > before.offset and not new.from_start
+    is_news = has_grown or new.problem or new.bookmark.newest_s > before.newest_s
+    is_renewal = new.kind == STROKES and new.bookmark.finished and not is_news
+    if is_renewal and new.from_start and not arrival.rested:
+        return None  # it vouches for quiet, and its rows may be yet to come
     written_s = min(max(clock.written_s, new.bookmark.newest_s), clock.now_s)
 
     def store(file: RawFile) -> bool:
@@ -145,10 +151,7 @@ def _read_table(arrival: Arrival, file: RawFile | None, clock: Clock) -> Callabl
         if len(new.periods) or len(new.lost):
             record(source, Delivery(arrival.name, written_s, new.rows, new.periods, new.lost, new.from_start))
             _note_times(file, new.periods)
-        is_news = new.bookmark.newest_s > before.newest_s or (
-            len(new.rows) and new.bookmark.offset > before.offset and not new.from_start
-        )
-        if new.kind == STROKES and new.bookmark.finished and not (is_news or new.problem):
+        if is_renewal:
             record(source, Delivery(arrival.name, written_s))
             arrival.feed.note_data(_time(written_s))
         if new.problem:

@@ -1,10 +1,14 @@
+from datetime import timedelta
+
 import pytest
 from django.contrib.admin.models import LogEntry
 from django.contrib.auth.models import Permission
+from django.utils import timezone
 
 from webapp.intake.feeds import remote
 from webapp.intake.feeds.models import Feed, RawFile
 from webapp.intake.feeds.tasks import poll_feeds
+from webapp.weather.lightning.queries import networks_at
 from webapp.weather.regions.models import Region
 
 ADD = "/admin/feeds/feed/add/"
@@ -20,6 +24,13 @@ def test_a_feed_is_added_with_a_new_region(admin_client):
     assert '"C" selected' in admin_client.get(page).text
     assert admin_client.post(page, {"sector": "F", "channels": ["ir_window"]}).status_code == 302
     assert Feed.objects.get().options == {"satellite": 19, "sector": "F", "channels": ["ir_window"]}
+
+
+@pytest.mark.parametrize("fields", [{"kind": "glm"}, {"kind": "folder", "lightning_minutes": 5}])
+def test_a_lightning_feed_needs_only_a_box_to_be_a_network(admin_client, tmp_path, fields):
+    assert admin_client.post(ADD, NEW | fields | {"folder": str(tmp_path)}).status_code == 302
+    (network,) = networks_at(timezone.now(), timedelta(hours=1))
+    assert network.flashes.sees([-85, -70], 27).tolist() == [True, False]
 
 
 @pytest.mark.parametrize(

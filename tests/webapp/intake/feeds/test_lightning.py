@@ -97,6 +97,7 @@ def live(feed, inbox, monkeypatch, settings):
     for field in (Source._meta.get_field("created"), RawFile._meta.get_field("arrived")):
         monkeypatch.setattr(field, "_get_default", timezone.now)
     monkeypatch.setattr(watching, "BUDGET_S", 600)
+    monkeypatch.setattr(folders, "REST_S", 0)
     settings.CBWATCH_FOLDER_SETTLE = timedelta(days=1)
     Region.objects.update(box=[-83, 27, -81.5, 28], bounds=[-83, 27, -81.5, 28])
     return live
@@ -249,6 +250,15 @@ def test_strokes_anywhere_and_a_renewed_file_prove_the_watch_and_silence_does_no
     assert (live.is_lost(9), live.is_lost(11)) == (False, True)
     live.write(14, row(14))
     assert live.watched == [[0, 6], [14, 14]]
+
+
+def test_a_table_that_is_half_rewritten_does_not_vouch_for_quiet(live, monkeypatch):
+    monkeypatch.setattr(folders, "REST_S", 600)
+    live.write(1, HEADER + rows(0, 1))
+    live.write(3, HEADER + rows(0), mode="w")
+    assert live.watched == [[0, 1]]
+    live.write(3, rows(1, 2))
+    assert live.flashes == [0, 1, 2]
 
 
 def test_a_renewal_vouches_only_as_far_as_the_network_has_got(live):
