@@ -28,7 +28,7 @@ from processing.warnings.replay import Networks
 MODEL = Path("processing/warnings/model.json")
 # For watch and warning. On the fitting days, watch is raised just under 0.9 as often as the 40 km ring,
 # and warning has the best CSI.
-THRESHOLDS = {"flashes": (0.07, 0.23), "combined": (0.055, 0.28), "outlook": (0.07, 0.3)}
+THRESHOLDS = {"flashes": (0.07, 0.23), "combined": (0.05, 0.28), "outlook": (0.07, 0.3)}
 OTHER_RADII_KM = ((15.0, 9.26), (9.26, 9.26), (15.0, 5.556), (25.0, 25.0))  # of the outlook, and of the stop
 
 
