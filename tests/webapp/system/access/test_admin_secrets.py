@@ -15,7 +15,7 @@ from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
 
-from tests.stores.test_stores import STORES
+from tests.stores.service import INGESTED
 from webapp.aviation.aerodromes.models import Aerodrome, MetarReport, StoredModel
 from webapp.aviation.alerts.models import Channel
 from webapp.intake.feeds.models import Feed
@@ -45,7 +45,7 @@ def rows(settings, db):
     channel.notices.create(icao="EHGG", time=now, due_at=now, state="clear")
     Aerodrome.objects.create(icao="EHGG", latitude=53.1, longitude=6.6)
     MetarReport.objects.create(icao="EHGG", time=now)
-    StoredModel.objects.create(name="own", document=(STORES[0] / "models/cb.json").read_text())
+    StoredModel.objects.create(name="own", document=(INGESTED / "models/cb.json").read_text())
     Group.objects.create(name="Forecasters")
     AccessLog.objects.create(username="reader")
     AccessFailureLog.objects.create(username="reader")
