@@ -7,14 +7,8 @@ from datetime import timedelta
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from processing.inputs.feeds.items import (
-    MAX_FILE_BYTES,
-    MAX_LISTED,
-    THROTTLING,
-    FeedError,
-    Timeouts,
-    atomic_write,
-)
+from processing.inputs.feeds import items
+from processing.inputs.feeds.items import FeedError
 from processing.inputs.feeds.web import USER_AGENT, check_address
 
 _BATCH = 100  # A part of one page, so that a listing can stop before the next.
@@ -24,7 +18,7 @@ _JOINED_GAP_BYTES = 4096  # Ranges this close are asked for as one.
 class Bucket:
     """Lists and downloads files. obstore follows pages, backs off, and resumes a broken download."""
 
-    def __init__(self, endpoint: str, name: str, timeouts: Timeouts) -> None:
+    def __init__(self, endpoint: str, name: str, timeouts: items.Timeouts) -> None:
         from obstore.store import S3Store
 
         check_address(endpoint, "the S3 endpoint")
@@ -61,8 +55,8 @@ class Bucket:
         with self._as_feed_errors(folder):
             pages = self._store.list(folder, offset=after and f"{folder}/{after}", chunk_size=_BATCH)
             for count, page in enumerate(pages, 1):
-                if count * _BATCH > MAX_LISTED:
-                    raise FeedError(f"{self.name}/{folder}: lists more than {MAX_LISTED:,} files")
+                if count * _BATCH > items.MAX_LISTED:
+                    raise FeedError(f"{self.name}/{folder}: lists more than {items.MAX_LISTED:,} files")
                 found |= {entry["path"]: entry["size"] for entry in page if entry["size"]}
                 if before and page[-1]["path"] >= f"{folder}/{before}":
                     break
@@ -70,8 +64,8 @@ class Bucket:
 
     def download(self, key: str, folder: Path) -> Path:
         path = folder / PurePosixPath(key).name
-        with atomic_write(path) as partial, partial.open("wb") as file:
-            for piece in self.pieces(key, MAX_FILE_BYTES):
+        with items.atomic_write(path) as partial, partial.open("wb") as file:
+            for piece in self.pieces(key, items.MAX_FILE_BYTES):
                 file.write(piece)
         return path
 
@@ -108,7 +102,7 @@ def _feed_error(what: str, error: Exception) -> FeedError:
         return FeedError(f"{what}: is not there (HTTP 404)", 404)
     if match := re.search(r"status code: (?P<status>\d{3})", text):
         status = int(match["status"])
-        cause = "is throttling requests" if status in THROTTLING else "refused"
+        cause = "is throttling requests" if status in items.THROTTLING else "refused"
         return FeedError(f"{what}: the service {cause} (HTTP {status})", status)
     for pattern, cause in (
         ("TimedOut|timed out|Timeout", "timed out"),

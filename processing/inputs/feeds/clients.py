@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from processing.core.geometry.grid import Box
+from processing.inputs.feeds import specs
 from processing.inputs.feeds.bucket import Bucket
 from processing.inputs.feeds.gfs import GfsClient
 from processing.inputs.feeds.goes import AbiClient, GlmClient
@@ -10,15 +11,7 @@ from processing.inputs.feeds.himawari import HimawariClient
 from processing.inputs.feeds.items import Client, Timeouts
 from processing.inputs.feeds.knmi import KnmiClient
 from processing.inputs.feeds.mrms import MrmsClient
-from processing.inputs.feeds.specs import (
-    AbiSpec,
-    FileSpec,
-    GfsSpec,
-    GlmSpec,
-    HimawariSpec,
-    KnmiSpec,
-    MrmsSpec,
-)
+from processing.inputs.feeds.specs import FileSpec
 
 
 @dataclass(frozen=True)
@@ -36,7 +29,12 @@ PUBLIC_ENDPOINTS = Endpoints(
 
 
 def connect(
-    spec: FileSpec, box: Box, endpoints: Endpoints, *, knmi_key: str = "", timeouts: Timeouts | None = None
+    spec: FileSpec,
+    box: Box,
+    endpoints: Endpoints,
+    *,
+    knmi_key: str = "",
+    timeouts: Timeouts | None = None,
 ) -> Client:
     """Builds the client for a feed's options, without making a request."""
     timeouts = timeouts or Timeouts()
@@ -45,15 +43,15 @@ def connect(
         return Bucket(endpoints.s3, name, timeouts)
 
     match spec:
-        case AbiSpec():
+        case specs.AbiSpec():
             return AbiClient(spec, box, bucket(f"noaa-goes{spec.satellite}"))
-        case GlmSpec():
+        case specs.GlmSpec():
             return GlmClient(bucket(f"noaa-goes{spec.satellite}"))
-        case HimawariSpec():
+        case specs.HimawariSpec():
             return HimawariClient(spec, box, bucket(f"noaa-himawari{spec.satellite}"))
-        case MrmsSpec():
+        case specs.MrmsSpec():
             return MrmsClient(spec, bucket("noaa-mrms-pds"))
-        case GfsSpec():
+        case specs.GfsSpec():
             return GfsClient(spec, bucket("noaa-gfs-bdp-pds"))
-        case KnmiSpec():
+        case specs.KnmiSpec():
             return KnmiClient(spec, endpoints.knmi, knmi_key, timeouts)

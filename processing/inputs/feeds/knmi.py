@@ -48,7 +48,7 @@ class KnmiClient:
         # The HTTP library would refuse it too, but quote it.
         if not re.fullmatch(r"[ -~]+", key.strip()):
             raise FeedError("the KNMI API key holds a line break or a character that no key has")
-        self._spec, self._key, self._patience = spec, SecretStr(key.strip()), timeouts
+        self._spec, self._key, self._timeouts = spec, SecretStr(key.strip()), timeouts
         self._files = f"{endpoint.rstrip('/')}/datasets/{spec.dataset}/versions/{spec.version}/files"
 
     def items(self, start: datetime, end: datetime) -> list[Item]:
@@ -74,7 +74,7 @@ class KnmiClient:
         link = self._request(f"/{item.key}/url", what, _Link).url
         if self._files.startswith("https:") and not link.startswith("https:"):
             raise FeedError(f"{what}: the download link is not https")
-        content = web.get(link, what, self._patience, MAX_FILE_BYTES)  # The link is signed: no key.
+        content = web.get(link, what, self._timeouts, MAX_FILE_BYTES)  # The link is signed: no key.
         if not content or len(content) < (item.size_bytes or 0):
             raise FeedError(f"{what}: is shorter than was listed")
         with atomic_write(folder / item.key) as partial:
@@ -82,9 +82,8 @@ class KnmiClient:
         return folder / item.key
 
     def _request(self, path: str, what: str, shape: type[_Reply]) -> _Reply:
-        reply = web.get_json(
-            self._files + path, what, self._patience, {"Authorization": self._key.get_secret_value()}
-        )
+        headers = {"Authorization": self._key.get_secret_value()}
+        reply = web.get_json(self._files + path, what, self._timeouts, headers)
         try:
             return shape.model_validate(reply)
         except ValidationError:

@@ -8,18 +8,8 @@ import numpy as np
 
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Box, Grid
-from processing.inputs.feeds import himawari
+from processing.inputs.feeds import himawari, specs
 from processing.inputs.feeds.coverage import box_points
-from processing.inputs.feeds.specs import (
-    AbiSpec,
-    GfsSpec,
-    GlmSpec,
-    HimawariSpec,
-    KnmiSpec,
-    MetarSpec,
-    MrmsSpec,
-    Spec,
-)
 from processing.inputs.readers.crop import check_box, describe_box
 
 MAX_AIRPORTS = 30
@@ -37,15 +27,15 @@ class Preset:
     slug: str
     name: str
     box: Box
-    feeds: tuple[Spec, ...]
+    feeds: tuple[specs.Spec, ...]
     airports: tuple[str, ...]  # ICAO codes
 
 
-def _preset(slug: str, name: str, box: Box, airports: str, *sources: Spec) -> Preset:
-    return Preset(slug, name, box, (*sources, GfsSpec(), MetarSpec()), tuple(airports.split()))
+def _preset(slug: str, name: str, box: Box, airports: str, *sources: specs.Spec) -> Preset:
+    return Preset(slug, name, box, (*sources, specs.GfsSpec(), specs.MetarSpec()), tuple(airports.split()))
 
 
-_UNITED_STATES = AbiSpec(sector="C"), GlmSpec(), MrmsSpec()
+_UNITED_STATES = specs.AbiSpec(sector="C"), specs.GlmSpec(), specs.MrmsSpec()
 PRESETS = {
     preset.slug: preset
     for preset in (
@@ -75,52 +65,52 @@ PRESETS = {
             "Hispaniola, Puerto Rico and the Leeward Islands",
             Box(-75, 15.5, -60.5, 21),
             "TJSJ TJBQ MDSD MDPC MDST MTPP TIST TNCM TAPA TFFR",
-            AbiSpec(),
-            GlmSpec(),
+            specs.AbiSpec(),
+            specs.GlmSpec(),
         ),
         _preset(
             "central-mexico",
             "Central Mexico",
             Box(-105, 17.5, -95.5, 23.5),
             "MMMX MMSM MMTO MMGL MMQT MMLO MMAS MMPB MMMM MMSP MMVR",
-            AbiSpec(sector="C"),
-            GlmSpec(),
+            specs.AbiSpec(sector="C"),
+            specs.GlmSpec(),
         ),
         _preset(
             "southeast-brazil",
             "South-eastern Brazil",
             Box(-51, -26.5, -39.5, -18.5),
             "SBGR SBSP SBKP SBGL SBRJ SBCF SBCT SBVT SBRP",
-            AbiSpec(),
-            GlmSpec(),
+            specs.AbiSpec(),
+            specs.GlmSpec(),
         ),
         _preset(
             "japan",
             "Central and western Japan",
             Box(129, 31, 142, 38.5),
             "RJTT RJAA RJBB RJOO RJGG RJFF RJSS RJOA RJFK",
-            HimawariSpec(),
+            specs.HimawariSpec(),
         ),
         _preset(
             "singapore",
             "Singapore and Peninsular Malaysia",
             Box(98, 0.5, 106, 7),
             "WSSS WSSL WMKK WMSA WMKP WMKJ WIDD WIMM",
-            HimawariSpec(),
+            specs.HimawariSpec(),
         ),
         _preset(
             "northern-australia",
             "Northern Australia",
             Box(127, -17.5, 143, -10),
             "YPDN YPTN YPKU YPGV YBWP YHID",
-            HimawariSpec(),
+            specs.HimawariSpec(),
         ),
         _preset(
             "netherlands",
             "The Netherlands (needs a KNMI key)",
             Box(2.5, 50.3, 7.8, 54.2),
             "EHAM EHRD EHEH EHGG EHBK EHLE EHKD EHLW",
-            KnmiSpec(),
+            specs.KnmiSpec(),
         ),
     )
 }
@@ -131,9 +121,9 @@ def preset_for_box(box: Box) -> Preset:
     check_box(box)
     sources = _satellite_feeds(box)
     if _holds(_MRMS_CONUS, *box_points(box)).mean() >= 0.5:
-        sources.append(MrmsSpec())
+        sources.append(specs.MrmsSpec())
     if _holds(_KNMI, *box_points(box)).mean() >= 0.5:
-        sources.append(KnmiSpec())
+        sources.append(specs.KnmiSpec())
     if not sources:
         raise InputError(
             f"no open feed covers {describe_box(box)} (W S E N); GOES sees the Americas and Himawari"
@@ -147,7 +137,7 @@ def preset_for_box(box: Box) -> Preset:
     return _preset(slug, "{} {} to {} {}".format(*corners), box, " ".join(_airports(box)), *sources)
 
 
-def _satellite_feeds(box: Box) -> list[Spec]:
+def _satellite_feeds(box: Box) -> list[specs.Spec]:
     longitude, latitude = np.radians(box_points(box))
     arcs_deg = {
         number: np.degrees(np.arccos(np.cos(latitude) * np.cos(longitude - np.radians(nadir))))
@@ -157,9 +147,9 @@ def _satellite_feeds(box: Box) -> list[Spec]:
     if arcs_deg[number].max() > MAX_ARC_DEG:
         return []
     if number not in _GOES_LONGITUDES:
-        return [HimawariSpec()]
-    imager = AbiSpec(satellite=number, sector="C" if _in_conus_sector(number, box) else "F")
-    return [imager, GlmSpec(satellite=number)] if arcs_deg[number].min() < GLM_ARC_DEG else [imager]
+        return [specs.HimawariSpec()]
+    imager = specs.AbiSpec(satellite=number, sector="C" if _in_conus_sector(number, box) else "F")
+    return [imager, specs.GlmSpec(satellite=number)] if arcs_deg[number].min() < GLM_ARC_DEG else [imager]
 
 
 def _conus_sector(satellite: int) -> Grid:

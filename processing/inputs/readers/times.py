@@ -9,15 +9,8 @@ import netCDF4
 import numpy as np
 
 from processing.core.errors import InputError
-from processing.inputs.readers.netcdf import (
-    Attributes,
-    Dataset,
-    Variable,
-    attributes,
-    is_numeric,
-    texts,
-    unpack,
-)
+from processing.inputs.readers import netcdf
+from processing.inputs.readers.netcdf import Attributes, Dataset, Variable
 
 MAX_TIMES_IN_FILE = 100_000
 TIME_ATTRIBUTES = (
@@ -40,11 +33,9 @@ class TimeAxis(NamedTuple):
 def find_times(dataset: Dataset, variable: Variable, spatial: tuple[str, str], file_name: str) -> TimeAxis:
     others = set(variable.dimensions) - set(spatial)
     time_variables = [
-        time_variable
-        for time_variable in dataset.variables.values()
-        if _is_time_variable(time_variable)
-        and len(_dimensions(time_variable)) <= 1
-        and set(_dimensions(time_variable)) - others <= _single(dataset)
+        each
+        for each in filter(_is_time_variable, dataset.variables.values())
+        if len(_dimensions(each)) <= 1 and set(_dimensions(each)) - others <= _single(dataset)
     ]
     if time_variables:
         time_variable = min(
@@ -52,7 +43,7 @@ def find_times(dataset: Dataset, variable: Variable, spatial: tuple[str, str], f
             key=lambda c: (not others & set(c.dimensions), c.name.lower() not in ("time", "t")),
         )
         return TimeAxis(next(iter(_dimensions(time_variable)), None), _decode(time_variable))
-    time = time_in_attributes(attributes(variable)) or time_in_attributes(attributes(dataset))
+    time = time_in_attributes(netcdf.attributes(variable)) or time_in_attributes(netcdf.attributes(dataset))
     if time := time or time_in_text(file_name):
         return TimeAxis(None, [time])
     raise InputError("has no time in a coordinate, an attribute such as start_time, or its name")
@@ -60,11 +51,10 @@ def find_times(dataset: Dataset, variable: Variable, spatial: tuple[str, str], f
 
 def find_spans(dataset: Dataset, variable: Variable) -> list[tuple[datetime, datetime]]:
     """The start and end of each time, if its coordinate has complete bounds."""
+    allowed = set(variable.dimensions) | _single(dataset)
     for time_variable in filter(_is_time_variable, dataset.variables.values()):
-        bounds = dataset.variables.get(str(attributes(time_variable).get("bounds")))
-        if bounds is not None and set(time_variable.dimensions) <= set(variable.dimensions) | _single(
-            dataset
-        ):
+        bounds = dataset.variables.get(str(netcdf.attributes(time_variable).get("bounds")))
+        if bounds is not None and set(time_variable.dimensions) <= allowed:
             times = [time for time in _decode(time_variable, bounds) if time]
             if len(times) == 2 * time_variable.size:
                 return list(zip(times[::2], times[1::2], strict=True))
@@ -102,9 +92,9 @@ def _dimensions(time_variable: Variable) -> tuple[str, ...]:
 
 
 def _is_time_variable(variable: Variable) -> bool:
-    if not is_numeric(variable):
+    if not netcdf.is_numeric(variable):
         return variable.name.lower() in ("time", "times")
-    attrs = attributes(variable)
+    attrs = netcdf.attributes(variable)
     is_reference = attrs.get("standard_name") == "forecast_reference_time"
     return " since " in str(attrs.get("units")).lower() and not is_reference
 
@@ -112,19 +102,19 @@ def _is_time_variable(variable: Variable) -> bool:
 def _decode(time_variable: Variable, bounds: Variable = None) -> list[datetime | None]:
     if time_variable.shape and time_variable.shape[0] > MAX_TIMES_IN_FILE:
         raise InputError(f"has {time_variable.shape[0]:,} times; the limit is {MAX_TIMES_IN_FILE:,} a file")
-    if not is_numeric(time_variable):
-        return [time_in_text(text) for text in texts(time_variable)]
-    attrs, values = attributes(time_variable), unpack(time_variable if bounds is None else bounds).ravel()
+    if not netcdf.is_numeric(time_variable):
+        return [time_in_text(text) for text in netcdf.texts(time_variable)]
+    attrs = netcdf.attributes(time_variable)
+    values = netcdf.unpack(time_variable if bounds is None else bounds).ravel()
     values[values == np.iinfo(np.int64).min] = np.nan  # xarray's NaT
     unit, epoch = re.split(" since ", str(attrs["units"]).strip(), maxsplit=1, flags=re.IGNORECASE)
     if unit.lower() == "nanoseconds":  # xarray writes them, and cftime does not read them.
         unit, values = "seconds", values / 1e9
     calendar = str(attrs.get("calendar", "standard")).lower()
+    units = f"{unit.lower()} since {epoch}"
     try:
         return [
-            _whole_second(netCDF4.num2date(value, f"{unit.lower()} since {epoch}", calendar))
-            if np.isfinite(value)
-            else None
+            _whole_second(netCDF4.num2date(value, units, calendar)) if np.isfinite(value) else None
             for value in values
         ]
     except (ValueError, OverflowError) as error:

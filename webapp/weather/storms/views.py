@@ -15,24 +15,11 @@ from webapp.api.paging import PageParameters
 from webapp.api.parameters import query_parameters
 from webapp.weather.regions.models import Frame
 from webapp.weather.regions.views import frame_at
-from webapp.weather.storms import history
+from webapp.weather.storms import history, search, serializers
 from webapp.weather.storms.downloads import FORMATS, download
 from webapp.weather.storms.frame_reply import FrameReply
 from webapp.weather.storms.models import Cell, Track
-from webapp.weather.storms.search import (
-    CellParameters,
-    FormatParameter,
-    MapCellParameters,
-    TrackParameters,
-    matching_features,
-    matching_tracks,
-    order,
-)
-from webapp.weather.storms.serializers import (
-    CellCollectionSerializer,
-    TrackHistorySerializer,
-    TrackSerializer,
-)
+from webapp.weather.storms.search import FormatParameter
 
 # Short, since reprocessing may change any frame. After it the ETag decides.
 PAST_FRAME_MAX_AGE_S = 300
@@ -40,10 +27,10 @@ DOWNLOADS = {(200, kind.media_type): OpenApiTypes.BINARY for kind in FORMATS.val
 
 
 class CellCollection(APIView):
-    @extend_schema(parameters=[CellParameters], responses=CellCollectionSerializer)
+    @extend_schema(parameters=[search.CellParameters], responses=serializers.CellCollectionSerializer)
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """Each source's newest cells at every lead, as GeoJSON. With no frame it is a 404."""
-        parameters = query_parameters(MapCellParameters, request)
+        parameters = query_parameters(search.MapCellParameters, request)
         time = parameters.get("time")
         frame = frame_at(slug, time)
         past = time and Frame.objects.filter(region=frame.region_id, time__gt=time).exists()
@@ -61,25 +48,27 @@ class TrackList(GenericAPIView):
 
     @extend_schema(
         operation_id="tracks_list",
-        parameters=[TrackParameters, PageParameters],
-        responses={200: TrackSerializer(many=True), **DOWNLOADS},
+        parameters=[search.TrackParameters, PageParameters],
+        responses={200: serializers.TrackSerializer(many=True), **DOWNLOADS},
     )
     def get(self, request: Request) -> HttpResponseBase:
         """A page of the matching tracks, or all their cells as a file."""
-        parameters = query_parameters(TrackParameters, request)
-        matches, ordering = matching_tracks(parameters), parameters["ordering"]
+        parameters = query_parameters(search.TrackParameters, request)
+        matches, ordering = search.matching_tracks(parameters), parameters["ordering"]
         if parameters["format"] in FORMATS:
-            return download(matching_features(matches, ordering), "tracks", parameters["format"])
-        ids = self.paginate_queryset(matches.order_by(*order(ordering)).values_list("id", flat=True)) or []
+            return download(search.matching_features(matches, ordering), "tracks", parameters["format"])
+        ordered_ids = matches.order_by(*search.order(ordering)).values_list("id", flat=True)
+        ids = self.paginate_queryset(ordered_ids) or []
         paths = history.paths(Cell.objects.filter(track__in=ids))
-        return self.get_paginated_response(
-            history.summaries({id: history.thinned_path(paths[id]) for id in ids})
-        )
+        thinned = {id: history.thinned_path(paths[id]) for id in ids}
+        return self.get_paginated_response(history.summaries(thinned))
 
 
 @method_decorator(gzipped, "dispatch")
 class TrackDetail(APIView):
-    @extend_schema(parameters=[FormatParameter], responses={200: TrackHistorySerializer, **DOWNLOADS})
+    @extend_schema(
+        parameters=[FormatParameter], responses={200: serializers.TrackHistorySerializer, **DOWNLOADS}
+    )
     def get(self, request: Request, id: str) -> HttpResponseBase:
         """One track with its cells."""
         extension = query_parameters(FormatParameter, request)["format"]

@@ -14,14 +14,8 @@ from processing.core.atmosphere.volume import LonLatMesh
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid, Lattice
 from processing.core.units import Floats
-from processing.inputs.readers.model.fields import (
-    FOR_TRACKING,
-    MAX_POINTS,
-    ModelField,
-    Quantity,
-    Sampler,
-    sampler,
-)
+from processing.inputs.readers.model import fields
+from processing.inputs.readers.model.fields import ModelField, Quantity, Sampler
 
 _QUANTITIES: dict[str, tuple[Quantity, float]] = {
     "t": ("temperature", 1),
@@ -41,7 +35,7 @@ _MISSING = -1e30
 _samplers: dict[tuple[str, Grid | LonLatMesh], Sampler] = {}
 
 
-def grib_fields(path: Path, wanted: Collection[Quantity] = FOR_TRACKING) -> Iterator[ModelField]:
+def grib_fields(path: Path, wanted: Collection[Quantity] = fields.FOR_TRACKING) -> Iterator[ModelField]:
     """Lists the wanted fields, from the headers alone."""
     import eccodes
 
@@ -99,7 +93,7 @@ def _read(path: Path, offset: int, part: int, factor: float, grid: Grid | LonLat
         if (sample := _samplers.get(key)) is None:
             if len(_samplers) >= 8:
                 _samplers.clear()
-            sample = _samplers[key] = sampler(*_positions(message), grid)
+            sample = _samplers[key] = fields.sampler(*_positions(message), grid)
         eccodes.codes_set(message, "missingValue", _MISSING)
         values = eccodes.codes_get_values(message)
     return factor * sample(np.where(values == _MISSING, np.nan, values))[None]
@@ -134,8 +128,8 @@ def _message_at(path: Path, offset: int, part: int) -> Iterator[int]:
                 raise InputError("is shorter than when it was first read")
             if eccodes.codes_get(message, "gridType") == "sh":
                 raise InputError("spherical harmonics are not read; ask for the fields on a grid")
-            if eccodes.codes_get(message, "numberOfDataPoints") > MAX_POINTS:
-                raise InputError(f"the model grid has more than {MAX_POINTS:,} points")
+            if eccodes.codes_get(message, "numberOfDataPoints") > fields.MAX_POINTS:
+                raise InputError(f"the model grid has more than {fields.MAX_POINTS:,} points")
             chosen = eccodes.codes_new_from_message(_parts(message)[part]) if part else message
             try:
                 yield chosen

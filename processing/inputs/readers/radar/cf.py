@@ -6,16 +6,9 @@ from functools import partial
 from pathlib import Path
 
 from processing.core.errors import InputError
+from processing.inputs.readers import netcdf
 from processing.inputs.readers.cf_grid import find_layout, is_image
 from processing.inputs.readers.cf_images import StoredImages
-from processing.inputs.readers.netcdf import (
-    Dataset,
-    Variable,
-    attributes,
-    first_of,
-    is_simulated,
-    open_netcdf,
-)
 from processing.inputs.readers.radar.layer import RadarLayer, RadarQuantity
 from processing.inputs.readers.radar.naming import identify
 from processing.inputs.readers.times import find_spans, find_times
@@ -28,7 +21,7 @@ def read_cf(path: Path) -> list[RadarLayer]:
     """Lists the file's radar layers, if any. An unusable field is an error only if none is usable."""
     layers: list[RadarLayer] = []
     errors = []
-    with open_netcdf(path) as dataset:
+    with netcdf.open_netcdf(path) as dataset:
         for variable in filter(is_image, dataset.variables.values()):
             try:
                 layers += _layers(path, dataset, variable)
@@ -39,10 +32,10 @@ def read_cf(path: Path) -> list[RadarLayer]:
     return layers
 
 
-def _layers(path: Path, dataset: Dataset, variable: Variable) -> Iterator[RadarLayer]:
-    attrs = attributes(variable)
+def _layers(path: Path, dataset: netcdf.Dataset, variable: netcdf.Variable) -> Iterator[RadarLayer]:
+    attrs = netcdf.attributes(variable)
     names = f"{variable.name} {attrs.get('standard_name', '')} {attrs.get('long_name', '')}"
-    unit = str(first_of(attrs, "units", "unit") or "")
+    unit = str(netcdf.first_of(attrs, "units", "unit") or "")
     spans = find_spans(dataset, variable)
     if (scaled := identify(names, unit, spans[0][1] - spans[0][0] if spans else None)) is None:
         return
@@ -57,7 +50,7 @@ def _layers(path: Path, dataset: Dataset, variable: Variable) -> Iterator[RadarL
                     f"{variable.name} has a dimension '{name}' that is neither times nor heights"
                 )
             levels = [{name: level} for level in range(size)]
-    simulated = is_simulated(attributes(dataset) | attrs)
+    simulated = netcdf.is_simulated(netcdf.attributes(dataset) | attrs)
     images = StoredImages.of(path, variable, layout, axis.dimension)
     for index, stated in enumerate(axis.times):
         time: datetime | None = stated

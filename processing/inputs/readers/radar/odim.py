@@ -15,14 +15,7 @@ from processing.core.units import Field
 from processing.inputs.readers.georeference import LONLAT, check_source_size, parsed_crs
 from processing.inputs.readers.netcdf import Attributes
 from processing.inputs.readers.probe import Probe
-from processing.inputs.readers.radar.hdf5 import (
-    FileAttributes,
-    Group,
-    MissingAttributeError,
-    numbered,
-    open_hdf5,
-    plain_attributes,
-)
+from processing.inputs.readers.radar import hdf5
 from processing.inputs.readers.radar.layer import NO_ECHO, RadarLayer, RadarQuantity, per_hour
 from processing.inputs.readers.radar.polar import RadarLocation, Sweep, SweepGeometry, volume_layers
 
@@ -44,7 +37,7 @@ class OdimArray:
         return str(self.attrs.get("quantity")).upper()
 
     def read(self, rows: slice, columns: slice) -> Field:
-        with open_hdf5(self.path) as file:
+        with hdf5.open_hdf5(self.path) as file:
             counts = file[self.name][rows, columns]
         gain, offset = (np.float32(self.attrs.get(*default)) for default in (("gain", 1), ("offset", 0)))
         values = counts.astype(np.float32) * gain + offset
@@ -60,10 +53,10 @@ def is_odim(probe: Probe) -> bool:
 
 
 def read_odim(path: Path) -> list[RadarLayer]:
-    with open_hdf5(path) as file:
+    with hdf5.open_hdf5(path) as file:
         arrays = list(_arrays(path, file))
-        top = plain_attributes(file, "what")
-        conventions = str(plain_attributes(file, "/").get("conventions"))
+        top = hdf5.plain_attributes(file, "what")
+        conventions = str(hdf5.plain_attributes(file, "/").get("conventions"))
     starts = filter(None, (_time(array.attrs, "start") for array in arrays))
     time = _time(top, "") or min(starts, default=None)
     if time is None:
@@ -73,7 +66,7 @@ def read_odim(path: Path) -> list[RadarLayer]:
             layers = _volume(path, time, arrays, metres=conventions >= "ODIM_H5/V2_4" and "V2" in conventions)
         else:
             layers = list(_images(time, arrays))
-    except MissingAttributeError as error:
+    except hdf5.MissingAttributeError as error:
         raise InputError(f"is an ODIM file that {error}") from error
     if not layers:
         quantities = ", ".join(sorted({array.quantity for array in arrays})[:8]) or "nothing"
@@ -81,18 +74,19 @@ def read_odim(path: Path) -> list[RadarLayer]:
     return layers
 
 
-def _arrays(path: Path, file: Group) -> Iterator[OdimArray]:
+def _arrays(path: Path, file: hdf5.Group) -> Iterator[OdimArray]:
     top = _metadata(file)
-    for dataset in (file[name] for name in numbered(file, "dataset")):
+    for dataset in (file[name] for name in hdf5.numbered(file, "dataset")):
         shared = top | _metadata(dataset)
-        for group in (dataset[name] for name in numbered(dataset, "data")):
+        for group in (dataset[name] for name in hdf5.numbered(dataset, "data")):
             if "data" in group and group["data"].ndim == 2:
-                attrs = FileAttributes(shared | _metadata(group))
+                attrs = hdf5.FileAttributes(shared | _metadata(group))
                 yield OdimArray(path, group["data"].name, group["data"].shape, attrs)
 
 
-def _metadata(group: Group) -> Attributes:
-    return plain_attributes(group, "how") | plain_attributes(group, "where") | plain_attributes(group, "what")
+def _metadata(group: hdf5.Group) -> Attributes:
+    how, where, what = (hdf5.plain_attributes(group, name) for name in ("how", "where", "what"))
+    return how | where | what
 
 
 def _time(attrs: Attributes, prefix: str) -> datetime | None:
@@ -154,13 +148,11 @@ def _volume(path: Path, time: datetime, arrays: list[OdimArray], metres: bool) -
         if 0 < (attrs.get("stopaz", 0) - attrs.get("startaz", 0)) % 360 < 350:
             raise InputError("is a sector scan; only full circles are read")
         start_m = attrs.get("rstart", 0) * (1 if metres else 1000)
-        geometry = SweepGeometry(
-            *array.shape, attrs["elangle"], attrs.get("astart", 0), start_m, attrs["rscale"]
-        )
+        angles_deg = attrs["elangle"], attrs.get("astart", 0)
+        geometry = SweepGeometry(*array.shape, *angles_deg, start_m, attrs["rscale"])
         sweeps.append(Sweep(geometry, array.read))
     if not sweeps:
         return []
     attrs = arrays[0].attrs
-    return volume_layers(
-        path, time, RadarLocation(attrs["lon"], attrs["lat"], attrs.get("height", 0)), sweeps
-    )
+    site = RadarLocation(attrs["lon"], attrs["lat"], attrs.get("height", 0))
+    return volume_layers(path, time, site, sweeps)

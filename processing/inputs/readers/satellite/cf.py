@@ -5,19 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from processing.core.errors import InputError
+from processing.inputs.readers import netcdf
 from processing.inputs.readers.cf_grid import Layout, find_layout, is_image
 from processing.inputs.readers.cf_images import StoredImages
-from processing.inputs.readers.netcdf import (
-    Dataset,
-    Variable,
-    attributes,
-    first_of,
-    is_numeric,
-    is_simulated,
-    open_netcdf,
-    texts,
-    unpack,
-)
 from processing.inputs.readers.platforms import NAME_ATTRIBUTES, platform_name, viewpoint
 from processing.inputs.readers.probe import Probe
 from processing.inputs.readers.satellite.bands import Band, band_in_text, identify_band
@@ -39,7 +29,7 @@ def is_cf_image(probe: Probe) -> bool:
 
 
 def read_cf(path: Path) -> list[SatelliteLayer]:
-    with open_netcdf(path) as dataset:
+    with netcdf.open_netcdf(path) as dataset:
         images = [variable for variable in dataset.variables.values() if is_image(variable)]
         found = [(variable, _bands(dataset, variable)) for variable in images]
         found = [(variable, bands) for variable, bands in found if bands]
@@ -61,11 +51,11 @@ def read_cf(path: Path) -> list[SatelliteLayer]:
     return layers
 
 
-def _bands(dataset: Dataset, variable: Variable) -> list[Selection]:
-    attrs = attributes(variable)
+def _bands(dataset: netcdf.Dataset, variable: netcdf.Variable) -> list[Selection]:
+    attrs = netcdf.attributes(variable)
     if "sunz_corrected" in str(attrs.get("modifiers")):
         return []  # Already divided by the cosine of the solar zenith angle.
-    stated = first_of(attrs, *WAVELENGTH_NAMES)
+    stated = netcdf.first_of(attrs, *WAVELENGTH_NAMES)
     for labels in sorted(dataset.variables.values(), key=lambda labels: not _is_wavelength(labels)):
         dimensions = labels.dimensions[:-1] if labels.dtype == "S1" else labels.dimensions
         along = len(dimensions) == 1 and dimensions[0] in variable.dimensions and labels.shape[0] <= MAX_BANDS
@@ -73,26 +63,26 @@ def _bands(dataset: Dataset, variable: Variable) -> list[Selection]:
             return bands
         is_named = labels.name in str(attrs.get("coordinates")).split() or not identify_band(variable.name)
         if stated is None and labels.size == 1 and _is_wavelength(labels) and is_named:
-            stated = unpack(labels).item()
+            stated = netcdf.unpack(labels).item()
     band = identify_band(variable.name, stated) or identify_band(str(attrs.get("original_name", "")))
     return [(band, {})] if band else []
 
 
-def _is_wavelength(variable: Variable) -> bool:
-    names = {variable.name.lower(), str(attributes(variable).get("standard_name"))}
-    return is_numeric(variable) and bool(names & set(WAVELENGTH_NAMES))
+def _is_wavelength(variable: netcdf.Variable) -> bool:
+    names = {variable.name.lower(), str(netcdf.attributes(variable).get("standard_name"))}
+    return netcdf.is_numeric(variable) and bool(names & set(WAVELENGTH_NAMES))
 
 
-def _labelled_bands(name: str, labels: Variable) -> list[Selection]:
+def _labelled_bands(name: str, labels: netcdf.Variable) -> list[Selection]:
     if _is_wavelength(labels):
-        bands = [identify_band(f"{name} {value:g}", value) for value in unpack(labels)]
+        bands = [identify_band(f"{name} {value:g}", value) for value in netcdf.unpack(labels)]
     else:
-        bands = [] if is_numeric(labels) else [identify_band(text) for text in texts(labels)]
+        bands = [] if netcdf.is_numeric(labels) else [identify_band(text) for text in netcdf.texts(labels)]
     return [(band, {labels.dimensions[0]: index}) for index, band in enumerate(bands) if band]
 
 
-def _band_of_lone_image(variable: Variable, path: Path) -> Band | None:
-    attrs = attributes(variable)
+def _band_of_lone_image(variable: netcdf.Variable, path: Path) -> Band | None:
+    attrs = netcdf.attributes(variable)
     texts_about = (variable.name, attrs.get("long_name", ""), path.stem, attrs.get("standard_name", ""))
     described = f"{attrs.get('long_name')} {attrs.get('standard_name')}".lower()
     # A product derived from a band may well be named after it.
@@ -104,9 +94,9 @@ def _band_of_lone_image(variable: Variable, path: Path) -> Band | None:
 
 
 def _layers(
-    path: Path, dataset: Dataset, variable: Variable, layout: Layout, bands: list[Selection]
+    path: Path, dataset: netcdf.Dataset, variable: netcdf.Variable, layout: Layout, bands: list[Selection]
 ) -> Iterator[SatelliteLayer]:
-    attrs = attributes(dataset) | attributes(variable)
+    attrs = netcdf.attributes(dataset) | netcdf.attributes(variable)
     spatial = layout.row_dimension, layout.column_dimension
     axis = find_times(dataset, variable, spatial, path.name)
     for name, size in zip(variable.dimensions, variable.shape, strict=True):
@@ -114,8 +104,8 @@ def _layers(
             raise InputError(
                 f"{variable.name} has a dimension '{name}' that is neither dated times nor bands"
             )
-    platform = platform_name(first_of(attrs, *NAME_ATTRIBUTES), path.name)
-    unit = str(first_of(attributes(variable), "units", "unit") or "")
+    platform = platform_name(netcdf.first_of(attrs, *NAME_ATTRIBUTES), path.name)
+    unit = str(netcdf.first_of(netcdf.attributes(variable), "units", "unit") or "")
     images = StoredImages.of(path, variable, layout, axis.dimension)
     for index, time in enumerate(axis.times):
         if time is None:
@@ -133,5 +123,5 @@ def _layers(
                 platform,
                 "",
                 satellite,
-                is_simulated(attrs),
+                netcdf.is_simulated(attrs),
             )

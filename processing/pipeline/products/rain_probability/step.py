@@ -15,14 +15,7 @@ from processing.core.motion.images import extrapolate
 from processing.core.records.scene import ImagerChannel, RadarImage, SatelliteImage
 from processing.core.units import HOUR, QUARTER_HOUR, Field
 from processing.pipeline.products.rain_blocks import block_grid, on_blocks
-from processing.pipeline.products.rain_probability import RAIN_LEADS_MINUTES
-from processing.pipeline.products.rain_probability.learning import (
-    PARTNERS,
-    SHAPE,
-    entries,
-    probability,
-    tally,
-)
+from processing.pipeline.products.rain_probability import RAIN_LEADS_MINUTES, learning
 from processing.pipeline.products.records import GriddedField, ProductInputs, ProductResult
 
 BLOCK_KM, MOST_BLOCKS_ACROSS = 4.0, 512
@@ -38,27 +31,26 @@ def compute(inputs: ProductInputs) -> ProductResult:
         return ProductResult()
     settings = inputs.settings.products.rain_probability
     blocks = block_grid(inputs.situation.grid, BLOCK_KM, MOST_BLOCKS_ACROSS)
-    places = entries(_over_the_ground(image, blocks, inputs))
+    places = learning.entries(_over_the_ground(image, blocks, inputs))
 
     now_s = image.time.timestamp()
     since = timedelta(seconds=now_s - inputs.memory["time_s"].item()) if inputs.memory else QUARTER_HOUR
-    learned = inputs.memory.get("learned", np.zeros(SHAPE, np.float32))
+    learned = inputs.memory.get("learned", np.zeros(learning.SHAPE, np.float32))
     learned = learned * np.float32(0.5 ** (since / HOUR / settings.half_life_hours))
     if radar:
         # By area and time, so that neither finer pixels nor faster scans pass for more experience.
         block_km2_h = math.prod(blocks.spacing_km) * (min(since, QUARTER_HOUR) / HOUR)
-        learned += tally(places, _rain_share(radar, blocks, inputs)) * np.float32(block_km2_h)
+        learned += learning.tally(places, _rain_share(radar, blocks, inputs)) * np.float32(block_km2_h)
 
-    present = probability(learned, places, settings)
+    present = learning.probability(learned, places, settings)
     notes: tuple[str, ...] = ()
     if np.isnan(present).all():
         notes = ("Rain probability is unknown until radar has shown enough of which clouds rain.",)
     elif radar is None:
         notes = ("Rain probability rests on what radar showed earlier.",)
     field = GriddedField("Rain probability", "1", image.time, _by_lead(present, blocks, inputs))
-    return ProductResult(
-        {"rain_probability": field}, {"learned": learned, "time_s": np.array([now_s])}, notes
-    )
+    memory = {"learned": learned, "time_s": np.array([now_s])}
+    return ProductResult({"rain_probability": field}, memory, notes)
 
 
 def _over_the_ground(
@@ -68,9 +60,8 @@ def _over_the_ground(
 
     Reflectance is as if the sun stood overhead, and missing when it is low.
     """
-    channels = {
-        name: resize(image.channels[name], blocks.shape) for name in PARTNERS if name in image.channels
-    }
+    partners = (name for name in learning.PARTNERS if name in image.channels)
+    channels = {name: resize(image.channels[name], blocks.shape) for name in partners}
     if ImagerChannel.VISIBLE in channels:
         sun = cos_solar_zenith(blocks, image.time)
         sun[sun < math.cos(math.radians(inputs.settings.daylight.day_zenith_deg))] = np.nan

@@ -8,15 +8,8 @@ from processing.core.records.state import RadarMemory
 from processing.core.settings.products import RainTotalsSettings
 from processing.core.units import QUARTER_HOUR
 from processing.pipeline.products.rain_blocks import block_grid, on_blocks
+from processing.pipeline.products.rain_totals import history
 from processing.pipeline.products.rain_totals.accumulation import mean_rate_mm_h, rain_rate_mm_h
-from processing.pipeline.products.rain_totals.history import (
-    HOUR_S,
-    Slice,
-    compacted,
-    memory_from,
-    slices_from,
-    sums,
-)
 from processing.pipeline.products.records import GriddedField, ProductInputs, ProductResult
 
 BLOCK_KM, MOST_BLOCKS_ACROSS = 2.0, 768
@@ -31,14 +24,14 @@ def compute(inputs: ProductInputs) -> ProductResult:
     if radar.time != inputs.situation.time:
         return ProductResult()
     blocks = block_grid(inputs.situation.grid, BLOCK_KM, MOST_BLOCKS_ACROSS)
-    now_s, slices = int(radar.time.timestamp()), slices_from(inputs.memory)
+    now_s, slices = int(radar.time.timestamp()), history.slices_from(inputs.memory)
     if newest := _newest_slice(inputs.state.radar, slices[-1].end_s if slices else 0, blocks, settings):
         slices.append(newest)
-    slices = compacted(slices, now_s)
+    slices = history.compacted(slices, now_s)
 
     fields, notes = {}, []
-    for hours, (rain_mm, seen_s) in sums(slices, now_s, blocks.shape).items():
-        share = seen_s / np.float32(hours * HOUR_S)
+    for hours, (rain_mm, seen_s) in history.sums(slices, now_s, blocks.shape).items():
+        share = seen_s / np.float32(hours * history.HOUR_S)
         share[share < settings.min_seen_share - ROUNDING] = np.nan
         title = f"Radar rain total over {hours} h"
         fields[f"rain_total_{hours}h"] = GriddedField(title, "mm", radar.time, {0: rain_mm / share})
@@ -50,12 +43,12 @@ def compute(inputs: ProductInputs) -> ProductResult:
             notes.append(
                 f"{title} is scaled up where radar saw only part of that time, {least:.0%} at least."
             )
-    return ProductResult(fields, memory_from(slices), tuple(notes))
+    return ProductResult(fields, history.memory_from(slices), tuple(notes))
 
 
 def _newest_slice(
     radar: RadarMemory, counted_s: int, blocks: Grid, settings: RainTotalsSettings
-) -> Slice | None:
+) -> history.Slice | None:
     """Returns the rain between the last two images, or None after a gap.
 
     A block that only one of the two sees was watched for half of the step.
@@ -74,5 +67,5 @@ def _newest_slice(
     )
     travel = on_blocks(radar.motion.scaled(step / QUARTER_HOUR), blocks) if radar.motion else None
     seen_s = (np.isfinite(before).astype(np.float32) + np.isfinite(now)) * np.float32((end_s - start_s) / 2)
-    rain_mm = np.nan_to_num(mean_rate_mm_h(before, now, travel)) * seen_s / HOUR_S
-    return Slice.of(start_s, end_s, np.stack([rain_mm, seen_s]))
+    rain_mm = np.nan_to_num(mean_rate_mm_h(before, now, travel)) * seen_s / history.HOUR_S
+    return history.Slice.of(start_s, end_s, np.stack([rain_mm, seen_s]))
