@@ -21,9 +21,8 @@ def start() -> Event:
         autodiscover_modules("tasks")
         # A thread each, so that alerts never wait for a frame. Work that is cut off at exit is redone.
         for entry in settings.CELERY_BEAT_SCHEDULE.values():
-            Thread(
-                target=_repeat, args=[app.tasks[entry["task"]], entry["schedule"], stop], daemon=True
-            ).start()
+            task = app.tasks[entry["task"]]
+            Thread(target=_repeat, args=[task, entry["schedule"], stop], daemon=True).start()
     return stop
 
 

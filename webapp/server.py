@@ -29,9 +29,8 @@ def listen(host: str, port: int) -> Server:
     host = host.strip("[]") or "0.0.0.0"
     name = f"[{host}]" if ":" in host else host
     try:
-        listener = socket.create_server(
-            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
-        )
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown host"
         raise InputError(f"cannot listen on {name}:{port}: {cause}; try another --port or --host") from error

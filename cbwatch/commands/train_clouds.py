@@ -44,7 +44,6 @@ def run(arguments: Namespace) -> None:
         raise InputError(f"{arguments.labels}: {error}") from None
     arguments.output.parent.mkdir(parents=True, exist_ok=True)
     model.write(arguments.output)
-    left_out = (
-        f" Left out {labelled - used} with no image at their time and place." if labelled > used else ""
-    )
+    unused = labelled - used
+    left_out = f" Left out {unused} with no image at their time and place." if unused > 0 else ""
     print(f"Wrote {arguments.output}. {model.description}{left_out}")

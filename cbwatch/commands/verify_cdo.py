@@ -31,11 +31,10 @@ def run(arguments: Namespace) -> None:
     settings = settings_from(overrides_of(arguments))
     found, simulated = _cases(arguments, settings)
     cases = [case for case in found if case.hazard is not None and case.interest is not None]
+    if not found:
+        raise InputError(f"{_describe_paths(arguments.paths)}: no cell of -30 °C or colder to score")
     if not cases:
-        cause = (
-            "no GPM granule or lightning covers a cell" if found else "no cell of -30 °C or colder to score"
-        )
-        raise InputError(f"{_describe_paths(arguments.paths)}: {cause}")
+        raise InputError(f"{_describe_paths(arguments.paths)}: no GPM granule or lightning covers a cell")
     if len(found) > len(cases):
         warn(f"left out {counted(len(found) - len(cases), 'cell')} of unknown hazard or interest")
 
@@ -44,10 +43,8 @@ def run(arguments: Namespace) -> None:
         "GPM radar": sum(case.aloft_dbz is not None for case in cases),
         "lightning": sum(case.flashes is not None for case in cases),
     }
-    against = " and ".join(
-        f"{name} ({counted(cells, 'cell')})" for name, cells in cells_seen.items() if cells
-    )
-    title = f"CDO{' (simulated)' if simulated else ''} against {against}"
+    references = (f"{name} ({counted(cells, 'cell')})" for name, cells in cells_seen.items() if cells)
+    title = f"CDO{' (simulated)' if simulated else ''} against {' and '.join(references)}"
     categories = tables.by_category(cases, threshold)
     _write(arguments.output, found, categories, threshold, title, simulated)
 

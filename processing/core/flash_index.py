@@ -51,9 +51,8 @@ class FlashIndex:
     def nearest(self, places_km: Floats, radius_km: ArrayLike) -> NearestFlash:
         """Returns each place's nearest flash. A smaller radius makes a faster search."""
         # SciPy takes one bound for all places, and excludes it.
-        distance_km, found = self._tree.query(
-            places_km, distance_upper_bound=np.max(radius_km, initial=0) + 1
-        )
+        bound_km = np.max(radius_km, initial=0) + 1
+        distance_km, found = self._tree.query(places_km, distance_upper_bound=bound_km)
         near = distance_km <= np.asarray(radius_km)
         rows = np.append(self._rows, -1)[np.where(near, found, -1)]
         return NearestFlash(np.where(near, distance_km, np.inf), rows)

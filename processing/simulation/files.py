@@ -70,9 +70,8 @@ def write_radar(radar: RadarImage, grid: Grid, path: Path) -> None:
         about = {"standard_name": "equivalent_reflectivity_factor", "units": "dBZ"}
         _add_field(file, "reflectivity", radar.reflectivity_dbz[None], **about)
         if radar.echo_top_m is not None:
-            _add_field(
-                file, "echo_top", radar.echo_top_m[None], long_name="echo top above sea level", units="m"
-            )
+            about = {"long_name": "echo top above sea level", "units": "m"}
+            _add_field(file, "echo_top", radar.echo_top_m[None], **about)
 
 
 def _add_field(file: netCDF4.Dataset, name: str, values: Field, **attributes: object) -> None:
@@ -99,7 +98,7 @@ def _lay_out(file: netCDF4.Dataset, title: str, grid: Grid, times: Sequence[date
     file.setncatts({"Conventions": "CF-1.8", "title": title, **LABEL})
     seconds = [(time - _J2000).total_seconds() for time in times]
     add_variable(file, "time", "f8", seconds, "time", standard_name="time", units=_SINCE_J2000)
-    x, y = _centres(grid)
+    x, y = grid.centres()
     if crs.is_geographic:
         add_variable(file, "y", "f8", y, "y", standard_name="latitude", units="degrees_north")
         add_variable(file, "x", "f8", x, "x", standard_name="longitude", units="degrees_east")
@@ -151,12 +150,10 @@ def write_abi(scene: Scene, folder: Path) -> list[Path]:
 
 def _fixed_grid(file: netCDF4.Dataset, grid: Grid, projection: dict) -> None:
     height_m = projection["perspective_point_height"]
-    x, y = _centres(grid)
+    x, y = grid.centres()
     for name, centres, step in (("y", y, -grid.step_y), ("x", x, grid.step_x)):
-        packing = {
-            "scale_factor": np.float32(step / height_m),
-            "add_offset": np.float32(centres[0] / height_m),
-        }
+        scale, offset = np.float32(step / height_m), np.float32(centres[0] / height_m)
+        packing = {"scale_factor": scale, "add_offset": offset}
         about = {"units": "rad", "axis": name.upper(), "standard_name": f"projection_{name}_coordinate"}
         add_variable(file, name, "i2", np.arange(len(centres)), name, **packing, **about)
     names = ("grid_mapping_name", "perspective_point_height", "sweep_angle_axis", "inverse_flattening")
@@ -191,11 +188,6 @@ def _viewpoint(file: netCDF4.Dataset, satellite: Satellite) -> None:
     add_variable(file, "nominal_satellite_subpoint_lat", "f4", 0, units="degrees_north")
     add_variable(file, "nominal_satellite_subpoint_lon", "f4", satellite.longitude, units="degrees_east")
     add_variable(file, "nominal_satellite_height", "f4", satellite.height_m / 1000, units="km")
-
-
-def _centres(grid: Grid) -> tuple[Floats, Floats]:
-    columns, rows = np.arange(grid.columns) + 0.5, np.arange(grid.rows) + 0.5
-    return grid.west + columns * grid.step_x, grid.north - rows * grid.step_y
 
 
 def _image(scene: Scene) -> SatelliteImage:

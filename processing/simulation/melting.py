@@ -242,9 +242,8 @@ def write_profiles(path: Path, profiles: RadarProfiles) -> None:
     """Writes a zenith radar's netCDF file, marked as simulated."""
     with netCDF4.Dataset(path, "w") as file:
         file.setncatts({"Conventions": "CF-1.8", "cloudnet_file_type": "radar", "simulated": "true"})
-        add_variable(
-            file, "time", "f8", profiles.time_s, "time", units="seconds since 1970-01-01 00:00:00 +00:00"
-        )
+        since = "seconds since 1970-01-01 00:00:00 +00:00"
+        add_variable(file, "time", "f8", profiles.time_s, "time", units=since)
         add_variable(file, "range", "f8", profiles.height_m, "range", units="m")
         add_variable(file, "longitude", "f8", profiles.site.longitude, units="degree_east")
         add_variable(file, "latitude", "f8", profiles.site.latitude, units="degree_north")

@@ -126,9 +126,8 @@ def _add_anvil(canvas: SkyCanvas, textures: Textures, storm: Storm, place: _Plac
     north = north + fraying_km * (textures.broad(4 * across, 4 * along) + 0.4 * fibres)
 
     depth, aged = np.full_like(east, 1e-9), np.zeros_like(east)
-    for age, (east_km, north_km), radius_km, strength in zip(
-        ages, drifts_km, radii_km.tolist(), depths.tolist(), strict=True
-    ):
+    puffs = zip(ages, drifts_km, radii_km.tolist(), depths.tolist(), strict=True)
+    for age, (east_km, north_km), radius_km, strength in puffs:
         if strength > 0:
             outward = ((east - east_km) ** 2 + (north - north_km) ** 2) / radius_km**2
             # The spreading outflow holds its upwind edge sharp; old ice has no such front.

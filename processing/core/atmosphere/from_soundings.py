@@ -44,10 +44,8 @@ def atmosphere_from(
     usable = current((each for each in soundings if abs(time - each.time) <= MAX_AGE and _column(each)), time)
     if not usable:
         return None, False
-    nearest, nearest_km = (
-        np.full(grid.lattice.latitude.shape, -1),
-        np.full(grid.lattice.latitude.shape, REACH_KM),
-    )
+    nearest = np.full(grid.lattice.latitude.shape, -1)
+    nearest_km = np.full(nearest.shape, REACH_KM)
     for number, sounding in enumerate(usable):
         km = distance_km(sounding, *grid.lattice)
         nearest[km <= nearest_km] = number

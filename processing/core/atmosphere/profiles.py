@@ -76,9 +76,8 @@ def freezing_level_m(height_m: Field | Floats, temperature_k: Field | Floats) ->
     warm = (temperature_k > ZERO_CELSIUS_K) & (height_m < 15_000)
     last = len(warm) - 1 - np.argmax(warm[::-1], axis=0)
     pair = np.stack([last, np.minimum(last + 1, len(warm) - 1)])
-    (lower_m, upper_m), (lower_k, upper_k) = (
-        np.take_along_axis(x, pair, 0) for x in (height_m, temperature_k)
-    )
+    lower_m, upper_m = np.take_along_axis(height_m, pair, 0)
+    lower_k, upper_k = np.take_along_axis(temperature_k, pair, 0)
     with np.errstate(divide="ignore", invalid="ignore"):
         level_m = lower_m + (upper_m - lower_m) * (lower_k - ZERO_CELSIUS_K) / (lower_k - upper_k)
     return np.where(warm.any(axis=0), np.maximum(level_m, 0), 0.0)

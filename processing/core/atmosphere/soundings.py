@@ -60,9 +60,8 @@ class Profile:
             )
         levels = np.unique(hpa[(hpa >= measured[0]) & (hpa <= measured[-1])])[::-1]
         kelvin, dew, east, north = (_bridged(levels, hpa, values) for values in (kelvin, dew, east, north))
-        return cls(
-            levels, _heights(levels, kelvin, hpa, height), kelvin, np.minimum(dew, kelvin), east, north
-        )
+        height = _heights(levels, kelvin, hpa, height)
+        return cls(levels, height, kelvin, np.minimum(dew, kelvin), east, north)
 
 
 @dataclass(frozen=True, eq=False)

@@ -49,16 +49,13 @@ class LonLatMesh:
         """Values (..., row, column) at these points, as (..., point). NaN outside."""
         east, north = np.atleast_1d(np.asarray(longitude, float), np.asarray(latitude, float))
         if self.is_site:
-            distance_m = WGS84.inv(
-                np.full_like(east, self.west), np.full_like(east, self.south), east, north
-            )[2]
-            return values[..., 0, :].astype(float) * np.where(
-                np.asarray(distance_m) <= 1000 * SITE_REACH_KM, 1, np.nan
-            )
+            site = np.full_like(east, self.west), np.full_like(east, self.south)
+            _, _, distance_m = WGS84.inv(*site, east, north)
+            near = np.asarray(distance_m) <= 1000 * SITE_REACH_KM
+            return np.where(near, values[..., 0, :].astype(float), np.nan)
         half = (self.columns - 1) * self.step_east / 2
-        column, across = _bracket(
-            (half + wrap_longitude(east - self.west - half)) / self.step_east, self.columns
-        )
+        from_west = half + wrap_longitude(east - self.west - half)
+        column, across = _bracket(from_west / self.step_east, self.columns)
         row, up = _bracket((north - self.south) / self.step_north, self.rows)
         total = np.zeros((*values.shape[:-2], len(east)))
         for i, j in np.ndindex(2, 2):
@@ -101,9 +98,8 @@ class ModelVolume:
         """Values on its levels at these points, as (level, point). NaN under the ground."""
         found = self.mesh.sample(values, longitude, latitude)
         if self.ground_hpa is not None:
-            found[self.pressure_hpa[:, None] > self.mesh.sample(self.ground_hpa, longitude, latitude)] = (
-                np.nan
-            )
+            ground_hpa = self.mesh.sample(self.ground_hpa, longitude, latitude)
+            found[self.pressure_hpa[:, None] > ground_hpa] = np.nan
         return found
 
     def column(self, longitude: float, latitude: float) -> ModelColumn | None:

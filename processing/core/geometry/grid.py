@@ -73,6 +73,11 @@ class Grid:
     def circles_the_earth(self) -> bool:
         return _is_geographic(self.crs) and self.columns * self.step_x > 360 - self.step_x / 2
 
+    def centres(self) -> tuple[Floats, Floats]:
+        """Returns x of each column's centre and y of each row's, in the units of the CRS."""
+        x = self.west + (np.arange(self.columns) + 0.5) * self.step_x
+        return x, self.north - (np.arange(self.rows) + 0.5) * self.step_y
+
     def to_lonlat(self, rows: ArrayLike, columns: ArrayLike) -> tuple[Floats, Floats]:
         """Longitude from -180 to 180, and latitude. NaN beyond the limb."""
         x, y = np.broadcast_arrays(
@@ -99,9 +104,8 @@ class Grid:
 
     def covers(self, rows: Field | Floats, columns: Field | Floats) -> Mask:
         """Whether each point lies within the grid's edges, for rows and columns that broadcast together."""
-        return (
-            (rows >= -0.5) & (rows <= self.rows - 0.5) & (columns >= -0.5) & (columns <= self.columns - 0.5)
-        )
+        in_rows = (rows >= -0.5) & (rows <= self.rows - 0.5)
+        return in_rows & (columns >= -0.5) & (columns <= self.columns - 0.5)
 
     def pixel_axes_km(self, rows: ArrayLike, columns: ArrayLike) -> Floats:
         """Matrices (..., 2, 2) that turn a step of (rows, columns) into km (east, north)."""
@@ -146,10 +150,9 @@ def _is_geographic(crs: str) -> bool:
 
 
 def _block_centres(grid: Grid, rows: int, columns: int) -> tuple[Floats, Floats]:
-    return (
-        ((np.arange(rows) + 0.5) * grid.rows / rows - 0.5)[:, None],
-        ((np.arange(columns) + 0.5) * grid.columns / columns - 0.5)[None, :],
-    )
+    down = (np.arange(rows) + 0.5) * grid.rows / rows - 0.5
+    across = (np.arange(columns) + 0.5) * grid.columns / columns - 0.5
+    return down[:, None], across[None, :]
 
 
 @lru_cache(maxsize=32)

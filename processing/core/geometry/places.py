@@ -14,6 +14,12 @@ def in_space_km(longitude: Floats, latitude: Floats) -> Floats:
     return np.stack([from_axis_km * np.cos(east), from_axis_km * np.sin(east), height_km], axis=-1)
 
 
+def unit_vectors(longitude: Floats, latitude: Floats) -> Floats:
+    """Returns each place's upward direction, which is also its position on a sphere of radius 1."""
+    east, north = np.radians(longitude), np.radians(latitude)
+    return np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=-1)
+
+
 def east_and_north(longitude: Floats, latitude: Floats) -> Floats:
     """Unit vectors (..., 2, 3) along the ground."""
     east, north = np.radians(longitude), np.radians(latitude)

@@ -24,10 +24,5 @@ def refined(grid: Grid) -> Grid:
     if fine or max(grid.spacing_km) > COARSEST_SPLIT_KM:
         return grid
     down, across = (math.ceil(step_km / FINE_KM) for step_km in grid.spacing_km)
-    return replace(
-        grid,
-        step_x=grid.step_x / across,
-        step_y=grid.step_y / down,
-        rows=grid.rows * down,
-        columns=grid.columns * across,
-    )
+    step_x, step_y = grid.step_x / across, grid.step_y / down
+    return replace(grid, rows=grid.rows * down, columns=grid.columns * across, step_x=step_x, step_y=step_y)

@@ -97,6 +97,5 @@ def _local_mean(values: Field) -> Field:
 
 
 def _pad(values: Field) -> Field:
-    return np.asarray(
-        cv2.copyMakeBorder(values, MARGIN, MARGIN, MARGIN, MARGIN, cv2.BORDER_REPLICATE), np.float32
-    )
+    padded = cv2.copyMakeBorder(values, MARGIN, MARGIN, MARGIN, MARGIN, cv2.BORDER_REPLICATE)
+    return np.asarray(padded, np.float32)

@@ -71,9 +71,8 @@ class CoreSettings(SettingsGroup):
     smoothing_km: Distance = 2.0  # of the probability that a top is flashing
     min_probability: Share = 0.23
     min_tracked_probability: Share = 0.15  # where a tracked core is expected
-    flash_reach_km: Annotated[float, Field(ge=0, le=50)] = (
-        5.0  # a top this near a flash is active; 0 for none
-    )
+    # A top this near a flash is active; 0 for none.
+    flash_reach_km: Annotated[float, Field(ge=0, le=50)] = 5.0
     roughness_factor: Annotated[float, Field(ge=1, le=10)] = 1.3  # by day: up if very rough, down if smooth
     # An extrapolated outline moves out by this much for each unit of outlook above the steady level.
     growth_km: Annotated[float, Field(ge=0, le=100)] = 25.0
@@ -144,9 +143,8 @@ class AerodromeSettings(SettingsGroup):
     storm_dbz: Positive = 45.0  # a Cb whatever the equation says
     cover_dbz: Positive = 23.0  # 1 mm/h
     cirrus_difference_k: Positive = 2.5  # 10.8 less 12.0 µm
-    counts_per_reflectance: Positive = (
-        400.0  # with more, fair-weather cumulus is a Cb; with less, storms fade
-    )
+    # With more, fair-weather cumulus is a Cb; with less, storms fade.
+    counts_per_reflectance: Positive = 400.0
     parallax_height_km: Annotated[float, Field(ge=0, le=20)] = 9.0  # 0 gives the report's uncorrected circle
     night_zenith_deg: Annotated[float, Field(ge=0, le=90)] = 85.0
     min_seen_share: Annotated[float, Field(gt=0, le=1)] = 0.95  # of the circle, to say that there is no Cb

@@ -27,9 +27,8 @@ class DetectorModel(ModelDocument):
         """Takes the detector out of an outlook model's document. Version 1 has it at the top level."""
         if not isinstance(document, dict) or "forecasters" not in document:
             return document
-        return document.get(
-            "detector", {name: document[name] for name in cls.model_fields if name in document}
-        )
+        own_fields = {name: document[name] for name in cls.model_fields if name in document}
+        return document.get("detector", own_fields)
 
     @model_validator(mode="after")
     def _known_features(self) -> Self:

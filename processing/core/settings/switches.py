@@ -40,10 +40,8 @@ def with_cloud_model(overrides: Mapping[str, Any], path: Path) -> dict[str, Any]
     """Returns a copy of the overrides, with the cloud classes switched on and using this file's model."""
     products = overrides.get("products", {})
     own = {"enabled": True, "model": CloudModel.read(path).model_dump(mode="json")}
-    return {
-        **overrides,
-        "products": {**products, "cloud_classes": {**products.get("cloud_classes", {}), **own}},
-    }
+    cloud_classes = {**products.get("cloud_classes", {}), **own}
+    return {**overrides, "products": {**products, "cloud_classes": cloud_classes}}
 
 
 def with_detector_model(overrides: Mapping[str, Any], path: Path) -> dict[str, Any]:

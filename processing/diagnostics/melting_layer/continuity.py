@@ -24,10 +24,8 @@ def weight_by_neighbours(profiles: RadarProfiles, cells: np.ndarray, probabiliti
     support = gaussian_filter1d(others, LEVEL_M / STEP_M, axis=1, mode="constant")
     agreement = np.take_along_axis(support, cells, axis=1) / support.max(axis=1, keepdims=True).clip(1e-6)
     trust = (others.sum(axis=1, keepdims=True) / 5).clip(0, 1)  # a few votes count for little
-    odds = (
-        probabilities
-        * (_ODDS_OFF_LEVEL + (_ODDS_ON_LEVEL - _ODDS_OFF_LEVEL) * agreement.clip(0) ** 2) ** trust
-    )
+    odds_by_level = _ODDS_OFF_LEVEL + (_ODDS_ON_LEVEL - _ODDS_OFF_LEVEL) * agreement.clip(0) ** 2
+    odds = probabilities * odds_by_level**trust
     return odds / (odds + 1 - probabilities)
 
 

@@ -26,9 +26,8 @@ class CleanProfiles:
     echo: Mask
 
     def take(self, rows: slice | np.ndarray) -> "CleanProfiles":
-        return CleanProfiles(
-            {quantity: field[rows] for quantity, field in self.values.items()}, self.echo[rows]
-        )
+        values = {quantity: field[rows] for quantity, field in self.values.items()}
+        return CleanProfiles(values, self.echo[rows])
 
 
 def step_s(profiles: RadarProfiles) -> float:
@@ -68,14 +67,11 @@ def _min_snr_db(quantity: ProfileQuantity, present: Mask, snr_db: Field) -> floa
 def _with_derived(measured: Mapping[ProfileQuantity, Field]) -> dict[ProfileQuantity, Field]:
     """Adds LDR or cross-polar Z: with Z, each of them gives the other."""
     values = dict(measured)
-    if ProfileQuantity.Z in measured and ProfileQuantity.CROSS_Z in measured:
-        values.setdefault(
-            ProfileQuantity.LDR, measured[ProfileQuantity.CROSS_Z] - measured[ProfileQuantity.Z]
-        )
-    if ProfileQuantity.Z in measured and ProfileQuantity.LDR in measured:
-        values.setdefault(
-            ProfileQuantity.CROSS_Z, measured[ProfileQuantity.LDR] + measured[ProfileQuantity.Z]
-        )
+    z, cross_z, ldr = ProfileQuantity.Z, ProfileQuantity.CROSS_Z, ProfileQuantity.LDR
+    if z in measured and cross_z in measured:
+        values.setdefault(ldr, measured[cross_z] - measured[z])
+    if z in measured and ldr in measured:
+        values.setdefault(cross_z, measured[ldr] + measured[z])
     return values
 
 

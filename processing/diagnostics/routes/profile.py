@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from processing.core.geometry.grid import Grid
 from processing.core.geometry.viewpoint import Satellite
-from processing.core.units import Field
+from processing.core.units import Field, Mask
 from processing.diagnostics.routes.path import RoutePath
 from processing.outputs.files.rows import rounded
 from processing.pipeline.hazards.ground import ground_pixels
@@ -72,9 +72,8 @@ def profile(
         ((top > 0) & (top >= flight_level), RouteFinding.CLOUD),
         (np.full(len(top), flight_level < lowest_flight_level), RouteFinding.UNKNOWN),
     ]
-    findings = np.select(
-        [holds for holds, _ in rules], [finding for _, finding in rules], RouteFinding.NOTHING
-    )
+    conditions, outcomes = zip(*rules, strict=True)
+    findings = np.select(conditions, outcomes, RouteFinding.NOTHING)
     interest[no_interest & (convective != 1)] = np.nan
     top[no_top & (convective != 1)] = np.nan
     places = np.column_stack([path.distance_km.round(1), path.latitude.round(4), path.longitude.round(4)])
@@ -85,7 +84,7 @@ def profile(
     ]
 
 
-def _corridor(path: RoutePath, grid: Grid) -> tuple[tuple[NDArray[np.intp], ...], NDArray[np.bool_]]:
+def _corridor(path: RoutePath, grid: Grid) -> tuple[tuple[NDArray[np.intp], ...], Mask]:
     """For each point, an index to the pixels round it, and which of those are on the grid."""
     centres = np.column_stack(grid.to_pixel(path.longitude, path.latitude))
     reach = np.ceil(CORRIDOR_KM / np.array(grid.spacing_km)).astype(int)
@@ -97,9 +96,7 @@ def _corridor(path: RoutePath, grid: Grid) -> tuple[tuple[NDArray[np.intp], ...]
     return (pixels[..., 0], pixels[..., 1]), within
 
 
-def _near_corridor(
-    corridor: tuple[NDArray[np.intp], ...], grid: Grid, satellite: Satellite | None
-) -> NDArray[np.bool_]:
+def _near_corridor(corridor: tuple[NDArray[np.intp], ...], grid: Grid, satellite: Satellite | None) -> Mask:
     """The pixels that parallax may move into the corridor, so that only those need correcting."""
     near = np.zeros(grid.shape, np.uint8)
     near[corridor] = 1

@@ -90,7 +90,5 @@ def advection(values: Floats, east_m_s: Floats, north_m_s: Floats, mesh: LonLatM
 def _sphere(mesh: LonLatMesh) -> dict[str, Any]:
     """The steps at the equator, and the map factors that bring in the meridians' convergence."""
     stretch = 1 / np.cos(np.radians(mesh.lattice.latitude))
-    dx, dy = (
-        units.Quantity(EARTH_RADIUS_M * np.radians(step), "m") for step in (mesh.step_east, mesh.step_north)
-    )
+    dx, dy = units.Quantity(EARTH_RADIUS_M * np.radians([mesh.step_east, mesh.step_north]), "m")
     return {"dx": dx, "dy": dy, "parallel_scale": stretch, "meridional_scale": np.ones_like(stretch)}

@@ -2,8 +2,6 @@
 
 import math
 from datetime import timedelta
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -89,8 +87,5 @@ def _netcdf(
     import xarray
 
     attributes = {"Conventions": "CF-1.8", "simulated": str(simulated).lower(), **metadata}
-    with TemporaryDirectory() as folder:
-        path = Path(folder) / "section.nc"
-        # The netCDF C library is not safe in a web server's threads.
-        xarray.Dataset(variables, coordinates, attributes).to_netcdf(path, engine="h5netcdf")
-        return path.read_bytes()
+    # The netCDF C library is not safe in a web server's threads.
+    return bytes(xarray.Dataset(variables, coordinates, attributes).to_netcdf(engine="h5netcdf"))

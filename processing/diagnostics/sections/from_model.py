@@ -61,12 +61,10 @@ def time_section(
         )
     known_h, hours = hours_spanning(times)
     unknown = np.full_like(columns[0]["temperature"], np.nan)
-    values = {
-        name: between_columns(
-            known_h, np.hstack([each.get(name, unknown) for each in columns]), hours, WIDEST_GAP_H
-        )
-        for name in dict.fromkeys(name for column in columns for name in column)
-    }
+    values = {}
+    for name in dict.fromkeys(name for column in columns for name in column):
+        known = np.hstack([each.get(name, unknown) for each in columns])
+        values[name] = between_columns(known_h, known, hours, WIDEST_GAP_H)
     ground = between_columns(known_h, np.hstack(grounds)[None], hours, WIDEST_GAP_H)[0]
     points = hours, np.full(len(hours), place.longitude), np.full(len(hours), place.latitude)
     found = values, ground, lacking(inputs)

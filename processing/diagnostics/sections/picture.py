@@ -156,9 +156,8 @@ def _overlay(axes: Axes, section: Section, theme: Theme, width: int) -> None:
     if "eastward_wind" in values:
         rows = levels.searchsorted(np.linspace(bottom, top, 19)[1::2])
         places = np.linspace(0, along[-1], 2 * (width // 70) + 1)[1::2]
-        columns = along.searchsorted(
-            [at for at, _ in section.marks] if section.source == "soundings" else places
-        )
+        marked = [at for at, _ in section.marks]
+        columns = along.searchsorted(marked if section.source == "soundings" else places)
         x, y = np.meshgrid(along[columns], levels[rows])
         wind = (values[f"{way}ward_wind"][np.ix_(rows, columns)] / KNOT_M_S for way in ("east", "north"))
         style: dict[str, Any] = {"length": 4.8, "linewidth": 0.6, "pivot": "middle", "clip_on": False}
@@ -201,9 +200,8 @@ def _label(axes: Axes, top: Axes, section: Section, theme: Theme, width: int) ->
         first_h = -(section.time.hour + section.time.minute / 60) % step
         axes.xaxis.set_major_locator(MultipleLocator(step, first_h))
         axes.xaxis.set_major_formatter(lambda hours, _: f"{section.time + timedelta(hours=hours):%d/%H}")
-    axes.set_xlabel(
-        "Distance, km" if section.kind == "line" else f"Day/hour, UTC, from {section.time:%b %Y}", **quiet
-    )
+    label = "Distance, km" if section.kind == "line" else f"Day/hour, UTC, from {section.time:%b %Y}"
+    axes.set_xlabel(label, **quiet)
     free_from = -1.0
     for at, name in section.marks:
         axes.axvline(at, color=theme.quiet, linewidth=0.5, linestyle=":")

@@ -19,9 +19,8 @@ def stream_features(surface: Surface, bounds: tuple[float, float, float, float])
 
 def _streams(surface: Surface, bounds: tuple[float, float, float, float]) -> Iterator[dict[str, Any]]:
     """A feature for each stretch of a streamline that rises, sinks or is level."""
-    fields = np.array(
-        [surface.pressure_hpa, np.hypot(surface.east_m_s, surface.north_m_s), surface.omega_pa_s]
-    )
+    speed_m_s = np.hypot(surface.east_m_s, surface.north_m_s)
+    fields = np.array([surface.pressure_hpa, speed_m_s, surface.omega_pa_s])
     for number, line in enumerate(streamlines(surface, bounds)):
         hpa, speed, omega = surface.mesh.sample(fields, *line.T)
         tests = [omega < -LEVEL_PA_S, omega > LEVEL_PA_S, np.isfinite(omega)]

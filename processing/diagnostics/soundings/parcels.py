@@ -55,8 +55,7 @@ def _lifted(profile: Profile, start: int) -> Parcel | None:
     used = slice(start, end, 1 + (end - start) // _MAX_LEVELS)
     pressure, temperature = profile.pressure_hpa[used] * units.hPa, profile.temperature_k[used] * units.K
     dew_point = np.nan_to_num(profile.dew_point_k[used], nan=_DRY_K) * units.K
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with warnings.catch_warnings(action="ignore"):
         condensation_hpa = float(lcl(pressure[0], temperature[0], dew_point[0])[0].m_as("hPa"))
         if not condensation_hpa > pressure.m[-1]:
             return None

@@ -1,7 +1,5 @@
 """A diagnosis as rounded rows, for the API and its download."""
 
-from dataclasses import fields
-
 import numpy as np
 
 from processing.core.atmosphere.soundings import Profile
@@ -26,7 +24,7 @@ def level_rows(profile: Profile) -> list[Row]:
 
 
 def layer_rows(layers: StabilityLayers) -> list[Row]:
-    return _rows(**{field.name: getattr(layers, field.name) for field in fields(layers)})
+    return _rows(**vars(layers))
 
 
 def path_rows(parcel: Parcel) -> list[Row]:

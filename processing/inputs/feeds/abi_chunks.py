@@ -6,6 +6,7 @@ fetched takes no room and reads as missing. Only h5py is used: netCDF4 is not sa
 
 import io
 import logging
+import re
 from itertools import product
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -29,15 +30,7 @@ _SMALL = (
     *("planck_fk1", "planck_fk2", "planck_bc1", "planck_bc2"),
     *("nominal_satellite_subpoint_lat", "nominal_satellite_subpoint_lon", "nominal_satellite_height"),
 )
-_CONTAINER_ATTRIBUTES = (
-    "DIMENSION_LIST",
-    "REFERENCE_LIST",
-    "CLASS",
-    "NAME",
-    "_Netcdf4",
-    "_NCProperties",
-    "_nc3",
-)
+_CONTAINER_ATTRIBUTES = re.compile("DIMENSION_LIST|REFERENCE_LIST|CLASS|NAME|_Netcdf4|_NCProperties|_nc3")
 
 logger = logging.getLogger(__name__)
 
@@ -120,7 +113,7 @@ def _copy(source: Group, copy: Group, rows: range, columns: range) -> None:
 
 def _copy_attributes(source: Group, copy: Group) -> None:
     for name in source.attrs:
-        if not name.startswith(_CONTAINER_ATTRIBUTES):
+        if not _CONTAINER_ATTRIBUTES.match(name):
             copy.attrs[name] = source.attrs[name]
 
 

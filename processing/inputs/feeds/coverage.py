@@ -35,8 +35,6 @@ def window(image: Grid, box: Box) -> tuple[range, range] | None:
     """Finds the rows and columns that hold the box with a margin. None if the image misses it."""
     if (part := crop(image, widened(box, MARGIN_KM))) is None:
         return None
-    top, left = (
-        round((image.north - part.north) / image.step_y),
-        round((part.west - image.west) / image.step_x),
-    )
+    top = round((image.north - part.north) / image.step_y)
+    left = round((part.west - image.west) / image.step_x)
     return range(top, top + part.rows), range(left, left + part.columns)

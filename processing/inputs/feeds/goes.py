@@ -58,11 +58,9 @@ class AbiClient:
         for hour in periods(start, end, HOUR):
             for key, size in self.bucket.sizes(f"ABI-L1b-Rad{self.spec.sector[0]}/{hour:%Y/%j/%H}").items():
                 name = _ABI_NAME.fullmatch(key)
-                if (
-                    name
-                    and name["sector"] == self.spec.sector
-                    and (time := time_in_name(name["start"], _STAMP))
-                ):
+                if not name or name["sector"] != self.spec.sector:
+                    continue
+                if time := time_in_name(name["start"], _STAMP):
                     listed.append((time, int(name["band"]), key, size))
         scans: dict[datetime, dict[int, tuple[str, int]]] = {}
         first = None

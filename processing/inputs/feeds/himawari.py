@@ -49,16 +49,10 @@ class HimawariClient:
             bands = [BANDS[channel] for channel in channels_at(time, self.spec.channels, self.box)]
             scan, count = f"H{self.spec.satellite:02}-{time:%Y%m%dT%H%M}", len(bands) * len(segments)
             for key, size in self.bucket.sizes(f"AHI-L1b-FLDK/{time:%Y/%m/%d/%H%M}").items():
-                if (
-                    (name := _NAME.fullmatch(key))
-                    and int(name["band"]) in bands
-                    and int(name["segment"]) in segments
-                ):
-                    items.append(
-                        Item(
-                            key, time, scan, count, int(name["band"]) == BANDS[ImagerChannel.IR_WINDOW], size
-                        )
-                    )
+                name = _NAME.fullmatch(key)
+                if name and int(name["band"]) in bands and int(name["segment"]) in segments:
+                    essential = int(name["band"]) == BANDS[ImagerChannel.IR_WINDOW]
+                    items.append(Item(key, time, scan, count, essential, size))
         return in_order(items)
 
     def fetch(self, item: Item, folder: Path) -> Path:

@@ -181,9 +181,8 @@ def _airports(box: Box) -> list[str]:
     """Picks the box's airports: with no traffic figures, a preset's first, then the international ones."""
     chosen = {code for preset in PRESETS.values() for code in preset.airports}
     served = _served_airports()
-    inside = _holds(
-        box, np.array([each["lon"] for each in served]), np.array([each["lat"] for each in served])
-    )
+    longitude, latitude = np.array([(each["lon"], each["lat"]) for each in served]).T
+    inside = _holds(box, longitude, latitude)
     ranked = sorted(
         (each["icao"] not in chosen, "International" not in each["name"], each["icao"])
         for each, is_inside in zip(served, inside, strict=True)

@@ -1,7 +1,7 @@
 """The kinds of remote feed, and the options of each. They hold no key and no address."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
@@ -73,15 +73,7 @@ class MetarSpec(_Options):
 
 FileSpec = AbiSpec | GlmSpec | HimawariSpec | MrmsSpec | GfsSpec | KnmiSpec
 Spec = FileSpec | MetarSpec
-SPECS: Mapping[str, type[Spec]] = {
-    "abi": AbiSpec,
-    "glm": GlmSpec,
-    "himawari": HimawariSpec,
-    "mrms": MrmsSpec,
-    "gfs": GfsSpec,
-    "knmi": KnmiSpec,
-    "metar": MetarSpec,
-}
+SPECS: Mapping[str, type[Spec]] = {spec().kind: spec for spec in get_args(Spec)}
 
 
 def parse_spec(kind: str, options: object) -> Spec:

@@ -13,16 +13,8 @@ import pyproj
 from processing.core.errors import InputError
 from processing.core.geometry.grid import wrap_longitude
 from processing.core.units import Field, Floats
-from processing.inputs.readers.georeference import (
-    LONLAT,
-    MAX_GRID_PIXELS,
-    CurvilinearGrid,
-    Georeference,
-    Orientation,
-    check_source_size,
-    from_axes,
-    parsed_crs,
-)
+from processing.inputs.readers import georeference
+from processing.inputs.readers.georeference import LONLAT, CurvilinearGrid, Georeference, Orientation
 from processing.inputs.readers.netcdf import (
     Dataset,
     Variable,
@@ -152,27 +144,27 @@ def _crs_text(items: tuple[tuple[str, Any], ...]) -> str | None:
 def _on_axes(crs: str, x: Variable, y: Variable) -> Layout:
     if x.dimensions == y.dimensions:
         raise InputError("holds a list of points, not an image")
-    check_source_size(y.size, x.size)
+    georeference.check_source_size(y.size, x.size)
     x_values, y_values = (unpack(axis) if crs == LONLAT else _in_crs_units(axis, crs) for axis in (x, y))
-    return Layout(*from_axes(crs, x_values, y_values), y.dimensions[0], x.dimensions[0])
+    return Layout(*georeference.from_axes(crs, x_values, y_values), y.dimensions[0], x.dimensions[0])
 
 
 def _in_crs_units(axis: Variable, crs: str) -> Floats:
     values, unit = unpack(axis), str(attributes(axis).get("units", "")).strip().lower()
     step = float(np.nanmedian(np.abs(np.diff(values))))
-    scales = dict(METRES)
-    if view := geostationary_view(parsed_crs(crs)):
+    scales, projection = dict(METRES), georeference.parsed_crs(crs)
+    if view := geostationary_view(projection):
         scales |= {name: radians * view[1] for name, radians in RADIANS.items()}
     if unit and unit not in scales:
         raise InputError(f"{axis.name} is in '{unit}'; m, km or a geostationary scan angle in rad is needed")
     for name in [unit] if unit else ["m", "km", "rad"]:
         if PIXEL_SIZES_M[0] <= step * scales.get(name, 0) < PIXEL_SIZES_M[1]:
-            return values * scales[name] / parsed_crs(crs).axis_info[0].unit_conversion_factor
+            return values * scales[name] / projection.axis_info[0].unit_conversion_factor
     raise InputError(f"{axis.name} has steps of {step:g} {unit}, unlikely for a pixel; is the unit m or km?")
 
 
 def _on_mesh(path: Path, longitude: Variable, latitude: Variable) -> Layout:
-    check_source_size(latitude.shape[0], latitude.shape[1], MAX_GRID_PIXELS)
+    georeference.check_source_size(latitude.shape[0], latitude.shape[1], georeference.MAX_GRID_PIXELS)
     dimensions = latitude.dimensions
     east, north = _mesh_values(longitude, latitude, dimensions)
     if np.isnan(north).all():
@@ -180,11 +172,10 @@ def _on_mesh(path: Path, longitude: Variable, latitude: Variable) -> Layout:
     if np.nanmean(np.abs(np.diff(north, axis=1))) > np.nanmean(np.abs(np.diff(north, axis=0))):
         dimensions, east, north = dimensions[::-1], east.T, north.T
     if np.abs(north - north[:, :1]).max() < 1e-4 and np.abs(wrap_longitude(east - east[:1])).max() < 1e-4:
-        return Layout(*from_axes(LONLAT, east[0], north[:, 0]), *dimensions)
+        return Layout(*georeference.from_axes(LONLAT, east[0], north[:, 0]), *dimensions)
     fingerprint = hashlib.blake2b(east.tobytes() + north.tobytes()).digest()
-    mesh = CurvilinearGrid(
-        north.shape, fingerprint, partial(_load_mesh, path, longitude.name, latitude.name, dimensions)
-    )
+    load = partial(_load_mesh, path, longitude.name, latitude.name, dimensions)
+    mesh = CurvilinearGrid(north.shape, fingerprint, load)
     return Layout(mesh, Orientation(*(np.arange(size, dtype=np.int32) for size in north.shape)), *dimensions)
 
 

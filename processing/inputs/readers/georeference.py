@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid, wrap_longitude
+from processing.core.geometry.places import unit_vectors
 from processing.core.units import Field, Floats
 
 LONLAT = "EPSG:4326"
@@ -68,7 +69,7 @@ class CurvilinearGrid:
     def grid(self) -> Grid:
         """A geographic grid of the same extent and typical resolution."""
         longitude, latitude = self.load()
-        vectors = _unit_vectors(longitude, latitude)
+        vectors = unit_vectors(longitude, latitude)
         step = min(math.degrees(np.nanmedian(_spacing(vectors, axis))) for axis in (0, 1))
         middle = np.nanmean(vectors, axis=(0, 1))
         centre = math.degrees(math.atan2(middle[1], middle[0]))
@@ -83,10 +84,9 @@ class CurvilinearGrid:
     def to_pixel(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:
         """The nearest pixel, or NaN where there is none near."""
         tree, pixels, reach = _search_tree(self)
-        points = _unit_vectors(*np.broadcast_arrays(np.asarray(longitude), np.asarray(latitude)))
-        distance, nearest = tree.query(
-            np.nan_to_num(points), distance_upper_bound=min(reach.max(), 0.1), workers=-1
-        )
+        points = unit_vectors(*np.broadcast_arrays(np.asarray(longitude), np.asarray(latitude)))
+        farthest = min(reach.max(), 0.1)
+        distance, nearest = tree.query(np.nan_to_num(points), distance_upper_bound=farthest, workers=-1)
         nearest = np.minimum(nearest, len(pixels) - 1)
         rows, columns = np.divmod(pixels[nearest], self.shape[1])
         near = distance <= reach[nearest]
@@ -176,11 +176,6 @@ def _position(centres: Floats, wanted: Floats) -> Floats:
     return np.interp(wanted, padded, np.arange(-1, len(centres) + 1), left=np.nan, right=np.nan)
 
 
-def _unit_vectors(longitude: Floats, latitude: Floats) -> Floats:
-    east, north = np.radians(longitude), np.radians(latitude)
-    return np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=-1)
-
-
 def _spacing(vectors: Floats, axis: int) -> Floats:
     return np.linalg.norm(np.gradient(vectors, axis=axis), axis=-1)
 
@@ -189,7 +184,7 @@ def _spacing(vectors: Floats, axis: int) -> Floats:
 def _search_tree(mesh: CurvilinearGrid) -> tuple[Any, NDArray[np.intp], Floats]:
     from scipy.spatial import KDTree
 
-    vectors = _unit_vectors(*mesh.load())
+    vectors = unit_vectors(*mesh.load())
     # A little over half a pixel's diagonal leaves no holes between pixels.
     reach = 0.6 * np.hypot(_spacing(vectors, 0), _spacing(vectors, 1)).ravel()
     pixels = np.flatnonzero(np.isfinite(reach) & np.isfinite(vectors[..., 0]).ravel())

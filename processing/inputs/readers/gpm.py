@@ -59,9 +59,8 @@ class Granule:
         """The reflectivity in the bin nearest to this height."""
         bins = np.rint((height_m / np.cos(np.radians(self.zenith_deg)) - self.lowest_bin_m) / BIN_M)
         within = (bins >= 0) & (bins < BINS)
-        found = np.take_along_axis(
-            self.reflectivity_dbz, np.where(within, bins, 0).astype(int)[..., None], -1
-        )
+        index = np.where(within, bins, 0).astype(int)[..., None]
+        found = np.take_along_axis(self.reflectivity_dbz, index, -1)
         return np.where(within, found[..., 0], np.float32(np.nan))
 
 

@@ -66,7 +66,5 @@ def geostationary_view(crs: pyproj.CRS) -> tuple[float, float] | None:
     if operation is None or "geostationary" not in operation.method_name.lower().replace("_", ""):
         return None
     parameters = {parameter.name.lower(): parameter for parameter in operation.params}
-    height = parameters["satellite height"]
-    return float(parameters["longitude of natural origin"].value), float(
-        height.value
-    ) * height.unit_conversion_factor
+    longitude, height = parameters["longitude of natural origin"], parameters["satellite height"]
+    return float(longitude.value), float(height.value) * height.unit_conversion_factor

@@ -168,8 +168,7 @@ def _inside(position: Floats, length: int) -> Floats:
 
 
 def _parallel_positions(source: Grid, grid: Grid) -> tuple[Field, Field]:
-    x = grid.west + (np.arange(grid.columns) + 0.5) * grid.step_x
-    y = grid.north - (np.arange(grid.rows) + 0.5) * grid.step_y
+    x, y = grid.centres()
     if parsed_crs(source.crs).is_geographic:
         middle = source.west + source.columns * source.step_x / 2
         x = middle + wrap_longitude(x - middle)

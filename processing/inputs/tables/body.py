@@ -80,12 +80,8 @@ def from_rows(source: Source, rows: Iterable[tuple[int, list[str]]], header: Hea
             continue
         if len(cells) != width:
             if "".join(cells[width:]).strip():
-                raise FileError(
-                    source,
-                    f"{len(cells)} values under {width} headings; "
-                    "put quotation marks around a value that holds the separator",
-                    line,
-                )
+                advice = "put quotation marks around a value that holds the separator"
+                raise FileError(source, f"{len(cells)} values under {width} headings; {advice}", line)
             cells = (cells + [""] * width)[:width]
         lines.append(line)
         values += cells

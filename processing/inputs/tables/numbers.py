@@ -67,11 +67,8 @@ def degrees(text: str, hemispheres: str) -> float:
         raise ValueError("has the other axis's hemisphere; check the order of the columns")
     parts = _SEXAGESIMAL.fullmatch(_unpack(digits, 2 if hemispheres == "NS" else 3))
     # A figure too many or too few in packed degrees, or a fraction before the last part, is a slip.
-    if (
-        not parts
-        or re.match(r"\d{4}", parts[1])
-        or any("." in p for p in [*filter(None, parts.groups())][:-1])
-    ):
+    leading = [*filter(None, parts.groups())][:-1] if parts else []
+    if not parts or re.match(r"\d{4}", parts[1]) or any("." in part for part in leading):
         raise ValueError(f"is not a position; {fix}")
     whole, minutes, seconds = (float(part or 0) for part in parts.groups())
     if minutes >= 60 or seconds >= 60:

@@ -98,9 +98,8 @@ class Table:
         if values is None:
             values = self._parse(name, self._stripped(name), lambda text: numbers.degrees(text, hemispheres))
         if (outside := (values < lowest) | (values > highest)).any():
-            raise self.error(
-                int(outside.argmax()), name, f"is out of range; give {lowest} to {highest} degrees"
-            )
+            row = int(outside.argmax())
+            raise self.error(row, name, f"is out of range; give {lowest} to {highest} degrees")
         return values
 
     def _dates_with_clocks(self, name: str) -> list[str]:
@@ -230,9 +229,8 @@ def _check_header(
 ) -> header.Header:
     missing = [name for name in columns if name in required and not (head and name in head.indexes)]
     if missing or head is None:
-        raise FileError(
-            source, f"no column is headed {', '.join(missing or columns)}; add or mend the header"
-        )
+        names = ", ".join(missing or columns)
+        raise FileError(source, f"no column is headed {names}; add or mend the header")
     if any(head.cells[header.MAX_COLUMNS :]):
         raise FileError(source, f"more than the limit of {header.MAX_COLUMNS} columns; delete some")
     keys = [header.key(cell) for cell in head.cells]

@@ -65,9 +65,8 @@ def sample(view: CloudScene, rows: Floats, columns: Floats, classes: np.ndarray)
         for name, values in view.of_pixels(_PIXEL_FEATURES).items()
     }
     seen = np.isfinite(boxes["cold_k"] + pixels["cold_k"])
-    return CloudSamples(
-        classes[seen], *({name: each[name][seen] for name in each} for each in (boxes, pixels))
-    )
+    of_boxes, of_pixels = ({name: each[name][seen] for name in each} for each in (boxes, pixels))
+    return CloudSamples(classes[seen], of_boxes, of_pixels)
 
 
 def sample_labels(

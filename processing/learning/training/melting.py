@@ -37,15 +37,11 @@ def sample(profiles: RadarProfiles, labels: ProfileLabels) -> MeltingSamples:
     clean = prepare(profiles)
     rows = np.flatnonzero(labels.known & clean.echo.any(axis=1))
     rows = rows[:: 1 + len(rows) // _MAX_PROFILES]
-    clean, present, labelled_m = (
-        clean.take(rows),
-        labels.present[rows],
-        (labels.bottom_m[rows], labels.top_m[rows]),
-    )
+    clean, present = clean.take(rows), labels.present[rows]
+    labelled_m = labels.bottom_m[rows], labels.top_m[rows]
     cells, strengths = signature.candidates(signature.strength(clean))
-    bottom_m, top_m = np.where(np.isnan(labelled_m), definition.boundaries(clean, cells[:, 0]), labelled_m)[
-        ..., None
-    ]
+    defined_m = definition.boundaries(clean, cells[:, 0])
+    bottom_m, top_m = np.where(np.isnan(labelled_m), defined_m, labelled_m)[..., None]
     usable = np.isfinite(strengths) & (~present | np.isfinite(bottom_m + top_m)[:, 0])[:, None]
     inside = usable & present[:, None] & (HEIGHTS_M[cells] >= bottom_m) & (HEIGHTS_M[cells] <= top_m)
     whole = features.profile_features(clean)

@@ -22,7 +22,7 @@ from processing.pipeline.detection.core_features import HIGH_K, Tops, core_featu
 from processing.pipeline.detection.core_probability import CORE_RADIUS_KM
 from processing.pipeline.frame import analyse
 from processing.pipeline.outlook.events import SETTLED, lightning_events
-from processing.pipeline.outlook.model import OutlookModel
+from processing.pipeline.outlook.model import LeadNetwork, OutlookModel
 from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
 from processing.pipeline.satellite import prepare_detection
 
@@ -47,14 +47,10 @@ def train_outlook(
 ) -> OutlookModel:
     """Fits a detector in a first pass through the scenes, and the outlook to what it finds in a second."""
     random = np.random.default_rng(0)
-    tops = [
-        (pending.values, events)
-        for pending, events in _with_outcomes(_sample_tops(scenes(), settings, random))
-    ]
-    values = np.concatenate(
-        [np.empty((len(CORE_FEATURES), 0), np.float32), *(each for each, _ in tops)], axis=1
-    )
-    events = np.concatenate([np.empty(0), *(each for _, each in tops)])
+    tops = list(_with_outcomes(_sample_tops(scenes(), settings, random)))
+    no_values = np.empty((len(CORE_FEATURES), 0), np.float32)
+    values = np.concatenate([no_values, *(pending.values for pending, _ in tops)], axis=1)
+    events = np.concatenate([np.empty(0), *(outcomes for _, outcomes in tops)])
     usable = np.isfinite(values).all(axis=0) & np.isfinite(events)
     values, flashing = values[:, usable], events[usable] == 1
     if min(flashing.sum(), (~flashing).sum()) < MIN_CASES:
@@ -73,14 +69,11 @@ def train_outlook(
     cases: dict[int, list[Cases]] = {lead: [] for lead in OUTLOOK_LEADS_MINUTES}
     for pending, events in _with_outcomes(_sample_places(scenes(), settings, model, random)):
         cases[pending.lead_minutes].append(thinned(pending.values, events, random))
-    forecasters = [
-        network
-        for lead, parts in cases.items()
-        if parts
-        for network in fit_lead_networks(
-            lead, Cases(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
-        )
-    ]
+    forecasters: list[LeadNetwork] = []
+    for lead, parts in cases.items():
+        if parts:
+            joined = Cases(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
+            forecasters += fit_lead_networks(lead, joined)
     return model.model_copy(update={"forecasters": tuple(forecasters)})
 
 
@@ -100,22 +93,18 @@ def _sample_tops(scenes: Iterable[Scene], settings: Settings, random: np.random.
         if scene.image is None:
             yield scene, []
             continue
-        fields, memory = prepare_detection(
-            scene.image, scene.atmosphere or climatology(scene.grid, scene.time), memory, settings
-        )
+        atmosphere = scene.atmosphere or climatology(scene.grid, scene.time)
+        fields, memory = prepare_detection(scene.image, atmosphere, memory, settings)
         pixels = np.argwhere(fields.ir_k <= HIGH_K)
         pixels = pixels[_away_from_edges(pixels, scene.grid)]
         pixels = pixels[random.random(len(pixels)) < min(TOP_SHARE, MAX_TOPS / max(len(pixels), 1))]
         ground = scene.grid.to_lonlat(*pixels.T)
         if satellite := scene.image.satellite:
             ground = true_position(*ground, FLASHING_TOP_M, satellite)
-        values = np.stack(
-            [each[tuple(pixels.T)] for each in core_features(Tops.of(fields, settings.mature), fields)]
-        )
-        yield (
-            scene,
-            [_PendingCases(0, scene.image.time, (*ground, np.full(len(pixels), CORE_RADIUS_KM)), values)],
-        )
+        features = core_features(Tops.of(fields, settings.mature), fields)
+        values = np.stack([each[tuple(pixels.T)] for each in features])
+        circles = (*ground, np.full(len(pixels), CORE_RADIUS_KM))
+        yield scene, [_PendingCases(0, scene.image.time, circles, values)]
 
 
 def _sample_places(
@@ -132,18 +121,11 @@ def _sample_places(
         radius_km = np.exp(random.uniform(np.log(RADII_KM[0]), np.log(RADII_KM[1]), len(pixels)))
         radius_km[random.random(len(pixels)) < 2 / 3] = Aerodrome.radius_km
         places, circles = outlook.places(pixels, radius_km), (*grid.to_lonlat(*pixels.T), radius_km)
-        yield (
-            scene,
-            [
-                _PendingCases(
-                    lead,
-                    scene.time + timedelta(minutes=lead),
-                    circles,
-                    outlook.surroundings.predictors(places, lead),
-                )
-                for lead in OUTLOOK_LEADS_MINUTES
-            ],
-        )
+        issued = []
+        for lead in OUTLOOK_LEADS_MINUTES:
+            values = outlook.surroundings.predictors(places, lead)
+            issued.append(_PendingCases(lead, scene.time + timedelta(minutes=lead), circles, values))
+        yield scene, issued
 
 
 def _away_from_edges(pixels: np.ndarray, grid: Grid) -> np.ndarray:

@@ -78,9 +78,8 @@ def refit_cb(current: CbModel | None, pairs: Pairs, name: str) -> CbModel:
         if each.instruments not in covered and any(own < each.instruments for own in covered)
     ]
     calibrated = not borrowed and (not retained or current is None or current.calibrated)
-    return model.model_copy(
-        update={"equations": (*model.equations, *retained, *borrowed), "calibrated": calibrated}
-    )
+    equations = (*model.equations, *retained, *borrowed)
+    return model.model_copy(update={"equations": equations, "calibrated": calibrated})
 
 
 def cb_probabilities(model: CbModel | None, results: ReportColumns) -> Floats:

@@ -108,9 +108,8 @@ def forecaster_sheet(source: Source, rows: list[list[str]]) -> Iterator[Label]:
                     f"{source}, line {number}: column {place + 1} has a mark but no aerodrome; "
                     "head it with a code like EHAM"
                 )
-        failed = any(
-            cell.strip("-") for cell in row[max(aerodromes) + 1 :]
-        )  # the column for clutter and gaps
+        remarks = row[max(aerodromes) + 1 :]  # the column for clutter and gaps
+        failed = any(cell.strip("-") for cell in remarks)
         for place, icao in aerodromes.items():
             mark = row[place] if place < len(row) else ""
             if mark not in MARKS:

@@ -65,6 +65,5 @@ def score(pairs: Iterable[tuple[MeltingLayers, ProfileLabels]]) -> MeltingScores
     ]
     found, true, *edges_m = np.concatenate(parts, axis=1)
     negatives, misses, false_alarms, hits = np.bincount((2 * found + true).astype(int), minlength=4).tolist()
-    return MeltingScores(
-        hits, misses, false_alarms, negatives, height_error(*edges_m[:2]), height_error(*edges_m[2:])
-    )
+    bottom, top = height_error(*edges_m[:2]), height_error(*edges_m[2:])
+    return MeltingScores(hits, misses, false_alarms, negatives, bottom, top)

@@ -32,9 +32,8 @@ def persistence(flashes: Flashes | None, now: datetime, circles: ScoredCircles) 
     """Whether the last 15 watched minutes had a flash; NaN if those are not recent."""
     if flashes is None or now.timestamp() - flashes.watched_until_s > 60 * AgeSettings().lightning_minutes:
         return np.full(len(circles.longitude), np.nan)
-    return lightning_events(
-        flashes, datetime.fromtimestamp(flashes.watched_until_s, UTC) - QUARTER_HOUR / 2, *circles
-    )
+    watched_until = datetime.fromtimestamp(flashes.watched_until_s, UTC)
+    return lightning_events(flashes, watched_until - QUARTER_HOUR / 2, *circles)
 
 
 def tallies(probability: Floats, persisted: Floats, observed: Floats) -> tuple[Tally, Tally]:

@@ -89,16 +89,13 @@ def verify_outlook(
         if now_s in issued:
             persisted[issued[now_s]] = persistence(flashes, now, circles)[outlook.aerodrome[issued[now_s]]]
         if now_s in due:
-            observed[due[now_s]] = outcome(flashes, now, now - SETTLED, circles)[
-                outlook.aerodrome[due[now_s]]
-            ]
+            rows = due[now_s]
+            observed[rows] = outcome(flashes, now, now - SETTLED, circles)[outlook.aerodrome[rows]]
     scores = []
     for lead, of_lead in rows_by(outlook.lead_minutes).items():
         columns = np.array([outlook.probability, persisted, observed])[:, of_lead]
-        hours = {
-            hour: tallies(*columns[:, rows])
-            for hour, rows in rows_by(outlook.time_s[of_lead] // HOUR_S).items()
-        }
+        by_hour = rows_by(outlook.time_s[of_lead] // HOUR_S)
+        hours = {hour: tallies(*columns[:, rows]) for hour, rows in by_hour.items()}
         both = (_bootstrapped({hour: pair[side] for hour, pair in hours.items()}) for side in (0, 1))
         scores.append(LeadScores(int(lead), *both))
     return scores
@@ -121,7 +118,6 @@ def _grid_around(circles: ScoredCircles) -> Grid:
     longitude = circles.longitude[0] + wrap_longitude(circles.longitude - circles.longitude[0])
     margin, size = 0.5, 32
     west, east = float(longitude.min() - margin), float(longitude.max() + margin)
-    south, north = np.clip(
-        [circles.latitude.min() - margin, circles.latitude.max() + margin], -90, 90
-    ).tolist()
+    south = max(float(circles.latitude.min() - margin), -90.0)
+    north = min(float(circles.latitude.max() + margin), 90.0)
     return Grid("EPSG:4326", west, north, (east - west) / size, (north - south) / size, size, size)

@@ -31,9 +31,7 @@ _field_values = attrgetter(*FIELDS)
 
 def aerodrome_row(report: AerodromeReport, simulated: bool) -> tuple[object, ...]:
     """Returns a report's values in the order of HEADER."""
-    predictors = [
-        value if value is None else rounded(value, 4) for value in map(report.predictors.get, PREDICTORS)
-    ]
+    predictors = [rounded(report.predictors.get(name), 4) for name in PREDICTORS]
     return *_field_values(report), *predictors, simulated
 
 

@@ -28,15 +28,12 @@ def frame_fields(analysis: Analysis, state: State) -> xr.Dataset:
         motion, unseen, moving = memory.motion.get(ImagerChannel.IR_WINDOW), ~memory.images[-1].seen, "clouds"
     else:
         motion, unseen, moving = state.radar.motion, ~state.radar.images[-1].seen, "echoes"
-    motions = {
-        f"motion_{way}": GriddedField(
-            f"{way} motion of the {moving}",
-            "m s-1",
-            analysis.time,
-            {0: np.where(unseen, np.float32(np.nan), values)},
+    motions = {}
+    for way, values in zip(("eastward", "northward"), _velocity_m_s(motion, grid), strict=True):
+        by_lead = {0: np.where(unseen, np.float32(np.nan), values)}
+        motions[f"motion_{way}"] = GriddedField(
+            f"{way} motion of the {moving}", "m s-1", analysis.time, by_lead
         )
-        for way, values in zip(("eastward", "northward"), _velocity_m_s(motion, grid), strict=True)
-    }
     return as_dataset({**motions, **analysis.fields}, grid, analysis.time, analysis.simulated)
 
 
@@ -45,15 +42,13 @@ def as_dataset(fields: Mapping[str, GriddedField], grid: Grid, time: datetime, s
     crs = pyproj.CRS(grid.crs)
     axes = {axis["axis"]: axis for axis in crs.cs_to_cf()}
     no_fill = {"_FillValue": None}
+    x, y = grid.centres()
+    seconds = {"units": "seconds since 1970-01-01", "dtype": "float64", **no_fill}
+    stamp = np.datetime64(time.replace(tzinfo=None, microsecond=0), "ns")
     coordinates = {
-        "time": xr.Variable(
-            "time",
-            [np.datetime64(time.replace(tzinfo=None, microsecond=0), "ns")],
-            {"standard_name": "time"},
-            {"units": "seconds since 1970-01-01", "dtype": "float64", **no_fill},
-        ),
-        "y": xr.Variable("y", grid.north - (np.arange(grid.rows) + 0.5) * grid.step_y, axes["Y"], no_fill),
-        "x": xr.Variable("x", grid.west + (np.arange(grid.columns) + 0.5) * grid.step_x, axes["X"], no_fill),
+        "time": xr.Variable("time", [stamp], {"standard_name": "time"}, seconds),
+        "y": xr.Variable("y", y, axes["Y"], no_fill),
+        "x": xr.Variable("x", x, axes["X"], no_fill),
     }
     leads = sorted({lead for field in fields.values() if any(field.by_lead) for lead in field.by_lead})
     if leads:

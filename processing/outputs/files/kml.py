@@ -57,12 +57,9 @@ def _path(rows: Sequence[CellRow]) -> str:
     if len(positions) == 1:
         geometry = f"<Point>{_coordinates(positions)}</Point>"
     else:
-        geometry = _multi_geometry(
-            [
-                f"<LineString><tessellate>1</tessellate>{_coordinates(part)}</LineString>"
-                for part in _cut_at_antimeridian(positions)
-            ]
-        )
+        parts = map(_coordinates, _cut_at_antimeridian(positions))
+        lines = [f"<LineString><tessellate>1</tessellate>{part}</LineString>" for part in parts]
+        geometry = _multi_geometry(lines)
     data: dict[str, object] = {"track_id": rows[0].track_id, "simulated": rows[0].simulated}
     return _placemark(rows[0], rows[-1].time, "path", data, geometry)
 

@@ -11,10 +11,6 @@ WEAKEST_DBZ = 7  # weaker echo is drizzle, insects or noise
 FLASH_MINUTES = 15
 
 
-def _channel(channel: ImagerChannel, title: str, colours: Ramp) -> tuple[ImagerChannel, MapLayer]:
-    return channel, MapLayer(channel.value, title, "Satellite", colours, base=True, lasts_with=channel.value)
-
-
 # Yellow, orange, red and green belong to the cells' outlines, so no observation has them.
 _WATER_VAPOUR = (
     (265, "#151b24", "#fbfaf6"),
@@ -39,17 +35,15 @@ _ECHO = (
 _FLASH_AGE = ((FLASH_MINUTES, "#a8925f", "#dcc48c"), (7, "#f0d9a0", "#c79a2e"), (0, "#ffffff", "#7d5200"))
 _VIOLETS = ((0.1, "#7b4dff28", "#9b7bff28"), (0.4, "#8f5cffa0", "#9a63f588"), (1, "#ecc4ffd8", "#7a1fc9b8"))
 
-CHANNEL_LAYERS = dict(
-    [
-        _channel(ImagerChannel.IR_WINDOW, "Infrared", INFRARED),
-        _channel(
-            ImagerChannel.WATER_VAPOUR,
-            "Water vapour",
-            Ramp("°C", _WATER_VAPOUR, (-20, -40, -60, -80), offset=-ZERO_CELSIUS_K),
-        ),
-        _channel(ImagerChannel.VISIBLE, "Visible", Ramp("%", _VISIBLE, (25, 50, 75, 100), scale=100)),
-    ]
-)
+_VAPOUR_RAMP = Ramp("°C", _WATER_VAPOUR, (-20, -40, -60, -80), offset=-ZERO_CELSIUS_K)
+CHANNEL_LAYERS = {
+    channel: MapLayer(channel.value, title, "Satellite", colours, base=True, lasts_with=channel.value)
+    for channel, title, colours in (
+        (ImagerChannel.IR_WINDOW, "Infrared", INFRARED),
+        (ImagerChannel.WATER_VAPOUR, "Water vapour", _VAPOUR_RAMP),
+        (ImagerChannel.VISIBLE, "Visible", Ramp("%", _VISIBLE, (25, 50, 75, 100), scale=100)),
+    )
+}
 RADAR = MapLayer(
     "radar",
     "Radar",

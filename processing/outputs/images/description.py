@@ -42,6 +42,14 @@ class MapLayer:
         return f"{self.name}-{lead_minutes}" if lead_minutes else self.name
 
 
+def cloud_layer(name: str, title: str, colours: Ramp | Classes, nothing: str = "none") -> MapLayer:
+    """Describes the layer of a product that lies as the satellite sees it, and lasts with its image."""
+    field = product_field(name)
+    return MapLayer(
+        name, title, "Cloud", colours, nothing=nothing, lasts_with="ir_window", field=field, as_seen=True
+    )
+
+
 def product_field(name: str) -> Callable[[Scene, Analysis, int], Field | None]:
     """Returns the `field` function of a layer that shows one of `Analysis.fields`."""
     return lambda _, analysis, lead: (

@@ -141,20 +141,16 @@ def _render_radar(radar: RadarImage, grid: Grid, opacities: dict[int, int]) -> M
 
 def _render_lightning(flashes: Flashes, scene: Scene) -> MapImage:
     bounds, marks = map_bounds(scene.grid), flash_marks(flashes, scene.time)
-    canvas, palette = (
-        MercatorCanvas.of(bounds, SIDE),
-        Palette.of(LIGHTNING.colours, SEE_THROUGH | {MISSING: 0}),
-    )
+    canvas = MercatorCanvas.of(bounds, SIDE)
+    palette = Palette.of(LIGHTNING.colours, SEE_THROUGH | {MISSING: 0})
     overview = png(draw_crosses(unwatched_shades(flashes, *canvas.centres()), marks, canvas), palette)
     if max(scene.grid.shape) <= MAX_SIDE:
         return MapImage(LIGHTNING.name, overview)
     (west, south, east, north), side = bounds, WATCHED_AREA_SIDE
     grid = Grid("EPSG:4326", west, north, (east - west) / side, (north - south) / side, side, side)
-    detail = pack_detail(
-        grid,
-        lambda rows, columns: unwatched_shades(flashes, *grid.to_lonlat(*np.ogrid[rows, columns])),
-        palette,
-        Blend.NONE,
-        marks,
-    )
+
+    def shades_in(rows: slice, columns: slice) -> Shades:
+        return unwatched_shades(flashes, *grid.to_lonlat(*np.ogrid[rows, columns]))
+
+    detail = pack_detail(grid, shades_in, palette, Blend.NONE, marks)
     return MapImage(LIGHTNING.name, overview, detail)

@@ -25,15 +25,15 @@ class Shift(NamedTuple):
         scale_y, scale_x = self.grid.rows / fine.rows, self.grid.columns / fine.columns
         left, top = (columns.start + 0.5) * scale_x - 0.5, (rows.start + 0.5) * scale_y - 0.5
         matrix = np.array([[scale_x, 0, left], [0, scale_y, top]])
-        size, flags = (columns.stop - columns.start, rows.stop - rows.start), cv2.WARP_INVERSE_MAP
-        down, across = (
-            np.asarray(
-                cv2.warpAffine(part, matrix, size, None, flags | cv2.INTER_LINEAR, cv2.BORDER_REPLICATE),
-                np.float32,
+        size = columns.stop - columns.start, rows.stop - rows.start
+        flags = cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR
+
+        def enlarged(part: Field) -> Field:
+            return np.asarray(
+                cv2.warpAffine(part, matrix, size, None, flags, cv2.BORDER_REPLICATE), np.float32
             )
-            / np.float32(scale)
-            for part, scale in ((self.down, scale_y), (self.across, scale_x))
-        )
+
+        down, across = enlarged(self.down) / np.float32(scale_y), enlarged(self.across) / np.float32(scale_x)
         y, x = (index.astype(np.float32) for index in np.ogrid[rows, columns])
         return MercatorLookup(y, x, np.zeros(down.shape, bool)).moved(down, across, fine)
 
@@ -46,9 +46,8 @@ def parallax_shift(image: SatelliteImage, scene: Scene) -> Shift:
         still = np.zeros(grid.shape, np.float32)
         return Shift(grid, still, still, places)
     atmosphere = scene.atmosphere or climatology(scene.grid, scene.time)
-    down, across = top_offsets(
-        image.channels[ImagerChannel.IR_WINDOW], atmosphere, scene.grid, grid, image.satellite
-    )
+    ir_k = image.channels[ImagerChannel.IR_WINDOW]
+    down, across = top_offsets(ir_k, atmosphere, scene.grid, grid, image.satellite)
     return Shift(grid, down, across, places.moved(sample(down, places), sample(across, places), grid))
 
 

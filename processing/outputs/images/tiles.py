@@ -51,9 +51,8 @@ def _places(grid: Grid, canvas: MercatorCanvas) -> MercatorLookup:
     if (np.abs(np.diff(columns)) > grid.columns / 2).any():  # the seam of the grid's longitudes
         return MercatorLookup.within(grid, *grid.to_pixel(*canvas.centres()))
     size, inner = (TILE + 2 * PROJECTED_EVERY,) * 2, slice(PROJECTED_EVERY, -PROJECTED_EVERY)
-    return MercatorLookup.within(
-        grid, *(np.asarray(cv2.resize(part, size), float)[inner, inner] for part in (rows, columns))
-    )
+    enlarged = (np.asarray(cv2.resize(part, size), float)[inner, inner] for part in (rows, columns))
+    return MercatorLookup.within(grid, *enlarged)
 
 
 def _sampled(detail: Detail, places: MercatorLookup) -> Shades:

@@ -51,16 +51,10 @@ def hazard_areas(
     areas = []
     for group, outline, axes_km in zip(groups, outlines, grid.pixel_axes_km(*centres.T), strict=True):
         top = np.fmax.reduce(level[group])
-        areas.append(
-            HazardArea(
-                situation.time,
-                outline,
-                float(len(group) * abs(np.linalg.det(np.nan_to_num(axes_km)))),
-                float(interest[group].max()),
-                None if np.isnan(top) else math.ceil(top),
-                *_movement(motion, seen[group], axes_km),
-            )
-        )
+        area_km2 = float(len(group) * abs(np.linalg.det(np.nan_to_num(axes_km))))
+        peak, top_level = float(interest[group].max()), None if np.isnan(top) else math.ceil(top)
+        movement = _movement(motion, seen[group], axes_km)
+        areas.append(HazardArea(situation.time, outline, area_km2, peak, top_level, *movement))
     return tuple(sorted(areas, key=lambda area: -area.convective_area_km2))
 
 

@@ -21,11 +21,8 @@ def hazard_feature(area: HazardArea, simulated: bool) -> dict[str, Any]:
         "draft_sigmet": draft_sigmet(area, simulated),
         "simulated": simulated,
     }
-    return {
-        "type": "Feature",
-        "properties": properties,
-        "geometry": orjson.loads(shapely.to_geojson(area.outline)),
-    }
+    geometry = orjson.loads(shapely.to_geojson(area.outline))
+    return {"type": "Feature", "properties": properties, "geometry": geometry}
 
 
 def hazard_collection(

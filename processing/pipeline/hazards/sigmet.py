@@ -16,9 +16,8 @@ COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "
 def draft_sigmet(area: HazardArea, simulated: bool) -> str:
     """Words a hazard area as a draft SIGMET. What only a forecaster can decide stands in brackets."""
     corners = [_position(*corner) for corner in enclosing_corners(area.outline).tolist()]
-    top = (
-        "[TOP]" if area.top_flight_level is None else f"TOP FL{math.ceil(area.top_flight_level / 10) * 10:03}"
-    )
+    level = area.top_flight_level
+    top = "[TOP]" if level is None else f"TOP FL{math.ceil(level / 10) * 10:03}"
     return (
         f"DRAFT, NOT FOR ISSUE{', SIMULATED DATA' if simulated else ''}\n"
         f"[ATS UNIT] SIGMET [NUMBER] VALID {area.time:%d%H%M}/[END] [MWO]-\n"

@@ -46,9 +46,8 @@ def drop_predictors(kept_for: timedelta) -> None:
     """Deletes old predictors. Age counts from a region's newest frame, so an archive can be learned from."""
     for region in Region.objects.all():
         if newest := region.frames.first():
-            Predictors.objects.filter(
-                forecast__region=region, forecast__time__lt=newest.time - kept_for
-            ).delete()
+            oldest = newest.time - kept_for
+            Predictors.objects.filter(forecast__region=region, forecast__time__lt=oldest).delete()
 
 
 def sweep() -> None:

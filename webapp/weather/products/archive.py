@@ -72,12 +72,5 @@ class Archive:
         for lead, step in metadata["steps"]:
             counts = np.load(io.BytesIO(self._zip.read(f"{name}-{lead}.npy")))
             by_lead[lead] = np.where(counts == MISSING, np.float32(np.nan), counts * np.float32(step))
-        time = datetime.fromisoformat(metadata["time"])
-        return GriddedField(
-            metadata["title"],
-            metadata["units"],
-            time,
-            by_lead,
-            metadata["as_seen"],
-            tuple(metadata["classes"]),
-        )
+        time, classes = datetime.fromisoformat(metadata["time"]), tuple(metadata["classes"])
+        return GriddedField(metadata["title"], metadata["units"], time, by_lead, metadata["as_seen"], classes)

@@ -1,8 +1,5 @@
 """One field as a file."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
-
 from processing.core.geometry.grid import Grid
 from processing.core.units import iso_time
 from processing.outputs.files.fields import as_dataset, enlarged
@@ -10,11 +7,8 @@ from processing.pipeline.products.records import GriddedField
 
 
 def netcdf(name: str, field: GriddedField, grid: Grid, simulated: bool) -> bytes:
-    with TemporaryDirectory() as folder:
-        path = Path(folder) / "field.nc"
-        # The netCDF C library is not safe in a web server's threads.
-        as_dataset({name: field}, grid, field.time, simulated).to_netcdf(path, engine="h5netcdf")
-        return path.read_bytes()
+    # The netCDF C library is not safe in a web server's threads.
+    return bytes(as_dataset({name: field}, grid, field.time, simulated).to_netcdf(engine="h5netcdf"))
 
 
 def geotiff(name: str, field: GriddedField, grid: Grid, simulated: bool) -> bytes:

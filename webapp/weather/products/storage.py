@@ -42,9 +42,8 @@ def pack(scene: Scene, analysis: Analysis) -> PackedProducts | None:
 def write(frame: Frame, slug: str, packed: PackedProducts | None, previous: Frame | None) -> None:
     """Saves the frame's products, and carries over earlier ones whose observation is still in use."""
     if previous:
-        in_use = {
-            iso_time(time) for name, time in frame.input_times.items() if name in ("ir_window", "radar")
-        }
+        observations = (time for name, time in frame.input_times.items() if name in ("ir_window", "radar"))
+        in_use = set(map(iso_time, observations))
         frame.products = {name: entry for name, entry in previous.products.items() if entry["time"] in in_use}
     if packed:
         # The name is noted before the write, so that a half-written file is cleared away too.

@@ -24,12 +24,11 @@ def chart(site: RadarSite, method: MeltingLayerMethod, start: datetime, end: dat
     parts = [packing.records_of(block) for block in blocks]
     records = np.concatenate([np.zeros(0, packing.RECORD), *parts])
     inside = within(records, start, end)
-    rows, is_rhi = _columns(records, np.flatnonzero(inside & records["drawn"]), (end - start).total_seconds())
+    period_s = (end - start).total_seconds()
+    rows, is_rhi = _columns(records, np.flatnonzero(inside & records["drawn"]), period_s)
     columns = records[rows]
     places = columns["distance_m"].astype(float) if is_rhi else columns["time_s"]
-    lefts, rights = _edges(
-        places, np.inf if is_rhi else _WIDEST_S + (end - start).total_seconds() / MAX_COLUMNS
-    )
+    lefts, rights = _edges(places, np.inf if is_rhi else _WIDEST_S + period_s / MAX_COLUMNS)
     cells, retained = _cells(blocks, parts, rows)
     lacking = {name: reason for block in blocks for name, reason in block.lacking.items()}
     records = records[inside]

@@ -63,9 +63,8 @@ def blocks_between(site: RadarSite, start: datetime | None, end: datetime | None
 
 def within(records: np.ndarray, start: datetime | None, end: datetime | None) -> np.ndarray:
     time_s = records["time_s"].round(3)
-    return (time_s >= (start.timestamp() if start else -np.inf)) & (
-        time_s <= (end.timestamp() if end else np.inf)
-    )
+    first_s, last_s = start.timestamp() if start else -np.inf, end.timestamp() if end else np.inf
+    return (time_s >= first_s) & (time_s <= last_s)
 
 
 def observed_layer(site: RadarSite, time: datetime) -> ObservedLayer:

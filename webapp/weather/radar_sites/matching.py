@@ -13,7 +13,7 @@ SAME_PLACE_KM = 0.5
 MAX_SITES = 200  # of a region; a radar on a ship would otherwise make one for each file, for ever
 
 
-def distance_km(site: RadarSite, longitude: float, latitude: float) -> float:
+def _distance_km(site: RadarSite, longitude: float, latitude: float) -> float:
     if site.longitude is None or site.latitude is None:
         return math.inf
     _, _, distance_m = WGS84.inv(site.longitude, site.latitude, longitude, latitude)
@@ -37,14 +37,13 @@ def site_for(slug: str, file_name: str, profiles: RadarProfiles) -> RadarSite:
     site = (
         named_site(sites, file_name)
         or next((each for each in alike if each.origin == origin), None)
-        or (_nearest(alike, place) if placed else None)
+        or next(iter(sites_within(alike, place.longitude, place.latitude, SAME_PLACE_KM)), None)
     )
     if site is None:
         if len(sites) >= MAX_SITES:
             raise InputError(f"would make a new site, but region {slug} has {MAX_SITES}, which is the limit")
-        site = RadarSite(
-            name=f"{'Simulated radar' if profiles.simulated else 'Radar'} {_position_text(place)}"
-        )
+        kind = "Simulated radar" if profiles.simulated else "Radar"
+        site = RadarSite(name=f"{kind} {_position_text(place)}")
     elif site.origin and site.simulated != profiles.simulated:
         raise InputError(f"simulated and real profiles cannot share the site {site.name}")
     if not site.origin:
@@ -56,13 +55,12 @@ def site_for(slug: str, file_name: str, profiles: RadarProfiles) -> RadarSite:
     return site
 
 
-def _nearest(sites: list[RadarSite], place: RadarPosition) -> RadarSite | None:
-    near = {
-        site: km
-        for site in sites
-        if (km := distance_km(site, place.longitude, place.latitude)) <= SAME_PLACE_KM
-    }
-    return min(near, key=near.__getitem__, default=None)
+def sites_within(
+    sites: Iterable[RadarSite], longitude: float, latitude: float, reach_km: float
+) -> dict[RadarSite, float]:
+    """Finds the sites within reach of a point, nearest first, with their distances in km."""
+    near = {site: km for site in sites if (km := _distance_km(site, longitude, latitude)) <= reach_km}
+    return dict(sorted(near.items(), key=lambda pair: pair[1]))
 
 
 def _plausible(place: RadarPosition) -> RadarPosition:
@@ -70,9 +68,8 @@ def _plausible(place: RadarPosition) -> RadarPosition:
     longitude, latitude, altitude_m = place
     if not (abs(latitude) <= 90 and abs(longitude) <= 360 and (latitude or longitude)):
         longitude = latitude = math.nan
-    return RadarPosition(
-        (longitude + 180) % 360 - 180, latitude, altitude_m if -500 <= altitude_m <= 9000 else math.nan
-    )
+    altitude_m = altitude_m if -500 <= altitude_m <= 9000 else math.nan
+    return RadarPosition((longitude + 180) % 360 - 180, latitude, altitude_m)
 
 
 def _position_text(place: RadarPosition) -> str:

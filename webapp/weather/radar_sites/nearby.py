@@ -8,7 +8,7 @@ from typing import Any
 from rest_framework.exceptions import NotFound
 
 from webapp.weather.radar_sites.history import observed_layer
-from webapp.weather.radar_sites.matching import distance_km
+from webapp.weather.radar_sites.matching import sites_within
 from webapp.weather.radar_sites.models import RadarSite
 from webapp.weather.regions.models import Region
 from webapp.weather.upper_air.queries import column_at
@@ -23,14 +23,10 @@ def melting_near(
     """Returns the layer of the nearest radar site that knows it, real before simulated, or None."""
     sites = RadarSite.objects.filter(latitude__range=(latitude - 1, latitude + 1)).select_related("region")
     sites = sites.filter(region=region) if region else sites
-    near = {
-        site: km
-        for site in sites.defer("model")
-        if (km := distance_km(site, longitude, latitude)) <= NEARBY_KM
-    }
+    near = sites_within(sites.defer("model"), longitude, latitude, NEARBY_KM)
     if not near:
         return None
-    layers = {site: observed_layer(site, time) for site in sorted(near, key=near.__getitem__)[:_MAX_SITES]}
+    layers = {site: observed_layer(site, time) for site in list(near)[:_MAX_SITES]}
     site = min(layers, key=lambda site: (site.simulated, layers[site].state == "unknown"))
     return {
         "site_id": site.pk,

@@ -107,11 +107,8 @@ def _analyse(site: RadarSite, profiles: RadarProfiles) -> tuple[np.ndarray, dict
     layers_by_method, lacking = [], {}
     for method in MeltingLayerMethod:
         try:
-            model = (
-                parse_model(bytes(site.model))
-                if site.model and method is MeltingLayerMethod.LEARNED
-                else None
-            )
+            is_learned = method is MeltingLayerMethod.LEARNED
+            model = parse_model(bytes(site.model)) if site.model and is_learned else None
             layers_by_method.append(find_layers(profiles, method, model))
         except InputError as error:
             lacking[method.value] = str(error)

@@ -36,11 +36,8 @@ class ChartParameters(TableParameters):
     )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        if (
-            "start" in attrs
-            and "end" in attrs
-            and attrs["end"] - attrs["start"] > timedelta(hours=LONGEST_HOURS)
-        ):
+        start, end = attrs.get("start"), attrs.get("end")
+        if start and end and end - start > timedelta(hours=LONGEST_HOURS):
             raise serializers.ValidationError({"end": f"The period is {LONGEST_HOURS // 24} days at most."})
         return super().validate(attrs)
 

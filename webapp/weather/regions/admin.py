@@ -20,13 +20,8 @@ class RegionAdmin(admin.ModelAdmin):
         return region.frames.first()
 
     def get_fields(self, request: HttpRequest, obj: Region | None = None) -> Any:
-        return [
-            "slug",
-            "name",
-            "products",
-            "overrides",
-            *(["bounds", "simulated", "newest_frame"] if obj else []),
-        ]
+        editable = ["slug", "name", "products", "overrides"]
+        return [*editable, "bounds", "simulated", "newest_frame"] if obj else editable
 
     def get_readonly_fields(self, request: HttpRequest, obj: Region | None = None) -> list[str]:
         return ["slug", "bounds", "simulated", "newest_frame"] if obj else []

@@ -50,17 +50,8 @@ class FrameSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Frame
-        fields = [
-            "time",
-            "coverage",
-            "inputs",
-            "notes",
-            "cell_count",
-            "simulated",
-            "images",
-            "products",
-            "tiles",
-        ]
+        fields = ["time", "coverage", "inputs", "notes", "cell_count", "simulated"]
+        fields += ["images", "products", "tiles"]
 
     def get_products(self, frame: Frame) -> list[str]:
         return sorted(frame.products)

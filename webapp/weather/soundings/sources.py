@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 from rest_framework.exceptions import NotFound
 
-from processing.core.atmosphere.from_soundings import MAX_AGE, REACH_KM, current, distance_km
+from processing.core.atmosphere.from_soundings import REACH_KM, distance_km
 from processing.core.atmosphere.soundings import FEWEST_LEVELS, Profile
 from processing.core.atmosphere.volume import ModelColumn
-from processing.core.units import iso_time
 from webapp.weather.regions.models import Region
-from webapp.weather.upper_air.queries import soundings_between, volume_at
+from webapp.weather.upper_air.queries import current_soundings, volume_at
 
 
 class Origin(NamedTuple):
@@ -44,26 +43,17 @@ def _from_model(
     volume = volume_at(region, time)
     column = volume.column(longitude, latitude)
     if column is None or len(column.pressure_hpa) < FEWEST_LEVELS:
-        raise NotFound(
-            f"The model of region {region.slug} has fewer than {FEWEST_LEVELS} levels at this point."
-            if column
-            else f"The model of region {region.slug} does not reach this point."
-        )
+        lack = f"has fewer than {FEWEST_LEVELS} levels at" if column else "does not reach"
+        raise NotFound(f"The model of region {region.slug} {lack} this point.")
     return column, Origin("model", "", volume.time, volume.run, latitude, longitude, 0.0, volume.simulated)
 
 
 def _from_ascent(region: Region, time: datetime, longitude: float, latitude: float) -> tuple[Profile, Origin]:
-    ascents = current(soundings_between(region, time - MAX_AGE, time), time)
-    if not ascents:
-        raise NotFound(
-            f"Region {region.slug} has no sounding from the {MAX_AGE.total_seconds() / 3600:g} hours up to "
-            f"{iso_time(time)}. Ingest a Wyoming, IGRA or BUFR file."
-        )
+    ascents = current_soundings(region, time)
     nearest = min(ascents, key=lambda each: float(distance_km(each, longitude, latitude)))
     km = round(float(distance_km(nearest, longitude, latitude)), 1)
     if km > REACH_KM:
         raise NotFound(f"The nearest sounding is {km:.0f} km away, and the limit is {REACH_KM:g} km.")
     place = nearest.latitude, nearest.longitude
-    return nearest.profile, Origin(
-        "sounding", nearest.station, nearest.time, None, *place, km, nearest.simulated
-    )
+    origin = Origin("sounding", nearest.station, nearest.time, None, *place, km, nearest.simulated)
+    return nearest.profile, origin

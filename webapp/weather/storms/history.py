@@ -74,9 +74,8 @@ def frame_cells(frame: Frame) -> Iterator[dict[str, Any]]:
     recent = (frame.time - TRAIL, frame.time)
     trails = paths(Cell.objects.filter(track__in=cells.values("track_id"), time__range=recent))
     names = (*CellRow._fields, "outline", "extrapolations", "first_seen")
-    for values in _values(
-        cells.order_by("id"), "outline", Cast("extrapolations", TextField()), "track__start"
-    ):
+    extrapolations = Cast("extrapolations", TextField())
+    for values in _values(cells.order_by("id"), "outline", extrapolations, "track__start"):
         cell = dict(zip(names, values, strict=True))
         del cell[HINDSIGHT]
         cell["trail"] = trails[cell["track_id"]]

@@ -78,9 +78,8 @@ class TrackParameters(Period, FormatParameter):
 
 
 def matching_tracks(parameters: dict[str, Any]) -> QuerySet[Track]:
-    tracks = Track.objects.filter(
-        **{lookup: parameters[name] for name, lookup in LOOKUPS.items() if name in parameters}
-    )
+    conditions = {lookup: parameters[name] for name, lookup in LOOKUPS.items() if name in parameters}
+    tracks = Track.objects.filter(**conditions)
     if "split_from" in parameters:
         # No index holds it, so the search is kept to the parent's lifetime.
         parent = Track.objects.filter(id=parameters["split_from"]).first()
@@ -89,9 +88,8 @@ def matching_tracks(parameters: dict[str, Any]) -> QuerySet[Track]:
         tracks = tracks.filter(region=parent.region_id, start__range=(parent.start, parent.end + LONGEST_GAP))
     if box := parameters.get("bbox"):
         # A slanting track's bounds cover much that the storm never reached.
-        tracks = tracks.filter(
-            box.overlap(), Exists(Cell.objects.filter(box.overlap(), track=OuterRef("id")))
-        )
+        cells_in_box = Cell.objects.filter(box.overlap(), track=OuterRef("id"))
+        tracks = tracks.filter(box.overlap(), Exists(cells_in_box))
     return tracks
 
 

@@ -23,10 +23,8 @@ def _row_fields() -> dict[str, Any]:
     fields: dict[str, Any] = {}
     hints = get_type_hints(CellRow)
     for name, column in COLUMNS.items():
-        options: dict[str, Any] = {
-            "help_text": column.meaning,
-            "allow_null": type(None) in get_args(hints[name]),
-        }
+        is_optional = type(None) in get_args(hints[name])
+        options: dict[str, Any] = {"help_text": column.meaning, "allow_null": is_optional}
         if issubclass(column.kind, StrEnum):
             fields[name] = serializers.ChoiceField([member.value for member in column.kind], **options)
         elif column.kind is tuple:

@@ -28,13 +28,8 @@ def pack_volume(volume: ModelVolume) -> bytes:
         step = np.maximum((high - low) / (_MISSING - 1), 1e-9)
         arrays[name] = np.nan_to_num(np.rint((values - low) / step), nan=_MISSING).astype(np.uint16)
         arrays[f"{name}.scale"] = np.array([low, step], np.float32)
-    metadata = {
-        "time": volume.time,
-        "run": volume.run,
-        "mesh": asdict(volume.mesh),
-        "names": [*volume.fields],
-    }
-    return _pack(metadata | {"simulated": volume.simulated}, arrays)
+    metadata = {"time": volume.time, "run": volume.run, "mesh": asdict(volume.mesh)}
+    return _pack(metadata | {"names": [*volume.fields], "simulated": volume.simulated}, arrays)
 
 
 def unpack_volume(content: bytes) -> ModelVolume:

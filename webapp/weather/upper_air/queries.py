@@ -58,14 +58,19 @@ def soundings_between(
         return [unpack_sounding(bytes(packed)) for packed in rows.values_list("packed", flat=True)]
 
 
+def current_soundings(region: Region, time: datetime) -> list[Sounding]:
+    """Lists each station's newest ascent up to this time."""
+    if newest := current(soundings_between(region, time - MAX_AGE, time), time):
+        return newest
+    raise NotFound(
+        f"Region {region.slug} has no sounding from the {MAX_AGE / timedelta(hours=1):g} hours up to "
+        f"{iso_time(time)}. Ingest a Wyoming, IGRA or BUFR file."
+    )
+
+
 def soundings_at(region: Region, time: datetime) -> list[Sounding]:
     """Lists the stations' newest ascents up to this time, without those of another round than most."""
-    newest = current(soundings_between(region, time - MAX_AGE, time), time)
-    if not newest:
-        raise NotFound(
-            f"Region {region.slug} has no sounding from the {MAX_AGE / timedelta(hours=1):g} hours up to "
-            f"{iso_time(time)}. Ingest a Wyoming, IGRA or BUFR file."
-        )
+    newest = current_soundings(region, time)
     usual = sorted(each.time for each in newest)[len(newest) // 2]
     return [each for each in newest if abs(each.time - usual) <= SAME_ROUND]
 
@@ -80,10 +85,8 @@ def _best_runs(region: Region, start: datetime, end: datetime, known_at: datetim
 
 
 def _read_volume(row: KeptVolume) -> ModelVolume:
-    with (
-        _not_found_if_unreadable(f"The model of {iso_time(row.time)}"),
-        default_storage.open(row.file) as file,
-    ):
+    what = f"The model of {iso_time(row.time)}"
+    with _not_found_if_unreadable(what), default_storage.open(row.file) as file:
         return unpack_volume(file.read())
 
 

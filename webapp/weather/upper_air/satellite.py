@@ -40,9 +40,8 @@ def with_satellite(section: Section, region: Region, time: datetime) -> Section:
 
 def _through_time(section: Section, region: Region, time: datetime) -> dict[str, Floats]:
     end = min(time, section.time + timedelta(hours=section.along[-1]))
-    frames = list(
-        region.frames.filter(time__range=(section.time, end)).only("time", "images", "region").reverse()
-    )
+    in_period = region.frames.filter(time__range=(section.time, end))
+    frames = list(in_period.only("time", "images", "region").reverse())
     if not frames:
         return {}
     thinning = len(frames) // MAX_FRAMES + 1
@@ -53,12 +52,8 @@ def _through_time(section: Section, region: Region, time: datetime) -> dict[str,
     fresh = (last >= 0) & (age_h <= thinning * settings.CBWATCH_MAX_AGE / timedelta(hours=1))
     fresh &= section.along <= (end - section.time) / timedelta(hours=1) + 1e-6
     place = section.longitude[:1], section.latitude[:1]
-    return {
-        each.value: np.where(
-            fresh, np.hstack([_kelvin(frame, each, *place) for frame in frames])[last], np.nan
-        )
-        for each in CHANNELS
-    }
+    series = {each.value: np.hstack([_kelvin(frame, each, *place) for frame in frames]) for each in CHANNELS}
+    return {name: np.where(fresh, kelvin[last], np.nan) for name, kelvin in series.items()}
 
 
 def _kelvin(frame: Frame, channel: ImagerChannel, longitude: Floats, latitude: Floats) -> Floats:
@@ -70,9 +65,8 @@ def _kelvin(frame: Frame, channel: ImagerChannel, longitude: Floats, latitude: F
             shades = np.asarray(Image.open(file))
     except (KeyError, OSError):
         return unknown
-    canvas = MercatorCanvas.of(map_bounds(Grid(**frame.region.grid or {})), 1)._replace(
-        height=shades.shape[0], width=shades.shape[1]
-    )
+    bounds = map_bounds(Grid(**frame.region.grid or {}))
+    canvas = MercatorCanvas.of(bounds, 1)._replace(height=shades.shape[0], width=shades.shape[1])
     pixels = np.floor(np.column_stack(canvas.to_pixel(longitude, latitude))).astype(int)
     inside = np.all((pixels >= 0) & (pixels < shades.shape), axis=1)
     shade = shades[tuple((pixels.clip(0, np.subtract(shades.shape, 1))).T)]

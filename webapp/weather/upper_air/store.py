@@ -69,10 +69,8 @@ def _store_soundings(region: Region, soundings: Sequence[Sounding]) -> int:
         fullest[each.time, each.station[:100] or f"{each.latitude:.2f},{each.longitude:.2f}"] = each
     with transaction.atomic():
         rows = KeptSounding.objects.filter(region=region, time__range=(min(fullest)[0], max(fullest)[0]))
-        stored_levels = {
-            (time, station): count
-            for time, station, count in rows.values_list("time", "station", "level_count")
-        }
+        counts = rows.values_list("time", "station", "level_count")
+        stored_levels = {(time, station): count for time, station, count in counts}
         new = [
             KeptSounding(
                 region=region,

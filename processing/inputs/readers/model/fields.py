@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from processing.core.atmosphere.volume import SITE_REACH_KM, LonLatMesh
 from processing.core.geometry.grid import Grid, Lattice
+from processing.core.geometry.places import unit_vectors
 from processing.core.units import EARTH_RADIUS_KM, Floats
 
 MAX_POINTS = 30_000_000  # a global grid of 0.05 degrees
@@ -105,6 +106,4 @@ def _by_distance(points: Floats, wanted: Floats) -> Sampler:
 
 
 def _in_space(longitude: Floats, latitude: Floats) -> Floats:
-    east, north = np.radians(longitude), np.radians(latitude)
-    directions = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    return EARTH_RADIUS_KM * np.stack(directions, axis=-1)
+    return EARTH_RADIUS_KM * unit_vectors(longitude, latitude)

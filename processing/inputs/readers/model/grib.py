@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO, Literal
 
+import eccodes
 import numpy as np
 
 from processing.core.atmosphere.profiles import GRAVITY_M_S2
@@ -37,8 +38,6 @@ _samplers: dict[tuple[str, Grid | LonLatMesh], Sampler] = {}
 
 def grib_fields(path: Path, wanted: Collection[Quantity] = fields.FOR_TRACKING) -> Iterator[ModelField]:
     """Lists the wanted fields, from the headers alone."""
-    import eccodes
-
     with _opened(path) as file:
         while True:
             with _next_message(file) as message:
@@ -60,24 +59,19 @@ def grib_fields(path: Path, wanted: Collection[Quantity] = fields.FOR_TRACKING) 
 def _field(
     message: int, path: Path, offset: int, part: int, wanted: Collection[Quantity]
 ) -> ModelField | None:
-    import eccodes
-
     key, has = partial(eccodes.codes_get, message), partial(eccodes.codes_is_defined, message)
-    if (
-        not has("typeOfLevel")
-        or key("typeOfLevel") not in (*_HPA, "surface")
-        or key("shortName") not in _QUANTITIES
-    ):
+    level_type = key("typeOfLevel") if has("typeOfLevel") else ""
+    if level_type not in (*_HPA, "surface") or key("shortName") not in _QUANTITIES:
         return None
     quantity, factor = _QUANTITIES[key("shortName")]
-    if quantity not in wanted or (key("typeOfLevel") == "surface") != (quantity == "surface pressure"):
+    if quantity not in wanted or (level_type == "surface") != (quantity == "surface pressure"):
         return None
     return ModelField(
         path,
         quantity,
         _time(key("dataDate"), key("dataTime")),
         _time(key("validityDate"), key("validityTime")),
-        (key("level", float) * _HPA.get(key("typeOfLevel"), 0),),
+        (key("level", float) * _HPA.get(level_type, 0),),
         partial(_read, path, offset, part, factor),
         partial(_layout, path, offset),
         along_grid=bool(has("uvRelativeToGrid") and key("uvRelativeToGrid"))
@@ -86,8 +80,6 @@ def _field(
 
 
 def _read(path: Path, offset: int, part: int, factor: float, grid: Grid | LonLatMesh) -> Floats:
-    import eccodes
-
     with _message_at(path, offset, part) as message:
         key = eccodes.codes_get(message, "md5GridSection"), grid
         if (sample := _samplers.get(key)) is None:
@@ -100,8 +92,6 @@ def _read(path: Path, offset: int, part: int, factor: float, grid: Grid | LonLat
 
 
 def _layout(path: Path, offset: int) -> Lattice:
-    import eccodes
-
     with _message_at(path, offset, 0) as message:
         key, points = partial(eccodes.codes_get, message), _positions(message)
         if not eccodes.codes_is_defined(message, "Ni") or key("Ni") * key("Nj") != points.latitude.size:
@@ -112,15 +102,11 @@ def _layout(path: Path, offset: int) -> Lattice:
 
 
 def _positions(message: int) -> Lattice:
-    import eccodes
-
     return Lattice(*(eccodes.codes_get_array(message, key) for key in ("longitudes", "latitudes")))
 
 
 @contextmanager
 def _message_at(path: Path, offset: int, part: int) -> Iterator[int]:
-    import eccodes
-
     with _opened(path) as file:
         file.seek(offset)
         with _next_message(file) as message:
@@ -140,8 +126,6 @@ def _message_at(path: Path, offset: int, part: int) -> Iterator[int]:
 
 def _parts(message: int) -> list[bytes]:
     """Splits a message into one for each field. ecCodes's own switch for this affects every thread."""
-    import eccodes
-
     content = eccodes.codes_get_message(message)
     if content[7] != 2:
         return [content]
@@ -164,8 +148,6 @@ def _opened(path: Path) -> BinaryIO:
 
 @contextmanager
 def _next_message(file: BinaryIO) -> Iterator[int | None]:
-    import eccodes
-
     message = eccodes.codes_grib_new_from_file(file)
     try:
         yield message

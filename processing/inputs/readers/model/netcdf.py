@@ -33,15 +33,7 @@ _SURFACE = "surface_air_pressure|sp|ps|pressure_surface|pressfc|sfc_pressure"
 # Units as `_units` and `_factor` leave them.
 _FACTORS: dict[Quantity, dict[str, float]] = {
     "specific humidity": {"": 1, "1": 1, "kg/kg": 1, "g/g": 1, "g/kg": 0.001, "grams/kg": 0.001},
-    "u wind": {
-        "": 1,
-        "m/s": 1,
-        "kt": KNOT_M_S,
-        "kts": KNOT_M_S,
-        "knot": KNOT_M_S,
-        "knots": KNOT_M_S,
-        "km/h": 1 / 3.6,
-    },
+    "u wind": {"": 1, "m/s": 1, "km/h": 1 / 3.6, **dict.fromkeys(("kt", "kts", "knot", "knots"), KNOT_M_S)},
     "omega": {"": 1, "pa/s": 1, "pascal/s": 1, "hpa/s": 100, "hpa/h": 1 / 36},
 }
 _FACTORS["v wind"] = _FACTORS["u wind"]
@@ -62,9 +54,8 @@ def netcdf_fields(path: Path, wanted: Collection[Quantity] = FOR_TRACKING) -> li
         for quantity in wanted:
             for variable, pressure in _holding(file, quantity):
                 names = _text(variable, "standard_name")
-                along_grid = names in ("x_wind", "y_wind") or (
-                    not names and "grid_mapping" in variable.ncattrs()
-                )
+                is_projected = "grid_mapping" in variable.ncattrs()
+                along_grid = names in ("x_wind", "y_wind") or (not names and is_projected)
                 for position in _positions(file, variable, pressure):
                     levels = np.zeros(1)
                     if pressure is not None:
@@ -78,11 +69,8 @@ def netcdf_fields(path: Path, wanted: Collection[Quantity] = FOR_TRACKING) -> li
 
 def _holding(file: Dataset, quantity: Quantity) -> list[tuple[Variable, Variable | None]]:
     if quantity == "surface pressure":
-        return [
-            (each, None)
-            for each in _named(list(file.variables.values()), _SURFACE)
-            if _time_variables(file, each)
-        ]
+        at_surface = _named(list(file.variables.values()), _SURFACE)
+        return [(each, None) for each in at_surface if _time_variables(file, each)]
     # A "w" in m/s is the other vertical velocity.
     return [pair for pair in _on_levels(file, quantity) if quantity != "omega" or _units(pair[0])[:1] != "m"]
 
@@ -113,20 +101,16 @@ def _positions(file: Dataset, variable: Variable, pressure: Variable | None) -> 
 def _times(file: Dataset, variable: Variable, position: Position) -> tuple[datetime, datetime]:
     time_variables = _time_variables(file, variable)
     runs = _named(time_variables, _RUN)
-    valid = (
-        _named(time_variables, "valid_time")
-        or [time_variable for time_variable in time_variables if time_variable not in runs]
-        or runs
-    )
+    others = [each for each in time_variables if each not in runs]
+    valid = _named(time_variables, "valid_time") or others or runs
     if not valid:
         raise InputError(f"{variable.name} has no time")
     return _time((runs or valid)[0], position), _time(valid[0], position)
 
 
 def _time(time_variable: Variable, position: Position) -> datetime:
-    when: Any = netCDF4.num2date(
-        _at(time_variable, position)[()], time_variable.units, _text(time_variable, "calendar") or "standard"
-    )
+    calendar = _text(time_variable, "calendar") or "standard"
+    when: Any = netCDF4.num2date(_at(time_variable, position)[()], time_variable.units, calendar)
     minute = datetime(when.year, when.month, when.day, when.hour, when.minute, tzinfo=UTC)
     return minute + timedelta(minutes=round(when.second / 60))  # fractions of days are rarely exact
 
@@ -159,9 +143,9 @@ def _read(path: Path, name: str, quantity: Quantity, position: Position, grid: G
         values = np.array([sample(level) for level in stack.transpose(order).reshape(-1, x.size)])
         if quantity == "temperature":
             return _kelvin(values, variable)
-        return (
-            _metres(values, variable) if quantity == "height" else values * _factor(quantity, variable, stack)
-        )
+        if quantity == "height":
+            return _metres(values, variable)
+        return values * _factor(quantity, variable, stack)
 
 
 def _layout(path: Path, name: str) -> Lattice:
@@ -170,9 +154,8 @@ def _layout(path: Path, name: str) -> Lattice:
         x = _place(file, file[name])[0]
         if len(place) == 2 and x.ndim == 1:
             step = -1 if _at(x, {})[0] > _at(x, {})[-1] else 1
-            return Lattice(
-                *(np.moveaxis(each, place.index(x.dimensions[0]), 1)[:, ::step] for each in points)
-            )
+            x_axis = place.index(x.dimensions[0])
+            return Lattice(*(np.moveaxis(each, x_axis, 1)[:, ::step] for each in points))
         return points
 
 
@@ -222,9 +205,8 @@ def _spread(axis: Variable, dimensions: list[str]) -> Floats:
 
 
 def _at(variable: Variable, position: Position, dtype: type = np.float64) -> Floats:
-    return unpack(
-        variable, tuple(position.get(name, slice(None)) for name in variable.dimensions) or ..., dtype
-    )
+    index = tuple(position.get(name, slice(None)) for name in variable.dimensions)
+    return unpack(variable, index or ..., dtype)
 
 
 def _coordinates_of(file: Dataset, variable: Variable) -> list[Variable]:

@@ -1,7 +1,7 @@
 """Reads from weather model files the atmosphere over a grid at any time that they span."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import lru_cache, partial
@@ -16,8 +16,7 @@ from processing.core.errors import FileError, InputError
 from processing.core.geometry.grid import Grid
 from processing.core.units import Floats, iso_time
 from processing.inputs.readers.errors import OnProblem, ignore_damage, reading
-from processing.inputs.readers.model.fields import ModelField
-from processing.inputs.readers.model.grib import grib_fields
+from processing.inputs.readers.model.fields import FOR_TRACKING, ModelField, Quantity
 from processing.inputs.readers.model.netcdf import holds_temperature_levels, netcdf_fields
 from processing.inputs.readers.netcdf import SIGNATURES
 
@@ -30,7 +29,7 @@ def is_model_file(path: Path) -> bool:
     """True if the file holds air temperature on levels."""
     with reading(path, ignore_damage):
         if _is_grib(path):
-            return any(field.quantity == "temperature" for field in grib_fields(path))
+            return any(field.quantity == "temperature" for field in model_fields(path))
         return holds_temperature_levels(path)
     return False
 
@@ -48,7 +47,7 @@ class ModelSeries:
         self._interval = lru_cache(maxsize=1)(Interval)
         for path in sorted(paths):
             with reading(path, on_problem):
-                fields = list(grib_fields(path)) if _is_grib(path) else netcdf_fields(path)
+                fields = list(model_fields(path))
                 if not fields:
                     raise InputError("holds no temperature on pressure levels")
                 for field in fields:
@@ -120,6 +119,15 @@ class ModelSeries:
         if path not in self._reported:
             self._reported.add(path)
             self._on_problem(error)
+
+
+def model_fields(path: Path, wanted: Collection[Quantity] = FOR_TRACKING) -> Iterable[ModelField]:
+    """Lists the wanted fields of a GRIB or netCDF file."""
+    if not _is_grib(path):
+        return netcdf_fields(path, wanted)
+    from processing.inputs.readers.model.grib import grib_fields  # ecCodes is slow to load
+
+    return grib_fields(path, wanted)
 
 
 def _is_grib(path: Path) -> bool:

@@ -15,9 +15,7 @@ from processing.core.geometry.grid import WGS84, Box, Lattice, wrap_longitude
 from processing.core.units import Floats
 from processing.inputs.readers.errors import OnProblem, reading
 from processing.inputs.readers.model.fields import QUANTITIES, ModelField, Quantity, sampler
-from processing.inputs.readers.model.grib import grib_fields
-from processing.inputs.readers.model.netcdf import netcdf_fields
-from processing.inputs.readers.netcdf import SIGNATURES
+from processing.inputs.readers.model.series import model_fields
 
 MAX_SIDE = 160  # points; a finer model is thinned
 FINEST_DEG = 0.2
@@ -44,9 +42,7 @@ def fields_by_time(
     found = defaultdict(list)
     for path in sorted(paths):
         with reading(path, on_problem):
-            with path.open("rb") as file:
-                read = netcdf_fields if file.read(8).startswith(SIGNATURES) else grib_fields
-            for field in read(path, QUANTITIES):
+            for field in model_fields(path, QUANTITIES):
                 found[field.valid, field.run].append(field)
     return dict(sorted(found.items()))
 

@@ -53,11 +53,8 @@ def read_moments(
             empty = values, units
         return empty
 
-    stored = {
-        each: first(keys)
-        for each, keys in _NAMES.items()
-        if upright or each is not ProfileQuantity.FALL_SPEED
-    }
+    wanted = (each for each in _NAMES if upright or each is not ProfileQuantity.FALL_SPEED)
+    stored = {each: first(_NAMES[each]) for each in wanted}
     values = {each: _converted(each, *pair) for each, pair in stored.items() if pair}
     if not values:
         raise InputError(f"has none of {', '.join(each.label for each in stored)}")
@@ -66,10 +63,8 @@ def read_moments(
         # Files give "1" or "-" as the unit of either form.
         linear = "db" not in snr[1] and np.nanmin(snr[0]) >= 0 and np.nanmax(snr[0]) > 150
         snr_db = _decibels(snr[0]) if linear else snr[0]
-    if ProfileQuantity.FALL_SPEED in values:
-        values[ProfileQuantity.FALL_SPEED] = _downwards(
-            values[ProfileQuantity.FALL_SPEED], snr_db, nyquist_m_s
-        )
+    if (velocity := values.get(ProfileQuantity.FALL_SPEED)) is not None:
+        values[ProfileQuantity.FALL_SPEED] = _downwards(velocity, snr_db, nyquist_m_s)
     return Moments(values, snr_db)
 
 

@@ -34,9 +34,8 @@ def read_polar(path: Path, xradar_format: str) -> RadarProfiles:
         if any(product in str(kind) for product in ("COMP", "IMAGE", "CVOL")):
             raise InputError("is a radar image; a polar volume or an RHI is needed")
     with getattr(xradar.io, f"open_{xradar_format}_datatree")(str(path)) as tree:
-        site = RadarPosition(
-            *(float(np.nanmedian(tree[name])) for name in ("longitude", "latitude", "altitude"))
-        )
+        position = (float(np.nanmedian(tree[name])) for name in ("longitude", "latitude", "altitude"))
+        site = RadarPosition(*position)
         sweeps = [node.to_dataset() for name, node in tree.children.items() if name.startswith("sweep")]
         check_size(sum(sweep["elevation"].size * sweep["range"].size for sweep in sweeps))
         simulated = is_simulated(tree.attrs)

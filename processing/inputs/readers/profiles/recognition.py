@@ -11,7 +11,7 @@ from processing.inputs.readers.probe import Probe
 from processing.inputs.readers.profiles.mrr import is_mrr
 
 _STARTS = {b"AR2V": "nexradlevel2", b"<volume": "rainbow", b"\x1b\x00": "iris"}
-_GROUPS = {r"dataset\d+": "odim", r"scan0": "gamic"}
+_GROUPS = {re.compile(r"dataset\d+"): "odim", re.compile("scan0"): "gamic"}
 
 
 @dataclass(frozen=True)
@@ -21,11 +21,9 @@ class ProfileFile:
 
 def volume_format(probe: Probe) -> str | None:
     """xradar's name for it, if this is a polar volume in another format than CfRadial."""
-    names = [name for start, name in _STARTS.items() if probe.head.startswith(start)]
-    names += [
-        name for group, name in _GROUPS.items() if any(re.fullmatch(group, each) for each in probe.groups)
-    ]
-    return names[0] if names else None
+    by_start = (name for start, name in _STARTS.items() if probe.head.startswith(start))
+    by_group = (name for group, name in _GROUPS.items() if any(map(group.fullmatch, probe.groups)))
+    return next(by_start, None) or next(by_group, None)
 
 
 def is_profile_file(probe: Probe) -> bool:

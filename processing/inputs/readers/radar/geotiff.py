@@ -17,16 +17,7 @@ def read_geotiff(path: Path) -> list[RadarLayer]:
         names = " ".join([band.description, *(band.tags.get(tag, "") for tag in NAME_TAGS)])
         if scaled := identify(f"{names} {path.stem if band.lone else ''}", band.unit):
             band.check_calibrated()
-            simulated = is_simulated(band.tags)
-            layers.append(
-                RadarLayer(
-                    path,
-                    band.time(),
-                    scaled.quantity,
-                    band.georeference,
-                    band.read,
-                    scaled.factor,
-                    simulated,
-                )
-            )
+            quantity, factor = scaled
+            time, simulated = band.time(), is_simulated(band.tags)
+            layers.append(RadarLayer(path, time, quantity, band.georeference, band.read, factor, simulated))
     return layers

@@ -25,6 +25,7 @@ QUANTITIES = {
 }
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _NUMBER = r"[-+]?[\d.]+(?:E[-+]?\d+)?"
+_FORMULA = re.compile(rf"GEO=(?P<gain>{_NUMBER})\*PV\+?(?P<offset>{_NUMBER})?")
 
 
 def is_knmi(probe: Probe) -> bool:
@@ -87,8 +88,6 @@ def _read(path: Path, name: str, rows: slice, columns: slice) -> Field:
 
 def _formula(calibration: Attributes) -> tuple[float, float]:
     text = str(calibration.get("calibration_formulas"))
-    if match := re.fullmatch(
-        rf"GEO=(?P<gain>{_NUMBER})\*PV\+?(?P<offset>{_NUMBER})?", text.upper().replace(" ", "")
-    ):
+    if match := _FORMULA.fullmatch(text.upper().replace(" ", "")):
         return float(match["gain"]), float(match["offset"] or 0)
     raise InputError(f"its calibration '{text[:60]}' is not of the form GEO = a * PV + b")

@@ -72,7 +72,5 @@ def load_radar(mosaic: Mosaic, grid: Grid, on_problem: OnProblem) -> RadarImage 
 def _belongs(layer: RadarLayer, group: list[RadarLayer]) -> bool:
     if layer.time == group[-1].time:
         return True
-    repeats = any(
-        (other.quantity, other.georeference) == (layer.quantity, layer.georeference) for other in group
-    )
+    repeats = (layer.quantity, layer.georeference) in [(each.quantity, each.georeference) for each in group]
     return layer.time - group[0].time <= SAME_TIME and not repeats

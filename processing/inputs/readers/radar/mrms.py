@@ -13,13 +13,8 @@ import numpy as np
 
 from processing.core.errors import InputError
 from processing.core.units import Field
-from processing.inputs.readers.georeference import (
-    LONLAT,
-    MAX_GRID_PIXELS,
-    Orientation,
-    check_source_size,
-    from_axes,
-)
+from processing.inputs.readers import georeference
+from processing.inputs.readers.georeference import Orientation
 from processing.inputs.readers.probe import Probe
 from processing.inputs.readers.radar.layer import NO_ECHO, RadarLayer, RadarQuantity
 
@@ -71,18 +66,15 @@ def read_mrms(path: Path) -> list[RadarLayer]:
         if key("gridType") != "regular_ll" or key("scanningMode") not in (0, 64):
             raise InputError("is an MRMS field that is not in rows of latitude, from west to east")
         shape = key("Nj"), key("Ni")
-        check_source_size(*shape, MAX_GRID_PIXELS)
-        west, east, first, last = (
-            key(f"{axis}Of{end}GridPointInDegrees")
-            for axis in ("longitude", "latitude")
-            for end in ("First", "Last")
-        )
+        georeference.check_source_size(*shape, georeference.MAX_GRID_PIXELS)
+        west, east = (key(f"longitudeOf{end}GridPointInDegrees") for end in ("First", "Last"))
+        first, last = (key(f"latitudeOf{end}GridPointInDegrees") for end in ("First", "Last"))
         x, y = west + np.linspace(0, (east - west) % 360, shape[1]), np.linspace(first, last, shape[0])
         stamp = f"{key('dataDate'):08}{key('dataTime'):04}{key('second'):02}"
     time = datetime.strptime(stamp, "%Y%m%d%H%M%S").replace(tzinfo=UTC)
-    georeference, orientation = from_axes(LONLAT, x, y)
+    source, orientation = georeference.from_axes(georeference.LONLAT, x, y)
     read = partial(_read, path, product, shape, orientation)
-    return [RadarLayer(path, time, product.quantity, georeference, read, product.factor)]
+    return [RadarLayer(path, time, product.quantity, source, read, product.factor)]
 
 
 def _read(

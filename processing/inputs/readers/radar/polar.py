@@ -45,10 +45,8 @@ class SweepGeometry(NamedTuple):
 
     def beam(self, gates: ArrayLike) -> tuple[Floats, Floats]:
         """The distance along the ground and the height above the radar, in m, at fractional gates."""
-        slant_m, elevation = (
-            self.start_m + np.asarray(gates, float) * self.gate_m,
-            math.radians(self.elevation_deg),
-        )
+        slant_m = self.start_m + np.asarray(gates, float) * self.gate_m
+        elevation = math.radians(self.elevation_deg)
         out, up = slant_m * math.cos(elevation), EFFECTIVE_RADIUS_M + slant_m * math.sin(elevation)
         return EFFECTIVE_RADIUS_M * np.arctan2(out, up), np.hypot(out, up) - EFFECTIVE_RADIUS_M
 
@@ -81,9 +79,8 @@ def volume_layers(
     radius = math.ceil(range_m / STEP_M)
     crs = f"+proj=aeqd +lon_0={site.longitude:.5f} +lat_0={site.latitude:.5f} +ellps=WGS84 +units=m"
     grid = Grid(crs, -radius * STEP_M, radius * STEP_M, STEP_M, STEP_M, 2 * radius, 2 * radius)
-    volume = _PolarVolume(
-        site, [sweep for sweep in sweeps if sweep.geometry.elevation_deg < STEEPEST_DEG], radius
-    )
+    slanting = [sweep for sweep in sweeps if sweep.geometry.elevation_deg < STEEPEST_DEG]
+    volume = _PolarVolume(site, slanting, radius)
     # A lone elevation says nothing of how high an echo reaches.
     has_tops = len({sweep.geometry.elevation_deg for sweep in volume.sweeps}) > 1
     quantities = [RadarQuantity.REFLECTIVITY, RadarQuantity.ECHO_TOP][: 1 + has_tops]
@@ -120,9 +117,8 @@ def _lookup(geometry: SweepGeometry, radius: int) -> PeakLookup:
     gates = np.searchsorted(edges_m, np.hypot(east_m, north_m)).astype(np.int32) - 1
     gates[gates == geometry.gates] = -1
 
-    azimuth = np.radians(geometry.azimuth_deg + (np.arange(geometry.rays) + 0.5) * 360 / geometry.rays)[
-        :, None
-    ]
+    ray_centres = np.arange(geometry.rays)[:, None] + 0.5
+    azimuth = np.radians(geometry.azimuth_deg + ray_centres * 360 / geometry.rays)
     distance = geometry.beam(np.arange(geometry.gates) + 0.5)[0] / STEP_M
     row, column = np.floor([radius - distance * np.cos(azimuth), radius + distance * np.sin(azimuth)])
     targets = (row * 2 * radius + column).astype(np.int32)

@@ -37,11 +37,9 @@ def read_abi(path: Path) -> list[SatelliteLayer]:
     with open_netcdf(path) as dataset:
         attrs = attributes(dataset)
         names = [name for name in dataset.variables if IMAGE_NAME.fullmatch(name)]
-        layout = find_layout(dataset, dataset[names[0]])
-        time = (
-            time_in_attributes(attrs)
-            or find_times(dataset, dataset[names[0]], ("y", "x"), path.name).times[0]
-        )
+        image = dataset[names[0]]
+        layout = find_layout(dataset, image)
+        time = time_in_attributes(attrs) or find_times(dataset, image, ("y", "x"), path.name).times[0]
         if time is None:
             raise InputError("has no time")
         platform = platform_name(attrs.get("platform_id"), path.name)
@@ -91,10 +89,10 @@ def _band_number(dataset: Dataset, name: str, path: Path) -> int:
 def _read(path: Path, name: str, reflective: bool, layout: Layout, rows: slice, columns: slice) -> Field:
     with open_netcdf(path) as dataset:
         values = layout.read(dataset[name], {}, rows, columns)
-        if name == "Rad":
-            values = (
-                values * _coefficient(dataset, "kappa0") if reflective else _temperature_k(values, dataset)
-            )
+        if name == "Rad" and reflective:
+            values = values * _coefficient(dataset, "kappa0")
+        elif name == "Rad":
+            values = _temperature_k(values, dataset)
         if (flags := "DQF" + name[3:]) in dataset.variables:
             worst = WORST_REFLECTIVE_FLAG if reflective else WORST_THERMAL_FLAG
             values[~(layout.read(dataset[flags], {}, rows, columns) <= worst)] = np.nan

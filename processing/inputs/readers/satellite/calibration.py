@@ -26,13 +26,11 @@ def to_kelvin(values: Field, unit: str, band: str) -> Field:
     as_celsius = _within(distinct[distinct != 0] + ZERO_CELSIUS_K, POSSIBLE_K).sum()
     celsius = key in CELSIUS or (key in UNSTATED and as_celsius > as_kelvin)
     fitting = as_celsius if celsius else as_kelvin
-    if len(distinct) > 3 and fitting < len(distinct) * (
-        0.75 if key in UNSTATED and len(distinct) > 12 else 0.25
-    ):
+    least_share = 0.75 if key in UNSTATED and len(distinct) > 12 else 0.25
+    if len(distinct) > 3 and fitting < least_share * len(distinct):
         stated = "has no unit" if key in UNSTATED else f"is said to be in '{unit}'"
-        raise InputError(
-            f"{band} {stated}, but its values are not temperatures in {'°C' if celsius else 'K'}"
-        )
+        scale = "°C" if celsius else "K"
+        raise InputError(f"{band} {stated}, but its values are not temperatures in {scale}")
     return _blank_outside(values + np.float32(ZERO_CELSIUS_K) if celsius else values, POSSIBLE_K)
 
 

@@ -86,9 +86,8 @@ def _band_of_lone_image(variable: netcdf.Variable, path: Path) -> Band | None:
     texts_about = (variable.name, attrs.get("long_name", ""), path.stem, attrs.get("standard_name", ""))
     described = f"{attrs.get('long_name')} {attrs.get('standard_name')}".lower()
     # A product derived from a band may well be named after it.
-    if ("long_name" in attrs or "standard_name" in attrs) and not any(
-        word in described for word in ("brightness", "reflectance", "albedo")
-    ):
+    is_measurement = any(word in described for word in ("brightness", "reflectance", "albedo"))
+    if ("long_name" in attrs or "standard_name" in attrs) and not is_measurement:
         return None
     return band_in_text(*map(str, texts_about))
 
@@ -107,21 +106,11 @@ def _layers(
     platform = platform_name(netcdf.first_of(attrs, *NAME_ATTRIBUTES), path.name)
     unit = str(netcdf.first_of(netcdf.attributes(variable), "units", "unit") or "")
     images = StoredImages.of(path, variable, layout, axis.dimension)
+    source, simulated = layout.georeference, netcdf.is_simulated(attrs)
     for index, time in enumerate(axis.times):
         if time is None:
             continue
-        satellite = viewpoint(platform, time, layout.georeference)
+        satellite = viewpoint(platform, time, source)
         for band, at in bands:
             read = partial(images.read, [{**at, axis.dimension or "": index}])
-            yield SatelliteLayer(
-                path,
-                time,
-                band,
-                layout.georeference,
-                read,
-                unit,
-                platform,
-                "",
-                satellite,
-                netcdf.is_simulated(attrs),
-            )
+            yield SatelliteLayer(path, time, band, source, read, unit, platform, "", satellite, simulated)

@@ -139,9 +139,8 @@ def _scene(reader: str, files: Sequence[Path]) -> Iterator[Any]:
     import dask
     import satpy
 
-    if reader == "seviri_l1b_hrit" and not all(
-        any(f"-{part}_" in f.name for f in files) for part in ("PRO", "EPI")
-    ):
+    has_ends = all(any(f"-{part}_" in file.name for file in files) for part in ("PRO", "EPI"))
+    if reader == "seviri_l1b_hrit" and not has_ends:
         raise InputError("an HRIT scan needs its PRO and EPI files")
     if reader == "fci_l1c_nc":
         enable_fci_decompression()
@@ -174,25 +173,13 @@ def _layers(reader: str, files: list[Path]) -> list[SatelliteLayer]:
         for band in _worth_opening(bands):
             image = _load(scene, band)
             area, time = image.attrs["area"], image.attrs["start_time"].replace(microsecond=0, tzinfo=UTC)
-            georeference, orientation = from_axes(area.crs.to_wkt(), *area.get_proj_vectors())
+            source, orientation = from_axes(area.crs.to_wkt(), *area.get_proj_vectors())
             platform = platform_name(image.attrs.get("platform_name"))
             path = next((file for file in files if band.name in file.name), files[0])
             read = partial(_read, reader, files, band, orientation)
-            satellite = viewpoint(platform, time, georeference)
-            sector = path.name.split("_")[5] if reader == "ahi_hsd" else ""
-            layers.append(
-                SatelliteLayer(
-                    path,
-                    time,
-                    band,
-                    georeference,
-                    read,
-                    image.attrs["units"],
-                    platform,
-                    sector[:2],
-                    satellite,
-                )
-            )
+            satellite, unit = viewpoint(platform, time, source), image.attrs["units"]
+            sector = path.name.split("_")[5][:2] if reader == "ahi_hsd" else ""
+            layers.append(SatelliteLayer(path, time, band, source, read, unit, platform, sector, satellite))
     if not layers:
         raise InputError("belongs to a scan of which no image file was given")
     return layers

@@ -25,9 +25,8 @@ def blank_scan_lines(values: Field, jump: float) -> Field:
     """Blanks lines, level or slanted, that differ by more than `jump` from the rows on both sides."""
     faulty = _flat_bands(values, jump)
     for sign in (-1, 1):
-        faulty |= _straight_lines(
-            by_tiles(partial(_thin_pixels, jump=sign * jump), values, MAX_THICKNESS + 1)
-        )
+        thin = by_tiles(partial(_thin_pixels, jump=sign * jump), values, MAX_THICKNESS + 1)
+        faulty |= _straight_lines(thin)
     return np.where(faulty, np.float32(np.nan), values) if faulty.any() else values
 
 

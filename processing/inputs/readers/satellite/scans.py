@@ -91,9 +91,8 @@ def preferred_rival(scan: SatelliteScan, scans: Sequence[SatelliteScan], grid: G
 
 
 def touches(scan: SatelliteScan, grid: Grid) -> bool:
-    return any(
-        _missed_share(layer.georeference, grid) < 1 for layer in scan.layers_for(ImagerChannel.IR_WINDOW)
-    )
+    windows = scan.layers_for(ImagerChannel.IR_WINDOW)
+    return any(_missed_share(layer.georeference, grid) < 1 for layer in windows)
 
 
 def load_image(scan: SatelliteScan, grid: Grid, on_problem: OnProblem) -> SatelliteImage | None:
@@ -123,13 +122,8 @@ def _unsuitability(scan: SatelliteScan, grid: Grid) -> tuple[float, bool, float,
     """Ranks scans by coverage, then the grid's own projection, the nearer satellite, the smaller sector."""
     source, satellite = scan.lead.georeference, scan.lead.satellite
     away_deg = abs(wrap_longitude(grid.lattice.longitude - satellite.longitude)).mean() if satellite else 180
-    return (
-        _missed_share(source, grid),
-        source.crs != grid.crs,
-        round(away_deg),
-        math.prod(source.shape),
-        scan.label,
-    )
+    missed_share, is_reprojected = _missed_share(source, grid), source.crs != grid.crs
+    return missed_share, is_reprojected, round(away_deg), math.prod(source.shape), scan.label
 
 
 @lru_cache(maxsize=256)

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
+import eccodes
 import numpy as np
 
 from processing.core.atmosphere.profiles import GRAVITY_M_S2
@@ -28,8 +29,6 @@ _EXTENDED = _Flags("extendedVerticalSoundingSignificance", 32768, 65536 | 8192) 
 
 def read_bufr(path: Path) -> Iterator[Sounding]:
     """Reads the TEMP reports that have temperatures, a time and a position."""
-    import eccodes
-
     with path.open("rb", buffering=0) as file:
         while (message := eccodes.codes_bufr_new_from_file(file)) is not None:
             try:
@@ -42,8 +41,6 @@ def read_bufr(path: Path) -> Iterator[Sounding]:
 
 
 def _subsets(message: int) -> Iterator[int]:
-    import eccodes
-
     if (count := eccodes.codes_get(message, "numberOfSubsets")) == 1:
         eccodes.codes_set(message, "skipExtraKeyAttributes", 1)
         eccodes.codes_set(message, "unpack", 1)
@@ -62,8 +59,6 @@ def _subsets(message: int) -> Iterator[int]:
 
 
 def _sounding(message: int) -> Sounding:
-    import eccodes
-
     def values(key: str, count: int = 1) -> Floats:
         """Reads the first values. Wind shear and other appendices repeat some keys after the levels."""
         found = np.full(count, np.nan)

@@ -9,7 +9,7 @@ from processing.core.errors import FileError, InputError
 from processing.core.text import decode
 from processing.inputs.readers.netcdf import SIGNATURES
 from processing.inputs.readers.probe import Probe
-from processing.inputs.readers.soundings import bufr, igra, table, wyoming
+from processing.inputs.readers.soundings import igra, table, wyoming
 from processing.inputs.tables.source import first_bytes, first_text, read_bytes
 
 MAX_BYTES = 64 * 2**20
@@ -50,7 +50,9 @@ def _read(path: Path, _changed_ns: int, size: int) -> tuple[Sounding | Profile, 
     start = _start(path)
     ascents: tuple[Sounding | Profile, ...]
     if _BUFR.search(first_bytes(path, 512)):
-        ascents = tuple(bufr.read_bufr(path))
+        from processing.inputs.readers.soundings.bufr import read_bufr  # ecCodes is slow to load
+
+        ascents = tuple(read_bufr(path))
     elif igra.HEADING.search(start):
         ascents = tuple(igra.read_igra(decode(read_bytes(path))))
     elif wyoming.HEADING.search(start):

@@ -13,15 +13,7 @@ from processing.core.units import ZERO_CELSIUS_K
 
 HEADING = re.compile(r"^#[A-Z0-9]{11} \d{4} \d\d \d\d \d\d [ \d]{4} ", re.MULTILINE)
 # Minor level type, PRESS, GPH, TEMP, DPDP, WDIR and WSPD.
-_FIELDS = (
-    slice(1, 2),
-    slice(9, 15),
-    slice(16, 21),
-    slice(22, 27),
-    slice(34, 39),
-    slice(40, 45),
-    slice(46, 51),
-)
+_FIELDS = np.s_[1:2, 9:15, 16:21, 22:27, 34:39, 40:45, 46:51]
 _MISSING, _REMOVED = -9999, -8888
 _TROPOPAUSE = 2
 

@@ -51,11 +51,8 @@ def read_sounding_table(path: Path, max_bytes: int) -> Iterator[Sounding | Profi
             *wind_components(table.numbers("wind direction_degree"), speed_m_s),
         ]
     )
-    seconds, latitude, longitude = (
-        table.times("time"),
-        table.latitudes("latitude"),
-        table.longitudes("longitude"),
-    )
+    seconds = table.times("time")
+    latitude, longitude = table.latitudes("latitude"), table.longitudes("longitude")
     placed = np.flatnonzero(np.isfinite(seconds + latitude + longitude))
     if not len(placed):
         yield Profile.from_levels(*levels)

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from processing.core.geometry.parallax import true_position
+from processing.core.geometry.places import unit_vectors
 from processing.core.geometry.sun import cos_solar_zenith
 from processing.core.records.flashes import Flashes
 from processing.core.records.scene import ImagerChannel, SatelliteImage
@@ -128,9 +129,7 @@ def _beneath(pixels: np.ndarray, image: SatelliteImage, situation: Situation) ->
 
 
 def _points_km(longitude: Floats, latitude: Floats) -> Floats:
-    east, north = np.radians(longitude), np.radians(latitude)
-    unit = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-    return EARTH_RADIUS_KM * unit
+    return EARTH_RADIUS_KM * unit_vectors(longitude, latitude)
 
 
 def _nearest(tree: KDTree, points: Floats) -> np.ndarray:

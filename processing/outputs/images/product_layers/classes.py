@@ -2,7 +2,7 @@
 
 from processing.core.records.cells import LEADS_MINUTES
 from processing.outputs.images.colours import Classes, Ramp
-from processing.outputs.images.description import INFRARED, MapLayer, product_field
+from processing.outputs.images.description import INFRARED, MapLayer, cloud_layer, product_field
 
 # In the order of `CloudClass`. Greys are low, blues high, and pinks convective.
 _CLASSES = (
@@ -36,23 +36,11 @@ FORECAST_IR = MapLayer(
     as_seen=True,
 )
 LAYERS: tuple[MapLayer, ...] = (
-    MapLayer(
-        "cloud_class",
-        "Cloud class",
-        "Cloud",
-        Classes(_CLASSES),
-        lasts_with="ir_window",
-        field=product_field("cloud_class"),
-        as_seen=True,
-    ),
-    MapLayer(
+    cloud_layer("cloud_class", "Cloud class", Classes(_CLASSES)),
+    cloud_layer(
         "convective_tendency",
         "Convective tendency",
-        "Cloud",
         Ramp("K/15 min", _TENDENCY, (-5, -10, -15, -20), blank_below=True),
-        nothing="no marked cooling",
-        lasts_with="ir_window",
-        field=product_field("convective_tendency"),
-        as_seen=True,
+        "no marked cooling",
     ),
 )

@@ -1,7 +1,7 @@
 """Map layers of the cloud top and of the Convective Diagnosis Oceanic."""
 
 from processing.outputs.images.colours import Ramp
-from processing.outputs.images.description import MapLayer, product_field
+from processing.outputs.images.description import MapLayer, cloud_layer
 
 _TOPS = (
     (100, "#3b4a5c70", "#c9d3de70"),
@@ -20,33 +20,20 @@ _INTEREST = (
 _EMISSIVITY = ((0.1, "#4d7fa840", "#93b9dc50"), (1, "#eef4ffe8", "#27457fe8"))
 
 
-def _layer(name: str, title: str, colours: Ramp, nothing: str) -> MapLayer:
-    return MapLayer(
-        name,
-        title,
-        "Cloud",
-        colours,
-        nothing=nothing,
-        lasts_with="ir_window",
-        field=product_field(name),
-        as_seen=True,
-    )
-
-
 LAYERS: tuple[MapLayer, ...] = (
-    _layer(
+    cloud_layer(
         "cloud_top_flight_level",
         "Cloud top height",
         Ramp("FL", _TOPS, (200, 300, 400, 500), blank_below=True),
         "no high top",
     ),
-    _layer(
+    cloud_layer(
         "cloud_emissivity",
         "High cloud emissivity",
         Ramp("%", _EMISSIVITY, (25, 50, 75), scale=100, blank_below=True),
         "no high cloud found",
     ),
-    _layer(
+    cloud_layer(
         "cdo_interest",
         "Oceanic convection (CDO)",
         Ramp("of 4", _INTEREST, (1, 2, 3), decimals=1, blank_below=True),

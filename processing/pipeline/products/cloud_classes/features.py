@@ -137,9 +137,8 @@ class CloudScene:
             return _unknown(ir_k.shape)
         # A winter profile is far colder than the sea, which the warmest pixel around then stands for.
         around = np.ones((SURFACE_TILES, SURFACE_TILES), np.uint8)
-        warmest_k = np.minimum(
-            cv2.dilate(np.nan_to_num(resize(self.ir_k, self.tiles)), around), WARMEST_SEA_K
-        )
+        tiles_k = np.nan_to_num(resize(self.ir_k, self.tiles))
+        warmest_k = np.minimum(cv2.dilate(tiles_k, around), WARMEST_SEA_K)
         surface_k = np.maximum(resize(self.atmosphere.temperature_k[0], self.tiles), warmest_k)
         # Hot ground is no clearer than mild ground.
         return np.maximum(resize(surface_k, ir_k.shape) - ir_k, 0)

@@ -54,9 +54,8 @@ def _decide(points: Field, chosen: SignatureSet) -> Field:
         if chosen.method != "trained_boxes":
             found.append(classes[distances.argmin(axis=1)])
             continue
-        low, high = np.array([(each.low, each.high) for each in chosen.signatures], np.float32).T.swapaxes(
-            0, 1
-        )
+        low = np.array([each.low for each in chosen.signatures], np.float32).T
+        high = np.array([each.high for each in chosen.signatures], np.float32).T
         inside = np.ones(distances.shape[::-1], bool)
         for values, lowest, highest in zip(part, low, high, strict=True):
             inside &= (values >= lowest[:, None]) & (values <= highest[:, None])

@@ -45,10 +45,8 @@ def box_classes(inputs: ProductInputs) -> Field:
 
     On equal blocks that cover the grid, as the satellite sees them. NaN is unknown. Needs `situation.image`.
     """
-    if (
-        "cloud_class" in inputs.fields
-        and inputs.settings.products.cloud_classes.method == "nearest_neighbour"
-    ):
+    method = inputs.settings.products.cloud_classes.method
+    if "cloud_class" in inputs.fields and method == "nearest_neighbour":
         return inputs.fields["cloud_class"].by_lead[0]
     return _by_boxes(_cloud_scene(inputs), _sets(inputs, "nearest_neighbour"))
 

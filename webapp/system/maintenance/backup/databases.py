@@ -66,11 +66,9 @@ def _run(program: str, *arguments: str) -> None:
         raise InputError(f"{program} is not on the PATH; install PostgreSQL's client programs")
     parameters = connection.get_connection_params()
     password = parameters.pop("password", None)  # a command line is there for all to see
-    address = make_conninfo(
-        **{key: str(value) for key, value in parameters.items() if isinstance(value, str | int)}
-    )
+    texts = {key: str(value) for key, value in parameters.items() if isinstance(value, str | int)}
     done = subprocess.run(
-        [program, "--no-password", f"--dbname={address}", *arguments],
+        [program, "--no-password", f"--dbname={make_conninfo(**texts)}", *arguments],
         env=os.environ | ({"PGPASSWORD": password} if password else {}),
         capture_output=True,
         text=True,

@@ -42,9 +42,8 @@ def back_up(folder: Path) -> int:
             for kind in ("images", "products", "air", "raw"):
                 for name in names_under(f"{kind}/{region.slug}"):
                     _copy_out(name, draft)
-        sums = {
-            path.relative_to(draft).as_posix(): _sha256(path) for path in draft.rglob("*") if path.is_file()
-        }
+        files = filter(Path.is_file, draft.rglob("*"))
+        sums = {path.relative_to(draft).as_posix(): _sha256(path) for path in files}
         manifest = Manifest(format_version=FORMAT_VERSION, database=connection.vendor, sha256=sums)
         (draft / "backup.json").write_text(manifest.model_dump_json(indent=1), encoding="utf-8")
         for path in [*draft.rglob("*"), draft]:
@@ -72,10 +71,8 @@ def _dump_with_states(draft: Path) -> None:
     for tries_left in reversed(range(SNAPSHOT_TRIES)):
         with databases.snapshot() as snapshot:
             # One that is lost for good must not prevent every backup.
-            if (
-                sum(_copy_out(name, draft) for name in snapshot.states) == len(snapshot.states)
-                or not tries_left
-            ):
+            copied = [_copy_out(name, draft) for name in snapshot.states]
+            if all(copied) or not tries_left:
                 return snapshot.dump(draft / "database")
 
 
