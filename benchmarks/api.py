@@ -116,11 +116,11 @@ def weigh_downloads(cells: int) -> None:
     from django.test import Client
 
     from benchmarks.simulated_store import CELLS_PER_FRAME, frame_time
-    from webapp.weather.storms.downloads import FORMATS
+    from webapp.weather.storms.search import WRITERS
 
     client = Client(headers=GZIP)
     print("download  up to cells  first byte s  total s  MB sent  peak resident MB")
-    for extension in FORMATS:
+    for extension in WRITERS:
         for size in (cells // 4, cells):
             Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
             query = {"format": extension, "region": "west", "end": frame_time(size // CELLS_PER_FRAME)}

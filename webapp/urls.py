@@ -12,9 +12,12 @@ from webapp.aviation.outlook.views import RegionSkill
 from webapp.system.access import error_pages
 from webapp.system.monitoring.health import health
 from webapp.system.monitoring.metrics import metrics
+from webapp.weather.products import views as products
+from webapp.weather.radar_sites import views as radar_sites
 from webapp.weather.regions import views as regions
 from webapp.weather.soundings.views import PointSounding
 from webapp.weather.storms import views as storms
+from webapp.weather.upper_air import views as upper_air
 
 schema = SpectacularAPIView.as_view(content_negotiation_class=DefaultContentNegotiation)
 docs = SpectacularSwaggerSplitView.as_view(
@@ -34,9 +37,17 @@ api: list[URLPattern | URLResolver] = [
     path("tracks/", storms.TrackList.as_view()),
     path("tracks/<slug:id>/", storms.TrackDetail.as_view()),
     path("", include("webapp.aviation.alerts.urls")),
-    path("", include("webapp.weather.products.urls")),
-    path("", include("webapp.weather.upper_air.urls")),
-    path("", include("webapp.weather.radar_sites.urls")),
+    path("regions/<slug:slug>/fields/<slug:field>/", products.FieldFile.as_view()),
+    path("regions/<slug:slug>/hazards/", products.HazardAreas.as_view()),
+    path("regions/<slug:slug>/route/", products.RouteProfile.as_view()),
+    path("route/", products.Line.as_view()),
+    path("regions/<slug:slug>/cross-section/", upper_air.CrossSection.as_view()),
+    path("regions/<slug:slug>/time-section/", upper_air.TimeSection.as_view()),
+    path("regions/<slug:slug>/streams/", upper_air.Streams.as_view()),
+    path("sites/", radar_sites.SiteList.as_view()),
+    path("sites/<int:id>/", radar_sites.SiteDetail.as_view()),
+    path("sites/<int:id>/profiles/", radar_sites.SiteProfiles.as_view()),
+    path("sites/<int:id>/melting-layer/", radar_sites.SiteTable.as_view()),
     path("schema/", schema, name="schema"),
     path("docs/", docs),
 ]

@@ -14,7 +14,6 @@ from processing.core.units import Floats, Mask
 
 Weight = Annotated[float, Field(ge=-1e9, le=1e9)]
 DIGITS = 5
-HIDDEN_UNITS = 10  # of each member
 BATCH = 256  # cases whose hidden unit stays in the nearest cache
 
 
@@ -78,6 +77,7 @@ def fit_network(
     *,
     quiet_share: float = 1.0,
     members: int = 5,
+    units: int = 10,
     penalty: float = 70.0,
 ) -> Network:
     """The mean of fits from several starts. The cases hold only `quiet_share` of the non-events."""
@@ -90,7 +90,7 @@ def fit_network(
     standard = ((values.T - mean) / deviation).astype(np.float32)
     hidden, output, bias = [], [], np.log(quiet_share)
     for seed in range(members):
-        fit = MLPClassifier((HIDDEN_UNITS,), solver="lbfgs", alpha=penalty, max_iter=100, random_state=seed)
+        fit = MLPClassifier((units,), solver="lbfgs", alpha=penalty, max_iter=100, random_state=seed)
         # NumPy and SciPy each bring a BLAS, whose idle threads spin against the other's.
         with (
             threadpool_limits(1, "blas"),

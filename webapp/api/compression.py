@@ -5,7 +5,7 @@ import re
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.middleware.gzip import GZipMiddleware
 from django.utils.cache import patch_vary_headers
-from django.utils.decorators import decorator_from_middleware
+from django.utils.decorators import decorator_from_middleware, method_decorator
 from isal import igzip
 
 # Django's own test takes `gzip;q=0`, a refusal, for consent.
@@ -24,7 +24,7 @@ class _GzipUnlessRefused(GZipMiddleware):
         return super().process_response(request, response) if _accepts_gzip(request) else response
 
 
-gzipped = decorator_from_middleware(_GzipUnlessRefused)
+gzipped = method_decorator(decorator_from_middleware(_GzipUnlessRefused), "dispatch")  # for a view's class
 
 
 def gzipped_json_response(request: HttpRequest, body: bytes) -> HttpResponse:

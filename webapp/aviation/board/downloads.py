@@ -4,27 +4,26 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from django.db.models import QuerySet
-from django.http import HttpResponse, StreamingHttpResponse
-from django.utils.http import content_disposition_header
+from django.http import HttpResponse, HttpResponseBase
 
 from processing.core.records.aerodrome_report import AerodromeReport, CbClass
 from processing.outputs.files import csv
 from processing.outputs.files.aerodromes import HEADER, aerodrome_row, slot_xml
 from processing.pipeline.analysis import Input
+from webapp.api.downloads import download
 from webapp.aviation.aerodromes.models import Result
 from webapp.weather.regions.models import Frame
 
 XML = "application/xml"
 
 
-def history_csv(icao: str, results: QuerySet[Result]) -> StreamingHttpResponse:
+def history_csv(icao: str, results: QuerySet[Result]) -> HttpResponseBase:
     def lines() -> Iterator[bytes]:
         yield csv.lines([HEADER])
         for result in results.order_by("time", "id").iterator():
             yield csv.lines([aerodrome_row(result.as_report(icao), result.simulated)])
 
-    headers = {"Content-Disposition": content_disposition_header(True, f"{icao}.csv")}
-    return StreamingHttpResponse(lines(), content_type="text/csv", headers=headers)
+    return download(lines(), icao, "csv")
 
 
 def state_xml(icao: str, state: Result, time: datetime) -> HttpResponse:

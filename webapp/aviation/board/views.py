@@ -6,7 +6,6 @@ from django.db.models import Q
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
-from django.utils.decorators import method_decorator
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import status
@@ -69,7 +68,7 @@ class AerodromeView(GenericAPIView):
         return Response(saved, status.HTTP_200_OK if before else status.HTTP_201_CREATED)
 
 
-@method_decorator(gzipped, "dispatch")
+@gzipped
 class AerodromeList(AerodromeView):
     @extend_schema(
         operation_id="aerodromes_list",
@@ -94,7 +93,7 @@ class AerodromeList(AerodromeView):
         return self._save(None)
 
 
-@method_decorator(gzipped, "dispatch")
+@gzipped
 class AerodromeDetail(AerodromeView):
     def get_object(self) -> Any:
         return get_object_or_404(Aerodrome, icao=self.kwargs["icao"].upper())

@@ -4,10 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from django.http import HttpResponse, HttpResponseBase
-from django.utils.decorators import method_decorator
-from django.utils.http import content_disposition_header
-from drf_spectacular.types import OpenApiTypes
+from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
@@ -21,6 +18,7 @@ from processing.diagnostics.routes.path import RoutePath, path_along
 from processing.outputs.files import csv
 from processing.outputs.files.geojson import to_json
 from webapp.api.compression import gzipped
+from webapp.api.downloads import download, json_or_files
 from webapp.api.parameters import query_parameters
 from webapp.weather.products import serializers
 from webapp.weather.products.storage import HAZARDS, open_archive
@@ -28,22 +26,10 @@ from webapp.weather.regions.models import Frame
 from webapp.weather.regions.views import frame_at
 
 PROFILE_STEP_KM = 5.0
-MEDIA_TYPES = {
-    "nc": "application/x-netcdf",
-    "tif": "image/tiff",
-    "geojson": "application/geo+json",
-    "txt": "text/plain",
-    "csv": "text/csv",
-}
 
 
-def _file_responses(*extensions: str) -> dict[Any, Any]:
-    return {(200, MEDIA_TYPES[extension]): OpenApiTypes.BINARY for extension in extensions}
-
-
-def _download(content: bytes, frame: Frame, name: str, extension: str) -> HttpResponse:
-    disposition = content_disposition_header(True, f"{frame.region.slug}-{frame.stamp}-{name}.{extension}")
-    return HttpResponse(content, MEDIA_TYPES[extension], headers={"Content-Disposition": disposition})
+def _download(content: bytes, frame: Frame, name: str, extension: str) -> HttpResponseBase:
+    return download(content, f"{frame.region.slug}-{frame.stamp}-{name}", extension)
 
 
 def _with_distances(waypoints: Sequence[Waypoint], path: RoutePath) -> list[dict[str, Any]]:
@@ -52,8 +38,8 @@ def _with_distances(waypoints: Sequence[Waypoint], path: RoutePath) -> list[dict
 
 
 class FieldFile(APIView):
-    @extend_schema(parameters=[serializers.FieldParameters], responses=_file_responses("nc", "tif"))
-    def get(self, request: Request, slug: str, field: str) -> HttpResponse:
+    @extend_schema(parameters=[serializers.FieldParameters], responses=json_or_files(None, "nc", "tif"))
+    def get(self, request: Request, slug: str, field: str) -> HttpResponseBase:
         """One of the fields that a frame lists under `products`, with all its leads."""
         from webapp.weather.products.downloads import geotiff, netcdf
 
@@ -68,11 +54,11 @@ class FieldFile(APIView):
         return _download(content, frame, field, parameters["format"])
 
 
-@method_decorator(gzipped, "dispatch")
+@gzipped
 class HazardAreas(APIView):
     @extend_schema(
         parameters=[serializers.HazardParameters],
-        responses={200: serializers.HazardCollectionSerializer, **_file_responses("geojson", "txt")},
+        responses=json_or_files(serializers.HazardCollectionSerializer, "geojson", "txt"),
     )
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """Areas of deep convection as GeoJSON, or as draft SIGMETs. Where they are unknown it is a 404."""
@@ -82,9 +68,8 @@ class HazardAreas(APIView):
         frame = frame_at(slug, parameters.get("time"))
         with open_archive(frame, HAZARDS) as archive:
             features = archive.hazard_features()
-        collection = hazard_collection(
-            features, frame.products[HAZARDS]["time"], frame.coverage, frame.simulated
-        )
+        time = frame.products[HAZARDS]["time"]
+        collection = hazard_collection(features, time, frame.coverage, frame.simulated)
         if parameters["format"] == "txt":
             return _download(drafts_text(collection), frame, "draft-sigmets", "txt")
         if parameters["format"] == "geojson":
@@ -102,11 +87,11 @@ class Line(APIView):
         return Response({"waypoints": _with_distances(waypoints, path), "path": line.tolist()})
 
 
-@method_decorator(gzipped, "dispatch")
+@gzipped
 class RouteProfile(APIView):
     @extend_schema(
         parameters=[serializers.ProfileParameters],
-        responses={200: serializers.ProfileSerializer, **_file_responses("csv")},
+        responses=json_or_files(serializers.ProfileSerializer, "csv"),
     )
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """CDO interest and cloud top along a route, against a flight level."""

@@ -3,11 +3,9 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db.models import OuterRef, QuerySet, Subquery
-from django.http import HttpResponseBase, StreamingHttpResponse
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
-from django.utils.decorators import method_decorator
-from django.utils.http import content_disposition_header
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import NotFound
@@ -19,6 +17,7 @@ from rest_framework.views import APIView
 from processing.core.errors import InputError
 from processing.core.records.radar_profiles import MeltingLayerMethod
 from webapp.api.compression import gzipped
+from webapp.api.downloads import download
 from webapp.api.paging import PageParameters
 from webapp.api.parameters import query_parameters
 from webapp.weather.radar_sites import history, serializers
@@ -39,10 +38,8 @@ def listed_sites() -> QuerySet[Any]:
 
 
 def _reply(site: RadarSite, time: datetime | None) -> dict[str, Any]:
-    computed = {
-        "region": site.region.slug,
-        "observed": asdict(history.observed_layer(site, time or timezone.now())),
-    }
+    observed = history.observed_layer(site, time or timezone.now())
+    computed = {"region": site.region.slug, "observed": asdict(observed)}
     return {name: computed.get(name) or getattr(site, name) for name in RadarSiteSerializer.Meta.fields}
 
 
@@ -71,26 +68,21 @@ class SiteDetail(APIView):
         return Response(_reply(get_object_or_404(listed_sites(), pk=id), time))
 
 
-@method_decorator(gzipped, "dispatch")
+@gzipped
 class SiteProfiles(APIView):
     @extend_schema(parameters=[serializers.ChartParameters], responses=serializers.ChartSerializer)
     def get(self, request: Request, id: int) -> Response:
         """The quantities and each method's layer over 7 days at most, in 720 columns at most."""
         parameters = query_parameters(serializers.ChartParameters, request)
         site = get_object_or_404(listed_sites(), pk=id)
-        length, start, end = (
-            timedelta(hours=parameters["hours"]),
-            parameters.get("start"),
-            parameters.get("end"),
-        )
-        end = end or (start + length if start else site.latest_time or timezone.now())
+        length, start = timedelta(hours=parameters["hours"]), parameters.get("start")
+        end = parameters.get("end") or (start + length if start else site.latest_time or timezone.now())
         if start is None:  # A short record fills the picture.
             first = history.blocks_between(site, end - length, end).values_list("start", flat=True).first()
             start = max(first, end - length) if first else end - length
+        method = MeltingLayerMethod(parameters.get("method", site.method))
         try:
-            return Response(
-                chart(site, MeltingLayerMethod(parameters.get("method", site.method)), start, end)
-            )
+            return Response(chart(site, method, start, end))
         except InputError as error:
             raise NotFound(f"This period is unknown: {error}.") from None
 
@@ -100,12 +92,9 @@ class SiteTable(APIView):
     def get(self, request: Request, id: int) -> HttpResponseBase:
         """melting-layer.csv: a row for each profile, of the whole history by default."""
         parameters = query_parameters(serializers.TableParameters, request)
-        site, period = (
-            get_object_or_404(listed_sites(), pk=id),
-            (parameters.get("start"), parameters.get("end")),
-        )
+        site = get_object_or_404(listed_sites(), pk=id)
+        period = parameters.get("start"), parameters.get("end")
         if history.blocks_between(site, *period).filter(format_version__gt=FORMAT_VERSION).exists():
             raise NotFound("Some of this period was stored by a newer cbwatch.")
         lines = history.table_lines(site, MeltingLayerMethod(parameters.get("method", site.method)), *period)
-        headers = {"Content-Disposition": content_disposition_header(True, "melting-layer.csv")}
-        return StreamingHttpResponse(lines, content_type="text/csv", headers=headers)
+        return download(lines, "melting-layer", "csv")

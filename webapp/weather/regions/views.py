@@ -5,7 +5,6 @@ from django.core.files.storage import default_storage
 from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.utils.decorators import method_decorator
 from django.views.decorators.cache import cache_control
 from django.views.decorators.http import require_safe
 from drf_spectacular.utils import extend_schema
@@ -61,7 +60,7 @@ class RegionDetail(RetrieveAPIView):
 
 
 @extend_schema(parameters=[Period])
-@method_decorator(gzipped, "dispatch")
+@gzipped
 class FrameList(ListAPIView):
     """A region's frames, newest first."""
 

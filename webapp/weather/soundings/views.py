@@ -1,10 +1,7 @@
 from typing import Any
 
-from django.http import HttpResponse, HttpResponseBase
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
-from django.utils.decorators import method_decorator
-from django.utils.http import content_disposition_header
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
@@ -17,6 +14,7 @@ from processing.diagnostics.soundings.parcels import Parcel
 from processing.diagnostics.soundings.rows import Row, layer_rows, level_rows, path_rows
 from processing.outputs.files import csv
 from webapp.api.compression import gzipped
+from webapp.api.downloads import download, json_or_files
 from webapp.api.parameters import query_parameters
 from webapp.weather.regions.models import Region
 from webapp.weather.regions.views import frame_at
@@ -24,29 +22,24 @@ from webapp.weather.soundings.serializers import SoundingParameters, SoundingSer
 from webapp.weather.soundings.sources import Origin, air_at
 
 
-@method_decorator(gzipped, "dispatch")
+@gzipped
 class PointSounding(APIView):
-    @extend_schema(
-        parameters=[SoundingParameters],
-        responses={200: SoundingSerializer, (200, "text/csv"): OpenApiTypes.BINARY},
-    )
+    @extend_schema(parameters=[SoundingParameters], responses=json_or_files(SoundingSerializer, "csv"))
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """The air above a point, with its tropopause, freezing level, CAPE and stability."""
         parameters = query_parameters(SoundingParameters, request)
         region = get_object_or_404(Region, slug=slug)
         time = parameters.get("time") or frame_at(slug, None).time
-        air, origin = air_at(
-            region, time, parameters["longitude"], parameters["latitude"], parameters.get("source")
-        )
+        place = parameters["longitude"], parameters["latitude"]
+        air, origin = air_at(region, time, *place, parameters.get("source"))
         try:
             diagnosis = diagnose(air)
         except InputError as error:
             raise NotFound(f"At this point the model {error}.") from None
         tables = {"levels": level_rows(diagnosis.profile), "layers": layer_rows(diagnosis.layers)}
         if parameters["format"] == "csv":
-            return _download(
-                tables[parameters["table"]], origin, f"{slug}-{time:%Y%m%dT%H%M%SZ}-{parameters['table']}"
-            )
+            table = parameters["table"]
+            return download(_csv(tables[table], origin), f"{slug}-{time:%Y%m%dT%H%M%SZ}-{table}", "csv")
         turbulent = diagnosis.layers.turbulent()
         return Response(
             {
@@ -74,9 +67,7 @@ def _parcel(parcel: Parcel) -> dict[str, Any]:
     }
 
 
-def _download(rows: list[Row], origin: Origin, name: str) -> HttpResponse:
+def _csv(rows: list[Row], origin: Origin) -> bytes:
     if not rows:
         raise NotFound("The profile is too shallow to have a layer.")
-    content = csv.lines([(*Origin._fields, *rows[0]), *((*origin, *row.values()) for row in rows)])
-    disposition = content_disposition_header(True, f"{name}.csv")
-    return HttpResponse(content, "text/csv", headers={"Content-Disposition": disposition})
+    return csv.lines([(*Origin._fields, *rows[0]), *((*origin, *row.values()) for row in rows)])

@@ -12,14 +12,16 @@ from typing import Any
 from django.db.models import Exists, F, OrderBy, OuterRef, QuerySet
 from rest_framework import serializers
 
+from processing.outputs.files import csv, geojson, kml, netcdf
 from processing.outputs.files.rows import CellFeature
 from webapp.api.parameters import Period, Time
 from webapp.weather.regions.parameters import RegionSlug
 from webapp.weather.storms import history
 from webapp.weather.storms.bounds import Bounds
-from webapp.weather.storms.downloads import FORMATS
 from webapp.weather.storms.models import ORDERINGS, SOURCES, STAGES, Cell, Track
 
+# Each takes the cells track by track, and by time within each.
+WRITERS = {"csv": csv.stream, "geojson": geojson.stream, "kml": kml.stream, "nc": netcdf.stream}
 TRACKS_PER_QUERY = 200
 LONGEST_GAP = timedelta(hours=6)  # longer than any that a track survives
 LOOKUPS = {
@@ -45,7 +47,7 @@ class MapCellParameters(CellParameters):
 
 
 class FormatParameter(serializers.Serializer):
-    format = serializers.ChoiceField(["json", *FORMATS], default="json", help_text="All but json download.")
+    format = serializers.ChoiceField(["json", *WRITERS], default="json", help_text="All but json download.")
 
 
 class TrackParameters(Period, FormatParameter):

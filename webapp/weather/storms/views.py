@@ -1,8 +1,6 @@
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.cache import get_conditional_response
-from django.utils.decorators import method_decorator
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
@@ -11,19 +9,21 @@ from rest_framework.views import APIView
 
 from webapp.api.compression import gzipped, gzipped_json_response
 from webapp.api.counting import PagesCountedAhead
+from webapp.api.downloads import download, json_or_files
 from webapp.api.paging import PageParameters
 from webapp.api.parameters import query_parameters
 from webapp.weather.regions.models import Frame
 from webapp.weather.regions.views import frame_at
 from webapp.weather.storms import history, search, serializers
-from webapp.weather.storms.downloads import FORMATS, download
 from webapp.weather.storms.frame_reply import FrameReply
 from webapp.weather.storms.models import Cell, Track
-from webapp.weather.storms.search import FormatParameter
+from webapp.weather.storms.search import WRITERS, FormatParameter
+from webapp.weather.storms.serializers import (
+    TrackHistorySerializer,
+)
 
 # Short, since reprocessing may change any frame. After it the ETag decides.
 PAST_FRAME_MAX_AGE_S = 300
-DOWNLOADS = {(200, kind.media_type): OpenApiTypes.BINARY for kind in FORMATS.values()}
 
 
 class CellCollection(APIView):
@@ -42,21 +42,23 @@ class CellCollection(APIView):
         return response
 
 
-@method_decorator(gzipped, "dispatch")
+@gzipped
 class TrackList(GenericAPIView):
     pagination_class = PagesCountedAhead
 
     @extend_schema(
         operation_id="tracks_list",
         parameters=[search.TrackParameters, PageParameters],
-        responses={200: serializers.TrackSerializer(many=True), **DOWNLOADS},
+        responses=json_or_files(serializers.TrackSerializer(many=True), *WRITERS),
     )
     def get(self, request: Request) -> HttpResponseBase:
         """A page of the matching tracks, or all their cells as a file."""
         parameters = query_parameters(search.TrackParameters, request)
         matches, ordering = search.matching_tracks(parameters), parameters["ordering"]
-        if parameters["format"] in FORMATS:
-            return download(search.matching_features(matches, ordering), "tracks", parameters["format"])
+        if write := WRITERS.get(parameters["format"]):
+            return download(
+                write(search.matching_features(matches, ordering)), "tracks", parameters["format"]
+            )
         ordered_ids = matches.order_by(*search.order(ordering)).values_list("id", flat=True)
         ids = self.paginate_queryset(ordered_ids) or []
         paths = history.paths(Cell.objects.filter(track__in=ids))
@@ -64,17 +66,15 @@ class TrackList(GenericAPIView):
         return self.get_paginated_response(history.summaries(thinned))
 
 
-@method_decorator(gzipped, "dispatch")
+@gzipped
 class TrackDetail(APIView):
-    @extend_schema(
-        parameters=[FormatParameter], responses={200: serializers.TrackHistorySerializer, **DOWNLOADS}
-    )
+    @extend_schema(parameters=[FormatParameter], responses=json_or_files(TrackHistorySerializer, *WRITERS))
     def get(self, request: Request, id: str) -> HttpResponseBase:
         """One track with its cells."""
         extension = query_parameters(FormatParameter, request)["format"]
         cells = get_object_or_404(Track.objects.only("id"), id=id).cells.order_by("time")
-        if extension in FORMATS:
-            return download(history.features(cells), id, extension)
+        if write := WRITERS.get(extension):
+            return download(write(history.features(cells)), id, extension)
         rows = history.rows(cells)
         summaries = history.summaries({id: [(row.longitude, row.latitude) for row in rows]})
         if not summaries:  # reprocessing has just removed it

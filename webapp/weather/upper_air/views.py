@@ -6,11 +6,8 @@ from typing import Any
 
 import numpy as np
 from django.db.models import Avg
-from django.http import HttpResponse, HttpResponseBase
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
-from django.utils.decorators import method_decorator
-from django.utils.http import content_disposition_header
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
@@ -25,6 +22,7 @@ from processing.diagnostics.sections.records import Section
 from processing.outputs.files.geojson import to_json
 from processing.outputs.images.mercator import map_bounds
 from webapp.api.compression import gzipped
+from webapp.api.downloads import download, json_or_files
 from webapp.api.parameters import query_parameters
 from webapp.weather.regions.models import Region
 from webapp.weather.regions.views import frame_at
@@ -32,51 +30,34 @@ from webapp.weather.upper_air import queries, serializers
 from webapp.weather.upper_air.models import CloudMotion
 
 MOTION_PERIOD = timedelta(hours=1)
-MEDIA_TYPES = {
-    "png": "image/png",
-    "nc": "application/x-netcdf",
-    "csv": "text/csv",
-    "geojson": "application/geo+json",
-}
-
-
-def _responses(serializer: type, *extensions: str) -> dict[Any, Any]:
-    return {200: serializer, **{(200, MEDIA_TYPES[each]): OpenApiTypes.BINARY for each in extensions}}
-
-
-def _file(content: bytes, name: str, extension: str) -> HttpResponse:
-    disposition = content_disposition_header(extension != "png", f"{name}.{extension}")
-    return HttpResponse(content, MEDIA_TYPES[extension], headers={"Content-Disposition": disposition})
 
 
 def _region_and_time(slug: str, parameters: dict[str, Any]) -> tuple[Region, datetime]:
     return get_object_or_404(Region, slug=slug), parameters.get("time") or frame_at(slug, None).time
 
 
-@method_decorator(gzipped, "dispatch")
+@gzipped
 class CrossSection(APIView):
     @extend_schema(
         parameters=[serializers.CrossSectionParameters],
-        responses=_responses(serializers.SectionSerializer, "png", "nc", "csv"),
+        responses=json_or_files(serializers.SectionSerializer, "png", "nc", "csv"),
     )
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """The air along a line, with the satellite's view of it. Where data are lacking, a 404 names them."""
-        return _section_response(
-            slug, query_parameters(serializers.CrossSectionParameters, request), "cross-section"
-        )
+        parameters = query_parameters(serializers.CrossSectionParameters, request)
+        return _section_response(slug, parameters, "cross-section")
 
 
-@method_decorator(gzipped, "dispatch")
+@gzipped
 class TimeSection(APIView):
     @extend_schema(
         parameters=[serializers.TimeSectionParameters],
-        responses=_responses(serializers.SectionSerializer, "png", "nc", "csv"),
+        responses=json_or_files(serializers.SectionSerializer, "png", "nc", "csv"),
     )
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """The air over one place, through time. Where data are lacking, a 404 names them."""
-        return _section_response(
-            slug, query_parameters(serializers.TimeSectionParameters, request), "time-section"
-        )
+        parameters = query_parameters(serializers.TimeSectionParameters, request)
+        return _section_response(slug, parameters, "time-section")
 
 
 def _section_response(slug: str, parameters: dict[str, Any], kind: str) -> HttpResponseBase:
@@ -88,9 +69,8 @@ def _section_response(slug: str, parameters: dict[str, Any], kind: str) -> HttpR
     wanted = QUANTITIES if extension in ("nc", "csv") else [parameters.get("quantity", "")]
     section = with_satellite(_from_any_source(region, time, parameters, wanted), region, time)
     if extension in ("nc", "csv"):
-        return _file(
-            (files.section_netcdf if extension == "nc" else files.section_csv)(section), file_name, extension
-        )
+        write = files.section_netcdf if extension == "nc" else files.section_csv
+        return download(write(section), file_name, extension)
     name = parameters.get("quantity") or next(each for each in QUANTITIES if each not in section.lacking)
     if name in section.lacking:
         source = "the model file lacks" if section.source == "model" else "these soundings lack"
@@ -99,11 +79,8 @@ def _section_response(slug: str, parameters: dict[str, Any], kind: str) -> HttpR
         return Response(_section_json(section, name))
     from processing.diagnostics.sections.picture import picture
 
-    return _file(
-        picture(section, name, parameters["theme"], parameters["width"], parameters["height"]),
-        file_name,
-        "png",
-    )
+    content = picture(section, name, parameters["theme"], parameters["width"], parameters["height"])
+    return download(content, file_name, "png")
 
 
 def _from_any_source(
@@ -123,15 +100,11 @@ def _section(
 ) -> Section:
     from processing.diagnostics.sections import from_model, from_soundings
 
-    vertical = parameters["vertical"]
-    if "route" in parameters and source == "model":
-        return from_model.cross_section(
-            queries.volume_at(region, time), parameters["route"], vertical, wanted
-        )
-    if "route" in parameters:
-        return from_soundings.cross_section(
-            queries.soundings_at(region, time), time, parameters["route"], vertical
-        )
+    vertical, route = parameters["vertical"], parameters.get("route")
+    if route and source == "model":
+        return from_model.cross_section(queries.volume_at(region, time), route, vertical, wanted)
+    if route:
+        return from_soundings.cross_section(queries.soundings_at(region, time), time, route, vertical)
     place, reach = parameters["place"], timedelta(hours=parameters["hours"])
     if source == "model":
         volumes = queries.volumes_between(region, time - reach, time + reach, time)
@@ -162,11 +135,11 @@ def _section_json(section: Section, name: str) -> dict[str, Any]:
     }
 
 
-@method_decorator(gzipped, "dispatch")
+@gzipped
 class Streams(APIView):
     @extend_schema(
         parameters=[serializers.StreamParameters],
-        responses=_responses(serializers.StreamsSerializer, "geojson", "nc"),
+        responses=json_or_files(serializers.StreamsSerializer, "geojson", "nc"),
     )
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """Streams on an isentropic surface, relative to the cloud system, and the surface's isobars."""
@@ -176,10 +149,8 @@ class Streams(APIView):
 
         parameters = query_parameters(serializers.StreamParameters, request)
         region, time = _region_and_time(slug, parameters)
-        volume, velocity = (
-            queries.volume_at(region, time),
-            parameters if "east_m_s" in parameters else _cloud_motion(region, time),
-        )
+        volume = queries.volume_at(region, time)
+        velocity = parameters if "east_m_s" in parameters else _cloud_motion(region, time)
         system = Velocity(*(round(velocity[name], 2) for name in Velocity._fields))
         try:
             surface = isentropic_surface(volume, parameters["theta"], system)
@@ -187,7 +158,7 @@ class Streams(APIView):
             raise NotFound(str(error)) from None
         file_name = f"{slug}-{time:%Y%m%dT%H%M%SZ}-streams-{parameters['theta']}K"
         if parameters["format"] == "nc":
-            return _file(surface_netcdf(surface), file_name, "nc")
+            return download(surface_netcdf(surface), file_name, "nc")
         metadata = {"time": surface.time, "simulated": surface.simulated, "theta_k": surface.theta_k}
         features = stream_features(surface, _widened_bounds(region))
         collection = {
@@ -196,11 +167,9 @@ class Streams(APIView):
             "system": system._asdict(),
             "features": features,
         }
-        return (
-            Response(collection)
-            if parameters["format"] == "json"
-            else _file(to_json(collection), file_name, "geojson")
-        )
+        if parameters["format"] == "geojson":
+            return download(to_json(collection), file_name, "geojson")
+        return Response(collection)
 
 
 def _cloud_motion(region: Region, time: datetime) -> dict[str, float]:

@@ -1,6 +1,6 @@
 """Packs Natural Earth's 1:10m shapefiles into the map's natural-earth.json. Needs pyshp.
 
-Usage: python -m webapp.pages.make_base_map FOLDER
+Usage: python -m benchmarks.make_base_map FOLDER
 """
 
 import json
@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-TARGET = Path(__file__).parents[2] / "frontend" / "static" / "frontend" / "natural-earth.json"
+TARGET = Path(__file__).parents[1] / "frontend" / "static" / "frontend" / "natural-earth.json"
 THEMES = {
     "states": "ne_10m_admin_1_states_provinces_lines",
     "lakes": "ne_10m_lakes",
