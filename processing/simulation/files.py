@@ -33,7 +33,7 @@ class _Band(NamedTuple):
 
 
 _REFLECTANCE = "toa_lambertian_equivalent_albedo_multiplied_by_cosine_solar_zenith_angle"
-_BANDS = {
+BANDS = {
     ImagerChannel.VISIBLE: _Band(2, 0.64, "1", _REFLECTANCE, 0.00031746, 0.0),
     ImagerChannel.WATER_VAPOUR: _Band(8, 6.19, "K", "toa_brightness_temperature", 0.04224986, 138.05),
     ImagerChannel.IR_WINDOW: _Band(13, 10.33, "K", "toa_brightness_temperature", 0.06145332, 89.62),
@@ -48,33 +48,18 @@ def abi_sector(satellite: Satellite, longitude: float, latitude: float, rows: in
     return Grid(crs, (x - columns // 2) * step_m, (y + rows // 2) * step_m, step_m, step_m, rows, columns)
 
 
-def write_cf(scenes: Sequence[Scene], path: Path) -> None:
-    """Writes scenes of one grid and the same channels as one CF netCDF file."""
-    first = _image(scenes[0])
-    with netCDF4.Dataset(path, "w") as file:
-        _lay_out(file, "Simulated satellite images", scenes[0].grid, [scene.time for scene in scenes])
-        if first.satellite:
-            file.platform_name = first.satellite.name
-            _viewpoint(file, first.satellite)
-        for channel in first.channels:
-            band = _BANDS[channel]
-            values = np.stack([_image(scene).channels[channel] for scene in scenes])
-            about = {"standard_name": band.standard_name, "units": band.units}
-            _add_field(file, f"C{band.number:02}", values, **about, wavelength=band.wavelength_um)
-
-
 def write_radar(radar: RadarImage, grid: Grid, path: Path) -> None:
     """Writes a composite as CF netCDF."""
     with netCDF4.Dataset(path, "w") as file:
-        _lay_out(file, "Simulated radar composite", grid, [radar.time])
+        lay_out(file, "Simulated radar composite", grid, [radar.time])
         about = {"standard_name": "equivalent_reflectivity_factor", "units": "dBZ"}
-        _add_field(file, "reflectivity", radar.reflectivity_dbz[None], **about)
+        add_field(file, "reflectivity", radar.reflectivity_dbz[None], **about)
         if radar.echo_top_m is not None:
             about = {"long_name": "echo top above sea level", "units": "m"}
-            _add_field(file, "echo_top", radar.echo_top_m[None], **about)
+            add_field(file, "echo_top", radar.echo_top_m[None], **about)
 
 
-def _add_field(file: netCDF4.Dataset, name: str, values: Field, **attributes: object) -> None:
+def add_field(file: netCDF4.Dataset, name: str, values: Field, **attributes: object) -> None:
     add_variable(file, name, "f4", values, "time", "y", "x", grid_mapping="crs", **attributes)
 
 
@@ -93,7 +78,7 @@ def _iso_times(seconds: Floats) -> np.ndarray:
     return np.datetime_as_string((seconds * 1000).round().astype("datetime64[ms]"), timezone="UTC")
 
 
-def _lay_out(file: netCDF4.Dataset, title: str, grid: Grid, times: Sequence[datetime]) -> None:
+def lay_out(file: netCDF4.Dataset, title: str, grid: Grid, times: Sequence[datetime]) -> None:
     crs = pyproj.CRS(grid.crs)
     file.setncatts({"Conventions": "CF-1.8", "title": title, **LABEL})
     seconds = [(time - _J2000).total_seconds() for time in times]
@@ -122,7 +107,7 @@ def write_abi(scene: Scene, folder: Path) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     paths = []
     for channel, values in _image(scene).channels.items():
-        path = folder / f"OR_ABI-L2-CMIPM1-M6C{_BANDS[channel].number:02}_{platform}_{stamps}.nc"
+        path = folder / f"OR_ABI-L2-CMIPM1-M6C{BANDS[channel].number:02}_{platform}_{stamps}.nc"
         with netCDF4.Dataset(path, "w") as file:
             file.setncatts(
                 {
@@ -143,7 +128,7 @@ def write_abi(scene: Scene, folder: Path) -> list[Path]:
             _fixed_grid(file, scene.grid, projection)
             middle_s = (start + _SCAN / 2 - _J2000).total_seconds()
             add_variable(file, "t", "f8", middle_s, standard_name="time", units=_SINCE_J2000)
-            _imagery(file, _BANDS[channel], values)
+            _imagery(file, BANDS[channel], values)
         paths.append(path)
     return paths
 
@@ -159,7 +144,7 @@ def _fixed_grid(file: netCDF4.Dataset, grid: Grid, projection: dict) -> None:
     names = ("grid_mapping_name", "perspective_point_height", "sweep_angle_axis", "inverse_flattening")
     attributes = {k: v for k, v in projection.items() if k in names or k.endswith(("or_axis", "_origin"))}
     add_variable(file, "goes_imager_projection", "i4", 0, **attributes)
-    _viewpoint(file, Satellite("", projection["longitude_of_projection_origin"], height_m))
+    add_viewpoint(file, Satellite("", projection["longitude_of_projection_origin"], height_m))
 
 
 def _imagery(file: netCDF4.Dataset, band: _Band, values: Field) -> None:
@@ -184,7 +169,7 @@ def _imagery(file: netCDF4.Dataset, band: _Band, values: Field) -> None:
     add_variable(file, "DQF", "i1", quality, "y", "x", standard_name="status_flag", units="1", **shared)
 
 
-def _viewpoint(file: netCDF4.Dataset, satellite: Satellite) -> None:
+def add_viewpoint(file: netCDF4.Dataset, satellite: Satellite) -> None:
     add_variable(file, "nominal_satellite_subpoint_lat", "f4", 0, units="degrees_north")
     add_variable(file, "nominal_satellite_subpoint_lon", "f4", satellite.longitude, units="degrees_east")
     add_variable(file, "nominal_satellite_height", "f4", satellite.height_m / 1000, units="km")

@@ -8,7 +8,6 @@ from playwright.sync_api import expect
 
 from processing.core.geometry.grid import Grid
 from processing.core.records.scene import ImagerChannel
-from processing.simulation.files import write_cf
 from processing.simulation.sky import Sky
 from processing.simulation.storms import Storm
 from tests.browser.reading import (
@@ -23,6 +22,7 @@ from tests.browser.reading import (
     on_screen,
     shown_time,
 )
+from tests.processing.cf_files import write_cf
 
 START = datetime(2026, 1, 10, 12, tzinfo=UTC)
 STORM = Storm("Fiji", 179.7, -16, START - timedelta(minutes=70), timedelta(hours=4), 6, 90)

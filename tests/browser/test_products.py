@@ -8,10 +8,10 @@ from playwright.sync_api import expect
 
 from processing.core.geometry.grid import Grid
 from processing.core.records.scene import ImagerChannel
-from processing.simulation.files import write_cf
 from processing.simulation.sky import Sky
 from processing.simulation.storms import Storm
 from tests.browser.reading import PHONE_SIZES, uncovered_waypoints
+from tests.processing.cf_files import write_cf
 
 NOW = datetime(2026, 1, 10, 12, tzinfo=UTC)
 STORM = Storm("Fiji", 179.7, -16, NOW - timedelta(minutes=90), timedelta(hours=4), 6, 90)

@@ -9,10 +9,10 @@ from playwright.sync_api import expect
 from processing.core.atmosphere.volume import LonLatMesh
 from processing.core.geometry.grid import Grid
 from processing.core.records.scene import ImagerChannel
-from processing.simulation.files import write_cf
 from processing.simulation.model import Front, write_model
 from processing.simulation.sky import Sky
 from tests.browser.reading import uncovered_waypoints
+from tests.processing.cf_files import write_cf
 
 NOW = datetime(2026, 7, 1, 12, tzinfo=UTC)
 SKY = Sky(Grid("EPSG:4326", 8, 46.5, 0.04, 0.04, 80, 100), [])

@@ -8,9 +8,9 @@ from playwright.sync_api import expect
 
 from processing.core.geometry.grid import Grid
 from processing.core.records.scene import ImagerChannel
-from processing.simulation.files import write_cf
 from processing.simulation.sky import Sky
 from tests.browser.reading import PHONE_SIZES, uncovered_waypoints
+from tests.processing.cf_files import write_cf
 from tests.processing.diagnostics.soundings.samples import NOON, sounding, wyoming_page
 
 SKY = Sky(Grid("EPSG:4326", 3, 53.5, 0.05, 0.05, 60, 80), [])

@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 
 from processing.core.geometry.grid import Grid
 from processing.core.records.scene import ImagerChannel, SatelliteImage, Scene
-from processing.simulation.files import write_cf
 from tests.browser.reading import MIDDLE, on_screen
+from tests.processing.cf_files import write_cf
 
 NOON = datetime(2026, 1, 10, 12, tzinfo=UTC)
 GRID = Grid("EPSG:4326", 110, -10, 0.02, 0.02, 60, 4200)

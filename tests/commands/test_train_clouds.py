@@ -9,7 +9,7 @@ import xarray as xr
 from cbwatch.main import main
 from processing.core.settings.cloud_classes import CloudClass
 from processing.core.settings.cloud_model import CloudModel
-from processing.simulation.files import write_cf
+from tests.processing.cf_files import write_cf
 from tests.processing.weather import cones, ir_scene
 
 # The cold cone is at 27.55 N 81.99 W.

@@ -12,7 +12,7 @@ from processing.core.geometry.viewpoint import Satellite
 from processing.core.records.scene import ImagerChannel, SatelliteImage, Scene
 from processing.core.units import iso_time
 from processing.inputs.readers.gpm import read_granule
-from processing.simulation.files import write_cf
+from tests.processing.cf_files import write_cf
 from tests.processing.granules import CONVECTIVE, NO_RAIN, STRATIFORM, real_granule, write_granule
 from tests.processing.weather import DAY, GRID, cones, minutes
 

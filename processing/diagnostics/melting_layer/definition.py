@@ -4,13 +4,8 @@ import numpy as np
 
 from processing.core.records.radar_profiles import ProfileQuantity
 from processing.core.units import Field, Floats
-from processing.diagnostics.melting_layer.preparation import (
-    HEIGHTS_M,
-    STEP_M,
-    CleanProfiles,
-    around,
-    cells_in,
-)
+from processing.diagnostics.melting_layer import preparation
+from processing.diagnostics.melting_layer.preparation import CleanProfiles, around, cells_in
 from processing.diagnostics.melting_layer.signature import MODEST
 
 CHORD_M = 800.0
@@ -49,4 +44,4 @@ def _knee_m(quantity: ProfileQuantity, field: Field, cells: np.ndarray, directio
     sag = np.nan_to_num(chord - curve, nan=-np.inf)
     knee = start + direction * sag.argmax(axis=1)
     valid = stands_out & (sag.max(axis=1) > _MIN_BEND) & (direction * (knee - cells) > 0)
-    return np.where(valid, HEIGHTS_M[0] + knee * STEP_M, np.nan)
+    return np.where(valid, preparation.HEIGHTS_M[0] + knee * preparation.STEP_M, np.nan)

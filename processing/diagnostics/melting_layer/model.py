@@ -1,12 +1,13 @@
 """A fitted model: bagged trees that detect, and labelled cells whose nearest neighbours attribute."""
 
-import zipfile
 from dataclasses import dataclass, fields
 from functools import cache
+from io import BytesIO
 from pathlib import Path
 from typing import Self
 
 import numpy as np
+from numpy.lib.npyio import NpzFile
 from scipy.spatial import KDTree
 
 from processing.core.errors import FileError, InputError
@@ -69,13 +70,12 @@ class MeltingLayerModel:
         partial.replace(path)
 
     @classmethod
-    def read(cls, path: Path) -> Self:
+    def read(cls, path: Path | BytesIO) -> Self:
         not_a_model = FileError(path, "is not a melting-layer model from `cbwatch train-melting-layer`")
         try:
-            with zipfile.ZipFile(path) as archive:
-                if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+            with NpzFile(path, allow_pickle=False) as stored:
+                if sum(member.file_size for member in stored.zip.infolist()) > MAX_BYTES:
                     raise FileError(path, f"a model may hold {MAX_BYTES:,} bytes at most")
-            with np.load(path, allow_pickle=False) as stored:
                 if (version := int(stored["format_version"])) != FORMAT_VERSION:
                     raise FileError(path, f"this cbwatch reads version {FORMAT_VERSION}, not {version}")
                 model = cls(str(stored["description"]), *(stored[each.name] for each in fields(cls)[1:]))

@@ -8,16 +8,8 @@ from urllib.parse import urlencode
 
 from pydantic import BaseModel, Field, SecretStr, ValidationError
 
-from processing.inputs.feeds import web
-from processing.inputs.feeds.items import (
-    MAX_LISTED,
-    FeedError,
-    Item,
-    Timeouts,
-    atomic_write,
-    in_order,
-    time_in_name,
-)
+from processing.inputs.feeds import items, web
+from processing.inputs.feeds.items import FeedError, Item, Timeouts
 from processing.inputs.feeds.specs import KnmiSpec
 
 MAX_FILE_BYTES = 50_000_000  # A composite has under 1 MB.
@@ -55,15 +47,15 @@ class KnmiClient:
         pattern = re.compile(rf"{re.escape(self._spec.prefix)}(\d{{12}})\.h5")
         first, last = (f"{self._spec.prefix}{time.astimezone(UTC):{_STAMP}}" for time in (start, end))
         query = {"maxKeys": str(PAGE_SIZE), "orderBy": "filename", "sorting": "asc", "begin": first}
-        items = {}
-        for _ in range(MAX_LISTED // PAGE_SIZE):
+        found = {}
+        for _ in range(items.MAX_LISTED // PAGE_SIZE):
             page = self._request(f"?{urlencode(query)}", f"KNMI {self._spec.dataset}", _Page)
             for file in page.files:
                 name = pattern.fullmatch(file.filename)
-                if name and (time := time_in_name(name[1], _STAMP)) and start <= time <= end:
-                    items[time] = Item(file.filename, time, f"KNMI-{name[1]}", size_bytes=file.size)
+                if name and (time := items.time_in_name(name[1], _STAMP)) and start <= time <= end:
+                    found[time] = Item(file.filename, time, f"KNMI-{name[1]}", size_bytes=file.size)
             if not (page.truncated and page.files) or page.files[-1].filename > last:
-                return in_order(list(items.values()))
+                return items.in_order(list(found.values()))
             if not page.token:
                 raise FeedError(f"KNMI {self._spec.dataset}: the listing is cut off, and names no next page")
             query["nextPageToken"] = page.token
@@ -77,7 +69,7 @@ class KnmiClient:
         content = web.get(link, what, self._timeouts, MAX_FILE_BYTES)  # The link is signed: no key.
         if not content or len(content) < (item.size_bytes or 0):
             raise FeedError(f"{what}: is shorter than was listed")
-        with atomic_write(folder / item.key) as partial:
+        with items.atomic_write(folder / item.key) as partial:
             partial.write_bytes(content)
         return folder / item.key
 

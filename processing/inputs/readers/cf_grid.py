@@ -13,17 +13,9 @@ import pyproj
 from processing.core.errors import InputError
 from processing.core.geometry.grid import wrap_longitude
 from processing.core.units import Field, Floats
-from processing.inputs.readers import georeference
+from processing.inputs.readers import georeference, netcdf
 from processing.inputs.readers.georeference import LONLAT, CurvilinearGrid, Georeference, Orientation
-from processing.inputs.readers.netcdf import (
-    Dataset,
-    Variable,
-    attributes,
-    first_of,
-    is_numeric,
-    open_netcdf,
-    unpack,
-)
+from processing.inputs.readers.netcdf import Dataset, Variable, attributes, unpack
 from processing.inputs.readers.platforms import geostationary_view
 
 # A coordinate is known by its name, standard name, units or axis.
@@ -90,8 +82,8 @@ def find_layout(dataset: Dataset, variable: Variable) -> Layout:
 
 
 def is_image(variable: Variable) -> bool:
-    is_flag = first_of(attributes(variable), "flag_values", "flag_masks", "flag_meanings") is not None
-    return variable.ndim >= 2 and is_numeric(variable) and not is_flag and not _axis_kind(variable)
+    is_flag = netcdf.first_of(attributes(variable), "flag_values", "flag_masks", "flag_meanings") is not None
+    return variable.ndim >= 2 and netcdf.is_numeric(variable) and not is_flag and not _axis_kind(variable)
 
 
 def _axis_kind(variable: Variable) -> str | None:
@@ -104,7 +96,11 @@ def _coordinates(dataset: Dataset, variable: Variable, rank: int) -> dict[str, V
     found: dict[str, Variable] = {}
     named = {*str(attributes(variable).get("coordinates", "")).split(), *variable.dimensions}
     for other in sorted(dataset.variables.values(), key=lambda other: other.name not in named):
-        fits = other.ndim == rank and set(other.dimensions) <= set(variable.dimensions) and is_numeric(other)
+        fits = (
+            other.ndim == rank
+            and set(other.dimensions) <= set(variable.dimensions)
+            and netcdf.is_numeric(other)
+        )
         if fits and (kind := _axis_kind(other)):
             found.setdefault(kind, other)
     return found
@@ -115,7 +111,7 @@ def _find_crs(dataset: Dataset, variable: Variable) -> str | None:
     # Saving a selection often keeps the mapping's variable but loses the pointer to it.
     holders = [dataset[named]] if named in dataset.variables else [*dataset.variables.values(), dataset]
     for attrs in map(attributes, holders):
-        if first_of(attrs, "grid_mapping_name", *CRS_TEXTS) is not None:
+        if netcdf.first_of(attrs, "grid_mapping_name", *CRS_TEXTS) is not None:
             return _crs_text(tuple((key, _hashable(value)) for key, value in attrs.items()))
     return None
 
@@ -129,7 +125,7 @@ def _hashable(value: Any) -> Any:
 def _crs_text(items: tuple[tuple[str, Any], ...]) -> str | None:
     attrs = dict(items)
     try:
-        if text := first_of(attrs, *CRS_TEXTS):
+        if text := netcdf.first_of(attrs, *CRS_TEXTS):
             crs = pyproj.CRS(text)
         else:
             # Naming the meridian spares PROJ a slow search of its database.
@@ -182,7 +178,7 @@ def _on_mesh(path: Path, longitude: Variable, latitude: Variable) -> Layout:
 def _load_mesh(
     path: Path, longitude: str, latitude: str, dimensions: tuple[str, str]
 ) -> tuple[Floats, Floats]:
-    with open_netcdf(path) as dataset:
+    with netcdf.open_netcdf(path) as dataset:
         return _mesh_values(dataset[longitude], dataset[latitude], dimensions)
 
 

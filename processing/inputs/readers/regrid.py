@@ -11,13 +11,8 @@ import numpy as np
 
 from processing.core.geometry.grid import Grid, wrap_longitude
 from processing.core.units import Field, Floats
-from processing.inputs.readers.georeference import (
-    CurvilinearGrid,
-    Georeference,
-    Indices,
-    ReadWindow,
-    parsed_crs,
-)
+from processing.inputs.readers import georeference
+from processing.inputs.readers.georeference import Georeference, Indices, ReadWindow, parsed_crs
 
 STRIP_PIXELS = 32_000_000  # Read at once: a whole 2 km disk, or a fifteenth of a 0.5 km one.
 PROJECTED_AT_ONCE = 1_000_000
@@ -149,10 +144,10 @@ def _window(position: Field, margin: int, length: int) -> tuple[slice, Indices]:
 
 def _targets(source: Georeference, down: slice, across: slice, grid: Grid) -> Indices:
     rows, columns = np.arange(down.start, down.stop), np.arange(across.start, across.stop)
-    mesh = source.load() if isinstance(source, CurvilinearGrid) else None
+    mesh = source.load() if isinstance(source, georeference.CurvilinearGrid) else None
     strips = []
     for strip in np.array_split(rows, 1 + rows.size * columns.size // PROJECTED_AT_ONCE):
-        if isinstance(source, CurvilinearGrid):
+        if isinstance(source, georeference.CurvilinearGrid):
             assert mesh is not None
             longitude, latitude = (degrees[strip, across] for degrees in mesh)
         else:

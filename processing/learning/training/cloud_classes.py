@@ -12,16 +12,9 @@ from processing.core.atmosphere.climatology import climatology
 from processing.core.errors import InputError
 from processing.core.records.scene import Scene
 from processing.core.records.state import SatelliteMemory
-from processing.core.settings import Settings
+from processing.core.settings import Settings, cloud_model
 from processing.core.settings.cloud_classes import NAMES, CloudClass
-from processing.core.settings.cloud_model import (
-    FEATURES,
-    FEATURES_OF,
-    CloudModel,
-    Method,
-    Signature,
-    SignatureSet,
-)
+from processing.core.settings.cloud_model import FEATURES, FEATURES_OF, Method, Signature
 from processing.core.units import Field, Floats
 from processing.learning.training.cloud_labels import LabelledBoxes
 from processing.pipeline.products.cloud_classes.features import CloudScene, Features
@@ -96,7 +89,7 @@ def joined(parts: Sequence[CloudSamples]) -> CloudSamples:
 
 def fit(
     samples: CloudSamples, description: str, groups: Mapping[Method, int] = GROUPS, min_members: int = 1
-) -> CloudModel:
+) -> cloud_model.CloudModel:
     """Fits a set for each method and each choice of inputs with which every class was sampled."""
     sets = []
     for method in FEATURES_OF:
@@ -114,10 +107,10 @@ def fit(
             learned = {NAMES.index(each.cloud_class) for each in signatures}
             # A day set with no storm among its boxes would never report one. A poorer set then serves.
             if len(learned) > 1 and set(classes) - {CloudClass.NO_HIGH_CLOUD} <= learned:
-                sets.append(SignatureSet(method=method, features=names, signatures=signatures))
+                sets.append(cloud_model.SignatureSet(method=method, features=names, signatures=signatures))
     if not sets:
         raise InputError("the boxes that lie in the images are all of one class; label at least two")
-    return CloudModel(description=description, sets=tuple(sets))
+    return cloud_model.CloudModel(description=description, sets=tuple(sets))
 
 
 def _choices(method: Method) -> list[tuple[str, ...]]:

@@ -14,14 +14,8 @@ from processing.core.geometry.sun import cos_solar_zenith
 from processing.core.records.flashes import Flashes
 from processing.core.records.scene import ImagerChannel, RadarImage, SatelliteImage, Scene
 from processing.core.units import Field
-from processing.outputs.images.catalogue import (
-    CHANNEL_LAYERS,
-    LAYERS,
-    LIGHTNING,
-    RADAR,
-    WEAKEST_DBZ,
-    MapLayer,
-)
+from processing.outputs.images import catalogue
+from processing.outputs.images.catalogue import LIGHTNING, RADAR, MapLayer
 from processing.outputs.images.colours import MISSING, MISSING_STRIPE, NOTHING, OUTSIDE, Classes
 from processing.outputs.images.detail import Blend, pack_detail
 from processing.outputs.images.lightning import SIDE, draw_crosses, flash_marks, unwatched_shades
@@ -72,7 +66,7 @@ def render_products(scene: Scene, analysis: Analysis) -> list[MapImage]:
         return _render_field(layer, lead, values, scene.grid, shift() if layer.as_seen else None)
 
     images = []
-    for layer in LAYERS:
+    for layer in catalogue.LAYERS:
         # The first lead alone, since it works out what the others share.
         images += [render(layer, layer.leads[0]), *on_all_cores(partial(render, layer), layer.leads[1:])]
     return [image for image in images if image]
@@ -90,7 +84,7 @@ def _render_satellite(image: SatelliteImage, scene: Scene) -> list[MapImage]:
     shift = parallax_shift(image, scene)
     return [
         _render_field(layer, 0, fields[channel], scene.grid, shift)
-        for channel, layer in CHANNEL_LAYERS.items()
+        for channel, layer in catalogue.CHANNEL_LAYERS.items()
         if channel in fields
     ]
 
@@ -126,7 +120,7 @@ def _shades(layer: MapLayer, values: Field, places: MercatorLookup, method: int 
 def _render_radar(radar: RadarImage, grid: Grid, opacities: dict[int, int]) -> MapImage:
     small, palette, detail = reduced_grid(grid, MAX_SIDE), Palette.of(RADAR.colours, opacities), None
     # Raised to just under the scale, so that blending with "no echo" does not eat into a storm's edge.
-    echo_dbz = np.maximum(radar.reflectivity_dbz, np.float32(WEAKEST_DBZ - 5))
+    echo_dbz = np.maximum(radar.reflectivity_dbz, np.float32(catalogue.WEAKEST_DBZ - 5))
     if small.shape != grid.shape:
         detail = pack_detail(
             grid, lambda *window: RADAR.colours.shades(radar.reflectivity_dbz[window]), palette, Blend.PEAK

@@ -6,8 +6,9 @@ from processing.core.geometry.grid import Grid
 from processing.core.records.scene import ImagerChannel
 from processing.inputs.readers.catalogue import Catalogue
 from processing.simulation.demo import DEMO_TIMES, demo_sky, write_demo_frame
-from processing.simulation.files import write_abi, write_cf
+from processing.simulation.files import write_abi
 from processing.simulation.sky import Sky
+from tests.processing.cf_files import write_cf
 
 PACIFIC = Sky(Grid("EPSG:4326", 179, 10, 0.05, 0.05, 30, 40), [])
 

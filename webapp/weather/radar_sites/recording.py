@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from functools import lru_cache
+from io import BytesIO
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -61,13 +61,10 @@ def store_profile_file(slug: str, path: Path) -> StoredProfiles:
 def parse_model(content: bytes) -> "MeltingLayerModel":
     from processing.diagnostics.melting_layer.model import MeltingLayerModel
 
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "model")
-        path.write_bytes(content)
-        try:
-            return MeltingLayerModel.read(path)
-        except FileError as error:
-            raise InputError(error.reason) from None
+    try:
+        return MeltingLayerModel.read(BytesIO(content))
+    except FileError as error:
+        raise InputError(error.reason) from None
 
 
 def _store(slug: str, file_name: str, profiles: RadarProfiles) -> StoredProfiles:

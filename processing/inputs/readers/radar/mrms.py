@@ -78,19 +78,14 @@ def read_mrms(path: Path) -> list[RadarLayer]:
 
 
 def _read(
-    path: Path,
-    product: Product,
-    shape: tuple[int, int],
-    orientation: Orientation,
-    rows: slice,
-    columns: slice,
+    path: Path, product: Product, shape: tuple[int, int], orientation: Orientation, *window: slice
 ) -> Field:
     import eccodes
 
     with _message(path) as message:
         eccodes.codes_set(message, "missingValue", -9999)
         whole = eccodes.codes_get_values(message).reshape(shape)
-    values = orientation.read(lambda *window: whole[window].astype(np.float32), rows, columns)
+    values = orientation.read(lambda *stored: whole[stored].astype(np.float32), *window)
     uncovered = values < product.no_echo - 0.5
     values[values < product.no_echo + 0.5] = NO_ECHO
     values[uncovered] = np.nan

@@ -17,15 +17,10 @@ from processing.core.units import Field
 from processing.inputs.readers.errors import OnProblem, reading
 from processing.inputs.readers.georeference import Georeference
 from processing.inputs.readers.regrid import lookup
+from processing.inputs.readers.satellite import scan_lines
 from processing.inputs.readers.satellite.calibration import to_kelvin, to_reflectance
 from processing.inputs.readers.satellite.layer import SatelliteLayer
-from processing.inputs.readers.satellite.scan_lines import (
-    JUMP_K,
-    JUMP_REFLECTANCE,
-    MAX_THICKNESS,
-    MIN_LENGTH,
-    blank_scan_lines,
-)
+from processing.inputs.readers.satellite.scan_lines import MAX_THICKNESS, MIN_LENGTH, blank_scan_lines
 
 SAME_SCAN = timedelta(seconds=12)  # Under half of the shortest repeat, ABI's 30 s.
 RIVAL_WITHIN = timedelta(minutes=7.5)  # Half of the longest usual repeat, SEVIRI's 15 minutes.
@@ -146,7 +141,7 @@ def _load(layer: SatelliteLayer, grid: Grid) -> Field | None:
     reflectance = regridding.apply(
         lambda *window: to_reflectance(layer.read(*window), layer.unit, layer.band.name)
     )
-    return blank_scan_lines(reflectance, JUMP_REFLECTANCE)
+    return blank_scan_lines(reflectance, scan_lines.JUMP_REFLECTANCE)
 
 
 def _is_night(grid: Grid, time: datetime) -> bool:
@@ -157,5 +152,5 @@ def _read_temperature(layer: SatelliteLayer, rows: slice, columns: slice) -> Fie
     # With a margin, so that a faulty line is still seen as one where it only clips the window.
     top, left = max(rows.start - MAX_THICKNESS, 0), max(columns.start - MIN_LENGTH, 0)
     values = layer.read(slice(top, rows.stop + MAX_THICKNESS), slice(left, columns.stop + MIN_LENGTH))
-    values = blank_scan_lines(to_kelvin(values, layer.unit, layer.band.name), JUMP_K)
+    values = blank_scan_lines(to_kelvin(values, layer.unit, layer.band.name), scan_lines.JUMP_K)
     return values[rows.start - top : rows.stop - top, columns.start - left : columns.stop - left]

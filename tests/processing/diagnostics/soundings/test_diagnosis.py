@@ -15,8 +15,8 @@ from processing.core.records.scene import ImagerChannel
 from processing.diagnostics.soundings.diagnosis import diagnose
 from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.readers.soundings.files import read_ascents
-from processing.simulation.files import write_cf
 from processing.simulation.sky import Sky
+from tests.processing.cf_files import write_cf
 from tests.processing.diagnostics.soundings.samples import NOON, profile, sounding, wyoming_page
 
 GRID = Grid("EPSG:4326", 0, 53, 0.25, 0.25, 8, 96)  # to 24 degrees east

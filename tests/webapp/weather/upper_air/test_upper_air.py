@@ -15,10 +15,10 @@ from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid
 from processing.core.records.scene import ImagerChannel
 from processing.simulation.background import Wind
-from processing.simulation.files import write_cf
 from processing.simulation.model import Front, write_ascents, write_model
 from processing.simulation.sky import Sky
 from processing.simulation.storms import Storm
+from tests.processing.cf_files import write_cf
 from webapp.intake.feeds import tasks
 from webapp.intake.feeds.models import Feed, Kind
 from webapp.intake.ingestion.tasks import ingest_files
