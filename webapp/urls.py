@@ -9,6 +9,7 @@ from rest_framework.negotiation import DefaultContentNegotiation
 from webapp.api.sharing import shared
 from webapp.aviation.board import views as aerodromes
 from webapp.aviation.outlook.views import RegionSkill
+from webapp.pages import views as pages
 from webapp.system.access import error_pages
 from webapp.system.monitoring.health import health
 from webapp.system.monitoring.metrics import metrics
@@ -72,7 +73,11 @@ urlpatterns = [
     path("favicon.ico", RedirectView.as_view(url=static("frontend/icon.svg"))),
     path("healthz", health),
     path("metrics", metrics),
-    path("", include("webapp.pages.urls")),
+    path("", pages.map_page, name="map"),
+    path("history/", pages.history_page, name="history"),
+    path("sites/", pages.sites_page, name="sites"),
+    path("sites/<int:id>/", pages.site_page, name="site"),
+    path("skill/", pages.skill_page, name="skill"),
 ]
 
 handler400 = error_pages.bad_request

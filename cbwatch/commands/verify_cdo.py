@@ -1,7 +1,7 @@
 """`cbwatch verify-cdo`: score the oceanic diagnosis against radar in orbit and lightning."""
 
 from argparse import Namespace
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple, fields
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -97,20 +97,16 @@ def _write(
 ) -> None:
     sweep, columns = tables.by_threshold(cases), (*tables.COUNTS, *tables.SCORES)
     steps = zip(tables.SWEEP, map(Contingency._make, zip(*sweep, strict=True)), strict=True)
-    outputs = {
-        "cdo-cells.csv": (
-            (*(each.name for each in fields(Case)), "hazard"),
-            [(*map(_rounded, astuple(case)), case.hazard) for case in cases],
-        ),
-        "cdo-scores.csv": (
-            ("category", "threshold", *columns),
-            [(name, threshold, *_row(table)) for name, table in categories.items()],
-        ),
-        "cdo-thresholds.csv": (("threshold", *columns), [(value, *_row(table)) for value, table in steps]),
-    }
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, (header, rows) in outputs.items():
+
+    def write(name: str, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
         (folder / name).write_bytes(lines([(*header, "simulated"), *((*row, simulated) for row in rows)]))
+
+    folder.mkdir(parents=True, exist_ok=True)
+    cells = [(*map(_rounded, astuple(case)), case.hazard) for case in cases]
+    write("cdo-cells.csv", (*(each.name for each in fields(Case)), "hazard"), cells)
+    scores = [(name, threshold, *_row(table)) for name, table in categories.items()]
+    write("cdo-scores.csv", ("category", "threshold", *columns), scores)
+    write("cdo-thresholds.csv", ("threshold", *columns), [(value, *_row(table)) for value, table in steps])
     draw(sweep, categories["all"], threshold, title, folder / "cdo-diagrams.png")
 
 

@@ -34,16 +34,13 @@ class Network(BaseModel):
             raise ValueError("the numbers of predictors and weights do not agree")
         return self
 
-    def logit(self, values: Values) -> Values:
-        """Returns each case's log-odds, from values as (predictor, case)."""
+    def probability(self, values: Values) -> Values:
+        """Returns each case's probability, from values as (predictor, case)."""
         lowest, highest, units, output = _arrays(self)
         held = np.clip(values, lowest[:, None], highest[:, None], dtype=np.float32, order="C")
         logits = np.full(held.shape[1], output[-1])
         _add_units(held, units, output, np.empty(BATCH, np.float32), logits)
-        return logits
-
-    def probability(self, values: Values) -> Values:
-        return 1 / (1 + np.exp(np.minimum(-self.logit(values), 80)))
+        return 1 / (1 + np.exp(np.minimum(-logits, 80)))
 
 
 @lru_cache(maxsize=256)

@@ -11,12 +11,15 @@ from typing import NamedTuple
 
 import netCDF4
 import numpy as np
+from numpy.random import Generator
 from scipy.ndimage import gaussian_filter, gaussian_filter1d
 from scipy.special import expit
 
 from processing.core.records.radar_profiles import ProfileQuantity, RadarPosition, RadarProfiles
 from processing.core.units import Floats, Mask
 from processing.simulation.netcdf import add_variable
+
+Moments = dict[ProfileQuantity, Floats]
 
 _STEP_M = 25.0
 _VISIBLE_DB = 3.0  # twice the power of the rain
@@ -136,7 +139,7 @@ def _blurred(field: Floats, radar: SimulatedRadar, height_m: Floats) -> Floats:
     return blurred[:, np.rint(height_m / _STEP_M).astype(int)]
 
 
-def _texture(random: np.random.Generator, shape: tuple[int, int], profiles: float, cells: float) -> Floats:
+def _texture(random: Generator, shape: tuple[int, int], profiles: float, cells: float) -> Floats:
     """Smooth noise of unit variance."""
     gain = np.prod([np.sqrt(2 * np.sqrt(np.pi) * sigma) for sigma in (profiles, cells) if sigma])
     margin = int(2 * profiles)
@@ -145,13 +148,8 @@ def _texture(random: np.random.Generator, shape: tuple[int, int], profiles: floa
 
 
 def _moments(
-    random: np.random.Generator,
-    weather: Weather,
-    radar: SimulatedRadar,
-    at_m: Floats,
-    bottom_m: Floats,
-    top_m: Floats,
-) -> dict[ProfileQuantity, Floats]:
+    random: Generator, weather: Weather, radar: SimulatedRadar, at_m: Floats, bottom_m: Floats, top_m: Floats
+) -> Moments:
     shape = (len(top_m), len(at_m))
     melted = (top_m - at_m) / (top_m - bottom_m)  # 0 at the top of the layer, 1 at its bottom
     layered = not weather.convective and weather.echo_top_m > weather.freezing_level_m
@@ -194,11 +192,8 @@ def _moments(
 
 
 def _measured(
-    random: np.random.Generator,
-    radar: SimulatedRadar,
-    moments: dict[ProfileQuantity, Floats],
-    height_m: Floats,
-) -> tuple[dict[ProfileQuantity, Floats], Floats]:
+    random: Generator, radar: SimulatedRadar, moments: Moments, height_m: Floats
+) -> tuple[Moments, Floats]:
     power = 10 ** (moments[ProfileQuantity.Z] / 10)
     signal = _blurred(power, radar, height_m)
     mean = {

@@ -97,16 +97,9 @@ def write_ascents(
     for volume, (station, place) in product(volumes, stations.items()):
         if air := volume.column(*place):
             dew_point_k = 1 / (1 / air.temperature_k - np.log(air.humidity) / 5420)  # Clausius and Clapeyron
-            wind = air.east_m_s, air.north_m_s
-            from_deg = (np.degrees(np.arctan2(*wind)) + 180) % 360
-            levels = [
-                air.pressure_hpa,
-                air.height_m,
-                air.temperature_k,
-                dew_point_k,
-                from_deg,
-                np.hypot(*wind),
-            ]
+            speed_m_s = np.hypot(air.east_m_s, air.north_m_s)
+            from_deg = (np.degrees(np.arctan2(air.east_m_s, air.north_m_s)) + 180) % 360
+            levels = air.pressure_hpa, air.height_m, air.temperature_k, dew_point_k, from_deg, speed_m_s
             for level in np.column_stack(levels).round(1).tolist():
                 lines.append(",".join(map(str, [station, iso_time(air.time), *place, *level, "true"])))
     path.write_text("\n".join(lines) + "\n", encoding="ascii")

@@ -48,10 +48,8 @@ class Sky:
             ImagerChannel.WATER_VAPOUR: lambda: _blurred(canvas.vapour_k) + noise_k[1],
             ImagerChannel.VISIBLE: lambda: canvas.reflectance(time),
         }
-        seen = {
-            channel: np.where(canvas.view.on_earth, fields[channel](), np.nan).astype(np.float32)
-            for channel in channels
-        }
+        on_earth = canvas.view.on_earth
+        seen = {each: np.where(on_earth, fields[each](), np.nan).astype(np.float32) for each in channels}
         return Scene(time, self.grid, SatelliteImage(time, seen, self.satellite), simulated=True)
 
     def _paint(self, time: datetime) -> SkyCanvas:

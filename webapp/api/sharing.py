@@ -25,10 +25,8 @@ def shared(view: Callable[..., Any]) -> Callable[..., Any]:
         allowed = ALLOWED_AGE.fullmatch(request.headers.get("Cache-Control", ""))
         if request.method != "GET" or not allowed or int(allowed[1]) < MAX_AGE_S:
             return view(request, **kwargs)
-        varying = (
-            request.build_absolute_uri(),
-            *map(request.headers.get, ("Accept-Encoding", "Authorization")),
-        )
+        headers = map(request.headers.get, ("Accept-Encoding", "Authorization"))
+        varying = request.build_absolute_uri(), *headers
         key = sha256(repr(varying).encode()).hexdigest()
         if (response := cache.get(key)) is None:
             response = view(request, **kwargs).render()

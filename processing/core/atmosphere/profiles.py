@@ -44,10 +44,6 @@ class Atmosphere:
     def pressure_hpa(self) -> Floats:
         return LEVELS_HPA
 
-    def freezing_level_m(self) -> Floats:
-        """On the lattice: the highest 0 °C above sea level, where snow starts to melt. 0 if all freezes."""
-        return freezing_level_m(self.height_m, self.temperature_k)
-
     def cloud_top(self, temperature_k: ArrayLike, rows: ArrayLike, columns: ArrayLike) -> CloudTop:
         """Where opaque tops of these temperatures lie, at these pixels of the grid."""
         lattice_rows, lattice_columns = self.tropopause_k.shape

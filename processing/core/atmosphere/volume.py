@@ -94,20 +94,14 @@ class ModelVolume:
     ground_hpa: Field | None = None  # levels beneath it hold the model's extrapolation
     simulated: bool = False
 
-    def above_ground(self, values: Field | Floats, longitude: ArrayLike, latitude: ArrayLike) -> Floats:
-        """Values on its levels at these points, as (level, point). NaN under the ground."""
-        found = self.mesh.sample(values, longitude, latitude)
-        if self.ground_hpa is not None:
-            ground_hpa = self.mesh.sample(self.ground_hpa, longitude, latitude)
-            found[self.pressure_hpa[:, None] > ground_hpa] = np.nan
-        return found
-
     def column(self, longitude: float, latitude: float) -> ModelColumn | None:
-        """The levels that have a temperature. None outside the model."""
+        """The levels above the ground that have a temperature. None outside the model."""
         found = {
-            name: self.above_ground(each, longitude, latitude)[:, 0] for name, each in self.fields.items()
+            name: self.mesh.sample(each, longitude, latitude)[:, 0] for name, each in self.fields.items()
         }
         known = np.isfinite(found["temperature_k"])
+        if self.ground_hpa is not None:
+            known[self.pressure_hpa > self.mesh.sample(self.ground_hpa, longitude, latitude)] = False
         if not known.any():
             return None
         profiles = {name: found.get(name, np.full(len(known), np.nan))[known] for name in get_args(Name)}

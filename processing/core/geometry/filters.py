@@ -20,6 +20,15 @@ def resize(values: Field, shape: tuple[int, ...]) -> Field:
     return np.asarray(cv2.resize(values, (shape[1], shape[0]), interpolation=method), np.float32)
 
 
+def shrink(values: Field, shape: tuple[int, ...], min_known_share: float) -> Field:
+    """Averages blocks over their known pixels. A block with too few of them is NaN."""
+    if values.shape == shape or (known := np.isfinite(values)).all():
+        return resize(values, shape)
+    share = resize(known.astype(np.float32), shape)
+    share[share < min_known_share] = np.nan
+    return resize(filled(values, ~known, 0), shape) / share
+
+
 def enlarged_rows(values: Field, shape: tuple[int, ...], top: int, count: int) -> Field:
     """Some rows of `resize(values, shape)`, without the time and memory that the rest would take."""
     height = len(values)
@@ -44,14 +53,12 @@ def gaussian(values: Field, sigma_rows: float, sigma_columns: float) -> Field:
     # A wide blur loses nothing on a coarser grid, and costs far less there.
     small = (max(1, rows // max(1, int(sigma_rows / 2))), max(1, columns // max(1, int(sigma_columns / 2))))
     down, across = sigma_rows * small[0] / rows, sigma_columns * small[1] / columns
-    blurred = by_tiles(
-        lambda tile: np.asarray(
-            cv2.GaussianBlur(tile, (0, 0), across, sigmaY=down, borderType=cv2.BORDER_REFLECT), np.float32
-        ),
-        resize(values, small),
-        _reach(max(down, across)),
-    )
-    return resize(blurred, values.shape)
+
+    def smooth(tile: Field) -> Field:
+        blurred = cv2.GaussianBlur(tile, (0, 0), across, sigmaY=down, borderType=cv2.BORDER_REFLECT)
+        return np.asarray(blurred, np.float32)
+
+    return resize(by_tiles(smooth, resize(values, small), _reach(max(down, across))), values.shape)
 
 
 def _reach(sigma: float) -> int:

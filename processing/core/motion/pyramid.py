@@ -6,7 +6,7 @@ from datetime import timedelta
 import cv2
 import numpy as np
 
-from processing.core.geometry.filters import Spacing, filled, gaussian, resize
+from processing.core.geometry.filters import Spacing, filled, gaussian, resize, shrink
 from processing.core.geometry.strips import by_strips
 from processing.core.motion.flow import Flow, warp
 from processing.core.motion.search import KERNEL, MARGIN, REACH, best_shifts
@@ -17,6 +17,7 @@ SMALLEST_LEVEL = 8  # pixels a side
 NOISE = 0.3  # K or dBZ; texture weaker than this says nothing about motion
 SMOOTHING = 3.0  # pixels of each level
 RELUCTANCE = 0.02  # where no texture is near, the coarser level's answer stands
+MIN_KNOWN = 0.4  # share of a block
 DEFAULTS = MotionSettings()
 
 
@@ -31,7 +32,7 @@ def match(
     shape = (now.shape[0], now.shape[1])
     levels = [(before, now)]
     for size in _level_shapes(shape, spacing_km, interval, settings):
-        levels.append((_shrink(levels[-1][0], size), _shrink(levels[-1][1], size)))
+        levels.append((shrink(levels[-1][0], size, MIN_KNOWN), shrink(levels[-1][1], size, MIN_KNOWN)))
 
     shift: Field = np.zeros((*levels[-1][1].shape, 2), np.float32)
     for a, b in reversed(levels[1:]):
@@ -56,15 +57,6 @@ def _level_shapes(
         rows, columns, pixel_km = (rows + 1) // 2, (columns + 1) // 2, pixel_km * 2
         shapes.append((rows, columns))
     return shapes
-
-
-def _shrink(values: Field, shape: tuple[int, int]) -> Field:
-    known = np.isfinite(values)
-    if known.all():
-        return resize(values, shape)
-    share = resize(known.astype(np.float32), shape)
-    share[share < 0.4] = np.nan
-    return resize(filled(values, ~known, 0), shape) / share
 
 
 def _remaining_shift(a: Field, b: Field, criterion: str) -> Field:

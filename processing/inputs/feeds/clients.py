@@ -29,12 +29,7 @@ PUBLIC_ENDPOINTS = Endpoints(
 
 
 def connect(
-    spec: FileSpec,
-    box: Box,
-    endpoints: Endpoints,
-    *,
-    knmi_key: str = "",
-    timeouts: Timeouts | None = None,
+    spec: FileSpec, box: Box, endpoints: Endpoints, *, knmi_key: str = "", timeouts: Timeouts | None = None
 ) -> Client:
     """Builds the client for a feed's options, without making a request."""
     timeouts = timeouts or Timeouts()

@@ -7,19 +7,14 @@ from pathlib import Path
 
 from processing.core.geometry.grid import Box, Grid
 from processing.core.records.scene import ImagerChannel
+from processing.inputs.feeds import goes
 from processing.inputs.feeds.bucket import Bucket
 from processing.inputs.feeds.coverage import channels_at, window
 from processing.inputs.feeds.items import FeedError, Item, in_order, periods
 from processing.inputs.feeds.specs import HimawariSpec
 from processing.inputs.readers.crop import describe_box
 
-BANDS = {
-    ImagerChannel.VISIBLE: 3,
-    ImagerChannel.SHORTWAVE_IR: 7,
-    ImagerChannel.WATER_VAPOUR: 8,
-    ImagerChannel.IR_WINDOW: 13,
-    ImagerChannel.SPLIT_WINDOW: 15,
-}
+BANDS = goes.BANDS | {ImagerChannel.VISIBLE: 3}  # AHI numbers the others as ABI does
 LONGITUDE = 140.7
 SEGMENTS = 10  # of equal height, numbered from the north
 _DISK = Grid(f"+proj=geos +lon_0={LONGITUDE} +h=35785863 +ellps=WGS84", -5.5e6, 5.5e6, 2000, 2000, 5500, 5500)

@@ -53,17 +53,10 @@ def parse_metar(text: str, near: datetime) -> Metar:
     automatic = "AUTO" in words
     # North American automatic stations cannot see a cloud's type, and do not say so with slashes.
     type_unseen = automatic and bool(_AMERICAN.search(" ".join((body, *remarks))))
-    return Metar(
-        start["icao"],
-        time,
-        _observed(body, "".join(remarks), type_unseen),
-        _class_in("".join(trend)),
-        automatic,
-        corrected="COR" in start["before"]
-        or bool(start["between"])
-        or any(re.fullmatch("COR|CC[A-Z]", word) for word in words[:3]),
-        nil="NIL" in words[:2],
-    )
+    observed, forecast = _observed(body, "".join(remarks), type_unseen), _class_in("".join(trend))
+    corrected = "COR" in start["before"] or bool(start["between"])
+    corrected |= any(re.fullmatch("COR|CC[A-Z]", word) for word in words[:3])
+    return Metar(start["icao"], time, observed, forecast, automatic, corrected, nil="NIL" in words[:2])
 
 
 def _class_in(groups: str) -> CbClass:

@@ -96,12 +96,8 @@ def _coordinates(dataset: Dataset, variable: Variable, rank: int) -> dict[str, V
     found: dict[str, Variable] = {}
     named = {*str(attributes(variable).get("coordinates", "")).split(), *variable.dimensions}
     for other in sorted(dataset.variables.values(), key=lambda other: other.name not in named):
-        fits = (
-            other.ndim == rank
-            and set(other.dimensions) <= set(variable.dimensions)
-            and netcdf.is_numeric(other)
-        )
-        if fits and (kind := _axis_kind(other)):
+        fits = other.ndim == rank and set(other.dimensions) <= set(variable.dimensions)
+        if fits and netcdf.is_numeric(other) and (kind := _axis_kind(other)):
             found.setdefault(kind, other)
     return found
 

@@ -48,12 +48,6 @@ class Granule:
     bright_band_m: Field  # its peak; NaN if none was found
     bright_band_bottom_m: Field
     bright_band_top_m: Field
-    freezing_level_m: Field  # from a weather model
-
-    def heights_m(self) -> Field:
-        """The height of each bin of the profiles."""
-        along_m = self.lowest_bin_m[..., None] + np.arange(BINS, dtype=np.float32) * BIN_M
-        return along_m * np.cos(np.radians(self.zenith_deg))[..., None]
 
     def reflectivity_at(self, height_m: float) -> Field:
         """The reflectivity in the bin nearest to this height."""
@@ -131,7 +125,6 @@ def _scans(swath: Group, reflectivity: str, keep: Mask, time_s: Floats) -> Granu
         bright_band_m=known("CSF/heightBB", 0),
         bright_band_bottom_m=height_m("CSF/binBBBottom"),
         bright_band_top_m=height_m("CSF/binBBTop"),
-        freezing_level_m=known("VER/heightZeroDeg", -1000),
     )
 
 

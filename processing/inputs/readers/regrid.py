@@ -6,9 +6,9 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-import cv2
 import numpy as np
 
+from processing.core.geometry.filters import shrink
 from processing.core.geometry.grid import Grid, wrap_longitude
 from processing.core.units import Field, Floats
 from processing.inputs.readers import georeference
@@ -16,6 +16,7 @@ from processing.inputs.readers.georeference import Georeference, Indices, ReadWi
 
 STRIP_PIXELS = 32_000_000  # Read at once: a whole 2 km disk, or a fifteenth of a 0.5 km one.
 PROJECTED_AT_ONCE = 1_000_000
+MIN_KNOWN = 0.5  # share of a block, for it to have a mean
 
 
 @dataclass(frozen=True)
@@ -58,13 +59,13 @@ class NearestLookup:
         down, across = self.down, self.across
         at_once = max(1, STRIP_PIXELS // (down.size * across.size * across.count))
         if down.count <= at_once:
-            means = _shrink(self._read_padded(read, down), down.count, across.count)
+            means = shrink(self._read_padded(read, down), (down.count, across.count), MIN_KNOWN)
             return np.require(means, np.float32, ["C_CONTIGUOUS", "WRITEABLE"])
         means = np.empty((down.count, across.count), np.float32)
         for first in range(0, down.count, at_once):
             strip = Blocks(down.start + first * down.size, down.size, min(at_once, down.count - first))
             values = self._read_padded(read, strip)
-            means[first : first + strip.count] = _shrink(values, strip.count, across.count)
+            means[first : first + strip.count] = shrink(values, (strip.count, across.count), MIN_KNOWN)
         return means
 
     def _read_padded(self, read: ReadWindow, strip: Blocks) -> Field:
@@ -202,19 +203,3 @@ def _blocks(position: Field, ratio: float) -> tuple[Blocks, Indices]:
 
 def _counts_up(index: Indices) -> bool:
     return 1 in index.shape and np.array_equal(index.ravel(), np.arange(index.size))
-
-
-def _shrink(values: Field, rows: int, columns: int) -> Field:
-    """Averages blocks. A block has a mean if at least half of it is known."""
-    if values.shape == (rows, columns):
-        return values
-
-    def mean(field: Field) -> Field:
-        return np.asarray(cv2.resize(field, (columns, rows), interpolation=cv2.INTER_AREA), np.float32)
-
-    known = np.isfinite(values)
-    if known.all():
-        return mean(values)
-    share = mean(known.astype(np.float32))
-    share[share < 0.5] = np.nan
-    return np.divide(mean(np.where(known, values, np.float32(0))), share, dtype=np.float32)

@@ -8,7 +8,7 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator
-from datetime import datetime, time, timedelta
+from datetime import datetime, time
 from itertools import islice
 
 from processing.core.errors import FileError, is_damage
@@ -78,8 +78,6 @@ def _text(value: object) -> str:
             return ""
         case datetime() | time():
             return value.isoformat()
-        case timedelta():
-            return str(value)
         case float() if value.is_integer():
             return str(int(value))
     return str(value)

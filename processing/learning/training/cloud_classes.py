@@ -117,13 +117,8 @@ def _choices(method: Method) -> list[tuple[str, ...]]:
     """The method's features with each choice of inputs, the richest first."""
     choices = []
     for warm, visible, vapour, change in product((True, False), repeat=4):
-        has = {
-            None: True,
-            "warm": warm,
-            "visible": warm and visible,
-            "vapour": warm and vapour,
-            "change": change,
-        }
+        has = {None: True, "warm": warm, "change": change}
+        has |= {"visible": warm and visible, "vapour": warm and vapour}
         names = [name for name in FEATURES_OF[method] if has[FEATURES[name].needs]]
         choices.append(tuple(name for name in names if has["vapour"] or name != "vapour_tendency_k"))
     return list(dict.fromkeys(choices))

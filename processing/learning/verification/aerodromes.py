@@ -23,9 +23,7 @@ def verify(pairs: Pairs, rows: NDArray[np.intp], with_tcu: bool = False) -> Boot
     known = np.flatnonzero(~np.isnan(warned))
 
     def tally_of(cases: NDArray[np.intp] | slice) -> Tally:
-        tally = Tally()
-        tally.add(probability[cases], observed[cases], warned[cases])
-        return tally
+        return Tally().add(probability[cases], observed[cases], warned[cases])
 
     units = {"days": time_s // 86400, "aerodromes": results.icao[rows], "hours": time_s // 3600}
     blockings = (
@@ -39,9 +37,7 @@ def radar_rule(pairs: Pairs) -> Tally:
     """The reference: a warning wherever the strongest echo exceeds 33 dBZ."""
     peak_dbz = pairs.results.predictors["peak_dbz"]
     unknown = np.isnan(peak_dbz) | (pairs.results.cb_class == CbClass.UNKNOWN)
-    tally = Tally()
-    tally.add(np.where(unknown, np.nan, peak_dbz > RADAR_RULE_DBZ), pairs.observed == CbClass.CB)
-    return tally
+    return Tally().add(np.where(unknown, np.nan, peak_dbz > RADAR_RULE_DBZ), pairs.observed == CbClass.CB)
 
 
 def subsets(pairs: Pairs) -> Iterator[tuple[str, NDArray[np.intp]]]:

@@ -43,7 +43,5 @@ def tallies(probability: Floats, persisted: Floats, observed: Floats) -> tuple[T
     """
     watched = ~np.isnan(observed)
     observed = np.where(np.isnan(probability), np.nan, observed)[watched]
-    own, reference = Tally(), Tally()
-    own.add(probability[watched], observed, probability[watched] >= WARN_FROM)
-    reference.add(np.nan_to_num(persisted[watched]), observed)
-    return own, reference
+    own = Tally().add(probability[watched], observed, probability[watched] >= WARN_FROM)
+    return own, Tally().add(np.nan_to_num(persisted[watched]), observed)

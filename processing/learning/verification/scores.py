@@ -1,7 +1,7 @@
 """Scores that accumulate: start a Tally, add cases as they come, and compute at any time."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -95,7 +95,7 @@ class Tally:
 
     sums: Floats = field(default_factory=lambda: np.zeros(SIZE))
 
-    def add(self, probability: ArrayLike, observed: ArrayLike, warned: ArrayLike | None = None) -> None:
+    def add(self, probability: ArrayLike, observed: ArrayLike, warned: ArrayLike | None = None) -> Self:
         """Adds cases; None or NaN is unknown. Without `warned`, a probability of 0.5 or more warns.
 
         A warning that has no probability counts in the contingency table alone.
@@ -114,6 +114,7 @@ class Tally:
         step = np.searchsorted(THRESHOLDS, predicted, "right")
         for part, weights in ((_CASES, None), (_EVENTS, event), (_PROBABILITY, predicted)):
             self.sums[part] += np.bincount(step, weights, STEPS)
+        return self
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(self.sums + other.sums)

@@ -8,12 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.core.errors import InputError
-from processing.core.records.radar_profiles import (
-    MeltingLayerMethod,
-    MeltingLayers,
-    ProfileQuantity,
-    RadarProfiles,
-)
+from processing.core.records import radar_profiles
+from processing.core.records.radar_profiles import MeltingLayerMethod, MeltingLayers, ProfileQuantity
 from processing.core.units import Field
 from webapp.weather.radar_sites.models import Block
 
@@ -45,7 +41,9 @@ SCALES = {
 }
 
 
-def as_records(profiles: RadarProfiles, layers_by_method: Iterable[MeltingLayers]) -> np.ndarray:
+def as_records(
+    profiles: radar_profiles.RadarProfiles, layers_by_method: Iterable[MeltingLayers]
+) -> np.ndarray:
     """Builds a record for each profile. A method that gave no layers is unknown throughout."""
     records = np.zeros(len(profiles), RECORD)
     records["time_s"], records["measured"] = profiles.time_s, profiles.measured

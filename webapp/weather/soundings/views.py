@@ -47,9 +47,8 @@ class PointSounding(APIView):
                 "origin": origin._asdict(),
                 "tropopause": diagnosis.tropopause and diagnosis.tropopause._asdict(),
                 "freezing_level": diagnosis.freezing_level and diagnosis.freezing_level._asdict(),
-                "surface_parcel": diagnosis.surface_parcel and _parcel(diagnosis.surface_parcel),
-                "most_unstable_parcel": diagnosis.most_unstable_parcel
-                and _parcel(diagnosis.most_unstable_parcel),
+                "surface_parcel": _parcel(diagnosis.surface_parcel),
+                "most_unstable_parcel": _parcel(diagnosis.most_unstable_parcel),
                 "turbulent_layers": turbulent and [each._asdict() for each in turbulent],
                 **tables,
                 "notes": list(diagnosis.notes()),
@@ -57,8 +56,8 @@ class PointSounding(APIView):
         )
 
 
-def _parcel(parcel: Parcel) -> dict[str, Any]:
-    return {
+def _parcel(parcel: Parcel | None) -> dict[str, Any] | None:
+    return parcel and {
         "cape_j_kg": round(parcel.cape_j_kg),
         "cin_j_kg": round(parcel.cin_j_kg),
         "condensation_hpa": round(parcel.condensation_hpa, 1),

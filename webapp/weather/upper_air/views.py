@@ -160,13 +160,8 @@ class Streams(APIView):
         if parameters["format"] == "nc":
             return download(surface_netcdf(surface), file_name, "nc")
         metadata = {"time": surface.time, "simulated": surface.simulated, "theta_k": surface.theta_k}
-        features = stream_features(surface, _widened_bounds(region))
-        collection = {
-            "type": "FeatureCollection",
-            **metadata,
-            "system": system._asdict(),
-            "features": features,
-        }
+        contents = {"system": system._asdict(), "features": stream_features(surface, _widened_bounds(region))}
+        collection = {"type": "FeatureCollection", **metadata, **contents}
         if parameters["format"] == "geojson":
             return download(to_json(collection), file_name, "geojson")
         return Response(collection)

@@ -66,17 +66,12 @@ def _field(
     quantity, factor = _QUANTITIES[key("shortName")]
     if quantity not in wanted or (level_type == "surface") != (quantity == "surface pressure"):
         return None
-    return ModelField(
-        path,
-        quantity,
-        _time(key("dataDate"), key("dataTime")),
-        _time(key("validityDate"), key("validityTime")),
-        (key("level", float) * _HPA.get(level_type, 0),),
-        partial(_read, path, offset, part, factor),
-        partial(_layout, path, offset),
-        along_grid=bool(has("uvRelativeToGrid") and key("uvRelativeToGrid"))
-        and not key("gridType").startswith(("regular", "reduced")),
-    )
+    run, valid = _time(key("dataDate"), key("dataTime")), _time(key("validityDate"), key("validityTime"))
+    hpa = key("level", float) * _HPA.get(level_type, 0)
+    read, layout = partial(_read, path, offset, part, factor), partial(_layout, path, offset)
+    is_relative = bool(has("uvRelativeToGrid") and key("uvRelativeToGrid"))
+    along_grid = is_relative and not key("gridType").startswith(("regular", "reduced"))
+    return ModelField(path, quantity, run, valid, (hpa,), read, layout, along_grid)
 
 
 def _read(path: Path, offset: int, part: int, factor: float, grid: Grid | LonLatMesh) -> Floats:

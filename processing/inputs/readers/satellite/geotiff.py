@@ -18,15 +18,14 @@ def read_geotiff(path: Path) -> list[SatelliteLayer]:
     for stored in tiff_bands(path):
         if (band := _band(stored)) is None:
             continue
-        time, source = stored.time(), stored.georeference
+        time, source, unit = stored.time(), stored.georeference, stored.unit
         stored.check_calibrated()
         platform = platform_name(first_of(stored.tags, *NAME_ATTRIBUTES), path.name)
         satellite, simulated = viewpoint(platform, time, source), is_simulated(stored.tags)
-        layers.append(
-            SatelliteLayer(
-                path, time, band, source, stored.read, stored.unit, platform, "", satellite, simulated
-            )
+        layer = SatelliteLayer(
+            path, time, band, source, stored.read, unit, platform, "", satellite, simulated
         )
+        layers.append(layer)
     if not layers:
         raise InputError(
             "names no known channel (such as C13 or IR_108) or radar field in its bands, tags or name"

@@ -42,15 +42,11 @@ def read_sounding_table(path: Path, max_bytes: int) -> Iterator[Sounding | Profi
         raise InputError("no column is headed temperature_C; add or mend the header")
     knots = "wind speed_knot" in table
     speed_m_s = table.numbers("wind speed_knot") * KNOT_M_S if knots else table.numbers("wind speed_m/s")
-    levels = np.array(
-        [
-            table.numbers("pressure_hPa"),
-            table.numbers("height_m"),
-            _kelvin(table, "temperature_C", "temperature_K"),
-            _kelvin(table, "dew point temperature_C", "dew_point_K"),
-            *wind_components(table.numbers("wind direction_degree"), speed_m_s),
-        ]
-    )
+    hpa, height_m = table.numbers("pressure_hPa"), table.numbers("height_m")
+    kelvin = _kelvin(table, "temperature_C", "temperature_K")
+    dew_point_k = _kelvin(table, "dew point temperature_C", "dew_point_K")
+    wind = wind_components(table.numbers("wind direction_degree"), speed_m_s)
+    levels = np.array([hpa, height_m, kelvin, dew_point_k, *wind])
     seconds = table.times("time")
     latitude, longitude = table.latitudes("latitude"), table.longitudes("longitude")
     placed = np.flatnonzero(np.isfinite(seconds + latitude + longitude))

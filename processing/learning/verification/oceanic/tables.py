@@ -30,9 +30,8 @@ def contingency(cases: Sequence[Case], threshold: float) -> Contingency:
     """Counts the cases at this threshold. Those of unknown interest or hazard are left out."""
     interest = np.array([case.interest for case in cases], np.float32)
     detected = np.where(np.isnan(interest), np.nan, interest >= np.float32(threshold))
-    tally = Tally()
-    tally.add(np.full(len(cases), np.nan), np.array([case.hazard for case in cases], float), detected)
-    return tally.contingency()
+    hazards = np.array([case.hazard for case in cases], float)
+    return Tally().add(np.full(len(cases), np.nan), hazards, detected).contingency()
 
 
 def by_category(cases: Sequence[Case], threshold: float) -> dict[str, Contingency]:

@@ -23,11 +23,6 @@ def compute(inputs: ProductInputs) -> ProductResult:
     ir_k, settings = image.channels[ImagerChannel.IR_WINDOW], inputs.settings.products.tendency
     images = forecast_ir(ir_k, change_k, motion, spacing, LEADS_MINUTES, settings)
     by_lead = dict(zip(LEADS_MINUTES, images, strict=True))
-    return ProductResult(
-        {
-            "convective_tendency": GriddedField(
-                "Convective tendency", "K/(15 min)", image.time, {0: change_k}, as_seen=True
-            ),
-            "forecast_ir": GriddedField("Forecast IR temperature", "K", image.time, by_lead, as_seen=True),
-        }
-    )
+    change = GriddedField("Convective tendency", "K/(15 min)", image.time, {0: change_k}, as_seen=True)
+    forecast = GriddedField("Forecast IR temperature", "K", image.time, by_lead, as_seen=True)
+    return ProductResult({"convective_tendency": change, "forecast_ir": forecast})

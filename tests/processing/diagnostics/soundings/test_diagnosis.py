@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from processing import analyse
 from processing.core.atmosphere.from_soundings import atmosphere_from
+from processing.core.atmosphere.profiles import freezing_level_m
 from processing.core.atmosphere.soundings import Profile
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid
@@ -96,7 +97,7 @@ def test_each_point_takes_the_nearest_whole_ascent_in_reach():
     east = GRID.lattice.longitude
     assert air.time == older
     assert air.tropopause_k[east < 3.9] == pytest.approx(216.65)
-    assert air.freezing_level_m()[east < 3.9] == pytest.approx(2308, abs=10)
+    assert freezing_level_m(air.height_m, air.temperature_k)[east < 3.9] == pytest.approx(2308, abs=10)
     assert air.tropopause_k[(east > 4.1) & (east < 11)] == pytest.approx(223.5)
     assert not np.isclose(air.tropopause_k[east > 11.5], 223.5).any()
     assert atmosphere_from([sounding(latitude=56)], GRID, NOON)[0] is None

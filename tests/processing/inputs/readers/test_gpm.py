@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from processing.core.records.scene import NO_ECHO_DBZ
-from processing.inputs.readers.gpm import RainType, is_granule, read_granule
+from processing.inputs.readers.gpm import BIN_M, BINS, RainType, is_granule, read_granule
 from tests.processing.granules import CONVECTIVE, NO_RAIN, real_granule, write_granule
 from tests.processing.weather import DAY
 
@@ -25,7 +25,9 @@ def test_times_and_flags_are_those_that_nasa_states(brisbane):
 
 def test_the_profiles_peak_at_the_height_of_nasas_bright_band(brisbane):
     banded = np.isfinite(brisbane.bright_band_m)
-    heights_m, band_m = brisbane.heights_m()[banded], brisbane.bright_band_m[banded]
+    along_m = brisbane.lowest_bin_m[..., None] + np.arange(BINS, dtype=np.float32) * BIN_M
+    heights_m = (along_m * np.cos(np.radians(brisbane.zenith_deg))[..., None])[banded]
+    band_m = brisbane.bright_band_m[banded]
     near = np.where(np.abs(heights_m - band_m[:, None]) < 1000, brisbane.measured_dbz[banded], np.nan)
     peak_m = heights_m[np.arange(len(near)), np.nanargmax(near, axis=1)]
     assert np.median(np.abs(peak_m - band_m)) < 1
