@@ -1,5 +1,6 @@
 """A fitted model: bagged trees that detect, and labelled cells whose nearest neighbours attribute."""
 
+import zipfile
 from dataclasses import dataclass, fields
 from functools import cache
 from io import BytesIO
@@ -7,7 +8,6 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
-from numpy.lib.npyio import NpzFile
 from scipy.spatial import KDTree
 
 from processing.core.errors import FileError, InputError
@@ -73,12 +73,13 @@ class MeltingLayerModel:
     def read(cls, path: Path | BytesIO) -> Self:
         not_a_model = FileError(path, "is not a melting-layer model from `cbwatch train-melting-layer`")
         try:
-            with NpzFile(path, allow_pickle=False) as stored:
-                if sum(member.file_size for member in stored.zip.infolist()) > MAX_BYTES:
+            with zipfile.ZipFile(path) as archive:
+                if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
                     raise FileError(path, f"a model may hold {MAX_BYTES:,} bytes at most")
-                if (version := int(stored["format_version"])) != FORMAT_VERSION:
+                if (version := int(_array(archive, "format_version"))) != FORMAT_VERSION:
                     raise FileError(path, f"this cbwatch reads version {FORMAT_VERSION}, not {version}")
-                model = cls(str(stored["description"]), *(stored[each.name] for each in fields(cls)[1:]))
+                description, *arrays = (_array(archive, each.name) for each in fields(cls))
+                model = cls(str(description), *arrays)
             if model._is_valid():
                 return model
         except (InputError, OSError):
@@ -103,6 +104,10 @@ class MeltingLayerModel:
             and np.isfinite(self.cells[:, -1]).all()
             and self.melting.any()
         )
+
+
+def _array(archive: zipfile.ZipFile, name: str) -> np.ndarray:
+    return np.lib.format.read_array(archive.open(f"{name}.npy"), allow_pickle=False)
 
 
 @cache

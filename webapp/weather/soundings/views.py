@@ -57,7 +57,9 @@ class PointSounding(APIView):
 
 
 def _parcel(parcel: Parcel | None) -> dict[str, Any] | None:
-    return parcel and {
+    if parcel is None:
+        return None
+    return {
         "cape_j_kg": round(parcel.cape_j_kg),
         "cin_j_kg": round(parcel.cin_j_kg),
         "condensation_hpa": round(parcel.condensation_hpa, 1),
