@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from processing.inputs.feeds import bucket
+from processing.inputs.feeds import items
 from processing.inputs.feeds.items import FeedError
 from processing.inputs.feeds.specs import GlmSpec
 from tests.stand_ins.providers import HASTY, goes_name
@@ -28,7 +28,7 @@ def test_a_listing_is_followed_through_its_pages(providers, client):
 
 
 def test_a_listing_past_the_limit_is_refused(providers, client, monkeypatch):
-    monkeypatch.setattr(bucket, "MAX_LISTED", 100)
+    monkeypatch.setattr(items, "MAX_LISTED", 100)
     for n in range(180):
         providers.publish_goes(b"x", goes_name("GLM-L2-LCFA", NOON + timedelta(seconds=20 * n)))
     with pytest.raises(FeedError, match="lists more than 100 files"):
@@ -75,7 +75,7 @@ def test_a_service_that_is_down(providers, client, item, tmp_path):
 
 
 def test_a_file_past_the_limit_is_refused(client, item, tmp_path, monkeypatch):
-    monkeypatch.setattr(bucket, "MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr(items, "MAX_FILE_BYTES", 1000)
     with pytest.raises(FeedError, match="has 256,000 bytes; the limit is 1,000"):
         client(GlmSpec()).fetch(item, tmp_path)
     assert list(tmp_path.iterdir()) == []

@@ -14,7 +14,7 @@ from processing import InputError, read_scenes
 from processing.core.errors import FileError, UnexpectedError
 from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.readers.errors import reading
-from processing.inputs.readers.model import series
+from processing.inputs.readers.model import grib
 from processing.inputs.readers.satellite import abi
 from processing.simulation.files import write_abi
 from tests.commands.storm_files import scene
@@ -69,7 +69,7 @@ def test_our_bug_keeps_its_traceback_and_the_other_files_are_read(tmp_path, monk
 
 
 def test_our_bug_in_telling_a_kind_does_not_make_the_file_unsupported(tmp_path, monkeypatch):
-    monkeypatch.setattr(series, "grib_fields", planted_bug)
+    monkeypatch.setattr(grib, "grib_fields", planted_bug)
     (path := tmp_path / "model.grib2").write_bytes(b"GRIB" + bytes(100))
     assert [type(problem) for problem in problems_of(path)] == [UnexpectedError]
 

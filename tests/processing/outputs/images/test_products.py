@@ -8,7 +8,7 @@ from PIL import Image
 
 from processing.core.geometry.viewpoint import Satellite
 from processing.core.records.scene import ImagerChannel, SatelliteImage, Scene
-from processing.outputs.images import layers
+from processing.outputs.images import catalogue, layers
 from processing.outputs.images.catalogue import LAYERS, MapLayer
 from processing.outputs.images.colours import MISSING, MISSING_STRIPE, NOTHING, SHADES, Classes, Ramp
 from processing.pipeline.analysis import Analysis
@@ -48,7 +48,7 @@ def test_one_row_makes_a_layer_whose_classes_are_never_blended(monkeypatch):
     kinds = Classes((("Clear", "#00000000"), ("Low", "#336699"), ("High", "#ffffff")))
     values = np.tile(np.float32([0, 2, 0, 2, 7]), (4, 1))
     monkeypatch.setattr(
-        layers, "LAYERS", [MapLayer("kind", "Kind", "Clouds", kinds, field=lambda *_: values)]
+        catalogue, "LAYERS", [MapLayer("kind", "Kind", "Clouds", kinds, field=lambda *_: values)]
     )
     assert set(shades(products()["kind"]).ravel()) == {0, 2, MISSING, MISSING_STRIPE}
     assert kinds.legend().readings == ("Clear", "Low", "High")
@@ -62,7 +62,7 @@ def test_a_field_as_the_satellite_sees_it_lies_on_its_cloud(monkeypatch):
     row = MapLayer(
         "top", "Top", "Clouds", LAYERS[0].colours, base=True, field=lambda *_: infrared, as_seen=True
     )
-    monkeypatch.setattr(layers, "LAYERS", [row])
+    monkeypatch.setattr(catalogue, "LAYERS", [row])
     assert products(scene=scene)["top"] == layers.render_layers(scene)[0].content
 
 
