@@ -18,16 +18,14 @@ from webapp.weather.storms import history, search, serializers
 from webapp.weather.storms.frame_reply import FrameReply
 from webapp.weather.storms.models import Cell, Track
 from webapp.weather.storms.search import WRITERS, FormatParameter
-from webapp.weather.storms.serializers import (
-    TrackHistorySerializer,
-)
+from webapp.weather.storms.serializers import CellCollectionSerializer, TrackHistorySerializer
 
 # Short, since reprocessing may change any frame. After it the ETag decides.
 PAST_FRAME_MAX_AGE_S = 300
 
 
 class CellCollection(APIView):
-    @extend_schema(parameters=[search.CellParameters], responses=serializers.CellCollectionSerializer)
+    @extend_schema(parameters=[search.CellParameters], responses=CellCollectionSerializer)
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """Each source's newest cells at every lead, as GeoJSON. With no frame it is a 404."""
         parameters = query_parameters(search.MapCellParameters, request)
@@ -56,9 +54,8 @@ class TrackList(GenericAPIView):
         parameters = query_parameters(search.TrackParameters, request)
         matches, ordering = search.matching_tracks(parameters), parameters["ordering"]
         if write := WRITERS.get(parameters["format"]):
-            return download(
-                write(search.matching_features(matches, ordering)), "tracks", parameters["format"]
-            )
+            features = search.matching_features(matches, ordering)
+            return download(write(features), "tracks", parameters["format"])
         ordered_ids = matches.order_by(*search.order(ordering)).values_list("id", flat=True)
         ids = self.paginate_queryset(ordered_ids) or []
         paths = history.paths(Cell.objects.filter(track__in=ids))
