@@ -1,7 +1,7 @@
 """`cbwatch verify-cdo`: score the oceanic diagnosis against radar in orbit and lightning."""
 
 from argparse import Namespace
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple, fields
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -31,11 +31,10 @@ def run(arguments: Namespace) -> None:
     settings = settings_from(overrides_of(arguments))
     found, simulated = _cases(arguments, settings)
     cases = [case for case in found if case.hazard is not None and case.interest is not None]
+    if not found:
+        raise InputError(f"{_describe_paths(arguments.paths)}: no cell of -30 °C or colder to score")
     if not cases:
-        cause = (
-            "no GPM granule or lightning covers a cell" if found else "no cell of -30 °C or colder to score"
-        )
-        raise InputError(f"{_describe_paths(arguments.paths)}: {cause}")
+        raise InputError(f"{_describe_paths(arguments.paths)}: no GPM granule or lightning covers a cell")
     if len(found) > len(cases):
         warn(f"left out {counted(len(found) - len(cases), 'cell')} of unknown hazard or interest")
 
@@ -44,10 +43,8 @@ def run(arguments: Namespace) -> None:
         "GPM radar": sum(case.aloft_dbz is not None for case in cases),
         "lightning": sum(case.flashes is not None for case in cases),
     }
-    against = " and ".join(
-        f"{name} ({counted(cells, 'cell')})" for name, cells in cells_seen.items() if cells
-    )
-    title = f"CDO{' (simulated)' if simulated else ''} against {against}"
+    references = (f"{name} ({counted(cells, 'cell')})" for name, cells in cells_seen.items() if cells)
+    title = f"CDO{' (simulated)' if simulated else ''} against {' and '.join(references)}"
     categories = tables.by_category(cases, threshold)
     _write(arguments.output, found, categories, threshold, title, simulated)
 
@@ -100,20 +97,16 @@ def _write(
 ) -> None:
     sweep, columns = tables.by_threshold(cases), (*tables.COUNTS, *tables.SCORES)
     steps = zip(tables.SWEEP, map(Contingency._make, zip(*sweep, strict=True)), strict=True)
-    outputs = {
-        "cdo-cells.csv": (
-            (*(each.name for each in fields(Case)), "hazard"),
-            [(*map(_rounded, astuple(case)), case.hazard) for case in cases],
-        ),
-        "cdo-scores.csv": (
-            ("category", "threshold", *columns),
-            [(name, threshold, *_row(table)) for name, table in categories.items()],
-        ),
-        "cdo-thresholds.csv": (("threshold", *columns), [(value, *_row(table)) for value, table in steps]),
-    }
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, (header, rows) in outputs.items():
+
+    def write(name: str, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
         (folder / name).write_bytes(lines([(*header, "simulated"), *((*row, simulated) for row in rows)]))
+
+    folder.mkdir(parents=True, exist_ok=True)
+    cells = [(*map(_rounded, astuple(case)), case.hazard) for case in cases]
+    write("cdo-cells.csv", (*(each.name for each in fields(Case)), "hazard"), cells)
+    scores = [(name, threshold, *_row(table)) for name, table in categories.items()]
+    write("cdo-scores.csv", ("category", "threshold", *columns), scores)
+    write("cdo-thresholds.csv", ("threshold", *columns), [(value, *_row(table)) for value, table in steps])
     draw(sweep, categories["all"], threshold, title, folder / "cdo-diagrams.png")
 
 

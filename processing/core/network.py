@@ -42,22 +42,19 @@ class Network(BaseModel):
             raise ValueError("the numbers of predictors and weights do not agree")
         return self
 
-    def logit(self, values: Values) -> Values:
-        """Returns each case's log-odds, from values as (predictor, case)."""
+    def probability(self, values: Values) -> Values:
+        """Returns each case's probability, from values as (predictor, case)."""
         lowest, highest, units, output = self._weights.arrays
         held = np.clip(values, lowest[:, None], highest[:, None], dtype=np.float32, order="C")
         logits = np.full(held.shape[1], output[-1])
         _add_units(held, units, output, np.empty(BATCH, np.float32), logits)
-        return logits
+        return 1 / (1 + np.exp(np.minimum(-logits, 80)))
 
     def logit_of_one(self, values: Values) -> float:
-        """Returns the logit of a single case, without the cost that `logit` has for each call."""
+        """Returns the logit of a single case, without the cost that `probability` has for each call."""
         lowest, highest, units, output = self._weights.arrays
         hidden = units[:, :-1] @ np.minimum(np.maximum(values, lowest), highest) + units[:, -1]
         return float(output[:-1] @ np.maximum(hidden, 0) + output[-1])
-
-    def probability(self, values: Values) -> Values:
-        return 1 / (1 + np.exp(np.minimum(-self.logit(values), 80)))
 
     @cached_property
     def _weights(self) -> _Weights:

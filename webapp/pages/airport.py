@@ -8,7 +8,7 @@ from django.views.decorators.http import require_safe
 from processing.outputs.images.catalogue import LAYERS
 from webapp.aviation.aerodromes.models import Aerodrome
 from webapp.intake.feeds.models import Feed
-from webapp.pages.map import map_config
+from webapp.pages.views import map_config
 from webapp.weather.regions.models import Region
 
 SHOWN_LAYERS = ("ir_window", "radar", "lightning")

@@ -44,10 +44,6 @@ class Atmosphere:
     def pressure_hpa(self) -> Floats:
         return LEVELS_HPA
 
-    def freezing_level_m(self) -> Floats:
-        """On the lattice: the highest 0 °C above sea level, where snow starts to melt. 0 if all freezes."""
-        return freezing_level_m(self.height_m, self.temperature_k)
-
     def cloud_top(self, temperature_k: ArrayLike, rows: ArrayLike, columns: ArrayLike) -> CloudTop:
         """Where opaque tops of these temperatures lie, at these pixels of the grid."""
         lattice_rows, lattice_columns = self.tropopause_k.shape
@@ -76,9 +72,8 @@ def freezing_level_m(height_m: Field | Floats, temperature_k: Field | Floats) ->
     warm = (temperature_k > ZERO_CELSIUS_K) & (height_m < 15_000)
     last = len(warm) - 1 - np.argmax(warm[::-1], axis=0)
     pair = np.stack([last, np.minimum(last + 1, len(warm) - 1)])
-    (lower_m, upper_m), (lower_k, upper_k) = (
-        np.take_along_axis(x, pair, 0) for x in (height_m, temperature_k)
-    )
+    lower_m, upper_m = np.take_along_axis(height_m, pair, 0)
+    lower_k, upper_k = np.take_along_axis(temperature_k, pair, 0)
     with np.errstate(divide="ignore", invalid="ignore"):
         level_m = lower_m + (upper_m - lower_m) * (lower_k - ZERO_CELSIUS_K) / (lower_k - upper_k)
     return np.where(warm.any(axis=0), np.maximum(level_m, 0), 0.0)

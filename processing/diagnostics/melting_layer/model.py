@@ -3,6 +3,7 @@
 import zipfile
 from dataclasses import dataclass, fields
 from functools import cache
+from io import BytesIO
 from pathlib import Path
 from typing import Self
 
@@ -69,16 +70,16 @@ class MeltingLayerModel:
         partial.replace(path)
 
     @classmethod
-    def read(cls, path: Path) -> Self:
+    def read(cls, path: Path | BytesIO) -> Self:
         not_a_model = FileError(path, "is not a melting-layer model from `cbwatch train-melting-layer`")
         try:
             with zipfile.ZipFile(path) as archive:
                 if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
                     raise FileError(path, f"a model may hold {MAX_BYTES:,} bytes at most")
-            with np.load(path, allow_pickle=False) as stored:
-                if (version := int(stored["format_version"])) != FORMAT_VERSION:
+                if (version := int(_array(archive, "format_version"))) != FORMAT_VERSION:
                     raise FileError(path, f"this cbwatch reads version {FORMAT_VERSION}, not {version}")
-                model = cls(str(stored["description"]), *(stored[each.name] for each in fields(cls)[1:]))
+                description, *arrays = (_array(archive, each.name) for each in fields(cls))
+                model = cls(str(description), *arrays)
             if model._is_valid():
                 return model
         except (InputError, OSError):
@@ -103,6 +104,10 @@ class MeltingLayerModel:
             and np.isfinite(self.cells[:, -1]).all()
             and self.melting.any()
         )
+
+
+def _array(archive: zipfile.ZipFile, name: str) -> np.ndarray:
+    return np.lib.format.read_array(archive.open(f"{name}.npy"), allow_pickle=False)
 
 
 @cache

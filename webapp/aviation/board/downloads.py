@@ -5,14 +5,14 @@ from datetime import datetime
 from itertools import islice
 
 from django.db.models import F, QuerySet
-from django.http import HttpResponse, StreamingHttpResponse
-from django.utils.http import content_disposition_header
+from django.http import HttpResponse, HttpResponseBase
 
 from processing.core.records.aerodrome_report import AerodromeReport, CbClass
 from processing.outputs.files import csv
 from processing.outputs.files.aerodromes import HEADER, aerodrome_row, slot_xml
 from processing.pipeline.analysis import Input
 from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
+from webapp.api.downloads import download
 from webapp.aviation.aerodromes.models import Result
 from webapp.aviation.outlook.queries import StoredOutlook, outlooks_for
 from webapp.weather.regions.models import Frame
@@ -21,7 +21,7 @@ XML = "application/xml"
 LEAD_COLUMNS = [f"thunderstorm_probability_{lead}" for lead in OUTLOOK_LEADS_MINUTES]
 
 
-def history_csv(icao: str, results: QuerySet[Result]) -> StreamingHttpResponse:
+def history_csv(icao: str, results: QuerySet[Result]) -> HttpResponseBase:
     def lines() -> Iterator[bytes]:
         yield csv.lines([(*HEADER, "region", "track_id", "radius_km", *LEAD_COLUMNS)])
         remaining = results.annotate(slug=F("frame__region__slug")).order_by("time", "id").iterator()
@@ -29,8 +29,7 @@ def history_csv(icao: str, results: QuerySet[Result]) -> StreamingHttpResponse:
             outlooks = outlooks_for(chunk)
             yield csv.lines(_row(icao, each, each.slug, outlooks.get(each.pk)) for each in chunk)
 
-    headers = {"Content-Disposition": content_disposition_header(True, f"{icao}.csv")}
-    return StreamingHttpResponse(lines(), content_type="text/csv", headers=headers)
+    return download(lines(), icao, "csv")
 
 
 def _row(icao: str, result: Result, slug: str, outlook: StoredOutlook | None) -> tuple[object, ...]:

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO, Literal
 
+import eccodes
 import numpy as np
 
 from processing.core.atmosphere.profiles import GRAVITY_M_S2
@@ -14,14 +15,8 @@ from processing.core.atmosphere.volume import LonLatMesh
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid, Lattice
 from processing.core.units import Floats
-from processing.inputs.readers.model.fields import (
-    FOR_TRACKING,
-    MAX_POINTS,
-    ModelField,
-    Quantity,
-    Sampler,
-    sampler,
-)
+from processing.inputs.readers.model import fields
+from processing.inputs.readers.model.fields import ModelField, Quantity, Sampler
 
 _QUANTITIES: dict[str, tuple[Quantity, float]] = {
     "t": ("temperature", 1),
@@ -41,10 +36,8 @@ _MISSING = -1e30
 _samplers: dict[tuple[str, Grid | LonLatMesh], Sampler] = {}
 
 
-def grib_fields(path: Path, wanted: Collection[Quantity] = FOR_TRACKING) -> Iterator[ModelField]:
+def grib_fields(path: Path, wanted: Collection[Quantity] = fields.FOR_TRACKING) -> Iterator[ModelField]:
     """Lists the wanted fields, from the headers alone."""
-    import eccodes
-
     with _opened(path) as file:
         while True:
             with _next_message(file) as message:
@@ -66,48 +59,34 @@ def grib_fields(path: Path, wanted: Collection[Quantity] = FOR_TRACKING) -> Iter
 def _field(
     message: int, path: Path, offset: int, part: int, wanted: Collection[Quantity]
 ) -> ModelField | None:
-    import eccodes
-
     key, has = partial(eccodes.codes_get, message), partial(eccodes.codes_is_defined, message)
-    if (
-        not has("typeOfLevel")
-        or key("typeOfLevel") not in (*_HPA, "surface")
-        or key("shortName") not in _QUANTITIES
-    ):
+    level_type = key("typeOfLevel") if has("typeOfLevel") else ""
+    if level_type not in (*_HPA, "surface") or key("shortName") not in _QUANTITIES:
         return None
     quantity, factor = _QUANTITIES[key("shortName")]
-    if quantity not in wanted or (key("typeOfLevel") == "surface") != (quantity == "surface pressure"):
+    if quantity not in wanted or (level_type == "surface") != (quantity == "surface pressure"):
         return None
-    return ModelField(
-        path,
-        quantity,
-        _time(key("dataDate"), key("dataTime")),
-        _time(key("validityDate"), key("validityTime")),
-        (key("level", float) * _HPA.get(key("typeOfLevel"), 0),),
-        partial(_read, path, offset, part, factor),
-        partial(_layout, path, offset),
-        along_grid=bool(has("uvRelativeToGrid") and key("uvRelativeToGrid"))
-        and not key("gridType").startswith(("regular", "reduced")),
-    )
+    run, valid = _time(key("dataDate"), key("dataTime")), _time(key("validityDate"), key("validityTime"))
+    hpa = key("level", float) * _HPA.get(level_type, 0)
+    read, layout = partial(_read, path, offset, part, factor), partial(_layout, path, offset)
+    is_relative = bool(has("uvRelativeToGrid") and key("uvRelativeToGrid"))
+    along_grid = is_relative and not key("gridType").startswith(("regular", "reduced"))
+    return ModelField(path, quantity, run, valid, (hpa,), read, layout, along_grid)
 
 
 def _read(path: Path, offset: int, part: int, factor: float, grid: Grid | LonLatMesh) -> Floats:
-    import eccodes
-
     with _message_at(path, offset, part) as message:
         key = eccodes.codes_get(message, "md5GridSection"), grid
         if (sample := _samplers.get(key)) is None:
             if len(_samplers) >= 8:
                 _samplers.clear()
-            sample = _samplers[key] = sampler(*_positions(message), grid)
+            sample = _samplers[key] = fields.sampler(*_positions(message), grid)
         eccodes.codes_set(message, "missingValue", _MISSING)
         values = eccodes.codes_get_values(message)
     return factor * sample(np.where(values == _MISSING, np.nan, values))[None]
 
 
 def _layout(path: Path, offset: int) -> Lattice:
-    import eccodes
-
     with _message_at(path, offset, 0) as message:
         key, points = partial(eccodes.codes_get, message), _positions(message)
         if not eccodes.codes_is_defined(message, "Ni") or key("Ni") * key("Nj") != points.latitude.size:
@@ -118,15 +97,11 @@ def _layout(path: Path, offset: int) -> Lattice:
 
 
 def _positions(message: int) -> Lattice:
-    import eccodes
-
     return Lattice(*(eccodes.codes_get_array(message, key) for key in ("longitudes", "latitudes")))
 
 
 @contextmanager
 def _message_at(path: Path, offset: int, part: int) -> Iterator[int]:
-    import eccodes
-
     with _opened(path) as file:
         file.seek(offset)
         with _next_message(file) as message:
@@ -134,8 +109,8 @@ def _message_at(path: Path, offset: int, part: int) -> Iterator[int]:
                 raise InputError("is shorter than when it was first read")
             if eccodes.codes_get(message, "gridType") == "sh":
                 raise InputError("spherical harmonics are not read; ask for the fields on a grid")
-            if eccodes.codes_get(message, "numberOfDataPoints") > MAX_POINTS:
-                raise InputError(f"the model grid has more than {MAX_POINTS:,} points")
+            if eccodes.codes_get(message, "numberOfDataPoints") > fields.MAX_POINTS:
+                raise InputError(f"the model grid has more than {fields.MAX_POINTS:,} points")
             chosen = eccodes.codes_new_from_message(_parts(message)[part]) if part else message
             try:
                 yield chosen
@@ -146,8 +121,6 @@ def _message_at(path: Path, offset: int, part: int) -> Iterator[int]:
 
 def _parts(message: int) -> list[bytes]:
     """Splits a message into one for each field. ecCodes's own switch for this affects every thread."""
-    import eccodes
-
     content = eccodes.codes_get_message(message)
     if content[7] != 2:
         return [content]
@@ -170,8 +143,6 @@ def _opened(path: Path) -> BinaryIO:
 
 @contextmanager
 def _next_message(file: BinaryIO) -> Iterator[int | None]:
-    import eccodes
-
     message = eccodes.codes_grib_new_from_file(file)
     try:
         yield message

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from processing import analyse
 from processing.core.atmosphere.from_soundings import atmosphere_from
+from processing.core.atmosphere.profiles import freezing_level_m
 from processing.core.atmosphere.soundings import Profile
 from processing.core.errors import InputError
 from processing.core.geometry.grid import Grid
@@ -15,8 +16,8 @@ from processing.core.records.scene import ImagerChannel
 from processing.diagnostics.soundings.diagnosis import diagnose
 from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.readers.soundings.files import read_ascents
-from processing.simulation.files import write_cf
 from processing.simulation.sky import Sky
+from tests.processing.cf_files import write_cf
 from tests.processing.diagnostics.soundings.samples import NOON, profile, sounding, wyoming_page
 
 GRID = Grid("EPSG:4326", 0, 53, 0.25, 0.25, 8, 96)  # to 24 degrees east
@@ -96,7 +97,7 @@ def test_each_point_takes_the_nearest_whole_ascent_in_reach():
     east = GRID.lattice.longitude
     assert air.time == older
     assert air.tropopause_k[east < 3.9] == pytest.approx(216.65)
-    assert air.freezing_level_m()[east < 3.9] == pytest.approx(2308, abs=10)
+    assert freezing_level_m(air.height_m, air.temperature_k)[east < 3.9] == pytest.approx(2308, abs=10)
     assert air.tropopause_k[(east > 4.1) & (east < 11)] == pytest.approx(223.5)
     assert not np.isclose(air.tropopause_k[east > 11.5], 223.5).any()
     assert atmosphere_from([sounding(latitude=56)], GRID, NOON)[0] is None
