@@ -89,17 +89,20 @@ def rule(
     if all_clear_s is not None:
         level, reason = Level.LIGHTNING, f"Lightning within {words.stop_radius(aerodrome)}."
     else:
+        watch = list(_watch_findings(aerodrome, data, watching, quiet, bool(images)))
         findings = [
             *_flash_findings(aerodrome, flashes, images, nearest, now_s, model),
             *(_radar_findings(images, now) if watching else _image_findings(aerodrome, images, now, model)),
-            *_watch_findings(aerodrome, data, watching, quiet, bool(images)),
+            *watch,
         ]
         level, reason = max(findings, key=lambda finding: finding.level.rank)
+        if watching and not quiet and level != Level.UNKNOWN:
+            reason += f" {watch[0].reason}"
         if level == Level.NONE and any(each[-1].storm_state == StormState.OVERHEAD for each in images):
             reason += " A storm cloud is overhead, with little sign of lightning."
     reason = f"{reason} {_WITHOUT_LIGHTNING.get(data, '')}".strip()
 
-    state = alert_state(regions, previous and previous.state, now, settings)
+    state = alert_state(regions, previous.state if previous else None, now, settings)
     if level.rank >= Level.WARNING.rank and state.state not in RAISED:
         state = StateFinding(AlertState.APPROACHING, reason[0].lower() + reason[1:].removesuffix("."))
 

@@ -62,6 +62,12 @@ def test_after_a_gap_only_watched_time_gives_the_all_clear():
     assert levels([61, 89, 90], [], [(-120, 0), (60, 300)]) == ["unknown", "unknown", "none"]
 
 
+def test_a_warning_just_after_a_gap_says_that_there_is_no_all_clear():
+    answer = status(0, [so_far([], [(-10, 0)], 0)], [frame(0, arrival=10)])
+    assert answer.level == "warning"
+    assert answer.reason.endswith("watched only since 11:50 UTC; the all clear needs 30 minutes.")
+
+
 def test_a_window_gives_the_all_clear_only_when_it_has_closed():
     windows = [(first, first + 15) for first in range(-60, 30, 15)]
     own = replace(AIRPORT, all_clear_minutes=20)
