@@ -47,6 +47,10 @@ class Levels:
         self.answer = {"icao": "KMCO", "level": level, "reason": f"<b>{level}</b>", "status": usual | status}
 
     def __call__(self, page):
+        patient(page)
+        self.serve(page)
+
+    def serve(self, page):
         page.route("**/levels/*", self.reply)
 
     def reply(self, route):
@@ -66,6 +70,11 @@ def url(install):
         command = installation.command("manage", "shell", "-c", SETUP)
         subprocess.run(command, env=installation.environment, check=True)
         yield url
+
+
+def patient(page):
+    """Holds the device's clock, so that a busy machine does not pass for a lost server."""
+    page.clock.set_fixed_time(NOW - timedelta(days=400))
 
 
 def expect_level(page, level, **options):
@@ -101,7 +110,7 @@ def test_the_countdown_follows_the_servers_time_and_never_clears_by_itself(visit
     flash = {"time": (NOW - timedelta(minutes=3)).isoformat(), "distance_km": 3.7, "bearing_deg": 225}
     levels = Levels("lightning", all_clear_at=(NOW + timedelta(minutes=27)).isoformat(), nearest_flash=flash)
     page = visit(url, path=PAGE, prepare=levels)
-    expect(page.locator("#countdown")).to_contain_text("26:5")
+    expect(page.locator("#countdown")).to_have_text("27:00")
     expect(page.locator("#timer-end")).to_have_text("16:27 local, 20:27 UTC")
     expect(page.locator("#clocks dd")).to_contain_text(["16:00", "20:00"])
     expect(page.locator("#nearest")).to_have_text("2 NM south-west")
@@ -128,7 +137,10 @@ def test_the_countdown_follows_the_servers_time_and_never_clears_by_itself(visit
 def test_a_lost_server_ends_the_all_clear_within_ten_seconds_and_the_page_recovers(visit, url, fault, words):
     levels = Levels("none")
     page = visit(
-        url, path=PAGE, expected="Failed to load", prepare=lambda page: (page.clock.install(), levels(page))
+        url,
+        path=PAGE,
+        expected="Failed to load",
+        prepare=lambda page: (page.clock.install(), levels.serve(page)),
     )
     expect_level(page, "none")
     levels.fault = fault
@@ -179,13 +191,13 @@ def test_search_finds_an_airport_by_name_town_or_iata_code(visit, url, serious_f
 def test_a_simulation_plays_by_its_own_time_and_its_stop_is_logged(
     visit, install, serious_findings, tmp_path
 ):
-    strokes = write_flashes(flashes(demo_sky(), DEMO_TIMES[15], DEMO_TIMES[38]), tmp_path / "flashes.csv")
+    strokes = write_flashes(flashes(demo_sky(), DEMO_TIMES[16], DEMO_TIMES[38]), tmp_path / "flashes.csv")
     (listed := tmp_path / "list.txt").write_text("KMCO")
     installation = install()
     installation.ingest("day", *strokes, "--bbox", -82, 28, -81, 29, "--aerodromes", listed)
 
     with installation.serving("serve") as url:
-        page = visit(url, path=f"{PAGE}?time=2024-07-18T20:50Z")
+        page = visit(url, path=f"{PAGE}?time=2024-07-18T20:55Z", prepare=patient)
         expect(page.locator("#simulated")).to_contain_text("18 Jul 2024")
         expect_level(page, "lightning")
         page.get_by_role("button", name="Pause").click()
@@ -219,6 +231,7 @@ def test_an_archive_is_unknown_and_leads_to_the_map(visit, url):
     }
 
     def with_archive(page):
+        patient(page)
         page.route(
             "**/v1/regions/?*", lambda route: route.fulfill(json={"results": [past | {"simulated": False}]})
         )

@@ -46,7 +46,7 @@ const SYMBOLS = {
 const COMPASS = ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"];
 
 const POLL_MS = 2000;
-const TIMEOUT_MS = 4000;
+const TIMEOUT_MS = 6000;
 const LOST_AFTER_MS = 7000; // with the checks' own interval, well within 10 seconds
 const CHECK_MS = 500;
 
