@@ -4,6 +4,7 @@ The feed's ordinary polls go on beside it. They fill gaps, and report its faults
 """
 
 import logging
+import math
 import time
 from contextlib import nullcontext
 from datetime import timedelta
@@ -38,17 +39,18 @@ def watch(pk: int) -> None:
         # A single process needs no lease, and must not wait for its own after a restart.
         alone = settings.CELERY_TASK_ALWAYS_EAGER
         with nullcontext(True) if alone else lease(f"lightning-{pk}", LEASE) as acquired:
-            turn_ends_s = time.monotonic() + TURN_S
+            turn_ends_s, scan_s = time.monotonic() + TURN_S, math.inf
             while time.monotonic() < turn_ends_s:
                 if not acquired or (feed := feeds.first()) is None:
                     return
                 began_s = time.thread_time()
                 pause_s = look(feed)
+                scan_s = min(scan_s, time.thread_time() - began_s)  # the cheapest look found nothing
                 if has_old_copies := has_old_copies and bool(
                     take_old_copies(feed.files.all(), _deadline_s())
                 ):
                     evaluate()
-                time.sleep(max(pause_s, min(REST_PER_WORK * (time.thread_time() - began_s), IDLE_PAUSE_S)))
+                time.sleep(max(pause_s, min(REST_PER_WORK * scan_s, IDLE_PAUSE_S)))
         connection.close()
 
 
