@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
@@ -38,9 +40,9 @@ class LevelList(APIView):
             aerodromes = aerodromes.filter(icao=parameters["icao"])
         if region:
             aerodromes = aerodromes.in_region(region)
-        rows = list(
-            aerodromes.values_list("id", "icao", "enabled", "radius_km", "stop_radius_km", named=True)
-        )
+        rows: list[Any] = [
+            *aerodromes.values_list("id", "icao", "enabled", "radius_km", "stop_radius_km", named=True)
+        ]
         found = answers(rows, parameters.get("time"), region)
         body = to_json({"results": [{"icao": each.icao} | level_reply(found[each.id]) for each in rows]})
         headers = {"Cache-Control": "no-cache", "Date": http_date(timezone.now().timestamp())}
