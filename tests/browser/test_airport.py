@@ -1,15 +1,18 @@
 """The airport's page. A test that needs a certain level at once answers `levels/` in the server's place."""
 
 import subprocess
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from email.utils import format_datetime
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from processing.simulation.demo import DEMO_TIMES, demo_sky
 from processing.simulation.echoes import flashes
 from processing.simulation.files import write_flashes
+from tests.browser.conftest import PATIENCE_S
 
 pytestmark = pytest.mark.slow
 
@@ -75,6 +78,7 @@ def url(install):
 def patient(page):
     """Holds the device's clock, so that a busy machine does not pass for a lost server."""
     page.clock.set_fixed_time(NOW - timedelta(days=400))
+    page.set_default_timeout(PATIENCE_S * 1000)
 
 
 def expect_level(page, level, **options):
@@ -191,13 +195,16 @@ def test_search_finds_an_airport_by_name_town_or_iata_code(visit, url, serious_f
 def test_a_simulation_plays_by_its_own_time_and_its_stop_is_logged(
     visit, install, serious_findings, tmp_path
 ):
-    strokes = write_flashes(flashes(demo_sky(), DEMO_TIMES[16], DEMO_TIMES[38]), tmp_path / "flashes.csv")
+    # Up to the first flash within 15 km, and then a watched, quiet time.
+    storm = flashes(demo_sky(), DEMO_TIMES[17], DEMO_TIMES[18] - timedelta(minutes=1))
+    watched = np.array([[DEMO_TIMES[17].timestamp(), DEMO_TIMES[22].timestamp()]])
+    strokes = write_flashes(replace(storm, periods=watched), tmp_path / "flashes.csv")
     (listed := tmp_path / "list.txt").write_text("KMCO")
     installation = install()
     installation.ingest("day", *strokes, "--bbox", -82, 28, -81, 29, "--aerodromes", listed)
 
     with installation.serving("serve") as url:
-        page = visit(url, path=f"{PAGE}?time=2024-07-18T20:55Z", prepare=patient)
+        page = visit(url, path=f"{PAGE}?time=2024-07-18T20:57Z", prepare=patient)
         expect(page.locator("#simulated")).to_contain_text("18 Jul 2024")
         expect_level(page, "lightning")
         page.get_by_role("button", name="Pause").click()
@@ -205,11 +212,11 @@ def test_a_simulation_plays_by_its_own_time_and_its_stop_is_logged(
         expect(page.locator("#map-time")).to_contain_text("Simulated storms and flashes (+) at 2")
         expect(page.locator(".flash-mark")).to_have_count(1)
         page.get_by_label("Simulated time").press("End")
-        expect_level(page, "none")
+        expect(page.locator("#timer")).to_be_hidden()
         expect(page.get_by_role("button", name="Play again")).to_be_visible()
 
-        expect(page.locator("#totals")).to_contain_text("1 stop, 2 h 35 min in all.")
-        expect(page.locator("#stops tr")).to_contain_text("18 Jul 2024, 20:58 simulated23:342 h 35 min")
+        expect(page.locator("#totals")).to_contain_text("1 stop, 30 min in all.")
+        expect(page.locator("#stops tr")).to_contain_text("18 Jul 2024, 20:58 simulated21:2830 min")
         assert serious_findings(page) == []
         with page.expect_download() as download:
             page.get_by_role("link", name="Download CSV").click()

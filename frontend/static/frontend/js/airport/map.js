@@ -79,7 +79,7 @@ export function showRings({ latitude, longitude }, status) {
   if (key !== drawnRings) drawRings(centre, status);
   drawnRings = key;
   const nearest = status.nearest_flash;
-  if (nearest) flash.addLayer(mark(towards(centre, nearest.distance_km, nearest.bearing_deg), "flash-mark"));
+  if (nearest) flash.addLayer(mark(towards(centre, nearest.distance_km, nearest.bearing_deg), "flash-mark").setZIndexOffset(1000));
 }
 
 /** Takes the storms off the map, so that old ones do not pass for the present. */
