@@ -45,13 +45,15 @@ class MapImage:
     detail: bytes | None = None  # where the picture is only an overview, what tiles are cut from
 
 
-def render_layers(scene: Scene, *, over_satellite: bool = False) -> list[MapImage]:
+def render_layers(
+    scene: Scene, *, over_satellite: bool = False, lightning_alone: bool = False
+) -> list[MapImage]:
     """Renders each input that has something to show. Radar over a satellite image lets it through."""
     images = _render_satellite(scene.image, scene) if scene.image else []
     if scene.radar:
         images.append(_render_radar(scene.radar, scene.grid, SEE_THROUGH if over_satellite else SOLID))
     if scene.lightning:
-        images.append(_render_lightning(scene.lightning, scene))
+        images.append(_render_lightning(scene.lightning, scene, lightning_alone))
     return images
 
 
@@ -133,18 +135,22 @@ def _render_radar(radar: RadarImage, grid: Grid, opacities: dict[int, int]) -> M
     return MapImage(RADAR.name, png(shades, palette), detail)
 
 
-def _render_lightning(flashes: Flashes, scene: Scene) -> MapImage:
+def _render_lightning(flashes: Flashes, scene: Scene, alone: bool) -> MapImage:
     bounds, marks = map_bounds(scene.grid), flash_marks(flashes, scene.time)
     canvas = MercatorCanvas.of(bounds, SIDE)
-    palette = Palette.of(LIGHTNING.colours, SEE_THROUGH | {MISSING: 0})
-    overview = png(draw_crosses(unwatched_shades(flashes, *canvas.centres()), marks, canvas), palette)
+    # With no image beneath it, plain ground must cover the map's hatching where the network watches.
+    watched = NOTHING if alone else OUTSIDE
+    palette = Palette.of(LIGHTNING.colours, SOLID if alone else SEE_THROUGH | {MISSING: 0})
+    overview = png(
+        draw_crosses(unwatched_shades(flashes, *canvas.centres(), watched), marks, canvas), palette
+    )
     if max(scene.grid.shape) <= MAX_SIDE:
         return MapImage(LIGHTNING.name, overview)
     (west, south, east, north), side = bounds, WATCHED_AREA_SIDE
     grid = Grid("EPSG:4326", west, north, (east - west) / side, (north - south) / side, side, side)
 
     def shades_in(rows: slice, columns: slice) -> Shades:
-        return unwatched_shades(flashes, *grid.to_lonlat(*np.ogrid[rows, columns]))
+        return unwatched_shades(flashes, *grid.to_lonlat(*np.ogrid[rows, columns]), watched)
 
     detail = pack_detail(grid, shades_in, palette, Blend.NONE, marks)
     return MapImage(LIGHTNING.name, overview, detail)

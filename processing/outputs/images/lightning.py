@@ -8,7 +8,7 @@ import numpy as np
 from processing.core.records.flashes import Flashes
 from processing.core.units import Floats
 from processing.outputs.images.catalogue import FLASH_MINUTES, LIGHTNING
-from processing.outputs.images.colours import CASING, MISSING, OUTSIDE
+from processing.outputs.images.colours import CASING, MISSING
 from processing.outputs.images.mercator import MercatorCanvas
 from processing.outputs.images.png import Shades
 
@@ -27,9 +27,9 @@ def flash_marks(flashes: Flashes, time: datetime) -> Floats:
     return np.stack([flashes.longitude[shown], flashes.latitude[shown], shades])
 
 
-def unwatched_shades(flashes: Flashes, longitude: Floats, latitude: Floats) -> Shades:
-    """Returns a background that is MISSING where the network does not see, and clear elsewhere."""
-    shades = np.full(np.broadcast_shapes(longitude.shape, latitude.shape), OUTSIDE, np.uint8)
+def unwatched_shades(flashes: Flashes, longitude: Floats, latitude: Floats, watched: int) -> Shades:
+    """Returns a background that is MISSING where the network does not see, and `watched` elsewhere."""
+    shades = np.full(np.broadcast_shapes(longitude.shape, latitude.shape), watched, np.uint8)
     if flashes.area:
         shades[~flashes.sees(longitude, latitude)] = MISSING
     return shades

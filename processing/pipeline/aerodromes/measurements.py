@@ -84,7 +84,7 @@ def measure(
     flashes = situation.lightning
     covered = _covered(longitude, latitude, situation, settings) & in_region
     near = _flashes_near(longitude, latitude, flashes, settings)
-    watched = (whole & ~np.isnan(values)).any(axis=1) if image or radar else covered
+    watched = np.asarray((whole & ~np.isnan(values)).any(axis=1)) if image or radar else covered
     may_hide_storm = np.zeros(count, bool)
     if situation.first_image:
         cold = measured["summit_k"] >= CLOUD_K - STORM_TOP_K

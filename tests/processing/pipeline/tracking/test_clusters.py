@@ -1,10 +1,14 @@
+from io import BytesIO
+
 import pandas as pd
 import pytest
+from PIL import Image
 
 from cbwatch.main import main
 from processing import Aerodrome, InputError, State, analyse, read_scenes
 from processing.core.geometry.grid import Box
 from processing.inputs.readers.lightning.alone import MAX_PIXELS, clock_times, lightning_grid
+from processing.outputs.images.layers import render_layers
 from tests.commands.stroke_files import BOX, EAST_KM, at, coverage_table, storm, stroke_table
 
 AHEAD, ASIDE, ABROAD = (
@@ -90,6 +94,11 @@ def test_without_a_box_the_area_is_the_stated_one_or_lies_around_the_flashes(str
     (tmp_path / "quiet.csv").write_text(quiet)
     with pytest.raises(InputError, match="give a box"):
         read_scenes(tmp_path / "quiet.csv")
+
+
+def test_watched_ground_is_opaque_on_the_map(strokes):
+    (image,) = render_layers(next(read_scenes(strokes, bbox=BOX)), lightning_alone=True)
+    assert Image.open(BytesIO(image.content)).convert("RGBA").getpixel((9, 9))[3] == 255
 
 
 def test_the_whole_earth_gets_a_grid_of_bounded_size():

@@ -46,7 +46,11 @@ export function addImages(map) {
 }
 
 /** Without a satellite image the radar's is opaque, and would hide the rain products if it lay over them. */
-const isBase = ({ layer }, pictures) => layer.base || (layer.name === "radar" && !pictures.some((each) => each.layer.base));
+function isBase({ layer }, pictures) {
+  if (pictures.some((each) => each.layer.base)) return layer.base;
+  // With no radar either, the same goes for the lightning's.
+  return layer.name === (pictures.some((each) => each.layer.name === "radar") ? "radar" : "lightning");
+}
 
 function drawWhole(map, overlay, picture, region) {
   if (!picture) return void overlay.remove();
