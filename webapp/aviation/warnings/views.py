@@ -29,7 +29,8 @@ from webapp.aviation.warnings.serializers import (
 )
 
 
-@method_decorator([gzipped, conditional_page], "dispatch")
+@gzipped
+@method_decorator(conditional_page, "dispatch")
 class LevelList(APIView):
     @extend_schema(parameters=[LevelParameters], responses={200: LevelsSerializer, 304: None})
     def get(self, request: Request) -> HttpResponse:
