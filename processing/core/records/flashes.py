@@ -69,7 +69,9 @@ class Flashes:
         """Returns whether the network sees each circle to its rim."""
         north_deg = np.degrees(radius_km / EARTH_RADIUS_KM)
         east_deg = north_deg / np.cos(np.radians(latitude))
-        return self.sees(longitude + _RIM[0] * east_deg, latitude + _RIM[1] * north_deg).all(axis=0)
+        return np.asarray(
+            self.sees(longitude + _RIM[0] * east_deg, latitude + _RIM[1] * north_deg).all(axis=0)
+        )
 
     def select(self, rows: Mask | NDArray[np.intp]) -> "Flashes":
         columns = self.start_s, self.end_s, self.longitude, self.latitude, self.count

@@ -13,7 +13,7 @@ from processing.core.errors import InputError
 from processing.core.geometry.grid import Box
 from processing.inputs.feeds.clients import PUBLIC_ENDPOINTS, connect
 from processing.inputs.feeds.items import Client, Item, Timeouts
-from processing.inputs.feeds.specs import MetarSpec, parse_spec
+from processing.inputs.feeds.specs import GlmSpec, MetarSpec, parse_spec
 from webapp.aviation.warnings.evaluation import evaluate
 from webapp.intake.feeds import lightning, raw_files
 from webapp.intake.feeds.failures import MAX_ATTEMPTS, attempt
@@ -64,7 +64,7 @@ def take_newest_glm(feed: Feed) -> float:
     endpoints = replace(PUBLIC_ENDPOINTS, **settings.CBWATCH_ENDPOINTS)
     # A request that hangs is dropped soon, as the next look repeats it.
     timeouts = replace(TIMEOUTS, timeout_s=min(TIMEOUTS.timeout_s, 5), download_s=GLM_STEP_S, retries=0)
-    client = connect(parse_spec(feed.kind, feed.options), _box(feed), endpoints, timeouts=timeouts)
+    client = connect(GlmSpec(**feed.options), _box(feed), endpoints, timeouts=timeouts)
     items = _lacking(feed, client.items(now - GLM_NEWEST, now))
     for item in reversed(items):
         _download(feed, client, item)

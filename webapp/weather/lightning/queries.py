@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+from django.apps import apps
 from django.db.models import F, Min, QuerySet
 
 from processing.core import periods
@@ -81,7 +82,7 @@ class StoredLightning(LightningSeries):
 
 def _awaited(regions: QuerySet[Region], delivered: set[int]) -> Iterator[Source]:
     """Yields an unsaved source for each feed that is meant to bring lightning, and has brought none."""
-    feeds = Region.feeds.field.model.objects.filter(region__in=regions, enabled=True)
+    feeds = apps.get_model("feeds", "Feed").objects.filter(region__in=regions, enabled=True)
     for feed in feeds.filter(kind__in=["glm", "folder"]).exclude(pk__in=delivered).select_related("region"):
         if feed.kind == "glm":
             nadir = GOES_WEST if feed.options.get("satellite") in (17, 18) else GOES_EAST

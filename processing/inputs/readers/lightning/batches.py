@@ -40,7 +40,7 @@ def pack(array: Floats) -> bytes:
     return array.astype("<f8").tobytes()
 
 
-def unpack(packed: Iterable[bytes], columns: int) -> Floats:
+def unpack(packed: Iterable[bytes | memoryview], columns: int) -> Floats:
     return np.frombuffer(b"".join(packed), "<f8").reshape(-1, columns)
 
 
