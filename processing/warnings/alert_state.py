@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from processing.core.records.aerodrome_report import CbClass, StormState
 from processing.core.units import iso_time
-from processing.warnings.records import MAX_AGE, AlertState, Evidence
+from processing.warnings.records import MAX_AGE, AlertState, Evidence, Level
 
 RELEASE_SHARE = 0.6  # of the probability that raises an alert: down to this, it stays raised
 RAISED = (AlertState.APPROACHING, AlertState.OVERHEAD)
@@ -33,6 +33,13 @@ def alert_state(
     findings = [_held(evidence, threshold, now, settings.hold) for evidence in regions]
     nothing = StateFinding(AlertState.DATA_LOST, "no current frame")
     return max(findings, key=lambda finding: PRECEDENCE[finding.state], default=nothing)
+
+
+def beside_level(finding: StateFinding, level: Level, reason: str) -> StateFinding:
+    """Raises a state to `approaching` where it would be milder beside `warning` or `lightning`."""
+    if level.rank < Level.WARNING.rank or finding.state in RAISED:
+        return finding
+    return StateFinding(AlertState.APPROACHING, reason[0].lower() + reason[1:].removesuffix("."))
 
 
 def _held(evidence: Sequence[Evidence], threshold: float, now: datetime, hold: timedelta) -> StateFinding:

@@ -111,6 +111,7 @@ class Status:
     state: AlertState
     state_reason: str
     next_due: datetime | None  # with no new frame or flashes, the answer stands until then
+    quiet: bool = False  # whether the all-clear time was watched, with no flash within the stop radius
 
     def differs_from(self, earlier: "Status") -> bool:
         """Returns whether the level, the alert state, the stop radius or the lightning data have changed."""

@@ -9,14 +9,13 @@ import numpy as np
 from processing.core.records.aerodrome import Aerodrome
 from processing.core.records.aerodrome_report import CbClass, StormState
 from processing.warnings import words
-from processing.warnings.alert_state import RAISED, StateFinding, StateSettings, alert_state
+from processing.warnings.alert_state import StateSettings, alert_state, beside_level
 from processing.warnings.flashes import GRACE_S, LocalFlashes, WatchedTime
 from processing.warnings.images import AHEAD, due_time, level_by_images, prospect, storm_finding
 from processing.warnings.model import WarningModel, builtin_warning_model
 from processing.warnings.probability import level_by_flashes
 from processing.warnings.records import (
     MAX_AGE,
-    AlertState,
     Evidence,
     Finding,
     Level,
@@ -102,9 +101,9 @@ def rule(
             reason += " A storm cloud is overhead, with little sign of lightning."
     reason = f"{reason} {_WITHOUT_LIGHTNING.get(data, '')}".strip()
 
-    state = alert_state(regions, previous.state if previous else None, now, settings)
-    if level.rank >= Level.WARNING.rank and state.state not in RAISED:
-        state = StateFinding(AlertState.APPROACHING, reason[0].lower() + reason[1:].removesuffix("."))
+    state = beside_level(
+        alert_state(regions, previous.state if previous else None, now, settings), level, reason
+    )
 
     timers_s = [all_clear_s, last_s + length_s, *_timers(regions, flashes, watching, last_s, length_s, now_s)]
     due_s = min((each for each in timers_s if each is not None and each > now_s), default=None)
@@ -121,6 +120,7 @@ def rule(
         state=state.state,
         state_reason=state.reason,
         next_due=None if due_s is None else _time(due_s),
+        quiet=quiet,
     )
 
 

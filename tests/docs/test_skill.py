@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks import warning_skill
 from benchmarks.skill import ScoredDays, fit, replay
 from processing import Settings
 from processing.pipeline.outlook.model import OutlookModel
@@ -29,8 +30,13 @@ def days(real_data):
 
 
 @pytest.fixture(scope="module")
-def model(real_data, tmp_path_factory):
-    return OutlookModel.read(fit(real_data / "mexico", tmp_path_factory.mktemp("fit") / "model.json"))
+def model_file(real_data, tmp_path_factory):
+    return fit(real_data / "mexico", tmp_path_factory.mktemp("fit") / "model.json")
+
+
+@pytest.fixture(scope="module")
+def model(model_file):
+    return OutlookModel.read(model_file)
 
 
 @pytest.fixture(scope="module")
@@ -53,3 +59,22 @@ def test_the_outlook_from_ir_alone(days, ir_alone):
 def test_the_outlook_with_past_flashes(days, model):
     row = days.outlook_row(replay(days.scenes, Settings(), days.sites, model))
     assert [scores.brier_skill for scores in row] == stated("and", "with past flashes")
+
+
+def check_warnings(scores, place):
+    text = " ".join(README.read_text(encoding="utf-8").split())
+    ((csi, ring),) = re.findall(rf"(0\.\d+) against (0\.\d+) {place}", text)
+    assert [scores.warning.csi, scores.best_ring.csi] == pytest.approx(
+        [float(csi), float(ring)], abs=TOLERANCE
+    )
+    # The aims are 1 and 0.9. The margin is for the outlook, which is fitted afresh.
+    assert scores.watch.hits >= 0.98 * scores.wide_ring.hits
+    assert scores.watch.raised <= 0.92 * scores.wide_ring.raised
+
+
+def test_warnings_in_mexico(real_data, model_file):
+    check_warnings(warning_skill.mexico(real_data, model_file)[0], "over Mexico")
+
+
+def test_warnings_in_europe(real_data):
+    check_warnings(warning_skill.europe_quickly(real_data), "from strokes alone")

@@ -64,7 +64,7 @@ def test_after_a_gap_only_watched_time_gives_the_all_clear():
 
 def test_a_warning_just_after_a_gap_says_that_there_is_no_all_clear():
     answer = status(0, [so_far([], [(-10, 0)], 0)], [frame(0, arrival=10)])
-    assert answer.level == "warning"
+    assert (answer.level, answer.quiet) == ("warning", False)
     assert answer.reason.endswith("watched only since 11:50 UTC; the all clear needs 30 minutes.")
 
 
@@ -179,7 +179,7 @@ def test_no_lower_level_stands_beside_a_flash_in_the_radius_and_time(flashes, pe
     answer = status(0, [network(flashes, periods)], frames, replace(AIRPORT, all_clear_minutes=minutes))
     if any(np.hypot(east, north) < 14.99 and minute > -minutes for minute, east, north in flashes):
         assert answer.level == Level.LIGHTNING
-    if answer.level == Level.NONE:
+    if answer.level == Level.NONE or answer.quiet:
         watched = {minute for first, last in periods for minute in range(first, last)}
         assert len(watched) >= minutes
         assert max(watched) >= -3

@@ -77,7 +77,6 @@ class Watch(models.Model):
     level = models.CharField(max_length=16, default="")
     waiting_level = models.CharField(max_length=16, default="")
     level_due_at = models.DateTimeField(null=True)
-    stop_unwatched = models.BooleanField(default=False, help_text="A stop ran out, with no all clear since.")
 
     def __str__(self) -> str:
         return self.state

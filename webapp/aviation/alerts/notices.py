@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from copy import copy
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cache, partial
 from uuid import uuid4
 
@@ -10,7 +10,6 @@ from django.db import transaction
 from django.utils import timezone
 
 from processing.inputs.tables.aerodromes import airport_facts
-from processing.warnings.flashes import GRACE_S
 from processing.warnings.records import MAX_AGE, AlertState, Level, LightningData, Status
 from webapp.aviation.aerodromes.models import Aerodrome, Result
 from webapp.aviation.alerts.coverage import covered_by
@@ -22,7 +21,6 @@ from webapp.aviation.outlook.queries import Lead, outlooks_for
 LOSSES = (AlertState.DATA_LOST, Level.UNKNOWN)
 CALM = (AlertState.CLEAR, Level.NONE)
 WATCH_FIELDS = [field.name for field in Watch._meta.fields if not field.primary_key]
-ON_TIME = timedelta(seconds=GRACE_S)  # after the earliest all clear, which waits for the data that prove it
 
 
 def announce(changes: Sequence[tuple[Aerodrome, Status, Status | None]]) -> None:
@@ -40,11 +38,10 @@ def announce(changes: Sequence[tuple[Aerodrome, Status, Status | None]]) -> None
     withdrawn: dict[str, list[str]] = {kind: [] for kind in Notice.Kind}
     for aerodrome, status, before in changes:
         watch = watches.setdefault(aerodrome.pk, Watch(aerodrome=aerodrome))
-        watch.stop_unwatched = _is_stop_unwatched(watch, status, before)
         announced = {kind: watch.announced(kind, now) for kind in Notice.Kind.values}
         for kind, last in announced.items():
             draft = _draft(kind, aerodrome, status, announced, now)
-            draft.ends_stop = _is_watched_lull(status) and not watch.stop_unwatched
+            draft.ends_stop = status.quiet
             due_at = getattr(watch, f"{kind}_due_at")
             if due_at and due_at > now:
                 withdrawn[kind].append(aerodrome.icao)
@@ -68,22 +65,6 @@ def announce(changes: Sequence[tuple[Aerodrome, Status, Status | None]]) -> None
         Notice.objects.filter(kind=kind, icao__in=codes, held_until__gt=now).delete()
     if drafts and any(notice.due_at <= now for notice in _store(drafts, now)):
         transaction.on_commit(send_soon, robust=True)
-
-
-def _is_watched_lull(status: Status) -> bool:
-    observed = status.lightning_data == LightningData.OBSERVED
-    return observed and status.level not in (Level.LIGHTNING, Level.UNKNOWN)
-
-
-def _is_stop_unwatched(watch: Watch, status: Status, before: Status | None) -> bool:
-    """Only `none` proves quiet time by itself: `watch` and `warning` also stand just after a gap."""
-    if status.level == Level.NONE and _is_watched_lull(status):
-        return False
-    if watch.level != Level.LIGHTNING:
-        return watch.stop_unwatched
-    if before is None or before.all_clear_at is None or before.lightning_data != LightningData.OBSERVED:
-        return True
-    return not _is_watched_lull(status) or status.time > before.all_clear_at + ON_TIME
 
 
 def _draft(

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
+from processing.core.errors import InputError
 from processing.core.records.flashes import Flashes, LightningNetwork
 from processing.warnings.records import Status
 
+FORMAT_VERSION = 1
 _STATUSES = TypeAdapter(dict[str, Status])
 
 
@@ -24,7 +26,10 @@ def unpack_statuses(text: str) -> dict[str, Status]:
 
 
 def pack_networks(networks: Sequence[LightningNetwork]) -> bytes:
-    arrays: dict[str, Any] = {"intervals_s": [each.interval_s for each in networks]}
+    arrays: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "intervals_s": [each.interval_s for each in networks],
+    }
     for n, network in enumerate(networks):
         values = {f"{field.name}{n}": getattr(network.flashes, field.name) for field in fields(Flashes)}
         arrays |= {name: value for name, value in values.items() if value is not None}
@@ -34,6 +39,8 @@ def pack_networks(networks: Sequence[LightningNetwork]) -> bytes:
 
 def unpack_networks(content: bytes) -> list[LightningNetwork]:
     arrays, networks = np.load(BytesIO(content)), []
+    if arrays["format_version"] > FORMAT_VERSION:
+        raise InputError("the region's warnings were stored by a newer cbwatch")
     for n, interval_s in enumerate(arrays["intervals_s"].tolist()):
         values = {
             field.name: arrays[key] for field in fields(Flashes) if (key := f"{field.name}{n}") in arrays

@@ -80,6 +80,7 @@ class StoredStatus(models.Model):
     state = _choice_field(AlertState)
     state_reason = models.TextField()
     next_due = models.DateTimeField(null=True)
+    quiet = models.BooleanField(default=False)
 
     objects = StatusQuerySet.as_manager()
 

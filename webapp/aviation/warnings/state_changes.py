@@ -9,8 +9,8 @@ from itertools import groupby, pairwise
 from django.db import transaction
 from django.db.models import F, OuterRef, Subquery
 
-from processing.warnings.alert_state import RAISED, RELEASE_SHARE, StateFinding, alert_state
-from processing.warnings.records import MAX_AGE, AlertState, Evidence, Level, Status
+from processing.warnings.alert_state import RAISED, RELEASE_SHARE, StateFinding, alert_state, beside_level
+from processing.warnings.records import MAX_AGE, AlertState, Evidence, Status
 from webapp.aviation.aerodromes.models import Aerodrome
 from webapp.aviation.alerts.models import Change
 from webapp.aviation.warnings.evidence import evidence_of, evidence_span, frames_between, state_settings
@@ -147,8 +147,8 @@ def _states(
             state = AlertState(pending.pop(0).state)
         known = [past for each in regions if (past := [one for one in each if one.time <= time])]
         finding, status = alert_state(known, state, time, settings), levels.at(pk, time)
-        if status and status.level.rank >= Level.WARNING.rank and finding.state not in RAISED:
-            finding = StateFinding(AlertState.APPROACHING, status.reason[0].lower() + status.reason[1:-1])
+        if status:
+            finding = beside_level(finding, status.level, status.reason)
         if finding.state != state and (known or finding.state in RAISED or state):
             frame = next(frame for frame, _ in own if frame.time >= time)
             yield _change(pk, frame, time, finding, last.simulated)

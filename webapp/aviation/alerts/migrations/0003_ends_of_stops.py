@@ -21,9 +21,4 @@ class Migration(migrations.Migration):
             name="time_zone",
             field=models.CharField(default="", max_length=64),
         ),
-        migrations.AddField(
-            model_name="watch",
-            name="stop_unwatched",
-            field=models.BooleanField(default=False, help_text="A stop ran out, with no all clear since."),
-        ),
     ]

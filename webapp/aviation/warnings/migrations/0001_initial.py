@@ -100,6 +100,7 @@ class Migration(migrations.Migration):
                 ),
                 ("state_reason", models.TextField()),
                 ("next_due", models.DateTimeField(null=True)),
+                ("quiet", models.BooleanField(default=False)),
                 (
                     "aerodrome",
                     models.OneToOneField(
@@ -189,6 +190,7 @@ class Migration(migrations.Migration):
                 ),
                 ("state_reason", models.TextField()),
                 ("next_due", models.DateTimeField(null=True)),
+                ("quiet", models.BooleanField(default=False)),
                 (
                     "aerodrome",
                     models.ForeignKey(
