@@ -30,7 +30,7 @@ def url(real_data, browser, install):
         yield url
 
 
-def frames(page, url, period="start=2026-08-08T22:00Z&end=2026-08-08T23:00Z"):
+def frames(page, url, period="start=2026-08-08T20:00Z&end=2026-08-08T23:00Z"):
     return page.request.get(f"{url}api/v1/regions/mexico/frames/?page_size=1000&{period}").json()["results"][
         ::-1
     ]
@@ -62,7 +62,7 @@ def test_a_step_changes_image_and_storms_and_a_late_answer_does_not_undo_it(url,
     page = visit(url)
     times = [frame["time"] for frame in frames(page, url)]
     page.route(f"**/cells/?time={times[0].replace(':', '%3A')}&*", lambda route: held.append(route))
-    page.goto(f"{url}?time={times[-1]}&hours=1")
+    page.goto(f"{url}?time={times[-1]}&hours=3")
     before = [drawing(page, canvas) for canvas in (STORMS, image("ir_window"))]
     page.locator("#slider").fill("0")
     page.locator("#slider").press("ArrowRight")
@@ -77,7 +77,7 @@ def test_a_step_changes_image_and_storms_and_a_late_answer_does_not_undo_it(url,
 def test_frames_that_a_held_key_passes_are_not_asked_for(url, visit):
     page = visit(url)
     times = [frame["time"] for frame in frames(page, url)]
-    page.goto(f"{url}?time={times[-1]}&hours=1")
+    page.goto(f"{url}?time={times[-1]}&hours=3")
     expect_time(page, times[-1])
     asked = []
     page.on("request", lambda request: asked.append(unquote(request.url)))
