@@ -26,10 +26,6 @@ from processing.warnings.records import (
 
 NEAREST_FLASH_S = 900.0
 ROUNDING_S = 1e-3  # a datetime holds a flash's time only to the microsecond
-_WITHOUT_LIGHTNING = {
-    LightningData.LOST: "Lightning data are lost.",
-    LightningData.NOT_OBSERVED: "Lightning is not observed here.",
-}
 
 
 def rule(
@@ -99,7 +95,7 @@ def rule(
             reason += f" {watch[0].reason}"
         if level == Level.NONE and any(each[-1].storm_state == StormState.OVERHEAD for each in images):
             reason += " A storm cloud is overhead, with little sign of lightning."
-    reason = f"{reason} {_WITHOUT_LIGHTNING.get(data, '')}".strip()
+    reason = f"{reason} {words.WITHOUT_LIGHTNING.get(data, '')}".strip()
 
     state = beside_level(
         alert_state(regions, previous.state if previous else None, now, settings), level, reason

@@ -4,7 +4,12 @@ from datetime import UTC, datetime
 
 from processing.core.records.aerodrome import Aerodrome
 from processing.core.units import NAUTICAL_MILE_KM
+from processing.warnings.records import LightningData
 
+WITHOUT_LIGHTNING = {
+    LightningData.LOST: "Lightning data are lost.",
+    LightningData.NOT_OBSERVED: "Lightning is not observed here.",
+}
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from processing.warnings.records import AlertState, Level, LightningData, Status
+from processing.warnings.words import WITHOUT_LIGHTNING
 
 DOWN = "The service was not watching the aerodrome."
 NO_DATA = "There are no current data for the aerodrome."
@@ -35,7 +36,10 @@ def lapsed(status: Status, valid_until: datetime, time: datetime, reason: str) -
         return status
     end = max(valid_until, status.all_clear_at or valid_until)
     if time < end:
-        return replace(status, lightning_data=LightningData.LOST)
+        if status.lightning_data != LightningData.OBSERVED:
+            return status
+        reason = f"{status.reason} {WITHOUT_LIGHTNING[LightningData.LOST]}"
+        return replace(status, lightning_data=LightningData.LOST, reason=reason)
     return unknown(end, reason, status.stop_radius_km, status)
 
 
