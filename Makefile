@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN = .venv/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 PACKAGES = cbwatch frontend processing webapp
-PYTEST = $(BIN)/pytest --numprocesses 3 --dist loadfile
+PYTEST = $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder --durations 20
 
 .PHONY: demo test test-quick compiled check-wheel install lint
 
