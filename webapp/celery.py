@@ -42,3 +42,4 @@ def _share_the_cores(sender: Any, **_: Any) -> None:
         threads = max(1, numba.get_num_threads() // sender.concurrency)
         numba.set_num_threads(threads)
         cv2.setNumThreads(threads)
+        sys.setswitchinterval(settings.THREAD_SWITCH_S)

@@ -50,9 +50,7 @@ def listen(host: str, port: int) -> Server:
         cleanup_interval=1,
     )
     preload()
-    # A thread gives up the interpreter for each row that SQLite reads, and then waits this long for a frame's
-    # thread to give it back. At the usual 5 ms, the rows of 1,000 aerodromes could hold up a warning for 5 s.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(settings.THREAD_SWITCH_S)
     return Server(f"http://{EVERY_ADDRESS.get(host, name)}:{listener.getsockname()[1]}/", server.run)
 
 

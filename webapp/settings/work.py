@@ -45,6 +45,10 @@ CBWATCH_KEEP_IMAGES, CBWATCH_KEEP_PREDICTORS, CBWATCH_KEEP_RAW = (
     for days in (env.CBWATCH_KEEP_IMAGES_DAYS, env.CBWATCH_KEEP_PREDICTORS_DAYS, env.CBWATCH_KEEP_RAW_DAYS)
 )
 
+# A thread gives up the interpreter for each query, and each row of SQLite's, and then waits this long for a
+# busy one to give it back. At Python's 5 ms, the rows of 1,000 aerodromes could hold up a warning for 5 s.
+THREAD_SWITCH_S = 0.0005
+
 CELERY_BROKER_URL = env.REDIS_URL
 CELERY_TASK_ALWAYS_EAGER = CELERY_BROKER_URL == "memory://"
 if not CELERY_TASK_ALWAYS_EAGER:
