@@ -105,7 +105,8 @@ class Site:
             connection.close()
 
 
-@pytest.fixture(scope="session")
+# Not for the session, or its workers would slow down every later test.
+@pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
     for slug in REGIONS:
@@ -135,7 +136,7 @@ def site(tmp_path_factory):
                 compose.down()
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def unbroken(site):
     site.deliver("unbroken", site.paths)
     site.wait_for_frames("unbroken", len(site.paths))

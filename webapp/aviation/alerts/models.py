@@ -72,6 +72,8 @@ class Watch(models.Model):
 
     aerodrome = models.OneToOneField(Aerodrome, models.CASCADE, primary_key=True)
     state = models.CharField(max_length=16, choices=STATES)
+    # Only the first release wrote this.
+    seen_at = models.DateTimeField(null=True, help_text="The time of its newest live frame.")
     waiting_state = models.CharField(max_length=16, default="")
     state_due_at = models.DateTimeField(null=True)
     level = models.CharField(max_length=16, default="")

@@ -7,10 +7,6 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.RemoveField(
-            model_name="watch",
-            name="seen_at",
-        ),
         migrations.AddField(
             model_name="notice",
             name="ends_stop",
