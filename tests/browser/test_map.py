@@ -212,7 +212,10 @@ def test_new_frames_move_only_a_user_who_watches_the_newest(fiji, visit):
         expect(page.locator("#hours .present")).to_have_text("12:30")
         expect(page.locator("#storm-card")).to_contain_text("fiji-1")
     expect_time(watching, NEWEST)
-    assert (shown_time(looking_back), address(watching)["view"]) == (FIRST, view)
+    assert shown_time(looking_back) == FIRST
+    # Leaflet rounds the centre to a pixel, of 0.0055 degrees here, when the layout around it changes.
+    before, after = ([float(part) for part in each.split(",")] for each in (view, address(watching)["view"]))
+    assert after == pytest.approx(before, abs=0.0055)
 
 
 def test_a_lost_connection_and_ageing_data_are_unmistakable(fiji, visit):

@@ -1,6 +1,7 @@
 import zlib
 
 from django.http import StreamingHttpResponse
+from django.views import View
 
 from webapp.api.compression import gzipped
 
@@ -10,7 +11,13 @@ def test_a_gzipped_download_begins_before_its_rows_are_all_read(rf):
         f"day-{n},2024-07-18T18:00:00Z,mature,{n / 7:.4f},{n / 13:.4f}\n".encode() for n in range(50_000)
     ]
     rows = iter(table)
-    reply = gzipped(lambda _: StreamingHttpResponse(rows))(rf.get("/", headers={"Accept-Encoding": "gzip"}))
+
+    @gzipped
+    class Download(View):
+        def get(self, request):
+            return StreamingHttpResponse(rows)
+
+    reply = Download.as_view()(rf.get("/", headers={"Accept-Encoding": "gzip"}))
     chunks, unpacker, text = iter(reply), zlib.decompressobj(16 + zlib.MAX_WBITS), b""
     while not text:
         text = unpacker.decompress(next(chunks))

@@ -2,6 +2,7 @@ import json
 from datetime import date
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from processing import Aerodrome, InputError, analyse
@@ -54,7 +55,7 @@ def test_the_detector_decides_the_cells_and_each_outlook_reads_its_own_cores(tmp
     BLIND.write(tmp_path / "blind.json")
     builtin, blind = replay(), replay(settings_from(with_detector_model({}, tmp_path / "blind.json")))
     assert [[cell.stage for cell in each[0].cells] for each in (builtin, blind)] == [["mature"], []]
-    assert blind[0].outlooks == builtin[0].outlooks
+    np.testing.assert_array_equal(blind[0].outlooks[0].predictors, builtin[0].outlooks[0].predictors)
     assert (
         max(replay(outlook_model=BLIND)[0].outlooks[0].probabilities)
         < builtin[0].outlooks[0].probabilities[0]

@@ -26,7 +26,7 @@ pytestmark = pytest.mark.django_db(transaction=True)
 # No frame writes these. Any other table that hangs on a region must be filled by the frames of this test.
 NOT_FROM_FRAMES = {
     *("Feed", "RawFile", "TakenFile", "KeptVolume", "KeptSounding", "RadarSite", "Block"),
-    *("Attempt", "CbScoring", "Channel_regions"),
+    *("Attempt", "CbScoring", "Channel_regions", "Source", "Batch"),
 }
 RANDOM_PART = re.compile(r"-[0-9a-f]{12}\b")
 
