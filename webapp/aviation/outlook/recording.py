@@ -30,7 +30,7 @@ def save_forecast(
 ) -> None:
     """Stores a frame's outlook, and scores the earlier ones that its lightning settles.
 
-    Call it within the frame's transaction, with the region locked, and before the alerts are judged.
+    Call it within the frame's transaction, with the region locked.
     """
     tally_update, ids = TallyUpdate(frame.region_id), dict(StoredAerodrome.objects.values_list("icao", "id"))
     outlooks = [each for each in outlooks if each.icao in ids]

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from processing.core.records import aerodrome as record
 from processing.core.records.aerodrome_report import AerodromeReport
 from webapp.aviation.aerodromes.models import REPORT_FIELDS, Aerodrome, Result
+from webapp.bulk import insert
 from webapp.weather.regions.models import Frame
 
 
@@ -18,9 +19,7 @@ def watched_aerodromes(bounds: tuple[float, float, float, float]) -> list[record
 def save_results(frame: Frame, reports: Iterable[AerodromeReport]) -> None:
     """Saves the reports in the frame's transaction, but for aerodromes deleted during the analysis."""
     ids = dict(Aerodrome.objects.values_list("icao", "id"))
-    Result.objects.bulk_create(
-        [_result(frame, ids[report.icao], report) for report in reports if report.icao in ids]
-    )
+    insert([_result(frame, ids[report.icao], report) for report in reports if report.icao in ids])
 
 
 def _result(frame: Frame, aerodrome_id: int, report: AerodromeReport) -> Result:

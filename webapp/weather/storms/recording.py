@@ -9,11 +9,10 @@ from django.db.models import F, OuterRef, Subquery
 from processing.core.units import iso_time
 from processing.outputs.files.rows import CellFeature, cell_features
 from processing.pipeline.analysis import Analysis
+from webapp.bulk import insert
 from webapp.weather.regions.models import Frame
 from webapp.weather.storms.bounds import Bounds
 from webapp.weather.storms.models import Cell, Track
-
-TRACK_FIELDS = [field.name for field in Track._meta.fields if not field.primary_key]
 
 
 def unsaved_frame(analysis: Analysis) -> Frame:
@@ -48,10 +47,8 @@ def save_cells(frame: Frame, cells: Sequence[Cell]) -> None:
         tracks[cell.track_id] = _extend_track(tracks.get(cell.track_id) or _new_track(cell), cell)
     for ended in merges.keys() & tracks.keys():
         tracks[ended].merged_into = merges[ended]
-    Track.objects.bulk_create(
-        tracks.values(), update_conflicts=True, unique_fields=["id"], update_fields=TRACK_FIELDS
-    )
-    Cell.objects.bulk_create(cells, batch_size=500)
+    insert(tracks.values(), replacing=True)
+    insert(cells)
     Cell.objects.filter(track__in=list(merges), time=F("track__end"), time__lt=frame.time).update(
         merged_into=Subquery(Track.objects.filter(id=OuterRef("track_id")).values("merged_into"))
     )
