@@ -9,10 +9,10 @@ PYTEST = $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder -
 demo: .venv/runs
 	$(BIN)/cbwatch demo $(ARGS)
 
-# Every test, and those of the database again on PostgreSQL.
+# The database's tests on PostgreSQL, and then every test.
 test: compiled
-	$(PYTEST)
 	CBWATCH_TEST_DATABASE=postgres $(PYTEST) tests/webapp
+	$(PYTEST)
 
 test-quick: compiled
 	$(PYTEST) -m "not slow" $(ARGS)
