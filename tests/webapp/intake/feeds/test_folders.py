@@ -72,13 +72,13 @@ def test_old_files_cost_no_look_up(feed, inbox, monkeypatch, django_assert_num_q
 def test_a_backlog_is_not_analysed_until_it_is_all_in(feed, inbox, monkeypatch):
     drop(inbox, 10)
     drop(inbox, 0)
-    take = folders._take
+    take = folders._copy_in
 
     def slow(*arguments):
         take(*arguments)
         monkeypatch.setattr(folders.time, "monotonic", lambda now=folders.time.monotonic: now() + 61)
 
-    monkeypatch.setattr(folders, "_take", slow)
+    monkeypatch.setattr(folders, "_copy_in", slow)
     poll_feeds()
     assert statuses() == ["waiting"]
     poll_feeds()
