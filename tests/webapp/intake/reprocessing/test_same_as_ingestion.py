@@ -18,6 +18,7 @@ from tests.commands.storm_files import sky, storm_files
 from tests.processing.outputs.files.samples import at
 from tests.webapp.intake.reprocessing.test_reprocessing import ingest, reprocess
 from webapp.aviation.aerodromes.models import Aerodrome
+from webapp.aviation.warnings.models import Run
 from webapp.weather.regions.models import Frame, Region
 from webapp.weather.upper_air.models import CloudMotion
 
@@ -86,7 +87,8 @@ def everything_stored(files):
 
 
 def erase_all_but_the_frames(files):
-    for model in tables_under(Region) - {Frame}:
+    # Levels that were issued stay too: reprocessing must leave them as they are.
+    for model in tables_under(Region) - {Frame, Run, *tables_under(Run)}:
         model.objects.all().delete()
     Region.objects.update(next_track_number=1, simulated=False)
     shutil.rmtree(files)
