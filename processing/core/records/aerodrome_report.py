@@ -61,6 +61,8 @@ class StormPassage(TypedDict):
     track_id: int
     arrival_minutes: int
     clear_minutes: int | None  # None if that takes more than the hour, or its motion is unknown
+    earliest_arrival_minutes: int
+    latest_arrival_minutes: int | None  # None if it may come after the hour, or pass by
 
 
 @dataclass(frozen=True)
@@ -91,3 +93,6 @@ class AerodromeReport:
     explanation: Explanation | None = None
     radius_km: float | None = None  # of the circle that it describes
     storms: Sequence[StormPassage] | None = None  # those that reach the circle within the hour, soonest first
+    # The range that `arrival_minutes` lies in. With no latest, the storm may come after the hour or pass by.
+    earliest_arrival_minutes: int | None = None
+    latest_arrival_minutes: int | None = None

@@ -37,8 +37,9 @@ class Footprint:
     lead_minutes: int
     latitude: float
     longitude: float
-    area_km2: float
+    area_km2: float  # of the outline, which at a lead includes a margin of doubt
     outline: Outline
+    expected_area_km2: float | None = None  # of the storm itself; None at lead 0
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class Cell:
         Its `latitude`, `longitude`, `area_km2` and Shapely `outline`, corrected for parallax.
     extrapolations : tuple of Footprint
         The same at `lead_minutes` 15, 30, 45 and 60. Empty without motion, and before the rapid stage.
+        Their outlines may include a margin of doubt, and `expected_area_km2` is the storm's own area.
     min_temperature_k : float or None
         The coldest IR brightness temperature.
     max_reflectivity_dbz : float or None
@@ -81,6 +83,11 @@ class Cell:
         On the first cell of a track that broke off another, that other track.
     merged_from : tuple of int
         The tracks whose last cell was in the frame before, and that end by joining this one.
+    speed_error_m_s : float or None
+        One standard deviation of its velocity, in the direction in which that is least certain.
+    building_m_s, building_deg : float or None
+        How fast a line of storms grows at one end, apart from its motion, and towards where.
+        0 and None if it does not.
 
     Examples
     --------
@@ -111,6 +118,9 @@ class Cell:
     lightning_jump: bool | None = None
     split_from: int | None = None
     merged_from: tuple[int, ...] = ()
+    speed_error_m_s: float | None = None
+    building_m_s: float | None = None
+    building_deg: float | None = None
 
     @property
     def gust_index(self) -> float | None:

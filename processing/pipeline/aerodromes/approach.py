@@ -66,7 +66,13 @@ def approaches(
     for circle, arrives, storm, clears in sorted(passages):
         track_id = cells[storm].track_id
         reaching[circle].append(
-            {"track_id": track_id, "arrival_minutes": arrives, "clear_minutes": _or_none(clears)}
+            {
+                "track_id": track_id,
+                "arrival_minutes": arrives,
+                "clear_minutes": _or_none(clears),
+                "earliest_arrival_minutes": arrives,
+                "latest_arrival_minutes": arrives,
+            }
         )
     distance_km, bearing_deg, satellite_km, unknown_motion_km = measures.T
 
