@@ -33,6 +33,9 @@ class SatelliteImage:
     time: datetime
     channels: Mapping[ImagerChannel, Field]
     satellite: Satellite | None = None
+    # The mean over each pixel of the gradient of reflectance, taken at about 1 km. None by night, and if no
+    # visible band is finer than the grid. NaN where that band has no data, though a coarser one may.
+    visible_texture_per_km: Field | None = None
 
     @property
     def seen(self) -> Mask:

@@ -3,6 +3,7 @@
 # Written by hand so that each look-up is built once. Onto 400 x 500 pixels, rasterio's reproject costs
 # 5 to 30 times as much CPU for each satellite image and twice as much for MRMS, and picks other pixels.
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -17,6 +18,9 @@ from processing.inputs.readers.georeference import Georeference, Indices, ReadWi
 STRIP_PIXELS = 32_000_000  # Read at once: a whole 2 km disk, or a fifteenth of a 0.5 km one.
 PROJECTED_AT_ONCE = 1_000_000
 MIN_KNOWN = 0.5  # share of a block, for it to have a mean
+
+# Turns a window of the source, given with its first row and column, into a field of the same extent.
+Measure = Callable[[Field, int, int], Field]
 
 
 @dataclass(frozen=True)
@@ -47,26 +51,37 @@ class NearestLookup:
         """The share of the grid that lies within the source."""
         return float(((self.rows >= 0) & (self.columns >= 0)).mean())
 
+    @property
+    def block_pixels(self) -> int:
+        """How many of the source's pixels are averaged into one of the grid."""
+        return self.down.size * self.across.size
+
     def apply(self, read: ReadWindow) -> Field:
         """Reads only the window that the grid needs. Pixels outside the source are NaN."""
-        blocks = self._block_means(read)
+        return self.apply_with(read)[0]
+
+    def apply_with(self, read: ReadWindow, *measures: Measure) -> list[Field]:
+        """The means of the source and of each measure of it, from one reading."""
+        down, across = self.down, self.across
+        at_once = max(1, STRIP_PIXELS // (self.block_pixels * across.count))
+        strips = [
+            self._means(read, Blocks(top, down.size, min(at_once, (down.stop - top) // down.size)), measures)
+            for top in range(down.start, down.stop, at_once * down.size)
+        ]
+        return [self._on_grid(means) for means in zip(*strips, strict=True)]
+
+    def _means(self, read: ReadWindow, strip: Blocks, measures: Sequence[Measure]) -> list[Field]:
+        values = self._read_padded(read, strip)
+        fields = [values, *(measure(values, strip.start, self.across.start) for measure in measures)]
+        return [shrink(field, (strip.count, self.across.count), MIN_KNOWN) for field in fields]
+
+    def _on_grid(self, strips: Sequence[Field]) -> Field:
+        blocks = np.concatenate(strips) if len(strips) > 1 else strips[0]
+        blocks = np.require(blocks, np.float32, ["C_CONTIGUOUS", "WRITEABLE"])
         if _counts_up(self.rows) and _counts_up(self.columns):
             return blocks
         blocks = np.pad(blocks, (0, 1), constant_values=np.nan)  # Where index -1 lands.
         return blocks[self.rows, self.columns]
-
-    def _block_means(self, read: ReadWindow) -> Field:
-        down, across = self.down, self.across
-        at_once = max(1, STRIP_PIXELS // (down.size * across.size * across.count))
-        if down.count <= at_once:
-            means = shrink(self._read_padded(read, down), (down.count, across.count), MIN_KNOWN)
-            return np.require(means, np.float32, ["C_CONTIGUOUS", "WRITEABLE"])
-        means = np.empty((down.count, across.count), np.float32)
-        for first in range(0, down.count, at_once):
-            strip = Blocks(down.start + first * down.size, down.size, min(at_once, down.count - first))
-            values = self._read_padded(read, strip)
-            means[first : first + strip.count] = shrink(values, (strip.count, across.count), MIN_KNOWN)
-        return means
 
     def _read_padded(self, read: ReadWindow, strip: Blocks) -> Field:
         window, overhang = [], []

@@ -29,6 +29,7 @@ HRIT_SIGNATURE = b"\0\0\x10"  # A primary header: type 0, 16 bytes long.
 BZIP2_END = 0x177245385090
 MAX_UNPACKED_BYTES = 1_000_000_000  # AHI's 0.5 km disk in one file has 968 million.
 _SLACK_BYTES = 2**20
+HRV = "HRV"
 # satpy takes the time, band and segment from a file's name, so the agency's name must be kept.
 READERS = {
     "seviri_l1b_hrit": r"H-000-MSG\d.*-\d{12}-[C_]_(\.bz2)?",
@@ -64,7 +65,7 @@ def read_with_satpy(paths: Sequence[Path], on_problem: OnProblem) -> list[Satell
     for (reader, _), files in scans.items():
         files = list({file.name.removesuffix(".bz2"): file for file in files}.values())
         with reading(files[0], on_problem):
-            layers += _layers(reader, files)
+            layers += _layers(reader, files, on_problem)
     return layers
 
 
@@ -135,7 +136,7 @@ def enable_fci_decompression() -> None:
 
 
 @contextmanager
-def _scene(reader: str, files: Sequence[Path]) -> Iterator[Any]:
+def _scene(reader: str, files: Sequence[Path], padded: bool = False) -> Iterator[Any]:
     import dask
     import satpy
 
@@ -145,7 +146,13 @@ def _scene(reader: str, files: Sequence[Path]) -> Iterator[Any]:
     if reader == "fci_l1c_nc":
         enable_fci_decompression()
     with satpy.config.set(download_aux=False), dask.config.set(scheduler="synchronous"):
-        yield satpy.Scene(filenames=[str(file) for file in files], reader=reader)
+        options = {"fill_disk": True} if padded else None
+        yield satpy.Scene(filenames=[str(file) for file in files], reader=reader, reader_kwargs=options)
+
+
+def _needs_padding(reader: str, band: Band) -> bool:
+    """A native file's HRV is two offset windows, which make one grid only when padded to the disk."""
+    return reader == "seviri_l1b_native" and band.name == HRV
 
 
 def _load(scene: Any, band: Band) -> Any:
@@ -166,28 +173,40 @@ def _worth_opening(bands: list[Band]) -> list[Band]:
     return list(best.values()) if ImagerChannel.IR_WINDOW in best else bands
 
 
-def _layers(reader: str, files: list[Path]) -> list[SatelliteLayer]:
-    layers = []
+def _layers(reader: str, files: list[Path], on_problem: OnProblem) -> list[SatelliteLayer]:
     with _scene(reader, files) as scene:
         bands = [band for name in scene.available_dataset_names() if (band := identify_band(name))]
-        for band in _worth_opening(bands):
-            image = _load(scene, band)
-            area, time = image.attrs["area"], image.attrs["start_time"].replace(microsecond=0, tzinfo=UTC)
-            source, orientation = from_axes(area.crs.to_wkt(), *area.get_proj_vectors())
-            platform = platform_name(image.attrs.get("platform_name"))
-            path = next((file for file in files if band.name in file.name), files[0])
-            read = partial(_read, reader, files, band, orientation)
-            satellite, unit = viewpoint(platform, time, source), image.attrs["units"]
-            sector = path.name.split("_")[5][:2] if reader == "ahi_hsd" else ""
-            layers.append(SatelliteLayer(path, time, band, source, read, unit, platform, sector, satellite))
-    if not layers:
+        chosen = _worth_opening(bands)
+        layers = [_layer(scene, reader, files, band) for band in chosen if band.name != HRV]
+    # HRV is opened beside VIS006 for its texture, and a scan can do without it. Satpy reads none from netCDF.
+    for band in bands:
+        if band.name == HRV and reader != "seviri_l1b_nc":
+            padded = _needs_padding(reader, band)
+            with reading(_file_of(band, files), on_problem), _scene(reader, files, padded) as scene:
+                layers.append(_layer(scene, reader, files, band))
+    if not bands:
         raise InputError("belongs to a scan of which no image file was given")
     return layers
+
+
+def _file_of(band: Band, files: list[Path]) -> Path:
+    return next((file for file in files if band.name in file.name), files[0])
+
+
+def _layer(scene: Any, reader: str, files: list[Path], band: Band) -> SatelliteLayer:
+    image, path = _load(scene, band), _file_of(band, files)
+    area, time = image.attrs["area"], image.attrs["start_time"].replace(microsecond=0, tzinfo=UTC)
+    source, orientation = from_axes(area.crs.to_wkt(), *area.get_proj_vectors())
+    platform = platform_name(image.attrs.get("platform_name"))
+    read = partial(_read, reader, files, band, orientation)
+    satellite, unit = viewpoint(platform, time, source), image.attrs["units"]
+    sector = path.name.split("_")[5][:2] if reader == "ahi_hsd" else ""
+    return SatelliteLayer(path, time, band, source, read, unit, platform, sector, satellite)
 
 
 def _read(
     reader: str, files: list[Path], band: Band, orientation: Orientation, rows: slice, columns: slice
 ) -> Field:
-    with _scene(reader, files) as scene:
+    with _scene(reader, files, _needs_padding(reader, band)) as scene:
         image = _load(scene, band)
         return orientation.read(lambda *window: np.array(image[window], np.float32), rows, columns)

@@ -16,11 +16,12 @@ from processing.core.records.scene import ImagerChannel, SatelliteImage
 from processing.core.units import Field
 from processing.inputs.readers.errors import OnProblem, reading
 from processing.inputs.readers.georeference import Georeference
-from processing.inputs.readers.regrid import lookup
+from processing.inputs.readers.regrid import NearestLookup, lookup
 from processing.inputs.readers.satellite import scan_lines
 from processing.inputs.readers.satellite.calibration import to_kelvin, to_reflectance
 from processing.inputs.readers.satellite.layer import SatelliteLayer
 from processing.inputs.readers.satellite.scan_lines import MAX_THICKNESS, MIN_LENGTH, blank_scan_lines
+from processing.inputs.readers.satellite.texture import texture_per_km
 
 SAME_SCAN = timedelta(seconds=12)  # Under half of the shortest repeat, ABI's 30 s.
 RIVAL_WITHIN = timedelta(minutes=7.5)  # Half of the longest usual repeat, SEVIRI's 15 minutes.
@@ -93,18 +94,29 @@ def touches(scan: SatelliteScan, grid: Grid) -> bool:
 def load_image(scan: SatelliteScan, grid: Grid, on_problem: OnProblem) -> SatelliteImage | None:
     """Loads each channel from the best layer that can be read. None if no IR window layer can."""
     channels: dict[ImagerChannel, Field] = {}
-    satellite = None
+    satellite = texture = None
+    finest = _finest_visible(scan, grid)
     for role in ImagerChannel:
         for layer in sorted(scan.layers_for(role), key=lambda layer: _missed_share(layer.georeference, grid)):
             with reading(layer.path, on_problem):
-                if (field := _load(layer, grid)) is None:
+                if (regridding := lookup(layer.georeference, grid)) is None:
                     continue
+                if layer is finest:
+                    finest = None
+                    field, texture = _load_with_texture(layer, regridding)
+                else:
+                    field = _load(layer, regridding, grid)
                 channels[role], satellite = field, satellite or layer.satellite
                 if not np.isnan(field).all():
                     break
         if ImagerChannel.IR_WINDOW not in channels:
             return None
-    return SatelliteImage(scan.time, channels, satellite)
+    # HRV gives the texture even where VIS006, which covers the whole disk, gives the channel.
+    if finest:
+        with reading(finest.path, on_problem):
+            if regridding := lookup(finest.georeference, grid):
+                _, texture = _load_with_texture(finest, regridding)
+    return SatelliteImage(scan.time, channels, satellite, texture)
 
 
 def _compete(scan: SatelliteScan, other: SatelliteScan) -> bool:
@@ -128,20 +140,35 @@ def _missed_share(source: Georeference, grid: Grid) -> float:
     return 1 - math.ceil(20 * regridding.coverage) / 20 if regridding else 1.0
 
 
-def _load(layer: SatelliteLayer, grid: Grid) -> Field | None:
-    regridding = lookup(layer.georeference, grid)
-    if regridding is None:
-        return None
+def _finest_visible(scan: SatelliteScan, grid: Grid) -> SatelliteLayer | None:
+    """The visible layer to take the texture from. None by night, or if none is finer than the grid."""
+    finest, most = None, 1
+    for layer in scan.layers_for(ImagerChannel.VISIBLE):
+        if (regridding := lookup(layer.georeference, grid)) and regridding.block_pixels > most:
+            finest, most = layer, regridding.block_pixels
+    return None if finest is None or _is_night(grid, finest.time) else finest
+
+
+def _load(layer: SatelliteLayer, regridding: NearestLookup, grid: Grid) -> Field:
     if layer.band.role is not ImagerChannel.VISIBLE:
         return regridding.apply(partial(_read_temperature, layer))
     if _is_night(grid, layer.time):
         # It is the largest channel, and would hold only noise.
         return np.zeros(grid.shape, np.float32)
+    return blank_scan_lines(regridding.apply(partial(_read_reflectance, layer)), scan_lines.JUMP_REFLECTANCE)
+
+
+def _load_with_texture(layer: SatelliteLayer, regridding: NearestLookup) -> tuple[Field, Field | None]:
+    measure = partial(texture_per_km, layer.georeference)
+    reflectance, texture = regridding.apply_with(partial(_read_reflectance, layer), measure)
     # Cleaned after averaging, since a 0.5 km channel has sixteen times the pixels.
-    reflectance = regridding.apply(
-        lambda *window: to_reflectance(layer.read(*window), layer.unit, layer.band.name)
-    )
-    return blank_scan_lines(reflectance, scan_lines.JUMP_REFLECTANCE)
+    reflectance = blank_scan_lines(reflectance, scan_lines.JUMP_REFLECTANCE)
+    texture[np.isnan(reflectance)] = np.nan
+    return reflectance, None if np.isnan(texture).all() else texture
+
+
+def _read_reflectance(layer: SatelliteLayer, rows: slice, columns: slice) -> Field:
+    return to_reflectance(layer.read(rows, columns), layer.unit, layer.band.name)
 
 
 def _is_night(grid: Grid, time: datetime) -> bool:
