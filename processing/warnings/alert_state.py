@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from processing.core.records.aerodrome_report import CbClass, StormState
 from processing.core.units import iso_time
+from processing.warnings import words
 from processing.warnings.records import MAX_AGE, AlertState, Evidence, Level
 
 RELEASE_SHARE = 0.6  # of the probability that raises an alert: down to this, it stays raised
@@ -64,7 +65,7 @@ def state_in(frame: Evidence, threshold: float) -> StateFinding:
     if frame.storm_state == StormState.OVERHEAD:
         return StateFinding(AlertState.OVERHEAD, "a storm is within the aerodrome's circle")
     if frame.storm_state == StormState.APPROACHING:
-        return StateFinding(AlertState.APPROACHING, f"a storm is due in {frame.arrival_minutes} minutes")
+        return StateFinding(AlertState.APPROACHING, f"a storm is due {words.due_in(frame.arrival)}")
     if frame.lightning_nearby:
         return StateFinding(AlertState.APPROACHING, "there is lightning nearby")
     if frame.cb_class == CbClass.CB:

@@ -54,14 +54,16 @@ def _storms_in(frame: Evidence, now: datetime) -> Finding:
         return Finding(Level.WARNING, "A storm is overhead.")
     if frame.cb_class == CbClass.CB:
         return Finding(Level.WARNING, "A Cb is at or near the aerodrome.")
-    if (due := due_time(frame)) is not None:
+    if frame.arrival and (due := due_time(frame)):
         # A satellite's outline is mostly anvil, so there the fitted outlook decides on a warning.
         soon = due - now <= AHEAD and (frame.radar or not frame.satellite_outlook)
-        return Finding(Level.WARNING if soon else Level.WATCH, f"A storm is due at {words.clock(due)}.")
+        reason = f"A storm is due {words.due_at(frame.arrival, frame.time)}."
+        return Finding(Level.WARNING if soon else Level.WATCH, reason)
     if frame.cb_class == CbClass.TCU:
         return Finding(Level.WATCH, "Towering cumulus is at or near the aerodrome.")
     return Finding(Level.NONE, "No storm is near or on its way.")
 
 
 def due_time(frame: Evidence) -> datetime | None:
-    return None if frame.arrival_minutes is None else frame.time + timedelta(minutes=frame.arrival_minutes)
+    """Returns the earliest time at which a storm may arrive."""
+    return frame.time + timedelta(minutes=arrival.earliest_minutes) if (arrival := frame.arrival) else None

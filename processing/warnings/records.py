@@ -45,6 +45,13 @@ class LightningData(StrEnum):
     NOT_OBSERVED = "not_observed"  # no network covers the stop radius
 
 
+class Arrival(NamedTuple):
+    """Counted from the frame's time."""
+
+    earliest_minutes: int
+    latest_minutes: int | None  # None if the storm may come after the hour, or pass by
+
+
 class Evidence(NamedTuple):
     """What one frame found at one aerodrome. The fields of an AerodromeReport have the same names."""
 
@@ -60,6 +67,17 @@ class Evidence(NamedTuple):
     satellite_outlook: bool = False  # whether they rest on a satellite image
     lightning_only: bool = False  # whether the frame had no image
     region: str = ""
+    earliest_arrival_minutes: int | None = None
+    latest_arrival_minutes: int | None = None
+
+    @property
+    def arrival(self) -> Arrival | None:
+        """Returns when a storm is due. A result that was stored with no range gives its single time."""
+        if self.arrival_minutes is None:
+            return None
+        if self.earliest_arrival_minutes is None:
+            return Arrival(self.arrival_minutes, self.arrival_minutes)
+        return Arrival(self.earliest_arrival_minutes, self.latest_arrival_minutes)
 
 
 def evidence_in(analysis: "Analysis", radii_km: dict[str, float], region: str = "") -> dict[str, Evidence]:
@@ -79,6 +97,8 @@ def evidence_in(analysis: "Analysis", radii_km: dict[str, float], region: str = 
             all("satellite" in basis.split("+") for basis in outlook.bases),
             lightning_only,
             region,
+            report.earliest_arrival_minutes,
+            report.latest_arrival_minutes,
         )
         for report, outlook in zip(analysis.aerodromes, analysis.outlooks, strict=True)
     }

@@ -1,10 +1,10 @@
 """Distances, directions and times as a reason gives them."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from processing.core.records.aerodrome import Aerodrome
 from processing.core.units import NAUTICAL_MILE_KM
-from processing.warnings.records import LightningData
+from processing.warnings.records import Arrival, LightningData
 
 WITHOUT_LIGHTNING = {
     LightningData.LOST: "Lightning data are lost.",
@@ -35,3 +35,22 @@ def direction(bearing_deg: float) -> str:
 
 def clock(time: datetime) -> str:
     return f"{time.astimezone(UTC):%H:%M} UTC"
+
+
+def due_at(arrival: Arrival, frame_time: datetime) -> str:
+    """Ends the sentence "A storm is due", with clock times."""
+    first = clock(frame_time + timedelta(minutes=arrival.earliest_minutes))
+    if arrival.latest_minutes is None:
+        return f"at {first} at the earliest, and may pass by"
+    last = clock(frame_time + timedelta(minutes=arrival.latest_minutes))
+    return f"at {first}" if first == last else f"between {first.removesuffix(' UTC')} and {last}"
+
+
+def due_in(arrival: Arrival | None) -> str:
+    """Ends the sentence "A storm is due", with minutes from the frame."""
+    if arrival is None:
+        return "within the hour"
+    first, last = arrival
+    if last is None:
+        return f"{f'in {first} minutes at the earliest' if first else 'at any moment'}, and may pass by"
+    return f"in {first} minutes" if first == last else f"in {first} to {last} minutes"

@@ -18,6 +18,8 @@ def track(name, **changes):
         "source": Source.RADAR,
         "start": NOON,
         "end": NOON,
+        "last_detected": NOON,
+        "detected_minutes": 0,
         "stages": "100%s'; --",
         "simulated": np.True_,
     }

@@ -23,16 +23,21 @@ FIELDS = (
     *("lightning_nearby", "storm_state", "nearest_track_id", "nearest_distance_km", "nearest_bearing_deg"),
     *("arrival_minutes", "clear_minutes", "gust_hazard", "season", "daylight"),
 )
-HEADER = (*FIELDS, *PREDICTORS, "simulated")
+# Last in every table, so that the columns of the first release keep their places.
+LATER_FIELDS = ("earliest_arrival_minutes", "latest_arrival_minutes")
+FIRST_COLUMNS = (*FIELDS, *PREDICTORS, "simulated")
+HEADER = (*FIRST_COLUMNS, *LATER_FIELDS)
+ATTRIBUTES = (*FIELDS[1:], *LATER_FIELDS)
 OUTLOOK_HEADER = ("time", "icao", "lead_minutes", "thunderstorm_probability", "basis", "simulated")
 NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
-_field_values = attrgetter(*FIELDS)
+_field_values, _later_values = attrgetter(*FIELDS), attrgetter(*LATER_FIELDS)
+_attribute_values = attrgetter(*ATTRIBUTES)
 
 
-def aerodrome_row(report: AerodromeReport, simulated: bool) -> tuple[object, ...]:
-    """Returns a report's values in the order of HEADER."""
+def aerodrome_row(report: AerodromeReport, simulated: bool, *more: object) -> tuple[object, ...]:
+    """Returns a report's values in the order of HEADER, with any more before the LATER_FIELDS."""
     predictors = [rounded(report.predictors.get(name), 4) for name in PREDICTORS]
-    return *_field_values(report), *predictors, simulated
+    return *_field_values(report), *predictors, simulated, *more, *_later_values(report)
 
 
 def report_lines(reports: Iterable[AerodromeReport], simulated: bool) -> bytes:
@@ -57,7 +62,7 @@ def slot_xml(
     root = _element("cbReport", ("version", "time", "simulated"), (XML_VERSION, time, simulated))
     times = {used.name: used.time for used in inputs}
     root.extend([_element("input", ("name", "time"), each) for each in times.items()])
-    root.extend([_element("aerodrome", FIELDS[1:], _field_values(each)[1:]) for each in reports])
+    root.extend([_element("aerodrome", ATTRIBUTES, _attribute_values(each)) for each in reports])
     ElementTree.indent(root)
     slots = {"METAR": time, "RADAR": times.get("radar"), "SATELLITE": times.get("ir_window")}
     stamps = " ".join(

@@ -12,7 +12,7 @@ from processing.core.errors import InputError
 from processing.core.units import iso_time
 from processing.outputs.files import csv, geojson
 from processing.outputs.files.aerodromes import HEADER, OUTLOOK_HEADER, outlook_lines, report_lines, slot_xml
-from processing.outputs.files.rows import CellRow, TrackId, cell_features
+from processing.outputs.files.rows import CellRow, TrackId, frame_features
 from processing.outputs.files.warnings import WARNING_HEADER, warning_row
 from processing.pipeline.analysis import Analysis
 from processing.warnings.records import Level, Status
@@ -41,8 +41,7 @@ class ResultsFolder:
 
     def add(self, analysis: Analysis) -> None:
         rows = {}
-        for cell in analysis.cells:
-            features = cell_features(cell, analysis.simulated)
+        for features in frame_features(analysis.cells, analysis.simulated):
             self._cells.write(self._encoder.encode(features))
             row = rows[features[0].row.track_id] = features[0].row
             for ended in row.merged_from:

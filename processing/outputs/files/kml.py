@@ -7,6 +7,7 @@ long on a day's real cells. All text that comes from data goes through `escape`.
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from functools import partial
 from itertools import pairwise
 from xml.sax.saxutils import escape
 
@@ -26,7 +27,9 @@ COLOURS = {
     Stage.MATURE: "ff0000ff",
     Stage.MONITORED: "ff50c040",
     "path": "ffffffff",
+    "travel": "ffffffff",
 }
+FAINT = "<Style><LineStyle><color>50ffffff</color><width>1</width></LineStyle></Style>"
 FIELD_TYPES: dict[type, str] = {float: "double", int: "int"}
 
 
@@ -53,15 +56,22 @@ def stream(features: Iterable[CellFeature]) -> Iterator[bytes]:
 
 
 def _path(rows: Sequence[CellRow]) -> str:
+    """A path with a merge or split is whole but faint, and a second placemark draws its travel over it."""
     positions = [(row.longitude, row.latitude) for row in rows]
-    if len(positions) == 1:
-        geometry = f"<Point>{_coordinates(positions)}</Point>"
-    else:
-        parts = map(_coordinates, _cut_at_antimeridian(positions))
-        lines = [f"<LineString><tessellate>1</tessellate>{part}</LineString>" for part in parts]
-        geometry = _multi_geometry(lines)
     data: dict[str, object] = {"track_id": rows[0].track_id, "simulated": rows[0].simulated}
-    return _placemark(rows[0], rows[-1].time, "path", data, geometry)
+    placemark = partial(_placemark, rows[0], rows[-1].time, data=data)
+    whole = _lines([positions]) if len(rows) > 1 else f"<Point>{_coordinates(positions)}</Point>"
+    breaks = [at for at, row in enumerate(rows) if at and row.reshaped]
+    if not breaks:
+        return placemark("path", geometry=whole)
+    legs = [positions[start:end] for start, end in pairwise([0, *breaks, len(rows)]) if end - start > 1]
+    travel = placemark("travel", geometry=_lines(legs)) if legs else ""
+    return placemark("path", geometry=whole, own_style=FAINT) + travel
+
+
+def _lines(lines: Iterable[Sequence[Position]]) -> str:
+    parts = (_coordinates(part) for line in lines for part in _cut_at_antimeridian(line))
+    return _multi_geometry([f"<LineString><tessellate>1</tessellate>{part}</LineString>" for part in parts])
 
 
 def _cell(feature: CellFeature, end: datetime) -> str:
@@ -71,7 +81,9 @@ def _cell(feature: CellFeature, end: datetime) -> str:
     return _placemark(feature.row, end, feature.row.stage, feature.row._asdict(), geometry)
 
 
-def _placemark(row: CellRow, end: datetime, style: str, data: dict[str, object], geometry: str) -> str:
+def _placemark(
+    row: CellRow, end: datetime, style: str, data: dict[str, object], geometry: str, own_style: str = ""
+) -> str:
     name = f"{'Simulated track' if row.simulated else 'Track'} {row.track_id}"
     values = "".join(
         f'<SimpleData name="{field}">{escape(text)}</SimpleData>'
@@ -81,7 +93,7 @@ def _placemark(row: CellRow, end: datetime, style: str, data: dict[str, object],
     return (
         f"<Placemark><name>{escape(name)}</name>"
         f"<TimeSpan><begin>{iso_time(row.time)}</begin><end>{iso_time(end)}</end></TimeSpan>"
-        f'<styleUrl>#{style}</styleUrl><ExtendedData><SchemaData schemaUrl="#cell">{values}'
+        f'<styleUrl>#{style}</styleUrl>{own_style}<ExtendedData><SchemaData schemaUrl="#cell">{values}'
         f"</SchemaData></ExtendedData>{geometry}</Placemark>\n"
     )
 

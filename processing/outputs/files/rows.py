@@ -1,7 +1,7 @@
 """The fields that describe a cell, in every file format and in the API."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import groupby
 from typing import Annotated, Any, NamedTuple, get_type_hints
@@ -49,6 +49,12 @@ class CellRow(NamedTuple):
     merged_from: Annotated[tuple[TrackId, ...], CellColumn(tuple, "tracks that ended by joining this cell")]
     merged_into: Annotated[TrackId | None, CellColumn(str, "on a track's last cell, the track it joined")]
     simulated: Annotated[bool, CellColumn(bool, "whether the input was simulated")]
+    speed_error_m_s: Annotated[float | None, CellColumn(float, "standard deviation of the velocity", "m s-1")]
+    building_m_s: Annotated[float | None, CellColumn(float, "growth of a line at one end", "m s-1")]
+    building_deg: Annotated[
+        float | None, CellColumn(float, "direction grown towards, from true north", "degree")
+    ]
+    reshaped: Annotated[bool, CellColumn(bool, "whether a merge or split has just moved the centre")]
 
 
 COLUMNS: dict[str, CellColumn] = {
@@ -61,13 +67,21 @@ HINDSIGHT = "merged_into"
 class CellFeature(NamedTuple):
     row: CellRow
     outline: str  # a GeoJSON geometry, kept as text so that it passes through unparsed
+    expected_area_km2: float | None = None  # only a forecast has it, so it is no column of the tables
 
 
-def cell_features(
-    cell: Cell, simulated: bool, name_track: Callable[[int], TrackId] = int
+def frame_features(
+    cells: Sequence[Cell], simulated: bool, name_track: Callable[[int], TrackId] = int
+) -> Iterator[tuple[CellFeature, ...]]:
+    """Yields for each cell of a frame a feature as observed, and then one for each extrapolation."""
+    parents = {cell.split_from for cell in cells}
+    for cell in cells:
+        yield _features(cell, bool(cell.merged_from) or cell.track_id in parents, simulated, name_track)
+
+
+def _features(
+    cell: Cell, reshaped: bool, simulated: bool, name_track: Callable[[int], TrackId]
 ) -> tuple[CellFeature, ...]:
-    """Returns a feature for the cell as observed, and then one for each extrapolation."""
-    heading_deg = rounded(cell.heading_deg, 1)
     observed = CellRow(
         time=cell.time.replace(microsecond=0),
         track_id=name_track(cell.track_id),
@@ -77,7 +91,7 @@ def cell_features(
         max_reflectivity_dbz=rounded(cell.max_reflectivity_dbz, 1),
         top_flight_level=None if cell.top_flight_level is None else int(cell.top_flight_level),
         speed_m_s=rounded(cell.speed_m_s, 2),
-        heading_deg=None if heading_deg is None else heading_deg % 360,
+        heading_deg=_direction(cell.heading_deg),
         cooling_k_per_15min=rounded(cell.cooling_k_per_15min, 2),
         overshooting_top=None if cell.overshooting_top is None else bool(cell.overshooting_top),
         echo_top_m=rounded(cell.echo_top_m, 0),
@@ -89,11 +103,22 @@ def cell_features(
         merged_from=tuple(map(name_track, cell.merged_from)),
         merged_into=None,
         simulated=bool(simulated),
+        speed_error_m_s=rounded(cell.speed_error_m_s, 2),
+        building_m_s=rounded(cell.building_m_s, 2),
+        building_deg=_direction(cell.building_deg),
+        reshaped=reshaped,
         **_position(cell.footprint),
     )
     rows = (observed, *(observed._replace(**_position(footprint)) for footprint in cell.extrapolations))
-    outlines = shapely.to_geojson([footprint.outline for footprint in (cell.footprint, *cell.extrapolations)])
-    return tuple(map(CellFeature, rows, outlines))
+    footprints = (cell.footprint, *cell.extrapolations)
+    outlines = shapely.to_geojson([footprint.outline for footprint in footprints])
+    expected_km2 = (rounded(footprint.expected_area_km2, 1) for footprint in footprints)
+    return tuple(map(CellFeature, rows, outlines, expected_km2))
+
+
+def _direction(degrees: float | None) -> float | None:
+    degrees = rounded(degrees, 1)
+    return None if degrees is None else degrees % 360
 
 
 def _position(footprint: Footprint) -> dict[str, Any]:

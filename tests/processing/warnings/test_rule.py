@@ -129,6 +129,34 @@ def test_images_give_no_all_clear_where_lightning_data_are_lost(arrival, level):
     assert status(0, [network([], [])], [frame(0, arrival)]).level == level
 
 
+@pytest.mark.parametrize(
+    ("earliest", "latest", "by_the_clock", "in_minutes"),
+    [
+        (35, 50, "between 12:35 and 12:50 UTC", "in 35 to 50 minutes"),
+        (
+            35,
+            None,
+            "at 12:35 UTC at the earliest, and may pass by",
+            "in 35 minutes at the earliest, and may pass by",
+        ),
+        (0, None, "at 12:00 UTC at the earliest, and may pass by", "at any moment, and may pass by"),
+        (40, 40, "at 12:40 UTC", "in 40 minutes"),
+        (None, None, "at 12:40 UTC", "in 40 minutes"),
+    ],
+)
+def test_a_reason_gives_the_range_of_an_arrival(earliest, latest, by_the_clock, in_minutes):
+    evidence = frame(0, 40, earliest_arrival_minutes=earliest, latest_arrival_minutes=latest)
+    answer = status(0, frames=[evidence])
+    assert answer.reason.startswith(f"A storm is due {by_the_clock}. ")
+    assert answer.state_reason == f"a storm is due {in_minutes}"
+
+
+def test_a_warning_comes_30_minutes_before_the_earliest_arrival():
+    frames = [frame(0, 50, earliest_arrival_minutes=38)]
+    before, after = (status(minute, frames=frames) for minute in (7, 8))
+    assert (before.level, before.next_due, after.level) == ("watch", at(8), "warning")
+
+
 def test_radar_warns_of_a_storm_that_does_not_flash_yet():
     assert status(0, [so_far([], ALWAYS, 0)], [frame(0, arrival=10)]).level == "warning"
 

@@ -158,6 +158,12 @@ class Result(models.Model):
     nearest_distance_km = models.FloatField(null=True)
     nearest_bearing_deg = models.FloatField(null=True)
     arrival_minutes = models.SmallIntegerField(null=True, help_text="From `time`; 0 if a storm is there.")
+    earliest_arrival_minutes = models.SmallIntegerField(
+        null=True, help_text="From `time`. Null with no arrival, or if no range was stored."
+    )
+    latest_arrival_minutes = models.SmallIntegerField(
+        null=True, help_text="From `time`. Null beside an earliest: it may come after the hour, or pass by."
+    )
     clear_minutes = models.SmallIntegerField(null=True, help_text="From `time`.")
     gust_hazard = models.BooleanField(null=True, help_text="Of the storms that reach it within the hour.")
     radius_km = models.FloatField(null=True, help_text="That it was made for. If empty, its outlook has it.")

@@ -9,7 +9,7 @@ from django.http import HttpResponse, HttpResponseBase
 
 from processing.core.records.aerodrome_report import AerodromeReport, CbClass
 from processing.outputs.files import csv
-from processing.outputs.files.aerodromes import HEADER, aerodrome_row, slot_xml
+from processing.outputs.files.aerodromes import FIRST_COLUMNS, LATER_FIELDS, aerodrome_row, slot_xml
 from processing.pipeline.analysis import Input
 from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
 from webapp.api.downloads import download
@@ -23,7 +23,7 @@ LEAD_COLUMNS = [f"thunderstorm_probability_{lead}" for lead in OUTLOOK_LEADS_MIN
 
 def history_csv(icao: str, results: QuerySet[Result]) -> HttpResponseBase:
     def lines() -> Iterator[bytes]:
-        yield csv.lines([(*HEADER, "region", "track_id", "radius_km", *LEAD_COLUMNS)])
+        yield csv.lines([(*FIRST_COLUMNS, "region", "track_id", "radius_km", *LEAD_COLUMNS, *LATER_FIELDS)])
         remaining = results.annotate(slug=F("frame__region__slug")).order_by("time", "id").iterator()
         while chunk := list(islice(remaining, 500)):
             outlooks = outlooks_for(chunk)
@@ -40,7 +40,7 @@ def _row(icao: str, result: Result, slug: str, outlook: StoredOutlook | None) ->
         if outlook
         else [None] * len(LEAD_COLUMNS)
     )
-    return *aerodrome_row(result.as_report(icao), result.simulated), slug, track_id, radius_km, *leads
+    return aerodrome_row(result.as_report(icao), result.simulated, slug, track_id, radius_km, *leads)
 
 
 def state_xml(icao: str, state: Result, time: datetime) -> HttpResponse:

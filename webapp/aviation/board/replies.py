@@ -18,6 +18,7 @@ Reply = dict[str, Any]
 
 METAR_FIELDS = ("time", "observed", "text")
 METAR_MAX_AGE = timedelta(hours=2)
+NO_RANGE = {"earliest_arrival_minutes": None, "latest_arrival_minutes": None}  # older passages lack the keys
 
 
 def aerodrome_replies(
@@ -50,6 +51,8 @@ def result_replies(results: Sequence[DbRow]) -> list[Reply]:
         reply["outlook"] = outlook and outlook.leads
         reply["radius_km"] = result.radius_km or (outlook.radius_km if outlook else None)
         if result.storms:
-            reply["storms"] = [each | {"track_id": f"{region}-{each['track_id']}"} for each in result.storms]
+            reply["storms"] = [
+                NO_RANGE | each | {"track_id": f"{region}-{each['track_id']}"} for each in result.storms
+            ]
         replies.append(reply)
     return replies

@@ -53,6 +53,10 @@ class LeadSerializer(serializers.Serializer):
 class PassageSerializer(serializers.Serializer):
     track_id = serializers.CharField()
     arrival_minutes = serializers.IntegerField(help_text="From the result's `time`; 0 if it is there.")
+    earliest_arrival_minutes = serializers.IntegerField(allow_null=True, help_text="Null if not stored.")
+    latest_arrival_minutes = serializers.IntegerField(
+        allow_null=True, help_text="Null beside an earliest: it may come after the hour, or pass by."
+    )
     clear_minutes = serializers.IntegerField(allow_null=True, help_text="Null if not within the hour.")
 
 

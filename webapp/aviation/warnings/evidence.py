@@ -57,16 +57,17 @@ def _read(frame: Frame, stored_at: datetime) -> dict[int, Evidence]:
     rows = Result.objects.filter(frame=frame).values_list(
         *("aerodrome", "cb_class", "storm_state", "radius_km", "predictors__peak_dbz"),
         *("arrival_minutes", "nearest_distance_km", "lightning_nearby"),
+        *("earliest_arrival_minutes", "latest_arrival_minutes"),
     )
     found = {}
-    for pk, cb_class, storm_state, radius_km, peak_dbz, arrival_minutes, distance_km, lightning in rows:
+    for pk, cb_class, storm_state, radius_km, peak_dbz, arrival, distance_km, lightning, first, last in rows:
         leads = outlooks.get(pk, [])
         found[pk] = Evidence(
             frame.time,
             CbClass(cb_class),
             StormState(storm_state),
             radius_km or radii_km.get(pk, Aerodrome.radius_km),
-            arrival_minutes,
+            arrival,
             distance_km,
             lightning,
             radar=peak_dbz is not None,
@@ -74,5 +75,7 @@ def _read(frame: Frame, stored_at: datetime) -> dict[int, Evidence]:
             satellite_outlook=bool(leads) and all("satellite" in lead["inputs"] for lead in leads),
             lightning_only=lightning_only,
             region=str(frame.region_id),
+            earliest_arrival_minutes=first,
+            latest_arrival_minutes=last,
         )
     return found

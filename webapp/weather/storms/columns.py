@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import orjson
 
-PLACE = ("longitude", "latitude", "area_km2")
+PLACE = ("longitude", "latitude", "area_km2", "expected_area_km2")
 STEPS_PER_DEGREE = 10_000  # as positions are rounded when they are stored
 
 Line = Iterable[Iterable[float]]

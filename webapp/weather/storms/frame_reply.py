@@ -15,7 +15,7 @@ from webapp.weather.regions.models import Frame
 from webapp.weather.storms import history
 from webapp.weather.storms.columns import as_columns
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 # Reprocessing any frame of this past may change trails, first sightings and links between tracks.
 PAST = timedelta(hours=24)
 CACHE_BYTES = 64_000_000
@@ -46,7 +46,7 @@ class FrameReply:
 
 def _features(cell: dict[str, Any]) -> Iterator[dict[str, object]]:
     differences = orjson.loads(cell.pop("extrapolations"))
-    observed = {name: cell.pop(name) for name in ("first_seen", "trail")}
+    observed = {name: cell.pop(name) for name in ("first_seen", "trail", "trail_breaks")}
     for difference in (observed, *differences):
         properties = cell | difference
         geometry = orjson.Fragment(properties.pop("outline"))

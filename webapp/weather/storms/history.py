@@ -1,9 +1,10 @@
 """Reads stored cells back as the rows and features that the writers take."""
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery, TextField, Value
 from django.db.models.functions import Cast
@@ -18,11 +19,19 @@ THINNED_PATH_POSITIONS = 24
 STRONGEST_FIRST = (Stage.MATURE, Stage.RAPID, Stage.INITIATION, Stage.MONITORED)
 SUMMARY_FIELDS = (
     *("id", "source", "start", "end", "lifetime_minutes", "min_temperature_k", "max_area_km2"),
-    *("split_from", "merged_into", "simulated"),
+    *("split_from", "merged_into", "simulated", "last_detected", "detected_minutes"),
 )
 INPUTS = {Source.SATELLITE: "ir_window", Source.RADAR: "radar"}
 
-Position = tuple[float, float]
+
+class TrackPath(NamedTuple):
+    positions: list[tuple[float, float]]  # longitudes and latitudes, oldest first
+    breaks: list[int]  # the indices of those that were reached by a merge or split, and not by travel
+
+    def add(self, longitude: float, latitude: float, reshaped: bool) -> None:
+        if reshaped and self.positions:
+            self.breaks.append(len(self.positions))
+        self.positions.append((longitude, latitude))
 
 
 def rows(cells: QuerySet[Cell]) -> list[CellRow]:
@@ -34,24 +43,31 @@ def features(cells: QuerySet[Cell]) -> Iterator[CellFeature]:
         yield CellFeature(CellRow(*values), outline)
 
 
-def paths(cells: QuerySet[Cell]) -> dict[str, list[Position]]:
-    """Each track's longitudes and latitudes, oldest first."""
-    positions = defaultdict(list)
-    ordered = cells.order_by("track_id", "time").values_list("track_id", "longitude", "latitude")
-    for track_id, longitude, latitude in ordered:
-        positions[track_id].append((longitude, latitude))
-    return positions
+def paths(cells: QuerySet[Cell]) -> dict[str, TrackPath]:
+    found: dict[str, TrackPath] = defaultdict(lambda: TrackPath([], []))
+    ordered = cells.order_by("track_id", "time").values_list("track_id", "longitude", "latitude", "reshaped")
+    for track_id, longitude, latitude, reshaped in ordered:
+        found[track_id].add(longitude, latitude, reshaped)
+    return found
 
 
-def thinned_path(path: list[Position]) -> list[Position]:
-    """Keeps evenly spaced positions, with the first and the last."""
-    if len(path) <= THINNED_PATH_POSITIONS:
+def path_of(cells: Sequence[CellRow]) -> TrackPath:
+    path = TrackPath([], [])
+    for cell in cells:
+        path.add(cell.longitude, cell.latitude, cell.reshaped)
+    return path
+
+
+def thinned_path(path: TrackPath) -> TrackPath:
+    """Keeps evenly spaced positions, with the first and the last. A step that spans a break is one."""
+    if len(path.positions) <= THINNED_PATH_POSITIONS:
         return path
-    step = (len(path) - 1) / (THINNED_PATH_POSITIONS - 1)
-    return [path[round(i * step)] for i in range(THINNED_PATH_POSITIONS)]
+    step = (len(path.positions) - 1) / (THINNED_PATH_POSITIONS - 1)
+    kept = [round(i * step) for i in range(THINNED_PATH_POSITIONS)]
+    return TrackPath([path.positions[i] for i in kept], sorted({bisect_left(kept, i) for i in path.breaks}))
 
 
-def summaries(paths_by_id: dict[str, list[Position]]) -> list[dict[str, object]]:
+def summaries(paths_by_id: dict[str, TrackPath]) -> list[dict[str, object]]:
     """Summarises the tracks, in the same order. It skips the serializers, which took half of a request."""
     largest_first = Cell.objects.filter(track=OuterRef("id")).order_by("-area_km2", "time")
     stored = Track.objects.filter(id__in=list(paths_by_id)).values(
@@ -61,7 +77,8 @@ def summaries(paths_by_id: dict[str, list[Position]]) -> list[dict[str, object]]
     for id, track in tracks.items():
         stages = track.pop("stages").split()
         track["peak_stage"] = next(stage for stage in STRONGEST_FIRST if stage in stages)
-        track["region"], track["path"] = track.pop("region__slug"), paths_by_id[id]
+        track["region"] = track.pop("region__slug")
+        track["path"], track["path_breaks"] = paths_by_id[id]
     return [tracks[id] for id in paths_by_id if id in tracks]
 
 
@@ -78,7 +95,8 @@ def frame_cells(frame: Frame) -> Iterator[dict[str, Any]]:
     for values in _values(cells.order_by("id"), "outline", extrapolations, "track__start"):
         cell = dict(zip(names, values, strict=True))
         del cell[HINDSIGHT]
-        cell["trail"] = trails[cell["track_id"]]
+        cell["trail"], cell["trail_breaks"] = trails[cell["track_id"]]
+        cell["expected_area_km2"] = None  # only its extrapolations have one
         yield cell
 
 

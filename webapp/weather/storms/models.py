@@ -7,8 +7,9 @@ from webapp.weather.storms.bounds import Bounds
 SOURCES = [(source.value, source.value) for source in Source]
 STAGES = [(stage.value, stage.value) for stage in Stage]
 TRACK_ID_LENGTH = 70
-ORDERINGS = ("start", "end", "lifetime_minutes", "min_temperature_k", "max_area_km2")
-SEARCHED = ("region", "start", "end", "lifetime_minutes", "source", "stages", *Bounds._fields)
+LIFETIMES = ("lifetime_minutes", "detected_minutes")
+ORDERINGS = ("start", "end", *LIFETIMES, "min_temperature_k", "max_area_km2")
+SEARCHED = ("region", "start", "end", *LIFETIMES, "source", "stages", *Bounds._fields)
 
 
 class Bounded(models.Model):
@@ -34,6 +35,8 @@ class Track(Bounded):
     start = models.DateTimeField()
     end = models.DateTimeField()
     lifetime_minutes = models.FloatField()
+    last_detected = models.DateTimeField(help_text="The time of its last cell that is not `monitored`.")
+    detected_minutes = models.FloatField(help_text="Its lifetime from `start` to `last_detected`.")
     stages = models.CharField(max_length=100, help_text="Every stage it has been in, with spaces between.")
     min_temperature_k = models.FloatField(null=True)
     max_area_km2 = models.FloatField()
@@ -82,6 +85,10 @@ class Cell(Bounded):
     merged_from = models.JSONField(default=list)
     merged_into = models.CharField(max_length=TRACK_ID_LENGTH, null=True)
     simulated = models.BooleanField()
+    speed_error_m_s = models.FloatField(null=True)
+    building_m_s = models.FloatField(null=True)
+    building_deg = models.FloatField(null=True)
+    reshaped = models.BooleanField(default=False)
     outline = models.TextField(help_text="A GeoJSON geometry.")
     extrapolations = models.JSONField(
         default=list, help_text="For each lead, its outline as text and the fields that differ."
@@ -92,7 +99,7 @@ class Cell(Bounded):
         # Paths, trails and searches by box are answered from this, without reading the long rows.
         indexes = [
             models.Index(
-                fields=["track", "time", "longitude", "latitude", "area_km2", *Bounds._fields],
+                fields=["track", "time", "longitude", "latitude", "area_km2", *Bounds._fields, "reshaped"],
                 name="cell_places",
             )
         ]

@@ -6,8 +6,9 @@ from functools import reduce
 
 from django.db.models import F, OuterRef, Subquery
 
+from processing.core.records.cells import Stage
 from processing.core.units import iso_time
-from processing.outputs.files.rows import CellFeature, cell_features
+from processing.outputs.files.rows import CellFeature, frame_features
 from processing.pipeline.analysis import Analysis
 from webapp.bulk import insert
 from webapp.weather.regions.models import Frame
@@ -29,8 +30,8 @@ def unsaved_frame(analysis: Analysis) -> Frame:
 
 def unsaved_cells(analysis: Analysis, slug: str) -> list[Cell]:
     cells = []
-    for cell in analysis.cells:
-        observed, *later = cell_features(cell, analysis.simulated, lambda number: f"{slug}-{number}")
+    features = frame_features(analysis.cells, analysis.simulated, lambda number: f"{slug}-{number}")
+    for cell, (observed, *later) in zip(analysis.cells, features, strict=True):
         fields = observed.row._asdict() | Bounds.of_outline(cell.footprint.outline)._asdict()
         del fields["lead_minutes"]
         extrapolations = [_difference(observed, feature) for feature in later]
@@ -61,7 +62,8 @@ def summary_of(cells: Sequence[Cell]) -> Track:
 
 def _difference(observed: CellFeature, later: CellFeature) -> dict[str, object]:
     pairs = zip(observed.row._fields, observed.row, later.row, strict=True)
-    return {name: value for name, before, value in pairs if value != before} | {"outline": later.outline}
+    changed = {name: value for name, before, value in pairs if value != before}
+    return changed | {"outline": later.outline, "expected_area_km2": later.expected_area_km2}
 
 
 def _new_track(cell: Cell) -> Track:
@@ -70,6 +72,7 @@ def _new_track(cell: Cell) -> Track:
         region_id=cell.frame.region_id,
         source=cell.source,
         start=cell.time,
+        last_detected=cell.time,
         max_area_km2=0,
         split_from=cell.split_from,
         simulated=False,
@@ -81,6 +84,9 @@ def _extend_track(track: Track, cell: Cell) -> Track:
     temperatures_k = (track.min_temperature_k, cell.min_temperature_k)
     track.end = max(cell.time, track.end or cell.time)  # a reprocessed cell may be an earlier one
     track.lifetime_minutes = round((track.end - track.start) / timedelta(minutes=1), 2)
+    if cell.stage != Stage.MONITORED:
+        track.last_detected = max(cell.time, track.last_detected)
+    track.detected_minutes = round((track.last_detected - track.start) / timedelta(minutes=1), 2)
     track.stages = " ".join(sorted({*track.stages.split(), cell.stage}))
     track.min_temperature_k = min((value for value in temperatures_k if value is not None), default=None)
     track.max_area_km2 = max(track.max_area_km2, cell.area_km2)

@@ -18,7 +18,7 @@ from webapp.api.parameters import Period, Time
 from webapp.weather.regions.parameters import RegionSlug
 from webapp.weather.storms import history
 from webapp.weather.storms.bounds import Bounds
-from webapp.weather.storms.models import ORDERINGS, SOURCES, STAGES, Cell, Track
+from webapp.weather.storms.models import LIFETIMES, ORDERINGS, SOURCES, STAGES, Cell, Track
 
 # Each takes the cells track by track, and by time within each.
 WRITERS = {"csv": csv.stream, "geojson": geojson.stream, "kml": kml.stream, "nc": netcdf.stream}
@@ -33,6 +33,8 @@ LOOKUPS = {
     "split_from": "split_from",
     "min_lifetime_minutes": "lifetime_minutes__gte",
     "max_lifetime_minutes": "lifetime_minutes__lte",
+    "min_detected_minutes": "detected_minutes__gte",
+    "max_detected_minutes": "detected_minutes__lte",
 }
 
 
@@ -58,13 +60,16 @@ class TrackParameters(Period, FormatParameter):
     split_from = serializers.CharField(required=False, help_text="Tracks that broke off the one of this id.")
     min_lifetime_minutes = serializers.FloatField(min_value=0, required=False)
     max_lifetime_minutes = serializers.FloatField(min_value=0, required=False)
+    min_detected_minutes = serializers.FloatField(min_value=0, required=False)
+    max_detected_minutes = serializers.FloatField(min_value=0, required=False)
     ordering = serializers.ChoiceField(
         [sign + name for name in ORDERINGS for sign in ("", "-")], default="-start"
     )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        if attrs.get("max_lifetime_minutes", math.inf) < attrs.get("min_lifetime_minutes", 0):
-            raise serializers.ValidationError({"max_lifetime_minutes": "The most is less than the least."})
+        for name in LIFETIMES:
+            if attrs.get(f"max_{name}", math.inf) < attrs.get(f"min_{name}", 0):
+                raise serializers.ValidationError({f"max_{name}": "The most is less than the least."})
         return super().validate(attrs)
 
     def validate_bbox(self, text: str) -> Bounds:

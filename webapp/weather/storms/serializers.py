@@ -39,6 +39,11 @@ def _positions(**options: Any) -> serializers.ListField:
     return serializers.ListField(child=position, **options)
 
 
+def _breaks(line: str, **options: Any) -> serializers.ListField:
+    meaning = f"The indices in `{line}` of the positions reached by a merge or split, and not by travel."
+    return serializers.ListField(child=serializers.IntegerField(), help_text=meaning, **options)
+
+
 class CellFeatureSerializer(serializers.Serializer):
     type = serializers.CharField(help_text="Feature")
     geometry = serializers.DictField(help_text="A GeoJSON Polygon or MultiPolygon.")
@@ -46,8 +51,12 @@ class CellFeatureSerializer(serializers.Serializer):
         "CellProperties",
         {name: field for name, field in _row_fields().items() if name != HINDSIGHT}
         | {
+            "expected_area_km2": serializers.FloatField(
+                allow_null=True, help_text="Of a forecast storm, without its outline's margin of doubt."
+            ),
             "first_seen": serializers.DateTimeField(required=False, help_text="At lead 0."),
             "trail": _positions(required=False, help_text="At lead 0: [lon, lat] over the last 2 hours."),
+            "trail_breaks": _breaks("trail", required=False),
         },
     )
 
@@ -67,10 +76,11 @@ class TrackSerializer(serializers.ModelSerializer):
     max_area_time = serializers.DateTimeField(help_text="When it was first at its largest.")
     peak_stage = serializers.ChoiceField(STAGES)
     path = _positions(help_text="[lon, lat] of its cells, oldest first; in a list, at most 24.")
+    path_breaks = _breaks("path")
 
     class Meta:
         model = Track
-        fields = [*history.SUMMARY_FIELDS, "region", "max_area_time", "peak_stage", "path"]
+        fields = [*history.SUMMARY_FIELDS, "region", "max_area_time", "peak_stage", "path", "path_breaks"]
 
 
 class TrackHistorySerializer(TrackSerializer):

@@ -73,7 +73,7 @@ class TrackDetail(APIView):
         if write := WRITERS.get(extension):
             return download(write(history.features(cells)), id, extension)
         rows = history.rows(cells)
-        summaries = history.summaries({id: [(row.longitude, row.latitude) for row in rows]})
+        summaries = history.summaries({id: history.path_of(rows)})
         if not summaries:  # reprocessing has just removed it
             raise Http404
         return Response(summaries[0] | {"cells": [row._asdict() for row in rows]})

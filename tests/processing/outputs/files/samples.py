@@ -21,7 +21,10 @@ def footprint(longitude, latitude, lead_minutes=0):
         for turn in (-360, 0, 360)
     ]
     outline = shapely.MultiPolygon(squares).intersection(shapely.box(-180, -90, 180, 90))
-    return Footprint(lead_minutes, latitude, longitude, 450.04, shapely.orient_polygons(outline))
+    expected_km2 = 400.04 - lead_minutes if lead_minutes else None
+    return Footprint(
+        lead_minutes, latitude, longitude, 450.04, shapely.orient_polygons(outline), expected_km2
+    )
 
 
 def cell(minutes, track_id, longitude, latitude, stage=Stage.MATURE, **fields):
@@ -38,7 +41,8 @@ def analysis(minutes, *cells, **fields):
 
 
 def storm_day():
-    moving = {"speed_m_s": 12.0, "heading_deg": 90.0}
+    moving = {"speed_m_s": 12.0, "heading_deg": 90.0, "speed_error_m_s": 2.0}
+    moving |= {"building_m_s": 6.0, "building_deg": 225.0}
     measured = {"top_flight_level": 450, "overshooting_top": True, "cooling_k_per_15min": -1.5}
     return [
         analysis(

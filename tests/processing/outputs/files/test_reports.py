@@ -35,6 +35,13 @@ def test_text_comes_back_from_the_csv_and_is_never_a_formula(reports):
         assert not row["basis"].startswith(tuple("=+-@\t\r"))
 
 
+def test_an_arrival_s_range_follows_the_columns_of_the_first_release():
+    due = {"arrival_minutes": 20, "earliest_arrival_minutes": 12, "latest_arrival_minutes": 31}
+    line = report_lines([AerodromeReport(NOON, "EHAM", None, CbClass.NONE, "", "", **due)], True)
+    assert HEADER[-3:] == ("simulated", "earliest_arrival_minutes", "latest_arrival_minutes")
+    assert line.endswith(b",true,12,31\r\n")
+
+
 @given(REPORTS)
 def test_text_comes_back_from_the_xml(report):
     assert ElementTree.fromstring(slot_xml(NOON, [report], [], False))[0].get("basis") == report.basis

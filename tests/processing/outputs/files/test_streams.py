@@ -12,15 +12,15 @@ import shapely
 import xarray as xr
 
 from processing.outputs.files import csv, geojson, kml, netcdf
-from processing.outputs.files.rows import cell_features
-from tests.processing.outputs.files.samples import storm_day
+from processing.outputs.files.rows import frame_features
+from tests.processing.outputs.files.samples import analysis, cell, storm_day
 
 KML = "{http://www.opengis.net/kml/2.2}"
 
 
-def observed(name="x-{}"):
-    cells = sorted((cell for one in storm_day() for cell in one.cells), key=lambda cell: cell.track_id)
-    return [cell_features(cell, True, name.format)[0] for cell in cells]
+def observed(name="x-{}", analyses=None):
+    frames = (frame_features(one.cells, True, name.format) for one in analyses or storm_day())
+    return sorted((each[0] for frame in frames for each in frame), key=lambda each: each.row.track_id)
 
 
 @pytest.fixture
@@ -40,6 +40,35 @@ def test_pandas_reads_the_csv(written):
     assert rows.simulated.dtype == bool
 
 
+def test_newer_columns_follow_those_of_the_first_release(written):
+    line = cell(0, 1, 10, 50, speed_error_m_s=2.345678, building_m_s=6.0, building_deg=359.99)
+    rows = pd.read_csv(written(csv, observed(analyses=[analysis(0, line)])))
+    assert list(rows.iloc[0, 23:].items()) == [
+        *(("simulated", True), ("speed_error_m_s", 2.35), ("building_m_s", 6)),
+        *(("building_deg", 0), ("reshaped", False)),
+    ]
+
+
+def test_a_merge_and_a_split_reshape_the_track_that_goes_on():
+    reshaped = [(row.track_id, row.time.minute) for row, *_ in observed() if row.reshaped]
+    assert reshaped == [("x-1", 30), ("x-1", 45)]
+
+
+def test_kml_draws_no_travel_at_a_merge_and_keeps_the_path_one_line(written):
+    day = [
+        analysis(5 * n, cell(5 * n, 1, longitude, 50, merged_from=(2,) if n == 2 else ()))
+        for n, longitude in enumerate((10, 10.1, 10.7, 10.8))
+    ]
+    file = written(kml, observed(analyses=day))
+    path, travel = shapely.from_wkb(pyogrio.raw.read(file)[2])[:2]
+    assert (path.geom_type, path.length) == ("LineString", pytest.approx(0.8))
+    assert [leg.length for leg in travel.geoms] == pytest.approx([0.1, 0.1])
+    own_colours = [
+        each.findtext(f".//{KML}color") for each in ElementTree.parse(file).iter(f"{KML}Placemark")
+    ]
+    assert own_colours[:2] == ["50ffffff", None]
+
+
 def test_gdal_reads_the_geojson(written):
     about, _, outlines, values = pyogrio.raw.read(written(geojson, observed()))
     fields = dict(zip(about["fields"], values, strict=True))
@@ -56,7 +85,7 @@ def test_geojson_has_the_types_of_its_standard(written):
 def test_gdal_reads_the_kml_and_no_path_goes_round_the_world(written):
     geometries = shapely.from_wkb(pyogrio.raw.read(written(kml, observed()))[2])
     paths = geometries[shapely.get_dimensions(geometries) < 2]
-    assert shapely.length(paths) == pytest.approx([0.6, 0.05, 2.09, 0], abs=0.01)
+    assert shapely.length(paths) == pytest.approx([0.6, 0.2, 0.05, 2.09, 0], abs=0.01)
     assert shapely.area(geometries[shapely.get_dimensions(geometries) == 2]) == pytest.approx([0.04] * 10)
 
 

@@ -17,6 +17,7 @@ from webapp.aviation.warnings.evaluation import evaluate
 from webapp.weather.regions.models import Frame
 
 LIST, EELDE, JSON = "/api/v1/aerodromes/", "/api/v1/aerodromes/ehgg/", "application/json"
+RANGE = ("earliest_arrival_minutes", "latest_arrival_minutes")
 
 
 def state(client, **query):
@@ -70,12 +71,38 @@ def test_the_history_downloads_with_its_predictors(client, eelde, report):
     start = report(10, "CB", nearest_track_id=7, predictors={"peak_dbz": 51.5, "cloud_top": float("nan")})
     text = client.get(EELDE, {"format": "csv", "start": start.isoformat()}).getvalue().decode()
     (row,) = csv.DictReader(text.splitlines())
-    assert tuple(row) == (*HEADER, "region", "track_id", "radius_km", *LEAD_COLUMNS)
+    assert tuple(row) == (*HEADER[:-2], "region", "track_id", "radius_km", *LEAD_COLUMNS, *RANGE)
     assert (row["region"], row["nearest_track_id"], row["track_id"]) == ("nl", "7", "nl-7")
     assert (row["icao"], row["peak_dbz"], row["cloud_top"]) == ("EHGG", "51.5", "")
     for reply in (client.get(EELDE, {"format": "xml"}), client.get("/api/v1/regions/nl/report/")):
         root = ElementTree.fromstring(reply.content)
         assert (root.find("input").get("name"), root.find("aerodrome").get("cb_class")) == ("radar", "CB")
+
+
+def test_an_arrival_s_range_is_in_the_state_the_reason_and_the_files(client, eelde, report):
+    due = {"arrival_minutes": 40, "earliest_arrival_minutes": 25, "latest_arrival_minutes": 55}
+    passage = {"track_id": 7, "clear_minutes": None} | due
+    time = report(0, "NONE", storm_state="approaching", storms=[passage], **due)
+    evaluate(Frame.objects.get())
+    aerodrome = client.get(EELDE).json()
+    assert due.items() <= aerodrome["state"].items()
+    assert aerodrome["state"]["storms"] == [passage | {"track_id": "nl-7"}]
+    first, last = (time + timedelta(minutes=due[name]) for name in RANGE)
+    assert aerodrome["level"] == "warning"
+    assert aerodrome["reason"].startswith(f"A storm is due between {first:%H:%M} and {last:%H:%M} UTC.")
+    (row,) = csv.DictReader(client.get(EELDE, {"format": "csv"}).getvalue().decode().splitlines())
+    element = ElementTree.fromstring(client.get(EELDE, {"format": "xml"}).content).find("aerodrome")
+    assert [each.get(name) for each in (row, element) for name in RANGE] == ["25", "55"] * 2
+
+
+def test_an_arrival_stored_without_a_range_gets_none(client, eelde, report):
+    passage = {"track_id": 7, "arrival_minutes": 40, "clear_minutes": None}
+    time = report(0, "NONE", storm_state="approaching", storms=[passage], arrival_minutes=40)
+    evaluate(Frame.objects.get())
+    aerodrome = client.get(EELDE).json()
+    result = aerodrome["state"]
+    assert [each[name] for each in (result, *result["storms"]) for name in RANGE] == [None] * 4
+    assert aerodrome["reason"].startswith(f"A storm is due at {time + timedelta(minutes=40):%H:%M} UTC.")
 
 
 def test_only_staff_with_the_permission_write(client, eelde):

@@ -13,6 +13,7 @@ from webapp.weather.storms.columns import polylines
 from webapp.weather.storms.models import Cell
 
 CELLS = "/api/v1/regions/day/cells/"
+PLACE = ("longitude", "latitude", "area_km2", "expected_area_km2")
 POINTS = st.tuples(st.integers(-1_800_000, 1_800_000), st.integers(-900_000, 900_000))
 
 
@@ -30,9 +31,10 @@ def from_compact(reply):
     for row in range(reply["count"]):
         properties = {name: column[row] for name, column in reply["properties"].items()}
         past = {"trail": decoded(reply["trails"][row]), "first_seen": properties.pop("first_seen")}
+        past["trail_breaks"] = properties.pop("trail_breaks")
         for footprints in reply["footprints"]:
             lead = footprints["lead_minutes"]
-            place = {name: footprints[name][row] for name in ("longitude", "latitude", "area_km2")}
+            place = {name: footprints[name][row] for name in PLACE}
             if place["longitude"] is not None:
                 rings = [decoded(ring) for ring in footprints["outline"][row].split()]
                 yield properties | place | {"lead_minutes": lead} | ({} if lead else past), rings

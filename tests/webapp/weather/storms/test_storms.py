@@ -6,15 +6,17 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 from hypothesis import given
 from hypothesis import strategies as st
 
+from processing.core.records.cells import Stage
 from processing.outputs.files.folder import results_in
 from tests.processing.outputs.files.samples import analysis, cell, footprint, storm_day
 from webapp.weather.storms.bounds import Bounds
-from webapp.weather.storms.models import Cell
+from webapp.weather.storms.models import Cell, Track
 
 CELLS = "/api/v1/regions/day/cells/"
 TRACKS = "/api/v1/tracks/"
@@ -49,6 +51,60 @@ def test_a_trail_reaches_back_two_hours(client, record):
     assert client.get(CELLS).json()["features"][0]["properties"]["trail"] == [[2, 0], [3, 0], [4, 0]]
 
 
+def test_a_forecast_gives_its_expected_area_beside_its_outline_s(client, region):
+    features = client.get(CELLS, {"time": "2024-07-18T18:15:00Z"}).json()["features"]
+    storm = [each["properties"] for each in features[:5]]
+    assert [each["expected_area_km2"] for each in storm] == [None, 385, 370, 355, 340]
+    same = ("area_km2", "speed_error_m_s", "building_m_s", "building_deg")
+    assert {tuple(each[name] for name in same) for each in storm} == {(450, 2, 6, 225)}
+    schema = client.get("/api/v1/schema/?format=json").json()["components"]["schemas"]["CellProperties"]
+    assert storm[0].keys() == schema["properties"].keys()
+
+
+def test_a_trail_breaks_at_the_merges_and_splits_so_far(client, region):
+    frames = [client.get(CELLS, {"time": f"2024-07-18T18:{minute}Z"}).json() for minute in (15, 30, 45)]
+    assert [each["features"][0]["properties"]["trail_breaks"] for each in frames] == [[], [2], [2, 3]]
+    assert frames[-1]["features"][-1]["properties"]["trail_breaks"] == []  # the part that split off
+
+
+def test_a_path_has_no_break_at_its_start_and_keeps_its_breaks_when_thinned(client, record):
+    cells = [cell(5 * n, 1, n, 0, merged_from=(9,) if n in (0, 21, 22, 46) else ()) for n in range(47)]
+    record("day", [analysis(5 * n, each) for n, each in enumerate(cells)])
+    assert client.get(f"{TRACKS}day-1/").json()["path_breaks"] == [21, 22, 46]
+    (listed,) = client.get(TRACKS).json()["results"]
+    assert [listed["path"][at - 1 : at + 1] for at in listed["path_breaks"]] == [
+        [[20, 0], [22, 0]],
+        [[44, 0], [46, 0]],
+    ]
+
+
+def fading_storm():
+    stages = (Stage.RAPID, Stage.MONITORED, Stage.MATURE, Stage.MONITORED, Stage.MONITORED)
+    return [analysis(10.25 * n, cell(10.25 * n, 1, 10, 50, stage)) for n, stage in enumerate(stages)]
+
+
+def test_the_detected_lifetime_ends_at_the_last_detection(client, record):
+    record("day", fading_storm())
+    track = client.get(f"{TRACKS}day-1/").json()
+    assert (track["last_detected"], track["detected_minutes"]) == ("2024-07-18T18:20:30Z", 20.5)
+    assert (track["end"], track["lifetime_minutes"]) == ("2024-07-18T18:41:00Z", 41)
+
+
+@pytest.mark.django_db(transaction=True)
+def test_the_migration_gives_stored_tracks_what_new_ones_get(record):
+    def stored():
+        return list(Track.objects.order_by("id").values()), list(Cell.objects.values_list("id", "reshaped"))
+
+    record("day", storm_day())
+    record("fading", fading_storm())
+    record("unseen", fading_storm()[3:])  # as reprocessing can leave one
+    tracks, cells = stored()
+    newest = MigrationExecutor(connection).loader.graph.leaf_nodes()
+    for targets in ([("storms", "0003_lightning_cells")], newest):
+        MigrationExecutor(connection).migrate(targets)
+    assert (stored()[0], sorted(stored()[1])) == (tracks, sorted(cells))
+
+
 def test_a_time_with_no_frame_is_never_all_clear(client, region, record):
     clear = client.get(CELLS, {"time": "2024-07-18T19:30:00Z"}).json()
     assert (clear["features"], clear["coverage"]) == ([], 0.5)
@@ -72,6 +128,8 @@ def test_a_track_sums_up_its_cells(client, region):
         "start": "2024-07-18T18:00:00Z",
         "end": "2024-07-18T18:45:00Z",
         "lifetime_minutes": 45,
+        "last_detected": "2024-07-18T18:45:00Z",
+        "detected_minutes": 45,
         "peak_stage": "mature",
         "min_temperature_k": 205.5,
         "max_area_km2": 450,
@@ -80,6 +138,7 @@ def test_a_track_sums_up_its_cells(client, region):
         "merged_into": None,
         "simulated": True,
         "path": [[10, 50], [10.2, 50], [10.4, 50], [10.6, 50]],
+        "path_breaks": [2, 3],
     }
     listed = {one["id"]: one for one in client.get(TRACKS).json()["results"]}
     assert listed["day-1"] == track
@@ -98,6 +157,10 @@ def test_a_track_sums_up_its_cells(client, region):
         ("min_lifetime_minutes=30", [3, 1]),
         ("max_lifetime_minutes=15", [4, 2]),
         ("ordering=-lifetime_minutes", [1, 3, 2, 4]),
+        ("min_lifetime_minutes=15", [3, 2, 1]),
+        ("min_detected_minutes=15", [3, 1]),
+        ("max_detected_minutes=0", [4, 2]),
+        ("ordering=-detected_minutes", [1, 3, 4, 2]),
         ("ordering=min_temperature_k", [3, 1, 2, 4]),
         ("ordering=-min_temperature_k", [1, 3, 4, 2]),
         ("bbox=10,49,11,49.7", [4]),
@@ -129,6 +192,7 @@ def test_regions_keep_their_tracks_apart(client, region, record):
         *("region=nowhere", "stage=big", "format=xls", "ordering=outline"),
         *("start=yesterday", "start=0001-01-01T00:00%2B05:00", "end=2024-01-01&start=2025-01-01"),
         "max_lifetime_minutes=5&min_lifetime_minutes=10",
+        "max_detected_minutes=5&min_detected_minutes=10",
         *("bbox=1,2,3", "bbox=0,50,10,40", "bbox=nan,0,1,1", "bbox=0,0,inf,1"),
         *("min_lifetime_minutes=-1", "min_lifetime_minutes=nan", "page_size=1001", "page_size=0", "page=x"),
     ],
