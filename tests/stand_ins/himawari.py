@@ -9,8 +9,8 @@ def counts_of(temperature_k):
     return np.rint(radiance * 1000).astype("<u2")
 
 
-def himawari_file(counts, segment=None):
-    """Band 13 at noon on 1 June 2024: a target area, or this tenth of the full disk."""
+def himawari_file(counts, segment=None, **calibration):
+    """By default band 13, at noon on 1 June 2024: a target area, or this tenth of the full disk."""
     from satpy.readers import ahi_hsd as hsd
 
     def block(dtype, extra=0, **fields):
@@ -67,9 +67,8 @@ def himawari_file(counts, segment=None):
             block(
                 hsd._CAL_INFO_TYPE,
                 hsd._IRCAL_INFO_TYPE.itemsize,
-                band_number=13,
-                central_wave_length=10.4,
-                gain_count2rad_conversion=0.001,
+                **{"band_number": 13, "central_wave_length": 10.4, "gain_count2rad_conversion": 0.001}
+                | calibration,
             ),
             block(hsd._IRCAL_INFO_TYPE, c1_rad2tb_conversion=1, **constants),
             block(hsd._INTER_CALIBRATION_INFO_TYPE),

@@ -14,6 +14,9 @@ from processing.core.records.flashes import Flashes
 from processing.core.units import Field, Mask
 
 NO_ECHO_DBZ = -32.0
+# At 3.9 µm the coldest tops give less radiance than the noise. Such a pixel reads as ABI's lowest count does.
+SHORTWAVE_FLOOR_K = 197.5
+SHORTWAVE_BOTTOM_K = 206.0  # SEVIRI's lowest count is near 205 K: under this, a value says only "very cold"
 
 
 class ImagerChannel(StrEnum):

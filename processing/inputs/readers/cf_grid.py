@@ -45,9 +45,17 @@ class Layout:
     row_dimension: str
     column_dimension: str
 
-    def read(self, variable: Variable, at: dict[str, int], rows: slice, columns: slice) -> Field:
+    def read(
+        self,
+        variable: Variable,
+        at: dict[str, int],
+        rows: slice,
+        columns: slice,
+        keep_below: float | None = None,
+    ) -> Field:
         """Reads a north-up window, at the given index (by default 0) of each other dimension."""
-        return self.cut(variable.dimensions, partial(unpack, variable, dtype=np.float32), at, rows, columns)
+        load = partial(unpack, variable, dtype=np.float32, keep_below=keep_below)
+        return self.cut(variable.dimensions, load, at, rows, columns)
 
     def cut(
         self,

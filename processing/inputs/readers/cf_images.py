@@ -23,6 +23,7 @@ class StoredImages:
     dimensions: tuple[str, ...]
     time_axis: int
     times_per_chunk: int
+    keep_below: float | None = None  # as in `unpack`
 
     @classmethod
     def of(cls, path: Path, variable: Variable, layout: Layout, time_dimension: str | None) -> "StoredImages":
@@ -38,7 +39,9 @@ class StoredImages:
             return self.layout.cut(self.dimensions, self._from_run, levels[0], rows, columns)
         with open_netcdf(self.path) as dataset:
             variable = dataset[self.name]
-            return reduce(np.fmax, (self.layout.read(variable, at, rows, columns) for at in levels))
+            return reduce(
+                np.fmax, (self.layout.read(variable, at, rows, columns, self.keep_below) for at in levels)
+            )
 
     def _from_run(self, index: Index) -> Field:
         """Reads from a cached run of times, since a chunk of many times is inflated whole."""
@@ -50,7 +53,9 @@ class StoredImages:
         start = time - (time - chunk) % length
         spans.insert(self.time_axis, (start, min(start + length, chunk + self.times_per_chunk)))
         stat = self.path.stat()
-        run = load(self.path.absolute(), (stat.st_mtime_ns, stat.st_size), self.name, tuple(spans))
+        run = load(
+            self.path.absolute(), (stat.st_mtime_ns, stat.st_size), self.name, tuple(spans), self.keep_below
+        )
         return run.take(time - start, self.time_axis).reshape(shape)
 
 
@@ -60,7 +65,13 @@ def _last_run(*series: object) -> Callable[..., Field]:
     return lru_cache(maxsize=1)(_run)
 
 
-def _run(path: Path, version: tuple[int, int], name: str, spans: tuple[tuple[int, int], ...]) -> Field:
+def _run(
+    path: Path,
+    version: tuple[int, int],
+    name: str,
+    spans: tuple[tuple[int, int], ...],
+    keep_below: float | None,
+) -> Field:
     """Reads a run of times. The version only tells the cache when the file has changed."""
     with open_netcdf(path) as dataset:
-        return unpack(dataset[name], tuple(slice(*span) for span in spans), np.float32)
+        return unpack(dataset[name], tuple(slice(*span) for span in spans), np.float32, keep_below)

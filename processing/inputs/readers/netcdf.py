@@ -47,8 +47,13 @@ def is_numeric(variable: Variable) -> bool:
     return isinstance(variable.datatype, np.dtype) and variable.dtype.kind in "iuf"
 
 
-def unpack(variable: Variable, index: Any = ..., dtype: DTypeLike = np.float64) -> NDArray[Any]:
-    """Reads scaled values, with NaN where filled or not valid."""
+def unpack(
+    variable: Variable, index: Any = ..., dtype: DTypeLike = np.float64, keep_below: float | None = None
+) -> NDArray[Any]:
+    """Reads scaled values, with NaN where filled or not valid.
+
+    A value under `keep_below` ran off the bottom of the scale, and is kept whatever the valid range says.
+    """
     attrs = attributes(variable)
     packed = np.asarray(variable[index])
     default_fill: Any = netCDF4.default_fillvals[packed.dtype.str[1:]] if packed.itemsize > 1 else []
@@ -58,15 +63,19 @@ def unpack(variable: Variable, index: Any = ..., dtype: DTypeLike = np.float64) 
             missing |= packed == np.asarray(fill).astype(packed.dtype)
     if str(attrs.get("_unsigned")).lower() == "true":
         packed = packed.view(packed.dtype.str.replace("i", "u"))
-    if packed.dtype.kind in "iu":  # of floats, Py-ART's files give only the range that is worth plotting
-        lowest, highest = _valid_counts(attrs, packed.dtype)
-        missing |= (packed < lowest) | (packed > highest)
     values = packed.astype(dtype)
     # Through text, so that a float32 5.6e-05 means 5.6e-05 in float64 too.
     if "scale_factor" in attrs:
         values *= float(str(attrs["scale_factor"]))
     if "add_offset" in attrs:
         values += float(str(attrs["add_offset"]))
+    if packed.dtype.kind in "iu":  # of floats, Py-ART's files give only the range that is worth plotting
+        lowest, highest = _valid_counts(attrs, packed.dtype)
+        invalid = (packed < lowest) | (packed > highest)
+        if keep_below is not None:
+            # These counts are the usual fill values of files that declare none.
+            invalid &= (values >= keep_below) | np.isin(packed, (0, -1, np.iinfo(packed.dtype).min))
+        missing |= invalid
     values[missing] = np.nan
     return values
 

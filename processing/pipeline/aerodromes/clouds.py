@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.core.geometry.grid import Grid
-from processing.core.records.scene import ImagerChannel, SatelliteImage
+from processing.core.records.scene import SHORTWAVE_BOTTOM_K, ImagerChannel, SatelliteImage
 from processing.core.settings import AerodromeSettings
 from processing.core.units import Floats, Mask
 from processing.pipeline.aerodromes.circles import Circles
@@ -39,7 +39,9 @@ def measure_clouds(image: SatelliteImage, circles: Circles, day: Mask, settings:
         predictors["hrv_range"] = np.where(usable, counts, np.nan)
     if ImagerChannel.SHORTWAVE_IR in image.channels and not day.all():
         shortwave_k = circles.read(image.channels[ImagerChannel.SHORTWAVE_IR])
-        fraction = circles.total(cloud & (shortwave_k < ir_k)) / np.maximum(circles.total(cloud), 1)
+        # At the bottom of its scale the channel cannot show how much colder it is.
+        colder = shortwave_k < np.maximum(ir_k, SHORTWAVE_BOTTOM_K)
+        fraction = circles.total(cloud & colder) / np.maximum(circles.total(cloud), 1)
         usable = ~day & (circles.share(np.isfinite(shortwave_k)) >= settings.min_seen_share)
         predictors["night_fraction"] = np.where(usable, fraction, np.nan)
     return Clouds(predictors, circles.share(np.isfinite(ir_k)))

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from processing.core.errors import InputError
+from processing.core.records.scene import SHORTWAVE_BOTTOM_K, SHORTWAVE_FLOOR_K
 from processing.core.units import Field
 from processing.inputs.readers.cf_grid import Layout, find_layout
 from processing.inputs.readers.netcdf import Dataset, attributes, is_simulated, open_netcdf, unpack
@@ -22,9 +23,9 @@ from processing.inputs.readers.times import find_times, time_in_attributes
 
 IMAGE_NAME = re.compile(r"Rad|CMI|CMI_C\d\d")
 LAST_REFLECTIVE_BAND = 6
+SHORTWAVE_BAND = 7
 # DQF: 0 good, 1 conditionally usable, 2 out of range, 3 no value, 4 focal plane too warm.
-WORST_THERMAL_FLAG = 1
-WORST_REFLECTIVE_FLAG = 2  # The brightest storm tops saturate.
+USABLE, OUT_OF_RANGE = 1, 2
 
 
 def is_abi(probe: Probe) -> bool:
@@ -55,7 +56,7 @@ def read_abi(path: Path) -> list[SatelliteLayer]:
             time,
             Band(f"C{number:02}", WAVELENGTHS_UM[f"c{number:02}"]),
             layout.georeference,
-            partial(_read, path, name, number <= LAST_REFLECTIVE_BAND, layout),
+            partial(_read, path, name, number, layout),
             "1" if number <= LAST_REFLECTIVE_BAND else "K",
             platform,
             sector,
@@ -86,23 +87,32 @@ def _band_number(dataset: Dataset, name: str, path: Path) -> int:
     raise InputError("does not say which ABI band it holds (no band_id)")
 
 
-def _read(path: Path, name: str, reflective: bool, layout: Layout, rows: slice, columns: slice) -> Field:
+def _read(path: Path, name: str, number: int, layout: Layout, rows: slice, columns: slice) -> Field:
+    reflective, shortwave = number <= LAST_REFLECTIVE_BAND, number == SHORTWAVE_BAND
     with open_netcdf(path) as dataset:
-        values = layout.read(dataset[name], {}, rows, columns)
+        keep_below = (0 if name == "Rad" else SHORTWAVE_BOTTOM_K) if shortwave else None
+        values = layout.read(dataset[name], {}, rows, columns, keep_below)
         if name == "Rad" and reflective:
             values = values * _coefficient(dataset, "kappa0")
         elif name == "Rad":
-            values = _temperature_k(values, dataset)
+            values = _temperature_k(values, dataset, SHORTWAVE_FLOOR_K if shortwave else np.nan)
         if (flags := "DQF" + name[3:]) in dataset.variables:
-            worst = WORST_REFLECTIVE_FLAG if reflective else WORST_THERMAL_FLAG
-            values[~(layout.read(dataset[flags], {}, rows, columns) <= worst)] = np.nan
+            quality = layout.read(dataset[flags], {}, rows, columns)
+            # Storm tops run off the scale: the brightest in the visible, and the coldest at 3.9 µm.
+            usable = quality <= (OUT_OF_RANGE if reflective else USABLE)
+            if shortwave:
+                usable |= (quality == OUT_OF_RANGE) & (values < SHORTWAVE_BOTTOM_K)
+            values[~usable] = np.nan
     return values
 
 
-def _temperature_k(radiance: Field, dataset: Dataset) -> Field:
+def _temperature_k(radiance: Field, dataset: Dataset, without_radiance_k: float) -> Field:
     fk1, fk2, bc1, bc2 = (_coefficient(dataset, f"planck_{name}") for name in ("fk1", "fk2", "bc1", "bc2"))
-    radiance[radiance <= 0] = np.nan
-    return np.asarray((fk2 / np.log(fk1 / radiance + 1) - bc1) / bc2, np.float32)
+    dark = radiance <= 0
+    radiance[dark] = np.nan
+    kelvin = np.asarray((fk2 / np.log(fk1 / radiance + 1) - bc1) / bc2, np.float32)
+    kelvin[dark] = without_radiance_k
+    return kelvin
 
 
 def _coefficient(dataset: Dataset, name: str) -> np.float32:

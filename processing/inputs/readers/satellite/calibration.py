@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from processing.core.errors import InputError
+from processing.core.records.scene import SHORTWAVE_BOTTOM_K, SHORTWAVE_FLOOR_K
 from processing.core.units import ZERO_CELSIUS_K, Field
 
 POSSIBLE_K = (160.0, 350.0)  # The coldest cloud top on record is near 162 K.
@@ -12,10 +13,11 @@ POSSIBLE_REFLECTANCE = (-0.05, 1.6)  # Noise goes below 0, and sunlit cloud side
 KELVIN, CELSIUS = {"k", "kelvin", "kelvins"}, {"c", "celsius", "centigrade", "℃"}
 PERCENT, FRACTION = {"%", "percent", "percentage"}, {"1", "10", "01", "fraction", "reflectance", "albedo"}
 UNSTATED = {"", "none", "unknown", "na", "unitless", "dimensionless"}
+NO_RADIANCE_K = -5.0  # SEVIRI's band correction turns a radiance of 0 into about -3.5 K.
 SAMPLE_SIZE = 20_000
 
 
-def to_kelvin(values: Field, unit: str, band: str) -> Field:
+def to_kelvin(values: Field, unit: str, band: str, shortwave: bool = False) -> Field:
     """Converts to kelvin. A missing unit is told from the values; one that they contradict is refused."""
     key = _key(unit)
     if key not in KELVIN | CELSIUS | UNSTATED:
@@ -31,7 +33,17 @@ def to_kelvin(values: Field, unit: str, band: str) -> Field:
         stated = "has no unit" if key in UNSTATED else f"is said to be in '{unit}'"
         scale = "°C" if celsius else "K"
         raise InputError(f"{band} {stated}, but its values are not temperatures in {scale}")
-    return _blank_outside(values + np.float32(ZERO_CELSIUS_K) if celsius else values, POSSIBLE_K)
+    kelvin = values + np.float32(ZERO_CELSIUS_K) if celsius else values
+    if shortwave:
+        # Next to no radiance gives an impossible temperature. An exact 0 is a fill value, though.
+        faint = (kelvin > NO_RADIANCE_K) & (kelvin < POSSIBLE_K[0]) & (np.abs(kelvin) > 0.01)
+        kelvin = np.where(faint, np.float32(SHORTWAVE_FLOOR_K), kelvin)
+    return _blank_outside(kelvin, POSSIBLE_K)
+
+
+def shortwave_bottom(unit: str) -> float:
+    """Where the 3.9 µm channel's scale gives out, in a file's unit."""
+    return SHORTWAVE_BOTTOM_K - (ZERO_CELSIUS_K if _key(unit) in CELSIUS else 0)
 
 
 def to_reflectance(values: Field, unit: str, band: str) -> Field:

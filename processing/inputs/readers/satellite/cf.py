@@ -1,16 +1,19 @@
 """Satellite images in CF netCDF."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from processing.core.errors import InputError
+from processing.core.records.scene import ImagerChannel
 from processing.inputs.readers import netcdf
 from processing.inputs.readers.cf_grid import Layout, find_layout, is_image
 from processing.inputs.readers.cf_images import StoredImages
 from processing.inputs.readers.platforms import NAME_ATTRIBUTES, platform_name, viewpoint
 from processing.inputs.readers.probe import Probe
 from processing.inputs.readers.satellite.bands import Band, band_in_text, identify_band
+from processing.inputs.readers.satellite.calibration import shortwave_bottom
 from processing.inputs.readers.satellite.layer import SatelliteLayer
 from processing.inputs.readers.times import find_times
 
@@ -106,11 +109,13 @@ def _layers(
     platform = platform_name(netcdf.first_of(attrs, *NAME_ATTRIBUTES), path.name)
     unit = str(netcdf.first_of(netcdf.attributes(variable), "units", "unit") or "")
     images = StoredImages.of(path, variable, layout, axis.dimension)
+    shortwave = replace(images, keep_below=shortwave_bottom(unit))
     source, simulated = layout.georeference, netcdf.is_simulated(attrs)
     for index, time in enumerate(axis.times):
         if time is None:
             continue
         satellite = viewpoint(platform, time, source)
         for band, at in bands:
-            read = partial(images.read, [{**at, axis.dimension or "": index}])
+            stored = shortwave if band.role is ImagerChannel.SHORTWAVE_IR else images
+            read = partial(stored.read, [{**at, axis.dimension or "": index}])
             yield SatelliteLayer(path, time, band, source, read, unit, platform, "", satellite, simulated)

@@ -15,7 +15,7 @@ import netCDF4
 import numpy as np
 
 from processing.core.errors import FileError, InputError
-from processing.core.records.scene import ImagerChannel
+from processing.core.records.scene import SHORTWAVE_FLOOR_K, ImagerChannel
 from processing.core.units import Field
 from processing.inputs.readers.errors import OnProblem, reading
 from processing.inputs.readers.georeference import Orientation, from_axes
@@ -155,16 +155,19 @@ def _needs_padding(reader: str, band: Band) -> bool:
     return reader == "seviri_l1b_native" and band.name == HRV
 
 
-def _load(scene: Any, band: Band) -> Any:
+def _load(scene: Any, band: Band, calibration: str | None = None) -> Any:
+    from satpy import DataQuery
+
     offered = [key for key in scene.available_dataset_ids() if key["name"] == band.name]
-    scene.load(
-        [band.name],
-        calibration="reflectance" if band.wavelength_um < 3 else "brightness_temperature",
+    query = DataQuery(
+        name=band.name,
+        calibration=calibration or ("reflectance" if band.wavelength_um < 3 else "brightness_temperature"),
         resolution=max(key["resolution"] for key in offered),
     )
-    if band.name not in scene:
+    scene.load([query])
+    if query not in scene:
         raise InputError(f"band {band.name} cannot be read; a file of this scan may be truncated or damaged")
-    return scene[band.name]
+    return scene[query]
 
 
 def _worth_opening(bands: list[Band]) -> list[Band]:
@@ -208,5 +211,13 @@ def _read(
     reader: str, files: list[Path], band: Band, orientation: Orientation, rows: slice, columns: slice
 ) -> Field:
     with _scene(reader, files, _needs_padding(reader, band)) as scene:
-        image = _load(scene, band)
-        return orientation.read(lambda *window: np.array(image[window], np.float32), rows, columns)
+
+        def window_of(image: Any) -> Field:
+            return orientation.read(lambda *window: np.array(image[window], np.float32), rows, columns)
+
+        with np.errstate(invalid="ignore", divide="ignore"):
+            values = window_of(_load(scene, band))
+        if band.role is ImagerChannel.SHORTWAVE_IR and np.isnan(values).any():
+            # Satpy has no temperature for a radiance of 0 or less. A missing pixel has no radiance either.
+            values[window_of(_load(scene, band, "radiance")) <= 0] = SHORTWAVE_FLOOR_K
+        return values

@@ -179,5 +179,6 @@ def _read_temperature(layer: SatelliteLayer, rows: slice, columns: slice) -> Fie
     # With a margin, so that a faulty line is still seen as one where it only clips the window.
     top, left = max(rows.start - MAX_THICKNESS, 0), max(columns.start - MIN_LENGTH, 0)
     values = layer.read(slice(top, rows.stop + MAX_THICKNESS), slice(left, columns.stop + MIN_LENGTH))
-    values = blank_scan_lines(to_kelvin(values, layer.unit, layer.band.name), scan_lines.JUMP_K)
+    values = to_kelvin(values, layer.unit, layer.band.name, layer.band.role is ImagerChannel.SHORTWAVE_IR)
+    values = blank_scan_lines(values, scan_lines.JUMP_K)
     return values[rows.start - top : rows.stop - top, columns.start - left : columns.stop - left]
