@@ -128,8 +128,14 @@ def _clock(time, minutes):
 
 def _passing(passage, time):
     arrival, clear = passage["arrival_minutes"], passage["clear_minutes"]
-    if arrival:
+    first, last = passage["earliest_arrival_minutes"], passage["latest_arrival_minutes"]
+    if arrival and first in (None, last):
         return f"due {_clock(time, arrival)}, in {arrival} min"
+    if arrival and last is None:
+        return f"due from {_clock(time, first)}, {f'in {first} min' if first else 'now'}; may pass by"
+    if arrival:
+        minutes = f"in {first}\N{EN DASH}{last}" if first else f"within {last}"
+        return f"due {_clock(time, first)}\N{EN DASH}{_clock(time, last)}, {minutes} min"
     return "overhead" if clear is None else f"overhead until {_clock(time, clear)}"
 
 

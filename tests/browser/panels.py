@@ -6,6 +6,7 @@ from datetime import timedelta
 from pathlib import Path
 
 MARKUP = "<img src=x onerror=alert(1)>"
+SOON = "due 18:21\N{EN DASH}18:33, in 6\N{EN DASH}18 min"  # at 18:15
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
 
 
@@ -48,10 +49,12 @@ def fill():
         "BLND": {"cb_class": "UNKNOWN", "storm_state": "unknown", "cb_probability": None},
         "HALF": {"storm_state": "unknown"},
         "FLSH": flashing,
-        "LATE": {"storm_state": "approaching", "arrival_minutes": 40},
+        "LATE": {"storm_state": "approaching", "arrival_minutes": 40},  # as stored before ranges
         "SOON": {
             "storm_state": "approaching",
             "arrival_minutes": 10,
+            "earliest_arrival_minutes": 6,
+            "latest_arrival_minutes": 18,
             "clear_minutes": 35,
             "gust_hazard": True,
         },
@@ -59,8 +62,8 @@ def fill():
         | {"nearest_distance_km": 0},
     }
     for icao, track in (("OVER", 1), ("SOON", 1), ("LATE", 2)):
-        times = {name: states[icao].get(name) for name in ("arrival_minutes", "clear_minutes")}
-        states[icao]["storms"] = [{"track_id": track} | times]
+        times = {name: value for name, value in states[icao].items() if name.endswith("_minutes")}
+        states[icao]["storms"] = [{"track_id": track, "clear_minutes": None} | times]
     levels = {"FLSH": "lightning", "OVER": "warning", "SOON": "warning", "LATE": "watch", "CALM": "none"}
     names = {"CALM": "Querétaro", "FLSH": MARKUP}
     places = {"OVER": (10.2, 50), "SOON": (10.8, 50)}
@@ -85,6 +88,10 @@ def fill():
         if one.time == at(30):
             states["CALM"], states["OVER"] = states["OVER"], states["CALM"]
             levels["CALM"], levels["OVER"] = levels["OVER"], levels["CALM"]
+        if one.time == at(45):
+            states["SOON"]["latest_arrival_minutes"] = None
+        if one.time == at(60):
+            states["SOON"]["latest_arrival_minutes"] = 18
         if one.time == at(0):
             Result.objects.create(aerodrome=shut, frame=frame, time=one.time, **quiet)
         for icao, state in states.items():

@@ -6,7 +6,7 @@ from email.utils import format_datetime
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.panels import MARKUP, PHONE, address, made_up_day
+from tests.browser.panels import MARKUP, PHONE, SOON, address, made_up_day
 
 CODES = ".board-place b"
 RINGS = (".stop-ring", ".outlook-ring")
@@ -69,7 +69,7 @@ def test_the_worst_come_first_and_unknown_is_apart_from_clear(visit, url, seriou
     expect(page.locator(".board-group")).to_have_text(
         ["Lightning1", "Warning2", "Watch1", "Unknown2", "No warning1", "Disabled1"]
     )
-    expect(row(page, "SOON")).to_contain_text("Storm due 18:25, in 10 min · gusts")
+    expect(row(page, "SOON")).to_contain_text(f"Storm {SOON} · gusts")
     expect(row(page, "LATE")).not_to_contain_text("gusts")
     expect(row(page, "FLSH")).to_contain_text(MARKUP)
     expect(row(page, "FLSH").locator(".board-timing")).to_have_text("Earliest all clear 18:41, in 26 min")
@@ -98,14 +98,15 @@ def test_lacking_lightning_data_are_told_wherever_the_level_shows(visit, url):
     expect(page.locator(".aerodrome")).to_have_text(["OVER Warning", "SOON Warning†"])
     row(page, "SOON").click()
     expect(page.locator(".card-level")).to_contain_text(lost)
-    page.locator("#aerodrome-card").get_by_role("button", name="due 18:25").click()
+    page.locator("#aerodrome-card").get_by_role("button", name=SOON).click()
     expect(page.locator(".card-path li", has_text="SOON")).to_contain_text(lost)
 
 
 def test_a_live_page_shows_a_flash_without_a_frame_and_counts_by_the_servers_clock(visit, url):
     live = Live(url)
     page = visit(url, prepare=live, expected="net::ERR_FAILED")
-    expect(row(page, "SOON").locator(".board-timing")).to_have_text("Storm due 19:10, 1 min ago · gusts")
+    begun = "Storm due 19:06\N{EN DASH}19:18, within 7 min · gusts"
+    expect(row(page, "SOON").locator(".board-timing")).to_have_text(begun)
     expect(row(page, "LATE").locator(".board-timing")).to_have_text("Storm due 19:40, in 29 min")
 
     flash = {"level": "lightning", "reason": "Lightning within 15 km."}
@@ -116,6 +117,7 @@ def test_a_live_page_shows_a_flash_without_a_frame_and_counts_by_the_servers_clo
     page.get_by_role("button", name="Earlier", exact=True).click()
     expect(row(page, "OVER")).to_have_attribute("data-level", "none")
     expect(row(page, "LATE").locator(".board-timing")).to_have_text("Storm due 19:25, in 40 min")
+    expect(row(page, "SOON")).to_contain_text("Storm due from 18:51, in 6 min; may pass by · gusts")
     page.get_by_role("button", name="Newest").click()
     expect(row(page, "OVER")).to_have_attribute("data-level", "lightning")
 

@@ -4,7 +4,7 @@ from urllib.request import urlopen
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.panels import PHONE, address, made_up_day
+from tests.browser.panels import PHONE, SOON, address, made_up_day
 
 pytestmark = pytest.mark.slow
 
@@ -24,20 +24,34 @@ def test_the_card_gives_the_storm_and_whom_it_reaches(visit, url, serious_findin
         "Mature",
         "Simulated",
         "FL450",
-        "23 kt",
+        "23±4 kt",
+        "Line growingto SW, 12 kt",
         "to E, 090°",
         "Overshooting top",
         "steady in size",
     ):
         expect(card).to_contain_text(words)
     expect(card.locator(".card-path .timing")).to_have_text(
-        ["This storm is overhead", "This storm is due 18:25, in 10 min"]
+        ["This storm is overhead", f"This storm is {SOON}"]
     )
     expect(card.locator(".card-path .level-badge")).to_have_text(["Warning", "Warning"])
     assert card.evaluate("card => card.scrollWidth <= card.clientWidth")
     assert serious_findings(page) == []
     card.get_by_role("button", name="SOON").click()
-    expect(page.locator(".card-level")).to_contain_text("Storm due 18:25, in 10 min")
+    expect(page.locator(".card-level")).to_contain_text(f"Storm {SOON}")
+
+
+def test_a_forecast_gives_the_expected_area_beside_the_outline_s(visit, url):
+    page = visit(url, path="?region=day&time=2024-07-18T18:15:00Z&lead=30&track=day-1")
+    expected = "Expected at +30370 km²outline 450 km², with a margin of doubt"
+    expect(page.locator("#storm-card")).to_contain_text(expected)
+
+
+def test_a_life_ends_at_the_last_detection(visit, url):
+    card = visit(url, path=address(15, "track=day-2")).locator("#storm-card")
+    expect(card).to_contain_text("Life · seen once")
+    expect(card).to_contain_text("Last detected at 18:00, then only monitored.")
+    expect(card).not_to_contain_text("Line growing")
 
 
 def test_charts_mark_the_time_and_leave_a_gap_open(visit, url):

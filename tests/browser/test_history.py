@@ -59,7 +59,7 @@ def test_filters_narrow_the_table_and_the_map_and_live_in_the_url(history):
     expect_tracks(page, 3, 1)
     page.get_by_label("Ever in stage").select_option("rapid")
     expect_tracks(page, 1)
-    assert page.url.endswith("?start=2024-07-18T18:30Z&region=day&stage=rapid&min_lifetime_minutes=30")
+    assert page.url.endswith("?start=2024-07-18T18:30Z&region=day&stage=rapid&min_detected_minutes=30")
     page.reload()
     expect_tracks(page, 1)
     expect(page.locator("#tracks tr")).to_contain_text(
@@ -70,6 +70,22 @@ def test_filters_narrow_the_table_and_the_map_and_live_in_the_url(history):
     expect(page.get_by_label("Ever in stage")).to_have_value("")
     page.get_by_role("button", name="Clear").click()
     expect(page.locator("#count")).to_have_text("64 tracks")
+
+
+def test_a_lifetime_ends_at_the_last_detection_also_by_an_older_link(history):
+    page = history("region=day&max_lifetime_minutes=5&ordering=lifetime_minutes")
+    expect_tracks(page, 2, 4)
+    expect(page.locator("#tracks tr").first).to_contain_text("seen once")
+    expect(page.get_by_label("Most lifetime")).to_have_value("5")
+
+
+def test_a_merge_and_a_split_are_not_drawn_as_travel(history):
+    page = history("region=day&stage=rapid")
+    expect_tracks(page, 1)
+    travelled, linked = (
+        page.locator(f"#map .{name}").evaluate("line => line.getTotalLength()") for name in ("path", "link")
+    )
+    assert linked == pytest.approx(2 * travelled, rel=0.1) and travelled > 0
 
 
 def test_a_time_with_an_offset_shows_in_utc(history):

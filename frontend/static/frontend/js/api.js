@@ -34,6 +34,7 @@ import { config } from "./config.js";
  * @property {?number[]} longitude Null for a cell that lacks this lead.
  * @property {?number[]} latitude
  * @property {?number[]} area_km2
+ * @property {?number[]} expected_area_km2
  * @property {string[]} outline Its rings, with spaces between them.
  *
  * @typedef {object} Aerodrome

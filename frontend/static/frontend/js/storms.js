@@ -90,10 +90,11 @@ export class Storm {
     return this.#cells.footprints.filter(({ longitude }) => longitude[this.#row] !== null).map((each) => each.lead_minutes);
   }
 
-  /** @returns {{longitude: number, latitude: number, area_km2: number}} */
+  /** @returns {{longitude: number, latitude: number, area_km2: number, expected_area_km2: ?number}} */
   placeAt(lead) {
-    const { longitude, latitude, area_km2: areaKm2 } = this.#cells.footprints[this.#order(lead)];
-    return { longitude: longitude[this.#row], latitude: latitude[this.#row], area_km2: areaKm2[this.#row] };
+    const { longitude, latitude, area_km2: areaKm2, expected_area_km2: expectedKm2 } = this.#cells.footprints[this.#order(lead)];
+    const row = this.#row;
+    return { longitude: longitude[row], latitude: latitude[row], area_km2: areaKm2[row], expected_area_km2: expectedKm2[row] };
   }
 
   /** @returns {Shape} As observed, at a lead that it lacks. */

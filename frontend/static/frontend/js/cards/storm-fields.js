@@ -6,15 +6,18 @@ const POINTS = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"];
 
 const compass = (degrees) => POINTS[Math.round(degrees / 45) % 8];
 export const gusts = (hazard) => (hazard ? "23 kt or more expected" : "not indicated");
-const knots = (speedMS) => `${Math.round(speedMS * KNOTS_PER_M_S)} kt`;
-const area = (km2) => `${Math.round(km2).toLocaleString("en-GB")} km²`;
+const knots = (speedMS) => Math.round(speedMS * KNOTS_PER_M_S);
+export const area = (km2) => `${Math.round(km2).toLocaleString("en-GB")} km²`;
 const flashes = (rate) => `${Number(rate.toFixed(rate < 10 ? 1 : 0))} /min`;
 const dbz = (value) => `${Math.round(value)} dBZ`;
 const cooling = (k) =>
   Math.round(k) ? `${k > 0 ? "cooling" : "warming"} ${Math.abs(Math.round(k))} K in 15 min` : "steady";
 
+/** An error is never shown as 0, which would claim an exact speed. */
+const speedAndError = (speed, { speed_error_m_s: error }) => `${knots(speed)}${error == null ? "" : `±${Math.max(1, knots(error))}`} kt`;
+
 function course({ speed_m_s: speed, heading_deg: heading }) {
-  if (heading == null || Math.round(speed * KNOTS_PER_M_S) === 0) return "stationary";
+  if (heading == null || knots(speed) === 0) return "stationary";
   return `to ${compass(heading)}, ${threeDigits(Math.round(heading) || 360)}°`;
 }
 
@@ -22,7 +25,7 @@ function course({ speed_m_s: speed, heading_deg: heading }) {
  * @typedef {object} Field
  * @property {string} name As the API spells it.
  * @property {string} label
- * @property {(value: any) => string} format
+ * @property {(value: any, cell: object) => string} format
  * @property {(cell: object) => ?string} [remark]
  * @property {string} [source] Only for this source's cells.
  * @property {boolean} [optional] Left out where it is unknown, in place of saying so.
@@ -38,12 +41,19 @@ export const HEADLINES = [
     remark: (cell) => cell.min_temperature_k && celsius(cell.min_temperature_k),
   },
   { name: "max_reflectivity_dbz", label: "Strongest echo", format: dbz, source: "radar" },
-  { name: "speed_m_s", label: "Motion", format: knots, remark: course },
+  { name: "speed_m_s", label: "Motion", format: speedAndError, remark: course },
   { name: "flash_rate_per_min", label: "Flashes", format: flashes },
 ];
 
 /** @type {Field[]} */
 export const DETAILS = [
+  {
+    name: "building_deg",
+    label: "Line growing",
+    format: (degrees, cell) => `to ${compass(degrees)}, ${knots(cell.building_m_s)} kt`,
+    optional: true,
+    remark: () => "at one end, on top of its motion",
+  },
   { name: "cooling_k_per_15min", label: "Cloud top", format: cooling, source: "satellite" },
   { name: "max_reflectivity_dbz", label: "Strongest echo", format: dbz, source: "satellite", optional: true },
   {
@@ -81,6 +91,6 @@ export function describe(fields, cell) {
         (source ?? cell.source) === cell.source && !(optional && cell[name] == null),
     )
     .map(({ name, label, format, remark }) =>
-      cell[name] == null ? [label, "unknown"] : [label, format(cell[name]), remark?.(cell)],
+      cell[name] == null ? [label, "unknown"] : [label, format(cell[name], cell), remark?.(cell)],
     );
 }

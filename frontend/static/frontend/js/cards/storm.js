@@ -2,11 +2,11 @@
 import { get, trackUrl } from "../api.js";
 import { seriesChart, timeAxis } from "../charts/series.js";
 import { element, stageKey } from "../dom.js";
-import { STAGES, clock, day, duration, position } from "../format.js";
+import { STAGES, clock, day, duration, known, position } from "../format.js";
 import { SITUATION_KEYS } from "../map/levels.js";
 import { stormPath } from "../map/panels/storm-path.js";
 import { action, downloads, facts, follower, note, redraw, section } from "./parts.js";
-import { CHARTS, DETAILS, FLAGS, HEADLINES, describe } from "./storm-fields.js";
+import { CHARTS, DETAILS, FLAGS, HEADLINES, area, describe } from "./storm-fields.js";
 
 const FORMATS = { CSV: "csv", GeoJSON: "geojson", KML: "kml", NetCDF: "nc" };
 const TREND_MINUTES = [10, 35];
@@ -28,7 +28,7 @@ export function mountStormCard(root, store) {
     redraw(root, [
       heading(id, cell, shown),
       cell ? facts(describe(HEADLINES, cell), "card-figures") : absence(track, shown, store),
-      cell && details(cell, track),
+      cell && details(storm, shown.lead, track),
       cell && stormPath(storm, shown),
       track
         ? life(track, cell?.time ?? shown.frame.time, store)
@@ -68,23 +68,29 @@ function absence(track, { frame, cellsFailed }, store) {
   if (cellsFailed) return note("This frame's cells could not be loaded.");
   if (!track) return null;
   const [words, time] =
-    Date.parse(frame.time) < Date.parse(track.start) ? ["First", track.start] : ["Last", track.end];
+    Date.parse(frame.time) < Date.parse(track.start) ? ["First", track.start] : ["Last", track.last_detected];
   return note(
     action(time, () => store.update({ wanted: { time } }), `${words} seen ${day(time)} ${clock(time)} UTC`),
   );
 }
 
-function details(cell, track) {
+function details(storm, lead, track) {
+  const { cell } = storm;
   const age = duration(Date.parse(cell.time) - Date.parse(cell.first_seen));
   return facts([
     ["Trend", growth(cell, track)],
     ...describe(DETAILS, cell),
+    lead && storm.leads.includes(lead) && expectedArea(storm.placeAt(lead), lead),
     [
       "First seen",
       cell.time === cell.first_seen ? "in this frame" : `${clock(cell.first_seen)}, ${age} earlier`,
     ],
     ["Position", position(cell.latitude, cell.longitude)],
   ]);
+}
+
+function expectedArea({ area_km2: outlined, expected_area_km2: expected }, lead) {
+  return [`Expected at +${lead}`, known(expected, area), `outline ${area(outlined)}, with a margin of doubt`];
 }
 
 /** The change of area since the newest cell that is old enough to tell it from noise. */
@@ -109,7 +115,9 @@ function life(track, markedTime, store) {
     }),
   );
   const [start, end] = [track.start, track.end].map(Date.parse);
-  return section(`Life · ${duration(end - start)}`, ...charts, timeAxis(start, end));
+  const lifetime = track.detected_minutes ? duration(track.detected_minutes * 60_000) : "seen once";
+  const carriedOn = track.last_detected !== track.end && note(`Last detected at ${clock(track.last_detected)}, then only monitored.`);
+  return section(`Life · ${lifetime}`, ...charts, timeAxis(start, end), carriedOn);
 }
 
 /** Each link goes to a time at which the other track exists. */

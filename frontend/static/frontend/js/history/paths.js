@@ -1,8 +1,9 @@
-/** The map of one page's paths. A dot marks where each was last seen. */
+/** The map of one page's paths. A dot marks where each ended. */
 import { config } from "../config.js";
 import { byId, element, stageKey } from "../dom.js";
 import { STAGES } from "../format.js";
 import { addBaseMap } from "../layers/base-map.js";
+import { legsOf } from "../legs.js";
 
 const FIT = { paddingTopLeft: [24, 48], paddingBottomRight: [48, 24], maxZoom: 8, animate: false };
 
@@ -25,7 +26,8 @@ export function mountPaths({ point, choose }) {
   drawn.on("click", ({ sourceTarget }) => choose(sourceTarget.options.id));
   byId("key").append(
     ...Object.entries(STAGES).map(([stage, name]) => element("li", {}, stageKey(stage), name)),
-    element("li", { className: "quiet wide-only" }, "● last seen"),
+    element("li", { className: "quiet wide-only" }, "● end"),
+    element("li", { className: "quiet wide-only" }, "··· merge or split"),
   );
 }
 
@@ -45,10 +47,12 @@ export function showPaths(tracks, slug) {
   const radius = isSmall() ? 2.5 : 3.5;
   for (const track of tracks) {
     const points = unbroken(track.path, tracks[0].path[0][0]);
+    const { legs, links } = legsOf(points, track.path_breaks);
     const group = L.featureGroup([
       // Wide enough for a finger. The repeated point gives a track of one cell something to draw.
       L.polyline([...points, points.at(-1)], { id: track.id, className: "reach" }),
-      L.polyline(points, { className: `path ${track.peak_stage}`, interactive: false }),
+      L.polyline(links, { className: `link ${track.peak_stage}`, interactive: false }),
+      L.polyline(legs, { className: `path ${track.peak_stage}`, interactive: false }),
       L.circleMarker(points.at(-1), { id: track.id, className: `tip ${track.peak_stage}`, radius }),
     ]);
     const name = element("span", {}, track.simulated ? `${track.id} (simulated)` : track.id);

@@ -8,8 +8,8 @@ export const FILTERS = {
   region: "Region",
   stage: "Stage",
   source: "Source",
-  min_lifetime_minutes: "Least lifetime",
-  max_lifetime_minutes: "Most lifetime",
+  min_detected_minutes: "Least lifetime",
+  max_detected_minutes: "Most lifetime",
 };
 const NAMES = [...Object.keys(FILTERS), "ordering", "page"];
 const TIMEOUT_MS = 20_000;
@@ -21,11 +21,13 @@ const TIMEOUT_MS = 20_000;
  * @property {string} id
  * @property {string} peak_stage
  * @property {[number, number][]} path Longitudes and latitudes, oldest first.
+ * @property {number[]} path_breaks
  */
 
 /** @returns {Query} */
 export function currentQuery() {
-  const given = [...new URLSearchParams(location.search)];
+  // Older links name the lifetime that this page no longer shows.
+  const given = [...new URLSearchParams(location.search.replaceAll("lifetime_minutes", "detected_minutes"))];
   return Object.fromEntries(given.filter(([name, value]) => value && NAMES.includes(name)));
 }
 

@@ -56,7 +56,7 @@ function row(track) {
     name,
     cell(element("a", { href: mapUrl(track), ariaLabel: `Open ${track.id} on the main map` }, "Open")),
     cell(quiet(date(track.start)), " ", clock(track.start)),
-    number(track.path.length > 1 ? duration(track.lifetime_minutes * 60_000) : quiet("seen once")),
+    number(track.detected_minutes ? duration(track.detected_minutes * 60_000) : quiet("seen once")),
     cell(stageKey(track.peak_stage), STAGES[track.peak_stage]),
     cell(SOURCES[track.source]),
     number(track.min_temperature_k == null ? quiet("unknown") : celsius(track.min_temperature_k)),

@@ -1,6 +1,7 @@
 /** The storms: outlines, past tracks and the next hour. The more there are in view, the less is drawn of the weaker. */
 import { config } from "../config.js";
 import { clock, threeDigits } from "../format.js";
+import { legsOf } from "../legs.js";
 import { state, watch } from "../store.js";
 import { Pen } from "./pen.js";
 import { addSheet, haloText, labelRoom } from "./sheet.js";
@@ -46,7 +47,7 @@ function draw(pen, { shown: { storms, lead }, visible, selected }) {
   const [past, future] = ["tracks", "extrapolations"].map((name) => visible.includes(name));
 
   if (future) for (const storm of some(active, MOST.futures, MIN_FUTURE_PX)) drawFuture(pen, storm, lead);
-  if (past) for (const storm of some(active, MOST.trails)) drawTrail(pen, storm.trail);
+  if (past) for (const storm of some(active, MOST.trails)) drawTrail(pen, storm);
   if (chosen) pen.trace(chosen.shapeAt(lead).lines).fill("accent", 0.12).stroke("accent", 8, 0.6);
   // Any cell that a glyph would belittle keeps its outline.
   const outlined = new Set([...some(inView, MOST.outlines, MIN_OUTLINE_PX), ...some(inView, Infinity, MIN_LABEL_PX)]);
@@ -81,9 +82,11 @@ function drawFuture(pen, storm, lead) {
   });
 }
 
-function drawTrail(pen, trail) {
+function drawTrail(pen, { trail, cell }) {
   if (length(pen, trail) < MIN_LINE_PX) return;
-  pen.trace([trail]).sheet.context.rect(...pen.sheet.toPixel(trail[0]).map((place) => place - 1), 2, 2);
+  const { legs, links } = legsOf(trail, cell.trail_breaks);
+  if (links.length) pen.trace(links).stroke("trail", 1.2, 0.5, true);
+  pen.trace(legs).sheet.context.rect(...pen.sheet.toPixel(trail[0]).map((place) => place - 1), 2, 2);
   pen.stroke("casing", 3, 0.35).stroke("trail", 1.2, 0.7);
 }
 

@@ -2,7 +2,7 @@
 import { themeColour } from "../dom.js";
 
 // Dashes and shapes tell the stages apart without colour. theme.css has the same dashes for the legend.
-const DASHES = { initiation: [0.1, 3.6], rapid: [6, 4], mature: [], monitored: [5, 3, 0.1, 3] };
+const DASHES = { initiation: [0.1, 3.6], rapid: [6, 4], mature: [], monitored: [5, 3, 0.1, 3], trail: [0.1, 4] };
 const GLYPHS = {
   initiation: "M-2 0a2 2 0 1 0 4 0a2 2 0 1 0-4 0z",
   rapid: "M0-4 4 0 0 4-4 0z",
@@ -17,7 +17,7 @@ export class Pen {
   /** @param {import("./sheet.js").Sheet} sheet */
   constructor(sheet) {
     this.sheet = sheet;
-    const names = [...Object.keys(DASHES), "casing", "trail", "extrapolation", "accent"];
+    const names = [...Object.keys(DASHES), "casing", "extrapolation", "accent"];
     this.colours = Object.fromEntries(names.map((name) => [name, themeColour(name)]));
     this.glyphs = Object.fromEntries(Object.keys(GLYPHS).map((name) => [name, this.#glyph(name)]));
   }

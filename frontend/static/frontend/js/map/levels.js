@@ -3,6 +3,7 @@ import { LEVELS, LIGHTNING_DATA, LOSSES, pollLevels, serverNow } from "../common
 import { config } from "../config.js";
 import { isCurrent } from "../currency.js";
 import { state, update, watch } from "../store.js";
+import { soonest } from "./words.js";
 
 /**
  * @typedef {import("../api.js").Aerodrome & import("../common/levels.js").Answer} Aerodrome
@@ -117,11 +118,9 @@ export const outlookOf = ({ state: result }) =>
 /** The calm and the unknown stay in the order of their codes, so that they do not shuffle. @param {Aerodrome} one @param {Aerodrome} other */
 function worstFirst(one, other) {
   const { rank } = LEVELS[one.level];
-  /** @param {Aerodrome} aerodrome */
-  const arrival = (aerodrome) => aerodrome.state.arrival_minutes ?? Number.MAX_SAFE_INTEGER;
   return (
     LEVELS[other.level].rank - rank ||
-    (rank > LEVELS.unknown.rank && (arrival(one) - arrival(other) || (peakOutlook(other) ?? 0) - (peakOutlook(one) ?? 0))) ||
+    (rank > LEVELS.unknown.rank && (soonest(one.state) - soonest(other.state) || (peakOutlook(other) ?? 0) - (peakOutlook(one) ?? 0))) ||
     (one.icao < other.icao ? -1 : 1)
   );
 }

@@ -16,11 +16,25 @@ export function percent(share) {
 /** @param {string} time @param {number} minutes */
 export const after = (time, minutes) => Date.parse(time) + minutes * MINUTE_MS;
 
+/** @param {number} time @param {number} now */
+const minutesUntil = (time, now) => Math.floor(time / MINUTE_MS) - Math.floor(now / MINUTE_MS);
+
 /** Writes "10:04, in 12 min" or "10:04, 1 min ago". @param {number} time @param {number} now */
 export function when(time, now) {
-  const minutes = Math.floor(time / MINUTE_MS) - Math.floor(now / MINUTE_MS);
+  const minutes = minutesUntil(time, now);
   return `${clock(time)}, ${minutes > 0 ? `in ${minutes} min` : minutes < 0 ? `${-minutes} min ago` : "now"}`;
 }
+
+/** Writes "10:04–10:19, in 12–27 min". @param {number} first @param {number} last @param {number} now */
+function between(first, last, now) {
+  const [least, most] = [minutesUntil(first, now), minutesUntil(last, now)];
+  if (most <= 0) return `${clock(first)}–${when(last, now)}`;
+  return `${clock(first)}–${clock(last)}, ${least > 0 ? `in ${least}–${most}` : `within ${most}`} min`;
+}
+
+/** Orders arrivals: storms that are there, then by the earliest. @param {Record<string, any>} passage */
+export const soonest = ({ arrival_minutes: arrival, earliest_arrival_minutes: earliest }) =>
+  arrival === 0 ? -1 : (earliest ?? arrival ?? Number.MAX_SAFE_INTEGER);
 
 /**
  * Says when a storm comes or goes. It is empty if none reaches the circle.
@@ -28,10 +42,14 @@ export function when(time, now) {
  * @param {string} frameTime
  * @param {number} now
  */
-export function passing({ arrival_minutes: arrival, clear_minutes: clear }, frameTime, now) {
+export function passing(passage, frameTime, now) {
+  const { arrival_minutes: arrival, earliest_arrival_minutes: earliest, latest_arrival_minutes: latest, clear_minutes: clear } = passage;
   if (arrival == null) return "";
-  if (arrival > 0) return `due ${when(after(frameTime, arrival), now)}`;
-  return clear == null ? "overhead" : `overhead until ${clock(after(frameTime, clear))}`;
+  if (arrival === 0) return clear == null ? "overhead" : `overhead until ${clock(after(frameTime, clear))}`;
+  // Older results have no range.
+  if (earliest == null || earliest === latest) return `due ${when(after(frameTime, arrival), now)}`;
+  const first = after(frameTime, earliest);
+  return latest == null ? `due from ${when(first, now)}; may pass by` : `due ${between(first, after(frameTime, latest), now)}`;
 }
 
 /** Gives the earliest all clear, or else the time of a storm. @param {Aerodrome} aerodrome @param {number} now */

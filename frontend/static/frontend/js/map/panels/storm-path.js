@@ -4,7 +4,7 @@ import { LEVELS, levelBadge, levelSymbol } from "../../common/levels.js";
 import { element } from "../../dom.js";
 import { update } from "../../store.js";
 import { situation } from "../levels.js";
-import { dagger, nameOf, passing } from "../words.js";
+import { dagger, nameOf, passing, soonest } from "../words.js";
 
 /** @typedef {import("../levels.js").Aerodrome} Aerodrome */
 
@@ -22,7 +22,7 @@ export function stormPath(storm, { frame, aerodromesFailed }) {
       const passages = aerodrome.state.storms ?? [];
       return passages.filter(({ track_id: id }) => id === storm.id).map((passage) => ({ aerodrome, passage }));
     })
-    .sort((one, other) => one.passage.arrival_minutes - other.passage.arrival_minutes);
+    .sort((one, other) => soonest(one.passage) - soonest(other.passage));
   // A large storm covers dozens, which would push those that it has yet to reach out of sight.
   const beneath = reached.filter(({ passage }) => passage.arrival_minutes === 0);
   const brief = beneath.length > FEW ? beneath.map(({ aerodrome }) => briefItem(aerodrome)) : [];
