@@ -31,7 +31,16 @@ class StormState(StrEnum):
     UNKNOWN = "unknown"
 
 
-RuleName = Literal["lightning", "strong_echo", "weak_echo", "no_cold_cloud"]
+RuleName = Literal[
+    "lightning",
+    "strong_echo",
+    "weak_echo",
+    "no_cold_cloud",
+    "shower",
+    "storm_cloud",
+    "towering_cloud",
+    "layer_cloud",
+]
 
 
 class ClassRule(TypedDict):

@@ -40,11 +40,26 @@ class Circles:
     def lowest(self, values: Field) -> Floats:
         return np.fmin.reduceat(values, self.bounds[:-1]).astype(float)
 
-    def total(self, values: Field | Mask) -> Floats:
+    def total(self, values: Field | Mask | Indices) -> Floats:
         return np.add.reduceat(values, self.bounds[:-1], dtype=float)
 
     def share(self, pixels: Mask) -> Floats:
         return self.total(pixels) / np.diff(self.bounds)
+
+    def spread(self, values: Floats) -> Floats:
+        """Each circle's value at each of its pixels."""
+        return np.repeat(values, np.diff(self.bounds))
+
+    def middle(self, pixels: Mask) -> tuple[Indices, Indices]:
+        """The row and column of the marked pixel nearest their centre; of any pixel where none is marked."""
+        count = np.maximum(self.total(pixels), 1)
+        down, across = (
+            axis - self.spread(self.total(axis * pixels) / count) for axis in (self.rows, self.columns)
+        )
+        apart = np.where(pixels, down**2 + across**2, np.inf)
+        nearest = np.flatnonzero(apart == self.spread(np.minimum.reduceat(apart, self.bounds[:-1])))
+        first = nearest[np.searchsorted(nearest, self.bounds[:-1])]
+        return self.rows[first], self.columns[first]
 
     def part(self, index: int) -> slice:
         return slice(self.bounds[index], self.bounds[index + 1])

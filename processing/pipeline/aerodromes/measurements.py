@@ -19,6 +19,7 @@ from processing.core.units import Floats, Mask
 from processing.pipeline.aerodromes.approach import Approach, approaches
 from processing.pipeline.aerodromes.circles import Circle, circles_on
 from processing.pipeline.aerodromes.clouds import CLOUD_K, measure_clouds, without_cold_cloud
+from processing.pipeline.aerodromes.convection import Signs, find_signs
 from processing.pipeline.aerodromes.data_gaps import with_hidden_storms
 from processing.pipeline.aerodromes.echoes import measure_echoes
 
@@ -42,6 +43,7 @@ class Measurements(NamedTuple):
     approach: Approach
     watched: bool  # whether an input would show a storm in the circle
     may_hide_storm: bool  # under cold cloud in a first image, whose cores show poorly without motion
+    signs: Signs
 
 
 def season_at(latitude: float, time: datetime) -> Season:
@@ -60,7 +62,7 @@ def measure(
     sun_time = (image.time if image else situation.time).astimezone(UTC).replace(tzinfo=None)
     day = sun_zenith_angle(sun_time, longitude, latitude) < settings.night_zenith_deg
     storms = approaches(circles, with_hidden_storms(situation), situation.time, settings)
-    ground = circles_on(grid, circles)
+    ground = aloft = circles_on(grid, circles)
 
     measured: dict[str, Floats] = {}
     seen = {"radar": np.zeros(count), "satellite": np.zeros(count)}
@@ -102,6 +104,7 @@ def measure(
             storms,
             watched.tolist(),
             may_hide_storm.tolist(),
+            find_signs(situation, ground, aloft, np.array(circles).T, measured.get("peak_dbz"), settings),
         )
     )
 

@@ -97,8 +97,9 @@ def test_echo_count_and_core_agree_with_scipy(seed):
         (echo(), cloud(280, 0.6), "NONE", "", "KNMI 2014"),
         (echo(), cloud(280) | {ImagerChannel.VISIBLE: disc(1, 0)}, "NONE", "", "neither echo nor cold cloud"),
         (echo(33.5, 10), None, "CB", "SCT///CB", "2007 radar rule"),
-        (echo(33), None, "NONE", "", "2007 radar rule"),
-        (echo(40, 2), None, "NONE", "", "2007 radar rule"),
+        (echo(33, 40), None, "NONE", "", "2007 radar rule"),
+        (echo(33), None, "TCU", "FEW///TCU", "isolated shower of 33 dBZ"),
+        (echo(40, 2), None, "TCU", "FEW///TCU", "isolated shower of 40 dBZ"),
         (echo(52), {ImagerChannel.IR_WINDOW: disc(220, 290)}, "CB", "FEW///CB", "2007 radar rule"),
         (None, cloud(), "NONE", "", "satellite fall-back"),
         (echo(np.nan, 99), cloud(), "NONE", "", "satellite fall-back"),
@@ -115,6 +116,7 @@ def test_class_group_and_basis(dbz, channels, cb_class, group, reason):
     assert (found.cb_class, found.metar_group) == (cb_class, group)
     assert reason in found.basis
     rules = {"no echo of 33 dBZ": "weak_echo", "neither echo nor cold cloud": "no_cold_cloud"}
+    rules |= {f"isolated shower of {peak} dBZ": "shower" for peak in (33, 40)}
     assert found.explanation["rule"] == ({"name": rules[reason], "text": reason} if reason in rules else None)
     assert found.explanation["uncalibrated"] == ("(uncalibrated)" in found.basis)
     assert NO_ECHO_DBZ not in found.predictors.values()
