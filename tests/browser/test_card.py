@@ -24,7 +24,7 @@ def test_the_card_gives_the_storm_and_whom_it_reaches(visit, url, serious_findin
         "Mature",
         "Simulated",
         "FL450",
-        "23±4 kt",
+        "23 kt± 4 kt",
         "Line growingto SW, 12 kt",
         "to E, 090°",
         "Overshooting top",

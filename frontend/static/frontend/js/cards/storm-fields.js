@@ -14,7 +14,7 @@ const cooling = (k) =>
   Math.round(k) ? `${k > 0 ? "cooling" : "warming"} ${Math.abs(Math.round(k))} K in 15 min` : "steady";
 
 /** An error is never shown as 0, which would claim an exact speed. */
-const speedAndError = (speed, { speed_error_m_s: error }) => `${knots(speed)}${error == null ? "" : `±${Math.max(1, knots(error))}`} kt`;
+const speedError = ({ speed_error_m_s: error }) => (error == null ? "" : `± ${Math.max(1, knots(error))} kt\n`);
 
 function course({ speed_m_s: speed, heading_deg: heading }) {
   if (heading == null || knots(speed) === 0) return "stationary";
@@ -41,7 +41,7 @@ export const HEADLINES = [
     remark: (cell) => cell.min_temperature_k && celsius(cell.min_temperature_k),
   },
   { name: "max_reflectivity_dbz", label: "Strongest echo", format: dbz, source: "radar" },
-  { name: "speed_m_s", label: "Motion", format: speedAndError, remark: course },
+  { name: "speed_m_s", label: "Motion", format: (speed) => `${knots(speed)} kt`, remark: (cell) => speedError(cell) + course(cell) },
   { name: "flash_rate_per_min", label: "Flashes", format: flashes },
 ];
 
