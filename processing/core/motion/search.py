@@ -13,6 +13,8 @@ HALF_KERNEL = 3
 MARGIN = REACH + HALF_KERNEL
 KERNEL = np.exp(-0.5 * (np.arange(-HALF_KERNEL, HALF_KERNEL + 1) / 2.0) ** 2).astype(np.float32)
 KERNEL /= KERNEL.sum()
+# Of the four corner shifts' costs, for each square pixel of a shift: along a line, all shifts fit alike.
+TOLL = np.float32(0.005)
 _SIDE = 2 * REACH + 1
 _TILE_ROWS, _TILE_COLUMNS = 32, 128  # a tile's 25 cost fields stay in the cache
 _TILES_PER_TASK = 16
@@ -36,7 +38,7 @@ def best_shifts(a: Field, b: Field, noise: float, deviations: tuple[Field, Field
             _local_costs(a[tile].copy(), b[tile].copy(), deviations is not None, scratch, costs)
             if deviations:
                 _normalise(deviations[0][tile].copy(), deviations[1][tile].copy(), costs)
-            _choose(costs, noise, best, scratch[0], found, top, left)
+            _choose(costs, noise, best, scratch, found, top, left)
 
     on_all_cores(search, range(0, len(corners), _TILES_PER_TASK))
     return found
@@ -86,21 +88,26 @@ def _normalise(a_deviation: Field, b_deviation: Field, costs: Field) -> None:
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 def _choose(
-    costs: Field, noise: float, best: Labels, lowest: Field, found: Field, top: int, left: int
+    costs: Field, noise: float, best: Labels, scratch: Field, found: Field, top: int, left: int
 ) -> None:
     """The best shift, refined by a parabola along each axis, and how sharp that minimum is."""
     rows, columns = min(_TILE_ROWS, found.shape[0] - top), min(_TILE_COLUMNS, found.shape[1] - left)
-    centre = REACH * _SIDE + REACH
+    centre, lowest, toll = REACH * _SIDE + REACH, scratch[0], scratch[1]
     for row in range(rows):
         out = found[top + row, left:]
         for i in range(columns):
             # Without a clear extremum the displacement is zero.
             best[i], lowest[i] = centre, costs[centre, row, i] - noise * 0.01
+            toll[i] = TOLL * (
+                costs[0, row, i] + costs[_SIDE - 1, row, i] + costs[-_SIDE, row, i] + costs[-1, row, i]
+            )
         for shift in range(_SIDE * _SIDE):
             cost = costs[shift, row]
+            length = np.float32((shift // _SIDE - REACH) ** 2 + (shift % _SIDE - REACH) ** 2)
             for i in range(columns):
-                best[i] = shift if cost[i] < lowest[i] else best[i]
-                lowest[i] = min(cost[i], lowest[i])
+                paid = cost[i] + length * toll[i]
+                best[i] = shift if paid < lowest[i] else best[i]
+                lowest[i] = min(paid, lowest[i])
         for i in range(columns):
             here = costs[best[i], row, i]
             for axis, place, stride in ((0, best[i] // _SIDE, _SIDE), (1, best[i] % _SIDE, 1)):
