@@ -87,6 +87,8 @@ def _lives(slug: str, frames: list[Frame], tracks: list[Columns], chance: random
             | {"id": name, "region_id": frames[0].region_id, "stages": " ".join(sorted(stages))}
             | {"start": _stored(frames[first].time), "end": _stored(frames[first + length - 1].time)}
             | {"lifetime_minutes": (length - 1) * STEP_MINUTES, "max_area_km2": area_km2}
+            | {"last_detected": _stored(frames[first + length - 1].time)}
+            | {"detected_minutes": (length - 1) * STEP_MINUTES}
             | {"west": x - 0.1, "east": x + 0.03 * (length - 1) + 0.1}
         )
         for age, frame in enumerate(frames[first : first + length]):
@@ -96,7 +98,7 @@ def _lives(slug: str, frames: list[Frame], tracks: list[Columns], chance: random
                 **{"frame_id": frame.pk, "track_id": name, "time": _stored(frame.time), "merged_from": "[]"},
                 **{"stage": stages[min(age // 3, len(stages) - 1)], "area_km2": area_km2},
                 **{"longitude": at, "latitude": y, "west": at - 0.1, "east": at + 0.1},
-                **{"speed_m_s": 10.0, "heading_deg": 90.0, "top_flight_level": 400},
+                **{"speed_m_s": 10.0, "heading_deg": 90.0, "top_flight_level": 400, "reshaped": False},
                 "outline": _outline(at, y) if measured else _rough_outline(round(at), round(y)),
                 "extrapolations": _extrapolations(at, y) if measured else "[]",
             }

@@ -12,6 +12,7 @@ Floats = NDArray[np.float64]
 
 CLOCK_ERROR = timedelta(minutes=10)  # an observation from further ahead is wrongly dated
 QUARTER_HOUR = timedelta(minutes=15)
+KM_PER_M_S = QUARTER_HOUR.total_seconds() / 1000  # motion is per 15 minutes
 HOUR = timedelta(hours=1)
 ZERO_CELSIUS_K = 273.15
 NAUTICAL_MILE_KM = 1.852

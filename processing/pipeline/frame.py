@@ -1,6 +1,6 @@
 """The one pipeline, which the command line and the workers both call."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import count
@@ -10,6 +10,7 @@ from processing.core.atmosphere.climatology import climatology
 from processing.core.atmosphere.profiles import Atmosphere
 from processing.core.errors import InputError
 from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.aerodrome_report import AerodromeReport
 from processing.core.records.flashes import Flashes
 from processing.core.records.scene import Scene
 from processing.core.records.situation import Situation
@@ -34,6 +35,8 @@ from processing.pipeline.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
     from processing.pipeline.hazards.records import HazardArea
+
+LONGEST_HOLD = timedelta(minutes=35)  # between two frames, for the first's arrivals to steady the second's
 
 
 def analyse(
@@ -78,14 +81,15 @@ def analyse(
     >>> for scene in read_scenes("images"):
     ...     analysis, state = analyse(scene, state)
     ...     print(analysis.time, len(analysis.cells))
-    2024-07-18 18:00:00+00:00 11
-    2024-07-18 18:10:00+00:00 14
+    2024-07-18 18:00:00+00:00 15
+    2024-07-18 18:10:00+00:00 13
     """
     settings, model = settings or Settings(), outlook_model or builtin_outlook_model()
     _check_order(scene, state)
     watch = Stopwatch()
     atmosphere = scene.atmosphere or climatology(scene.grid, scene.time)
 
+    announced = _announced(state, scene.time)
     state = _detect_and_track(
         scene, atmosphere, state or State(scene.grid, scene.time), settings, model, watch
     )
@@ -95,11 +99,13 @@ def analyse(
     outlooks = outlook.at_aerodromes(aerodromes)
     watch.lap("outlook")
 
-    situation = replace(situation, cells=extrapolate_cells(state, situation, outlook, settings))
+    cells = extrapolate_cells(state, situation, outlook, settings)
+    situation = replace(situation, cells=cells, announced=announced)
     watch.lap("nowcast")
 
     reports = assess_aerodromes(aerodromes, situation, settings)
     flashed = flashing_when_lost(aerodromes, situation, settings.aerodrome)
+    state = replace(state, arrivals=_arrivals(reports))
     watch.lap("aerodromes")
 
     products, state = compute_products(situation, state, settings, watch)
@@ -155,6 +161,18 @@ def _detect_and_track(
     if lightning and not (scene.image or scene.radar):
         clusters = track_flashes(lightning, scene.time, scene.grid, state.clusters, new_ids, settings, watch)
     return State(scene.grid, scene.time, next(new_ids), satellite, radar, lightning, state.products, clusters)
+
+
+def _announced(state: State | None, time: datetime) -> Mapping[str, datetime]:
+    return state.arrivals if state and time - state.time <= LONGEST_HOLD else {}
+
+
+def _arrivals(reports: Sequence[AerodromeReport]) -> dict[str, datetime]:
+    return {
+        each.icao: each.time + timedelta(minutes=each.arrival_minutes)
+        for each in reports
+        if each.arrival_minutes
+    }
 
 
 def _find_hazards(

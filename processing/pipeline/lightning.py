@@ -12,12 +12,14 @@ from processing.core.motion.flow import Flow
 from processing.core.motion.pyramid import match
 from processing.core.records.flashes import Flashes
 from processing.core.records.state import ClusterMemory
+from processing.core.records.tracks import TrackState
 from processing.core.settings import ClusterSettings, Settings
 from processing.core.units import QUARTER_HOUR, Field
 from processing.pipeline.detection.clusters import PlacedFlashes, find_clusters, placed
 from processing.pipeline.stopwatch import Stopwatch
 from processing.pipeline.tracking.monitoring import monitor
-from processing.pipeline.tracking.overlap import advance_tracks
+from processing.pipeline.tracking.steering import faded
+from processing.pipeline.tracking.tracks import advance_tracks
 
 EVIDENCE_BLOCK_KM = 20.0
 CONTRAST = 30.0  # gives flashes the range of values that the matcher knows from kelvins and dBZ
@@ -55,12 +57,16 @@ def track_flashes(
     detections = find_clusters(recent, time, grid, motion, own)
     watch.lap("detection")
 
-    tracks = []
+    tracks: list[TrackState] = []
     if detections or memory.tracks:
         as_clusters = settings.model_copy(
             update={"method": "cores", "cells": own.cells, "tracking": own.tracking}
         )
-        tracks = advance_tracks(memory.tracks, detections, time, grid, motion, new_ids, as_clusters)
+        # One cluster has too few flashes for a pattern of its own, so it goes with the flow.
+        nothing = faded(None, timedelta(), grid)
+        tracks, _ = advance_tracks(
+            memory.tracks, detections, time, grid, motion, None, nothing, new_ids, as_clusters
+        )
         # A cluster is already its last minutes' flashes, so one that is not detected has stopped.
         tracks = monitor(tracks, time, grid, clear=np.broadcast_to(True, grid.shape))
     watch.lap("tracking")

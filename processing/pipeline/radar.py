@@ -18,11 +18,15 @@ from processing.pipeline.detection.patterns import find_patterns
 from processing.pipeline.earlier_image import recent_images
 from processing.pipeline.stopwatch import Stopwatch
 from processing.pipeline.tracking.monitoring import monitor
-from processing.pipeline.tracking.overlap import advance_tracks
+from processing.pipeline.tracking.pattern import ImagePair, Matching
+from processing.pipeline.tracking.steering import faded
+from processing.pipeline.tracking.tracks import advance_tracks
 
 FAINT_DBZ = 0.0  # or the step down to no echo would outweigh the cores
 RAIN_AREA_KM = 6.0
 RAIN_DBZ = 20.0
+PATTERN_FLOOR_DBZ = 10.0  # for the motion of each cell
+ECHOES = Matching(tolerance=4.0, margin_km=5.0, lasts=timedelta(minutes=30))
 
 
 def track_echoes(
@@ -49,10 +53,19 @@ def track_echoes(
     detections = measure_echoes(patterns, radar)
     watch.lap("detection")
 
-    tracks = advance_tracks(memory.tracks, detections, radar.time, grid, motion, new_ids, settings)
+    pair = _pair(recent[0], radar, settings.radar.motion) if recent and detections else None
+    steering = faded(memory.steering, radar.time - (memory.images or [radar])[-1].time, grid)
+    tracks, steering = advance_tracks(
+        memory.tracks, detections, radar.time, grid, motion, pair, steering, new_ids, settings
+    )
     tracks = monitor(tracks, radar.time, grid, clear=radar.reflectivity_dbz < RAIN_DBZ)
     watch.lap("tracking")
-    return RadarMemory((*recent, radar), motion, tuple(tracks))
+    return RadarMemory((*recent, radar), motion, tuple(tracks), steering)
+
+
+def _pair(earlier: RadarImage, radar: RadarImage, settings: MotionSettings) -> ImagePair:
+    before, now = (np.maximum(image.reflectivity_dbz, PATTERN_FLOOR_DBZ) for image in (earlier, radar))
+    return ImagePair(before, now, radar.time - earlier.time, settings.max_speed_m_s, ECHOES)
 
 
 def echo_motion(earlier: RadarImage, radar: RadarImage, grid: Grid, settings: MotionSettings) -> Flow:

@@ -18,14 +18,17 @@ from processing.core.units import QUARTER_HOUR
 from processing.pipeline.detection import cbtram, cores
 from processing.pipeline.detection.core_probability import builtin_detector, find_cores
 from processing.pipeline.detection.fields import DetectionFields
-from processing.pipeline.detection.flashing import flashing_tops
+from processing.pipeline.detection.flashing import with_flashes
 from processing.pipeline.detection.patterns import find_patterns
 from processing.pipeline.detection.tops import measure_tops
 from processing.pipeline.earlier_image import recent_images
 from processing.pipeline.outlook.convection import summarise_convection
 from processing.pipeline.stopwatch import Stopwatch
+from processing.pipeline.tracking.cloud_patterns import CLOUDS, cloud_pattern, core_pattern
 from processing.pipeline.tracking.monitoring import expected_cores, monitor
-from processing.pipeline.tracking.overlap import advance_tracks
+from processing.pipeline.tracking.pattern import ImagePair
+from processing.pipeline.tracking.steering import faded, steering_of
+from processing.pipeline.tracking.tracks import advance_tracks
 
 
 def track_clouds(
@@ -44,34 +47,42 @@ def track_clouds(
     of the image. New tracks take their numbers from `new_ids`. Returns the memory for the next image.
     """
     grid, time = atmosphere.grid, image.time
+    steering = faded(memory.steering, time - (memory.images or [image])[-1].time, grid)
     fields, memory = prepare_detection(image, atmosphere, memory, settings)
+    flow = memory.motion.get(ImagerChannel.IR_WINDOW)
     watch.lap("motion")
 
-    core = convection = None
-    if shows_cores(grid):
-        detector = settings.cores.model or builtin_detector()
-        found = find_cores(fields, settings.mature, detector)
-        core = found.probability
-        if (outlook_detector.core, outlook_detector.first_core) != (detector.core, detector.first_core):
-            found = find_cores(fields, settings.mature, outlook_detector)
-        convection = summarise_convection(time, found, memory.convection)
-    if settings.method == "cbtram" or core is None:
-        masks = cbtram.detect(fields, settings)
-    else:
-        flashing = flashing_tops(
-            fields, flashes, memory.motion.get(ImagerChannel.IR_WINDOW), settings.cores.flash_reach_km
+    detector = settings.cores.model or builtin_detector()
+    found = find_cores(fields, settings, detector) if shows_cores(grid) else None
+    if found and settings.method == "cores":
+        activity, flashing = with_flashes(
+            found.probability, fields, flashes, flow, settings.cores.flash_reach_km
         )
-        masks = cores.detect(fields, core, flashing, settings)
-    detections = measure_tops(
-        find_patterns(masks, grid, settings.cells), fields, atmosphere, settings.overshoot
-    )
+        detections = cores.find_cells(fields, activity, flashing, settings)
+        pattern = core_pattern(fields, found.probability, flashing)
+    else:
+        detections = measure_tops(
+            find_patterns(cbtram.detect(fields, settings), grid, settings.cells), fields
+        )
+        pattern = cloud_pattern(fields)
     watch.lap("detection")
 
-    motion = memory.motion.get(ImagerChannel.WATER_VAPOUR, memory.motion.get(ImagerChannel.IR_WINDOW))
-    tracks = advance_tracks(memory.tracks, detections, time, grid, motion, new_ids, settings)
+    patterns, pair = (*memory.patterns, pattern)[-len(memory.images) :], None
+    if len(patterns) > 1:
+        interval = time - memory.images[-len(patterns)].time
+        pair = ImagePair(patterns[0], patterns[-1], interval, settings.motion.max_speed_m_s, CLOUDS)
+    motion = memory.motion.get(ImagerChannel.WATER_VAPOUR, flow)
+    tracks, steering = advance_tracks(
+        memory.tracks, detections, time, grid, motion, pair, steering, new_ids, settings
+    )
     tracks = monitor(tracks, time, grid, clear=fields.ir_k > settings.initiation.warmest_top_k)
     watch.lap("tracking")
-    return replace(memory, tracks=tuple(tracks), convection=convection)
+
+    if found and (outlook_detector.core, outlook_detector.first_core) != (detector.core, detector.first_core):
+        found = find_cores(fields, settings, outlook_detector)
+    storms = flow and steering_of(steering, flow, grid).flow
+    convection = found and summarise_convection(time, found, storms, memory.convection)
+    return replace(memory, tracks=tuple(tracks), convection=convection, steering=steering, patterns=patterns)
 
 
 def prepare_detection(
@@ -90,10 +101,10 @@ def prepare_detection(
     motion = _motion(earlier, image, grid, settings) if earlier else {}
     steering = _steering(motion, memory.motion, earlier, image, grid, settings) if earlier else {}
     expected = expected_cores(memory.tracks, image.time, grid)
-    fields = DetectionFields(
-        grid, image, earlier, steering, atmosphere.tropopause_k, expected, settings.daylight
+    fields = DetectionFields(atmosphere, image, earlier, steering, expected, settings)
+    return fields, replace(
+        memory, images=(*recent, replace(image, visible_texture_per_km=None)), motion=motion
     )
-    return fields, replace(memory, images=(*recent, image), motion=motion)
 
 
 def _motion(

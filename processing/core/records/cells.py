@@ -93,9 +93,9 @@ class Cell:
     --------
     >>> from processing import analyse, read_scenes
     >>> analysis, _ = analyse(next(read_scenes("images")))
-    >>> cell = analysis.cells[0]
+    >>> cell = max(analysis.cells, key=lambda each: each.footprint.area_km2)
     >>> print(cell.source, cell.stage, f"{cell.footprint.latitude:.0f} {cell.footprint.longitude:.0f}")
-    satellite mature 29 -79
+    satellite mature 29 -85
     >>> cell.speed_m_s is None  # one image shows no motion
     True
     """

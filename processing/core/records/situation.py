@@ -1,6 +1,7 @@
 """Everything that is known at a frame's time: what the products after tracking read."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from processing.core.atmosphere.profiles import Atmosphere
@@ -23,3 +24,4 @@ class Situation:
     cells: tuple[Cell, ...] = ()  # of those inputs, each with its own input's time
     first_image: bool = False  # whether the satellite image has no earlier one to show motion and growth
     lost_lightning: Flashes | None = None  # what the network last reported, once that is past its age limit
+    announced: Mapping[str, datetime] = field(default_factory=dict)  # the last frame's arrivals, by aerodrome

@@ -21,7 +21,7 @@ from processing.core.records.scene import ImagerChannel, RadarImage, SatelliteIm
 from processing.core.records.tracks import TrackState
 from processing.core.units import Field
 
-FORMAT_VERSION = 2  # 1 lacks the clusters, and reads as having none
+FORMAT_VERSION = 2  # what 1 lacks reads as none, and `_upgraded` mends the rest
 # Magic, version, length of the JSON, and a checksum of the rest: the JSON, then the arrays it points into.
 _HEADER = struct.Struct("<8sIQI")
 _MAGIC = b"cbwstate"
@@ -39,6 +39,10 @@ class Convection:
     cooling_k: Field  # these two are 0 without an earlier image
     rise_k: Field
     history: Field  # of `core` in place, fading over three hours: storms recur over the same ground
+    intensity: Field  # the square of the probability
+    recent: Field  # of `core` carried with the storms, fading over 20 minutes
+    past_hour: Field  # these two likewise, over one hour and over three
+    past_hours: Field
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,8 @@ class SatelliteMemory:
     motion: Mapping[ImagerChannel, Flow] = field(default_factory=dict)  # the newest, per 15 minutes
     tracks: tuple[TrackState, ...] = ()
     convection: Convection | None = None  # of the newest image
+    steering: Field | None = None  # blocks of the cells' velocities times their weights, and those, fading
+    patterns: tuple[Field, ...] = ()  # of activity in each of the images, for the cells' motion
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,7 @@ class RadarMemory:
     images: tuple[RadarImage, ...] = ()
     motion: Flow | None = None
     tracks: tuple[TrackState, ...] = ()
+    steering: Field | None = None
 
 
 @dataclass(frozen=True)
@@ -100,6 +107,7 @@ class State:
     lightning: Flashes | None = None
     products: Mapping[str, Mapping[str, np.ndarray]] = field(default_factory=dict)  # what each one keeps
     clusters: ClusterMemory = ClusterMemory()
+    arrivals: Mapping[str, datetime] = field(default_factory=dict)  # of storms on their way, by aerodrome
 
     def to_bytes(self) -> bytes:
         """Returns the state as bytes, with a format version and a checksum."""
@@ -119,10 +127,21 @@ class State:
 
         def decode(record: dict[str, Any]) -> Any:
             if "dtype" not in record:
-                return record
+                return record if version == FORMAT_VERSION else _upgraded(record)
             return np.ndarray(record["shape"], record["dtype"], body, length + record["offset"]).copy()
 
         return _adapter().validate_python(json.loads(bytes(body[:length]), object_hook=decode))
+
+
+def _upgraded(record: dict[str, Any]) -> dict[str, Any]:
+    """Brings a record of version 1 up to date."""
+    if record.keys() == {"position", "velocity", "covariance"}:  # which was of the position and the velocity
+        variance = record["covariance"][1][1]
+        return {"velocity": record["velocity"], "covariance": [[variance, 0], [0, variance]]}
+    if "history" in record and "core" in record:
+        core, history = np.nan_to_num(record["core"]), record["history"]
+        return record | {"intensity": core**2, "recent": core, "past_hour": history, "past_hours": history}
+    return record
 
 
 def stored_parts(state: State) -> list[bytes | memoryview]:

@@ -29,6 +29,9 @@ class Detection:
     overshooting_top: bool | None = None
     max_reflectivity_dbz: float | None = None
     echo_top_m: float | None = None
+    lean: Vector = (0.0, 0.0)  # from the centre to its most active part, where it will go on
+    faint: bool = False  # too weak to be a storm of its own
+    loose_from: tuple[int, ...] = ()  # where in `pixels` each part begins that has just broken off
 
     @property
     def ground(self) -> Floats:
@@ -37,11 +40,10 @@ class Detection:
 
 @dataclass(frozen=True)
 class Course:
-    """The filtered motion of a cell's centre."""
+    """The filtered motion of a cell's pattern."""
 
-    position: Vector
     velocity: Vector  # per 15 minutes
-    covariance: tuple[Vector, Vector]  # of the two, in km and the same along both axes
+    covariance: tuple[Vector, Vector]  # of that, in km
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,10 @@ class TrackState:
     reported: bool = True  # whether the newest frame has a cell for it
     split_from: int | None = None  # these two tell of the newest frame alone
     merged_from: tuple[int, ...] = ()
+    parent: int | None = None  # the track that it once broke off
+    first_seen: datetime | None = None
+    ends: tuple[Vector, ...] = ()  # how fast each end of a line has lately grown, per 15 minutes
+    building: Vector = (0.0, 0.0)  # the faster of those, if it is expected to go on
 
     def drift(self, time: datetime) -> Floats:
         """How far its own velocity takes the cell from the last sighting."""

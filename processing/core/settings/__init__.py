@@ -41,7 +41,7 @@ class InitiationSettings(SettingsGroup):
     min_reflectance: Share = 0.5  # Zinner et al. 2008, section 3.1
     deviations: Positive = 3.0  # section 3.1
     min_brightening_per_15min: Positive = 0.1  # floors, or a calm scene would always have storms; ours
-    min_cooling_k_per_15min: Positive = 4.0  # Mecikalski et al. 2008
+    min_cooling_k_per_15min: Positive = 4.0  # Mecikalski et al. 2008; a rapid core must cool as fast
     warmest_top_k: Temperature = 273.15  # by night; Mecikalski et al. 2008
     coldest_top_k: Temperature = 235.0  # overlaps the next stage, so that no storm falls between; ours
     min_contrast_k: Positive = 5.0  # colder than its surroundings; ours
@@ -58,8 +58,8 @@ class RapidSettings(SettingsGroup):
 
 class MatureSettings(SettingsGroup):
     tropopause_offset_k: Annotated[float, Field(ge=-30, le=50)] = -1.5  # Zinner et al. 2008, section 3.3
-    coldest_reference_k: Temperature = 222.0  # tropical storms flash far below the tropopause; ours
-    coldest_vapour_reference_k: Temperature = 215.0  # lower, as thin cirrus is cold in this channel; ours
+    coldest_reference_k: Temperature = 190.0  # floors, which at these values leave it to the air mass; ours
+    coldest_vapour_reference_k: Temperature = 190.0
     transition_k: Positive = 5.0  # width of the hyperbolic tangent; ours
     roughness_per_km: Positive = 0.012  # gradient of reflectance at a typical updraught; ours
 
@@ -70,7 +70,7 @@ class CoreSettings(SettingsGroup):
     model: DetectorModel | None = None  # the document itself; None takes the built-in one
     smoothing_km: Distance = 2.0  # of the probability that a top is flashing
     min_probability: Share = 0.23
-    min_tracked_probability: Share = 0.15  # where a tracked core is expected
+    min_tracked_probability: Share = 0.08  # for the best of a tracked core that weakens
     # A top this near a flash is active; 0 for none.
     flash_reach_km: Annotated[float, Field(ge=0, le=50)] = 5.0
     roughness_factor: Annotated[float, Field(ge=1, le=10)] = 1.3  # by day: up if very rough, down if smooth
@@ -98,8 +98,9 @@ class CellSettings(SettingsGroup):
 class TrackingSettings(SettingsGroup):
     monitor_minutes: Minutes = 45.0  # Zinner et al. 2008, section 4.2
     max_gap_minutes: Minutes = 62.0  # between frames: hourly, with some jitter; ours
-    centre_error_km: Distance = 1.0  # these three weigh the evidence on a cell's velocity; ours
-    flow_error_m_s: Positive = 12.0
+    # These three weigh the evidence on a cell's velocity; ours.
+    centre_error_km: Distance = 1.0  # the least error of its measured step in 15 minutes
+    flow_error_m_s: Positive = 12.0  # of the image's flow, where no cell has been measured
     velocity_change_m_s: Positive = 0.7  # in 15 minutes
 
 
@@ -153,9 +154,11 @@ class AerodromeSettings(SettingsGroup):
     clutter_dbz: Positive = 48.6  # 40 mm/h; appendix 8
     clutter_area_km2: Annotated[float, Field(ge=0)] = 10.0  # ours, like the rest
     clutter_image_minutes: Minutes = 15.0  # an older image may predate the storm
-    cb_dbz: Positive = 33.0  # with a weaker echo it is a TCu; chapter 5 gives the rule but no value
+    cb_dbz: Positive = (
+        33.0  # with a weaker echo it is a TCu, but for winter's showers; chapter 5 has no value
+    )
     storm_dbz: Positive = 45.0  # a Cb whatever the equation says
-    cover_dbz: Positive = 23.0  # 1 mm/h
+    cover_dbz: Positive = 23.0  # 1 mm/h; also the least for a winter shower to be a Cb
     cirrus_difference_k: Positive = 2.5  # 10.8 less 12.0 µm
     # With more, fair-weather cumulus is a Cb; with less, storms fade.
     counts_per_reflectance: Positive = 400.0

@@ -7,7 +7,7 @@ from pydantic import model_validator
 from processing.core.model_files import ModelDocument
 from processing.core.network import Network
 
-STANDING_FEATURES = ("depth_k", "contrast_k", "below_summit_k", "roughness_k")
+STANDING_FEATURES = ("depth_k", "contrast_k", "below_summit_k", "roughness_k", "slope_k_per_km")
 # The growth is per 15 minutes along the motion, and NaN without an earlier image.
 CORE_FEATURES = (*STANDING_FEATURES, "cooling_k", "rise_k")
 
@@ -32,6 +32,7 @@ class DetectorModel(ModelDocument):
 
     @model_validator(mode="after")
     def _known_features(self) -> Self:
-        if (self.core.predictors, self.first_core.predictors) != (CORE_FEATURES, STANDING_FEATURES):
+        pairs = (self.core, CORE_FEATURES), (self.first_core, STANDING_FEATURES)
+        if any(set(network.predictors) - set(known) for network, known in pairs):
             raise ValueError("the networks for cores have other predictors than this cbwatch")
         return self

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -16,18 +17,20 @@ from processing.core.records.scene import Scene
 from processing.core.records.state import SatelliteMemory
 from processing.core.settings import Settings
 from processing.core.settings.detector_model import CORE_FEATURES, STANDING_FEATURES, DetectorModel
-from processing.core.units import Field, Floats
+from processing.core.units import Field, Floats, Mask
 from processing.learning.training.outlook_networks import MIN_CASES, Cases, fit_lead_networks, thinned
+from processing.learning.training.variations import Variation
 from processing.pipeline.detection.core_features import HIGH_K, Tops, core_features
 from processing.pipeline.detection.core_probability import CORE_RADIUS_KM
 from processing.pipeline.frame import analyse
 from processing.pipeline.outlook.events import SETTLED, lightning_events
 from processing.pipeline.outlook.model import LeadNetwork, OutlookModel
-from processing.pipeline.outlook.predictors import OUTLOOK_LEADS_MINUTES
+from processing.pipeline.outlook.predictors import LOCAL, OUTLOOK_LEADS_MINUTES, PREDICTORS
 from processing.pipeline.satellite import prepare_detection
 
 TOP_SHARE, MAX_TOPS = 0.04, 5000  # of a frame's cold pixels
-KM2_PER_PLACE, MAX_PLACES = 250, 5000
+KM2_PER_PLACE, MAX_PLACES = 350, 4000
+SUNRISE = timedelta(hours=6)
 MARGIN_KM = 35.0  # lightning beyond the grid's edge may not have been read
 RADII_KM = (5.0, 60.0)  # a third of the places get one at random, and the others 15 km
 
@@ -39,15 +42,38 @@ class _PendingCases(NamedTuple):
     values: Field
 
 
+class _Sample(NamedTuple):
+    """A scene to learn from, and the real one that it is, or is a variation of."""
+
+    scene: Scene
+    real: Scene
+    variation: Variation | None = None
+
+    def verifiable(self, pixels: Floats, time: datetime) -> Mask:
+        """Marks the places that the lightning network sees at this time, away from the data's edges."""
+        sources, grid = self.variation.sources(pixels, time) if self.variation else pixels, self.real.grid
+        inner = _away_from_edges(pixels, self.scene.grid) & _away_from_edges(sources, grid)
+        longitude, latitude = grid.to_lonlat(*sources.T)
+        flashes = self.real.lightning
+        return inner & (flashes.sees(longitude, latitude) if flashes else np.isfinite(latitude))
+
+
 Frames = Iterator[tuple[Scene, list[_PendingCases]]]
 
 
 def train_outlook(
     scenes: Callable[[], Iterable[Scene]], settings: Settings, name: str, description: str
 ) -> OutlookModel:
-    """Fits a detector in a first pass through the scenes, and the outlook to what it finds in a second."""
+    """Fits a detector in a first pass through the scenes, and the outlook to what it finds in a second.
+
+    The model is for any place: it gets no clock, and sees each day again in another wind and direction.
+    """
     random = np.random.default_rng(0)
-    tops = list(_with_outcomes(_sample_tops(scenes(), settings, random)))
+    tops = [
+        each
+        for series in _with_variations(scenes, random)
+        for each in _with_outcomes(_sample_tops(series, settings, random))
+    ]
     no_values = np.empty((len(CORE_FEATURES), 0), np.float32)
     values = np.concatenate([no_values, *(pending.values for pending, _ in tops)], axis=1)
     events = np.concatenate([np.empty(0), *(outcomes for _, outcomes in tops)])
@@ -67,14 +93,36 @@ def train_outlook(
     settings = settings.model_copy(update={"cores": settings.cores.model_copy(update={"model": detector})})
 
     cases: dict[int, list[Cases]] = {lead: [] for lead in OUTLOOK_LEADS_MINUTES}
-    for pending, events in _with_outcomes(_sample_places(scenes(), settings, model, random)):
-        cases[pending.lead_minutes].append(thinned(pending.values, events, random))
+    for series in _with_variations(scenes, random):
+        for pending, events in _with_outcomes(_sample_places(series, settings, model, random)):
+            cases[pending.lead_minutes].append(thinned(pending.values, events, random))
     forecasters: list[LeadNetwork] = []
     for lead, parts in cases.items():
         if parts:
             joined = Cases(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
-            forecasters += fit_lead_networks(lead, joined)
+            forecasters += fit_lead_networks(lead, joined, without=LOCAL)
     return model.model_copy(update={"forecasters": tuple(forecasters)})
+
+
+def _with_variations(
+    scenes: Callable[[], Iterable[Scene]], random: np.random.Generator
+) -> Iterator[Iterator[_Sample]]:
+    """Yields the real series, and then a variation of each of its days."""
+    yield (_Sample(scene, scene) for scene in scenes())
+    # A day begins at sunrise, between one evening's storms and the next's.
+    for _, day in groupby(scenes(), lambda scene: (scene.time + _solar_offset(scene.grid) - SUNRISE).date()):
+        yield _varied(day, random)
+
+
+def _varied(day: Iterable[Scene], random: np.random.Generator) -> Iterator[_Sample]:
+    variation = None
+    for scene in day:
+        variation = variation or Variation.drawn(scene.grid, scene.time, random)
+        yield _Sample(variation.scene(scene), scene, variation)
+
+
+def _solar_offset(grid: Grid) -> timedelta:
+    return timedelta(hours=float(grid.to_lonlat(*np.divide(grid.shape, 2))[0]) / 15)
 
 
 def _with_outcomes(frames: Frames) -> Iterator[tuple[_PendingCases, Floats]]:
@@ -87,31 +135,33 @@ def _with_outcomes(frames: Frames) -> Iterator[tuple[_PendingCases, Floats]]:
             yield from ((each, lightning_events(scene.lightning, each.valid, *each.circles)) for each in due)
 
 
-def _sample_tops(scenes: Iterable[Scene], settings: Settings, random: np.random.Generator) -> Frames:
+def _sample_tops(series: Iterable[_Sample], settings: Settings, random: np.random.Generator) -> Frames:
     memory = SatelliteMemory()
-    for scene in scenes:
+    for sample in series:
+        scene = sample.scene
         if scene.image is None:
             yield scene, []
             continue
         atmosphere = scene.atmosphere or climatology(scene.grid, scene.time)
         fields, memory = prepare_detection(scene.image, atmosphere, memory, settings)
         pixels = np.argwhere(fields.ir_k <= HIGH_K)
-        pixels = pixels[_away_from_edges(pixels, scene.grid)]
+        pixels = pixels[sample.verifiable(pixels.astype(float), scene.image.time)]
         pixels = pixels[random.random(len(pixels)) < min(TOP_SHARE, MAX_TOPS / max(len(pixels), 1))]
         ground = scene.grid.to_lonlat(*pixels.T)
         if satellite := scene.image.satellite:
             ground = true_position(*ground, FLASHING_TOP_M, satellite)
-        features = core_features(Tops.of(fields, settings.mature), fields)
+        features = core_features(Tops.of(fields), fields)
         values = np.stack([each[tuple(pixels.T)] for each in features])
         circles = (*ground, np.full(len(pixels), CORE_RADIUS_KM))
         yield scene, [_PendingCases(0, scene.image.time, circles, values)]
 
 
 def _sample_places(
-    scenes: Iterable[Scene], settings: Settings, model: OutlookModel, random: np.random.Generator
+    series: Iterable[_Sample], settings: Settings, model: OutlookModel, random: np.random.Generator
 ) -> Frames:
     state = None
-    for scene in scenes:
+    for sample in series:
+        scene = sample.scene
         analysis, state = analyse(scene, state, settings, outlook_model=model)
         grid, outlook = scene.grid, analysis.outlook
         assert outlook
@@ -120,11 +170,14 @@ def _sample_places(
         pixels = pixels[_away_from_edges(pixels, grid) & np.isfinite(grid.to_lonlat(*pixels.T)[1])]
         radius_km = np.exp(random.uniform(np.log(RADII_KM[0]), np.log(RADII_KM[1]), len(pixels)))
         radius_km[random.random(len(pixels)) < 2 / 3] = Aerodrome.radius_km
-        places, circles = outlook.places(pixels, radius_km), (*grid.to_lonlat(*pixels.T), radius_km)
+        read = outlook.surroundings.reader_at(outlook.places(pixels, radius_km), set(PREDICTORS) - LOCAL)
+        longitude, latitude = grid.to_lonlat(*pixels.T)
         issued = []
         for lead in OUTLOOK_LEADS_MINUTES:
-            values = outlook.surroundings.predictors(places, lead)
-            issued.append(_PendingCases(lead, scene.time + timedelta(minutes=lead), circles, values))
+            valid = scene.time + timedelta(minutes=lead)
+            kept = sample.verifiable(pixels, valid)
+            circles = longitude[kept], latitude[kept], radius_km[kept]
+            issued.append(_PendingCases(lead, valid, circles, read(lead)[:, kept]))
         yield scene, issued
 
 

@@ -1,6 +1,6 @@
 """Fits the outlook's networks to past predictors and what followed them."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
@@ -28,10 +28,16 @@ def thinned(predictors: Field, events: np.ndarray, random: np.random.Generator) 
     return Cases(predictors[:, chosen], events[chosen] == 1)
 
 
-def fit_lead_networks(lead_minutes: int, cases: Cases) -> Iterator[LeadNetwork]:
+def fit_lead_networks(
+    lead_minutes: int, cases: Cases, without: Collection[str] = ()
+) -> Iterator[LeadNetwork]:
     """Fits a network for each set of inputs that has cases enough, the better informed first."""
+    known = dict(zip(PREDICTORS, np.isfinite(cases.predictors).sum(axis=1).tolist(), strict=True))
+    # Cases that were stored before a predictor was added lack it, and while they are most, it waits.
+    too_new = {name for own in INPUTS.values() for name in own if known[name] < known[own[0]] / 2}
     for inputs in (each for size in range(len(INPUTS), 0, -1) for each in combinations(INPUTS, size)):
         names = [*ALWAYS, *(name for each in inputs for name in INPUTS[each])]
+        names = [name for name in names if name not in without and name not in too_new]
         values = cases.predictors[[PREDICTORS.index(name) for name in names]]
         usable = np.isfinite(values).all(axis=0)
         events = cases.events[usable]

@@ -1,26 +1,22 @@
-"""The nearest storm to each aerodrome, and the minutes in which storms are within its circle."""
+"""The nearest storm to each aerodrome, and when storms arrive within its circle and clear."""
 
 import math
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
-import numba
 import numpy as np
-import shapely
-from numpy.typing import NDArray
 
-from processing.core.geometry.places import east_and_north, in_space_km
 from processing.core.records.aerodrome_report import StormPassage
-from processing.core.records.cells import LEADS_MINUTES, Cell, Source, Stage
+from processing.core.records.cells import Cell, Source, Stage
 from processing.core.settings import AerodromeSettings
 from processing.core.units import Floats, Mask
 from processing.pipeline.aerodromes.circles import Circle
+from processing.pipeline.aerodromes.sweep import MINUTES, sweep
 
 STORM_STAGES = (Stage.RAPID, Stage.MATURE)
-MINUTES = LEADS_MINUTES[-1] + 1
 GUST_RANKS = (False, None, True)  # the highest counts, so one unknown storm rules out a no
-DISTANCE, BEARING, TO_SATELLITE_STORM, TO_UNKNOWN_MOTION = range(4)  # the columns of a circle's measures
+NEWS_SHARE = 0.5  # of a change in the time of arrival, that one frame makes
 
 
 class Approach(NamedTuple):
@@ -32,74 +28,53 @@ class Approach(NamedTuple):
     track_id: int | None = None
     distance_km: float | None = None
     bearing_deg: float | None = None
-    arrival_minutes: int | None = None
-    clear_minutes: int | None = None
     uncertain: bool = False  # a storm of unknown motion is near
     satellite_km: float = math.inf  # to the nearest of the satellite's storms
-    gust_hazard: bool | None = None
     storms: Sequence[StormPassage] = ()
+    arrival_minutes: int | None = None
+    earliest_minutes: int | None = None
+    latest_minutes: int | None = None
+    clear_minutes: int | None = None
+    gust_hazard: bool | None = None
 
 
-class _Storms(NamedTuple):
-    edges_km: Floats  # (edge, end, 3), from the storm's centre
-    bounds: NDArray[np.intp]  # storm i has the edges from bounds[i] to bounds[i + 1]
-    extent_km: Floats  # of the outline from the centre
-    paths_km: Floats  # (storm, minute from now, 3)
-    travel_km: Floats  # the furthest that a path gets from its start
-    moving: Mask  # the motion is known
-    by_satellite: Mask
-    gust_ranks: NDArray[np.int64]
+class _Course(NamedTuple):
+    """How near one storm comes to one circle, minute by minute."""
+
+    cell: Cell
+    gaps_km: Floats
+    doubt_km: Floats
 
 
 def approaches(
-    circles: Sequence[Circle], cells: Sequence[Cell], time: datetime, settings: AerodromeSettings
+    circles: Sequence[Circle],
+    announced: Sequence[datetime | None],
+    cells: Sequence[Cell],
+    time: datetime,
+    settings: AerodromeSettings,
 ) -> list[Approach]:
-    """Finds each circle's nearest storm, and the minutes until storms arrive and until they clear."""
+    """Finds each circle's nearest storm and its arrivals. `announced` has those that the last frame gave."""
     cells = [cell for cell in cells if _is_storm(cell) and not cell.footprint.outline.is_empty]
     if not cells:
         return [Approach()] * len(circles)
-    longitude, latitude, radius_km = np.array(circles).T.copy()
-    circles_in_space = in_space_km(longitude, latitude), east_and_north(longitude, latitude), radius_km
-    storms = _storms(cells, time)
-    nearest, measures, within, gust_rank, passages = _sweep(*circles_in_space, storms, settings.search_km)
-    reaching: list[list[StormPassage]] = [[] for _ in circles]
-    for circle, arrives, storm, clears in sorted(passages):
-        track_id = cells[storm].track_id
-        reaching[circle].append(
-            {
-                "track_id": track_id,
-                "arrival_minutes": arrives,
-                "clear_minutes": _or_none(clears),
-                "earliest_arrival_minutes": arrives,
-                "latest_arrival_minutes": arrives,
-            }
-        )
-    distance_km, bearing_deg, satellite_km, unknown_motion_km = measures.T
+    swept = sweep(circles, cells, time, settings.search_km)
+    courses: list[list[_Course]] = [[] for _ in circles]
+    for (circle, storm), *by_minute in zip(swept.pairs.tolist(), swept.gaps_km, swept.doubt_km, strict=True):
+        courses[circle].append(_Course(cells[storm], *by_minute))
 
-    arrival = np.where(within.any(axis=1), within.argmax(axis=1), -1)
-    free = ~within & (np.arange(MINUTES) > arrival[:, None])
-    clear = np.where(
-        (arrival >= 0) & free.any(axis=1) & (unknown_motion_km > radius_km), free.argmax(axis=1), -1
-    )
-    uncertain = unknown_motion_km <= radius_km + settings.unknown_motion_km
-    columns = (
-        nearest,
-        distance_km.round(1),
-        bearing_deg.round() % 360,
-        arrival,
-        clear,
-        uncertain,
-        satellite_km,
-        np.array([*GUST_RANKS, None])[gust_rank],  # the rank is -1 where no storm arrives
-    )
-    return [
-        Approach(cells[index].track_id, km, deg, _or_none(arrives), _or_none(clears), *rest)
-        if index >= 0
-        else Approach()
-        for index, km, deg, arrives, clears, *rest in zip(
-            *(c.tolist() for c in columns), reaching, strict=True
+    found = []
+    rows = zip(circles, swept.nearest.tolist(), swept.measures.tolist(), courses, announced, strict=True)
+    for circle, nearest, (km, deg, satellite_km, unknown_motion_km), near, due in rows:
+        if nearest < 0:
+            found.append(Approach())
+            continue
+        uncertain = unknown_motion_km <= circle.radius_km + settings.unknown_motion_km
+        approach = Approach(
+            cells[nearest].track_id, round(km, 1), round(deg, 0) % 360, uncertain, satellite_km
         )
-    ]
+        due_minutes = (due - time) / timedelta(minutes=1) if due else None
+        found.append(_with_arrivals(approach, near, due_minutes) if near else approach)
+    return found
 
 
 def _is_storm(cell: Cell) -> bool:
@@ -108,125 +83,57 @@ def _is_storm(cell: Cell) -> bool:
     return weakened or cell.stage in STORM_STAGES
 
 
-def _or_none(minutes: int) -> int | None:
-    return minutes if minutes >= 0 else None
+def _with_arrivals(approach: Approach, courses: Sequence[_Course], due_minutes: float | None) -> Approach:
+    coming = [each for each in courses if each.gaps_km.min() <= 0]
+    if not coming and due_minutes is not None:
+        # A storm that was announced is called off only when its doubt no longer reaches the circle.
+        coming = [each for each in courses if each.gaps_km.argmin() > 0]
+    if not coming:
+        return approach
+    passages = sorted(map(_passage, coming), key=_order)
+    if due_minutes is not None and passages[0]["arrival_minutes"]:
+        passages[0] = _steadied(passages[0], due_minutes)
+        passages.sort(key=_order)
 
-
-def _storms(cells: Sequence[Cell], time: datetime) -> _Storms:
-    """Packs the storms into arrays.
-
-    Each present outline moves along its extrapolated centres, and on past them if its image is old.
-    """
-    leads = len(LEADS_MINUTES)
-    steps = [(cell.footprint, *cell.extrapolations) for cell in cells]
-    places = [
-        [(at.longitude, at.latitude) for at in (*each, *each[-1:] * leads)[: leads + 1]] for each in steps
-    ]
-    centres = in_space_km(*np.moveaxis(np.array(places), -1, 0))
-    age_minutes = np.array([(time - cell.time).total_seconds() / 60 for cell in cells])
-    position = (age_minutes[:, None] + np.arange(MINUTES)) / LEADS_MINUTES[0]
-    leg, storm = position.astype(int).clip(0, leads - 1), np.arange(len(cells))[:, None]
-    paths = centres[storm, leg] + (position - leg)[..., None] * np.diff(centres, axis=1)[storm, leg]
-
-    parts, part_owner = shapely.get_parts([cell.footprint.outline for cell in cells], return_index=True)
-    rings, ring_owner = shapely.get_rings(parts, return_index=True)
-    corners, ring = shapely.get_coordinates(rings, return_index=True)
-    owner = part_owner[ring_owner[ring]]
-    offsets = in_space_km(*corners.T) - centres[owner, 0]
-    starts = np.flatnonzero(ring[:-1] == ring[1:])
-    bounds = np.searchsorted(owner[starts], np.arange(len(cells) + 1))
-    return _Storms(
-        edges_km=np.stack([offsets[starts], offsets[starts + 1]], axis=1),
-        bounds=bounds,
-        extent_km=np.maximum.reduceat(np.linalg.norm(offsets[starts], axis=1), bounds[:-1]),
-        paths_km=np.ascontiguousarray(paths),
-        travel_km=np.linalg.norm(paths - paths[:, :1], axis=-1).max(axis=1),
-        moving=np.array([bool(cell.extrapolations) for cell in cells]),
-        by_satellite=np.array([cell.source == Source.SATELLITE for cell in cells]),
-        gust_ranks=np.array([GUST_RANKS.index(cell.gust_hazard) for cell in cells]),
+    clear: int | None = passages[0]["arrival_minutes"]
+    for passage in passages:
+        if clear is not None and passage["arrival_minutes"] <= clear:
+            clear = passage["clear_minutes"] and max(clear, passage["clear_minutes"])
+    latest = [minutes for each in passages if (minutes := each["latest_arrival_minutes"]) is not None]
+    return approach._replace(
+        storms=passages,
+        arrival_minutes=passages[0]["arrival_minutes"],
+        earliest_minutes=min(each["earliest_arrival_minutes"] for each in passages),
+        latest_minutes=min(latest, default=None),
+        clear_minutes=clear,
+        gust_hazard=max((each.cell.gust_hazard for each in coming), key=GUST_RANKS.index),
     )
 
 
-@numba.njit(cache=True, nogil=True)
-def _sweep(
-    centres_km: Floats, axes: Floats, radius_km: Floats, storms: _Storms, search_km: float
-) -> tuple[NDArray[np.int64], Floats, Mask, NDArray[np.int64], list[tuple[int, int, int, int]]]:
-    """Returns each circle's nearest storm, its measures, its minutes under a storm, and its gust rank.
-
-    Last comes each passage: its circle, minute of arrival, storm, and minute of clearing or -1.
-    """
-    passages = []
-    nearest, gust_rank = np.full(len(centres_km), -1), np.full(len(centres_km), -1)
-    measures = np.full((len(centres_km), 4), np.inf)
-    measures[:, BEARING] = 0
-    within = np.zeros((len(centres_km), MINUTES), np.bool_)
-    paths, flat = storms.paths_km, np.empty((len(storms.edges_km), 4))
-    for circle in range(len(centres_km)):
-        x, y, z = centres_km[circle]
-        east, north, measured = axes[circle, 0], axes[circle, 1], measures[circle]
-        for storm in range(len(paths)):
-            apart = (paths[storm, 0, 0] - x) ** 2 + (paths[storm, 0, 1] - y) ** 2
-            gap_km = math.sqrt(apart + (paths[storm, 0, 2] - z) ** 2) - storms.extent_km[storm]
-            if gap_km > search_km:
-                continue
-            cloud, moving = storms.by_satellite[storm], storms.moving[storm]
-            reachable = gap_km - storms.travel_km[storm] <= radius_km[circle]
-            if moving and not reachable and gap_km > measured[TO_SATELLITE_STORM if cloud else DISTANCE]:
-                continue
-            first, last = storms.bounds[storm], storms.bounds[storm + 1]
-            for edge in range(first, last):
-                for end in range(2):
-                    a, b, c = storms.edges_km[edge, end]
-                    flat[edge, 2 * end] = a * east[0] + b * east[1] + c * east[2]
-                    flat[edge, 2 * end + 1] = a * north[0] + b * north[1] + c * north[2]
-            arrives, last_within = -1, -1
-            for minute in range(MINUTES if moving and reachable else 1):
-                a, b, c = (
-                    paths[storm, minute, 0] - x,
-                    paths[storm, minute, 1] - y,
-                    paths[storm, minute, 2] - z,
-                )
-                at = a * east[0] + b * east[1] + c * east[2], a * north[0] + b * north[1] + c * north[2]
-                beyond = at[0] ** 2 + at[1] ** 2 > (radius_km[circle] + storms.extent_km[storm]) ** 2
-                if minute and beyond:
-                    continue
-                km, towards_east, towards_north = _to_outline(flat[first:last], at[0], at[1])
-                if km <= radius_km[circle]:
-                    within[circle, minute] = True
-                    if arrives < 0:
-                        arrives = last_within = minute
-                    elif last_within == minute - 1:
-                        last_within = minute
-                    gust_rank[circle] = max(gust_rank[circle], storms.gust_ranks[storm])
-                if minute or km > search_km:
-                    continue
-                if km < measured[DISTANCE]:
-                    nearest[circle], measured[DISTANCE] = storm, km
-                    measured[BEARING] = math.degrees(math.atan2(towards_east, towards_north))
-                if cloud:
-                    measured[TO_SATELLITE_STORM] = min(measured[TO_SATELLITE_STORM], km)
-                if not moving:
-                    measured[TO_UNKNOWN_MOTION] = min(measured[TO_UNKNOWN_MOTION], km)
-            if arrives >= 0:
-                clears = last_within + 1 if moving and last_within + 1 < MINUTES else -1
-                passages.append((circle, arrives, storm, clears))
-    return nearest, measures, within, gust_rank, passages
+def _passage(course: _Course) -> StormPassage:
+    cell, gaps_km, doubt_km = course
+    # For one that is expected to pass by, its nearest approach stands for the arrival.
+    within = gaps_km <= max(gaps_km.min(), 0)
+    arrival = int(within.argmax())
+    return {
+        "track_id": cell.track_id,
+        "arrival_minutes": arrival,
+        "clear_minutes": _first(~within & (np.arange(MINUTES) > arrival)) if cell.extrapolations else None,
+        "earliest_arrival_minutes": min(max(int((gaps_km <= doubt_km).argmax()), 1), arrival),
+        "latest_arrival_minutes": arrival and _first(gaps_km <= -doubt_km),
+    }
 
 
-@numba.njit(cache=True, nogil=True)
-def _to_outline(edges: Floats, east: float, north: float) -> tuple[float, float, float]:
-    """Measures from the origin to an outline centred here.
+def _steadied(passage: StormPassage, due_minutes: float) -> StormPassage:
+    """Moves the arrival only part of the way from the announced one, as far as its range allows."""
+    minutes = round(due_minutes + NEWS_SHARE * (passage["arrival_minutes"] - due_minutes))
+    last = min(passage["latest_arrival_minutes"] or MINUTES, (passage["clear_minutes"] or MINUTES) - 1)
+    return {**passage, "arrival_minutes": min(max(minutes, passage["earliest_arrival_minutes"]), last)}
 
-    Returns the distance and the nearest point, or 0 and the centre.
-    """
-    least, near_x, near_y, inside = np.inf, 0.0, 0.0, False
-    for edge in range(len(edges)):
-        x, y, end_y = edges[edge, 0] + east, edges[edge, 1] + north, edges[edge, 3] + north
-        along_x, along_y = edges[edge, 2] + east - x, end_y - y
-        if (y > 0) != (end_y > 0) and x - y * along_x / along_y > 0:
-            inside = not inside
-        share = min(max(-(x * along_x + y * along_y) / (along_x**2 + along_y**2 + 1e-12), 0.0), 1.0)
-        x, y = x + share * along_x, y + share * along_y
-        if x * x + y * y < least:
-            least, near_x, near_y = x * x + y * y, x, y
-    return (0.0, east, north) if inside else (math.sqrt(least), near_x, near_y)
+
+def _order(passage: StormPassage) -> tuple[int, int]:
+    return passage["arrival_minutes"], passage["track_id"]
+
+
+def _first(minutes: Mask) -> int | None:
+    return int(minutes.argmax()) if minutes.any() else None

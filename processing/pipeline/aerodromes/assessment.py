@@ -77,8 +77,8 @@ def _report(
         gust_hazard=storm.gust_hazard,
         radius_km=aerodrome.radius_km,
         storms=list(storm.storms),
-        earliest_arrival_minutes=storm.arrival_minutes,
-        latest_arrival_minutes=storm.arrival_minutes,
+        earliest_arrival_minutes=storm.earliest_minutes,
+        latest_arrival_minutes=storm.latest_minutes,
         explanation={
             "inputs": inputs,
             "remarks": list(result.remarks),

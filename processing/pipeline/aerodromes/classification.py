@@ -75,12 +75,14 @@ def _by_equation(
         cb_class, round(probability, 4), predictors, equation.instruments, (label,), not model.calibrated
     )
 
-    if (
-        model is SATELLITE_FALL_BACK
-        and cb_class != CbClass.NONE
-        and _is_only_cold(measured.signs, predictors)
-    ):
-        result = result.overruled(CbClass.NONE, "layer_cloud", "cold cloud with no summit or mature cell")
+    if model is SATELLITE_FALL_BACK and cb_class != CbClass.NONE:
+        if _is_only_cold(measured.signs, predictors):
+            result = result.overruled(CbClass.NONE, "layer_cloud", "cold cloud with no summit or mature cell")
+        elif measured.season == Season.WINTER and not (
+            measured.signs.mature_near or _is_very_cold(predictors)
+        ):
+            # The equation knows tropical summer alone, where a cloud that grows so high soon matures.
+            result = result.overruled(CbClass.TCU, "towering_cloud", "towering cloud with no mature cell")
     result = _by_echo(result, measured, settings)
     # A fitted model has learned its own classes, and a raised threshold asks for fewer reports.
     if result.cb_class == CbClass.CB or model is aerodrome.model or cb_from > equation.cb_threshold:
@@ -136,8 +138,11 @@ def _by_shape(result: Classification, measured: Measurements, settings: Aerodrom
 
 def _is_only_cold(signs: Signs, predictors: Predictors) -> bool:
     """Whether nothing but its temperature speaks for a cloud being a Cb."""
-    very_cold = CLOUD_K - (predictors["summit_k"] or 0) < COLDEST_FRONT_K
-    return not (signs.mature_near or signs.standing_out or (very_cold and not signs.sheet))
+    return not (signs.mature_near or signs.standing_out or (_is_very_cold(predictors) and not signs.sheet))
+
+
+def _is_very_cold(predictors: Predictors) -> bool:
+    return CLOUD_K - (predictors["summit_k"] or 0) < COLDEST_FRONT_K
 
 
 def _choose_equation(

@@ -61,7 +61,8 @@ def measure(
     # The image's own time, since that decides what its channels show.
     sun_time = (image.time if image else situation.time).astimezone(UTC).replace(tzinfo=None)
     day = sun_zenith_angle(sun_time, longitude, latitude) < settings.night_zenith_deg
-    storms = approaches(circles, with_hidden_storms(situation), situation.time, settings)
+    announced = [situation.announced.get(each.icao) for each in aerodromes]
+    storms = approaches(circles, announced, with_hidden_storms(situation), situation.time, settings)
     ground = aloft = circles_on(grid, circles)
 
     measured: dict[str, Floats] = {}

@@ -5,6 +5,7 @@ import numpy as np
 from processing.core.geometry.strips import by_strips
 from processing.core.settings import InitiationSettings, MatureSettings, RapidSettings, Settings
 from processing.core.units import Field, Mask
+from processing.pipeline.detection.air_mass import vapour_reference_k
 from processing.pipeline.detection.fields import DetectionFields
 from processing.pipeline.detection.patterns import StageMasks
 
@@ -42,8 +43,8 @@ def rapid_cooling(fields: DetectionFields, settings: RapidSettings) -> Mask:
 
 def maturity(fields: DetectionFields, settings: MatureSettings) -> Field:
     """Nearness to the tropopause, times roughness by day (section 3.3). Mature from one half."""
-    by_vapour = reference_k(fields, settings, settings.coldest_vapour_reference_k) - fields.vapour_k
-    by_window = reference_k(fields, settings, settings.coldest_reference_k) - fields.ir_k
+    by_vapour = fields.grid.spread(vapour_reference_k(fields.atmosphere, settings)) - fields.vapour_k
+    by_window = fields.mature_k - fields.ir_k
 
     def of_strip(vapour_k: Field, window_k: Field, roughness: Field) -> Field:
         depth_k = np.where(np.isnan(vapour_k), window_k, vapour_k)
@@ -58,12 +59,6 @@ def excess_roughness(fields: DetectionFields, settings: MatureSettings) -> Field
         return fields.daylight
     roughness = np.minimum(fields.roughness_per_km / settings.roughness_per_km, MAX_ROUGHNESS_GAIN)
     return fields.daylight * np.nan_to_num(roughness - 1)
-
-
-def reference_k(fields: DetectionFields, settings: MatureSettings, coldest_k: float) -> Field:
-    """The temperature of a mature top."""
-    top_k = fields.grid.spread(fields.tropopause_k + settings.tropopause_offset_k)
-    return np.maximum(top_k, coldest_k, out=top_k)
 
 
 def _threshold(rate: Field, deviations: float, floor: float) -> float:

@@ -11,14 +11,16 @@ from processing.core.geometry.coarse import block_shape
 from processing.core.geometry.filters import resize
 from processing.core.geometry.strips import on_all_cores
 from processing.core.geometry.tiling import Tile, tiles
-from processing.core.settings import MatureSettings
-from processing.core.settings.detector_model import CORE_FEATURES, STANDING_FEATURES, DetectorModel
+from processing.core.settings import Settings
+from processing.core.settings.detector_model import CORE_FEATURES, DetectorModel
 from processing.core.units import Field
 from processing.pipeline.detection.core_features import HIGH_K, REACH_KM, Tops, core_features
 from processing.pipeline.detection.fields import DetectionFields
+from processing.pipeline.detection.other_signs import odds_factor
 
 CORE_RADIUS_KM = 6.0  # a top counts as flashing with a flash this near the ground beneath it
 BLOCK_KM = 4.5
+NEGLIGIBLE = 0.02
 AVERAGED = ("depth_k", "roughness_k", "cooling_k", "rise_k")
 
 
@@ -32,23 +34,30 @@ def builtin_detector() -> DetectorModel:
     return DetectorModel.from_json(files(__package__).joinpath("model.json").read_text("utf-8"))
 
 
-def find_cores(fields: DetectionFields, settings: MatureSettings, model: DetectorModel) -> Cores:
+def find_cores(fields: DetectionFields, settings: Settings, model: DetectorModel) -> Cores:
     """Runs the model's networks on every cold pixel, tile by tile."""
-    tops, shape = Tops.of(fields, settings), block_shape(fields.grid, BLOCK_KM)
+    tops, shape = Tops.of(fields), block_shape(fields.grid, BLOCK_KM)
     cores = Cores(np.zeros(fields.grid.shape, np.float32), {n: np.empty(shape, np.float32) for n in AVERAGED})
 
     def fill(tile: Tile) -> None:
         window = Tops(*(each[tile.widened] for each in tops))
-        features = [feature[tile.inner] for feature in core_features(window, fields)]
+        features = dict(
+            zip(CORE_FEATURES, (each[tile.inner] for each in core_features(window, fields)), strict=True)
+        )
         high = fields.ir_k[tile.own] <= HIGH_K
-        cases = np.stack([feature[high] for feature in features])
-        probability = model.core.probability(cases)
+        cases = {name: feature[high] for name, feature in features.items()}
+        probability = model.core.probability(np.stack([cases[name] for name in model.core.predictors]))
         first = np.isnan(probability)
-        probability[first] = model.first_core.probability(cases[: len(STANDING_FEATURES), first])
+        standing = np.stack([cases[name][first] for name in model.first_core.predictors])
+        probability[first] = np.nan_to_num(model.first_core.probability(standing))
         cores.probability[tile.own][high] = probability
         for name in AVERAGED:
-            feature, means = features[CORE_FEATURES.index(name)], cores.block_means[name][tile.blocks]
+            feature, means = features[name], cores.block_means[name][tile.blocks]
             means[:] = resize(np.maximum(feature, 0) if name == "rise_k" else feature, means.shape)
 
     on_all_cores(fill, tiles(fields.grid.shape, math.ceil(REACH_KM / min(fields.spacing)), shape))
+    likely = np.unravel_index(np.flatnonzero(cores.probability >= NEGLIGIBLE), fields.grid.shape)
+    if (factor := odds_factor(fields, likely, settings)) is not None:
+        fitted = cores.probability[likely]
+        cores.probability[likely] = fitted * factor / (1 + fitted * (factor - 1))
     return cores

@@ -4,10 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from processing.core.atmosphere.profiles import Atmosphere
 from processing.core.geometry.parallax import true_position
 from processing.core.records.tracks import Detection
-from processing.core.settings import OvershootSettings
 from processing.pipeline.detection.fields import DetectionFields
 from processing.pipeline.detection.overshoot import overshooting_tops
 from processing.pipeline.detection.patterns import Pattern
@@ -16,8 +14,6 @@ from processing.pipeline.detection.patterns import Pattern
 def measure_tops(
     patterns: Sequence[Pattern],
     fields: DetectionFields,
-    atmosphere: Atmosphere,
-    settings: OvershootSettings,
 ) -> list[Detection]:
     """Measures each pattern's centre, parallax, top temperature and height, cooling and overshoot."""
     if not patterns:
@@ -32,13 +28,13 @@ def measure_tops(
     coldest_k = np.fmin.reduceat(top_k, starts)
     weights = np.nan_to_num(np.repeat(np.fmax.reduceat(top_k, starts), sizes) - top_k + 1).astype(float)
     centres = np.add.reduceat(pixels * weights[:, None], starts) / np.add.reduceat(weights, starts)[:, None]
-    summits = atmosphere.cloud_top(coldest_k, *centres.T)
+    summits = fields.atmosphere.cloud_top(coldest_k, *centres.T)
     parallax = np.zeros_like(centres)
     if satellite := fields.image.satellite:
         ground = true_position(*fields.grid.to_lonlat(*centres.T), summits.height_m, satellite)
         parallax = np.nan_to_num(np.column_stack(fields.grid.to_pixel(*ground)) - centres)
     overshooting = np.logical_or.reduceat(
-        overshooting_tops(fields.ir_k, fields.spacing, settings)[place], starts
+        overshooting_tops(fields.ir_k, fields.spacing, fields.settings.overshoot)[place], starts
     )
     # Coldest against coldest, and unknown if the earlier image had a gap where that may have been.
     cooling_k = (

@@ -16,7 +16,7 @@ from processing.core.motion.flow import Flow
 from processing.core.records.cells import Cell, Footprint, Source, Stage
 from processing.core.records.tracks import TrackState
 from processing.core.settings import Settings
-from processing.core.units import QUARTER_HOUR, Floats
+from processing.core.units import KM_PER_M_S, Floats
 from processing.pipeline.extrapolation.growth import grow_and_decay
 from processing.pipeline.extrapolation.outlines import extrapolate_outlines
 from processing.pipeline.outlook.probabilities import Outlook
@@ -54,14 +54,25 @@ def _footprints(
     moved = extrapolate_outlines(tracks, time, motion, settings)
     if outlook:
         moved = grow_and_decay(moved, outlook, settings.cores)
-    areas_km2 = moved.areas_pixels * grid.pixel_area_km2(*moved.centres.T)
-    visible = np.isfinite(areas_km2)  # an extrapolation may leave the Earth's disk
-    owners, leads, centres, shapes, _ = (column[visible] for column in moved)
+    pixel_km2 = grid.pixel_area_km2(*moved.centres.T)
+    visible = np.isfinite(pixel_km2)  # an extrapolation may leave the Earth's disk
+    owners, leads, centres, shapes, *pixels = (column[visible] for column in moved)
+    areas_km2, expected_km2 = np.array(pixels, float) * pixel_km2[visible]
     longitude, latitude = grid.to_lonlat(*centres.T)
     outlines = by_strips(partial(on_earth, grid=grid), shapes, centres, rows=5 * SHAPES_PER_TASK)
 
     footprints = defaultdict(list)
-    columns = (column.tolist() for column in (leads, latitude, longitude, areas_km2[visible], outlines))
+    columns = (
+        column.tolist()
+        for column in (
+            leads,
+            latitude,
+            longitude,
+            areas_km2,
+            outlines,
+            np.where(leads > 0, expected_km2, np.array(None)),
+        )
+    )
     for owner, footprint in zip(owners.tolist(), map(Footprint, *columns), strict=True):
         footprints[tracks[owner].id].append(footprint)
     return footprints
@@ -70,10 +81,12 @@ def _footprints(
 def _cell(
     track: TrackState, source: Source, time: datetime, footprints: list[Footprint], axes_km: Floats
 ) -> Cell:
-    speed_m_s = heading_deg = None
+    speed_m_s = heading_deg = error_m_s = building_m_s = building_deg = None
     if track.course:
-        east, north = axes_km @ track.course.velocity * 1000 / QUARTER_HOUR.total_seconds()
-        speed_m_s, heading_deg = math.hypot(east, north), math.degrees(math.atan2(east, north)) % 360
+        speed_m_s, heading_deg = _speed_and_heading(axes_km @ track.course.velocity)
+        (down, both), (_, across) = track.course.covariance
+        error_m_s = math.sqrt((down + across) / 2 + math.hypot((down - across) / 2, both)) / KM_PER_M_S
+        building_m_s, building_deg = _speed_and_heading(axes_km @ track.building)
     cell = Cell(
         time=time,
         track_id=track.id,
@@ -85,6 +98,9 @@ def _cell(
         heading_deg=heading_deg,
         split_from=track.split_from,
         merged_from=track.merged_from,
+        speed_error_m_s=error_m_s,
+        building_m_s=building_m_s,
+        building_deg=building_deg if building_m_s else None,
     )
     seen = track.last
     if seen.time < time:
@@ -99,3 +115,8 @@ def _cell(
         max_reflectivity_dbz=seen.max_reflectivity_dbz,
         echo_top_m=seen.echo_top_m,
     )
+
+
+def _speed_and_heading(step_km: Floats) -> tuple[float, float]:
+    east, north = step_km / KM_PER_M_S
+    return math.hypot(east, north), math.degrees(math.atan2(east, north)) % 360

@@ -5,12 +5,16 @@ import shapely
 
 from processing.core.geometry.outlines import SHAPES_PER_TASK, Shapes
 from processing.core.geometry.strips import by_strips
+from processing.core.records.cells import LEADS_MINUTES
 from processing.core.settings import CoreSettings
 from processing.core.units import Floats
 from processing.pipeline.extrapolation.outlines import Extrapolations
 from processing.pipeline.outlook.probabilities import Outlook
 
 FULL_MINUTES = 30  # the change builds up over this time
+# The logarithm of an area's change at each lead, for each unit of probability above the steady one.
+# Fitted over central Mexico, 6 to 12 August 2026.
+AREA_GAINS, STEADY_AREA = (0.0, 1.0, 1.1, 0.55, 0.1), 0.6
 MIN_AREA_SHARE = 0.2  # a storm that is expected to decay stays on the map
 
 
@@ -35,7 +39,16 @@ def grow_and_decay(moved: Extrapolations, outlook: Outlook, settings: CoreSettin
     faded = shares < MIN_AREA_SHARE
     shapes[faded] = _scaled(moved.shapes[faded], centres[faded], MIN_AREA_SHARE**0.5)
     areas = moved.areas_pixels * np.maximum(shares, MIN_AREA_SHARE)
-    return moved._replace(shapes=shapes, areas_pixels=areas)
+    return moved._replace(
+        shapes=shapes, areas_pixels=areas, expected_pixels=_expected(moved, probability, areas)
+    )
+
+
+def _expected(moved: Extrapolations, probability: Floats, outline_pixels: Floats) -> Floats:
+    """Returns the area that a storm is expected to have if it lasts, with no margin of doubt."""
+    gain = np.interp(moved.leads_minutes, (0, *LEADS_MINUTES), AREA_GAINS)
+    share = np.exp(gain * np.nan_to_num(probability - STEADY_AREA))
+    return np.asarray(np.minimum(moved.expected_pixels * share, outline_pixels))
 
 
 def _widened(shapes: Shapes, distances: Floats) -> Shapes:

@@ -8,12 +8,14 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from processing.core.geometry.outlines import Shapes, mended, shifted, trace
+from processing.core.geometry.outlines import Shape, Shapes, mended, shifted, trace
 from processing.core.motion.flow import Flow
 from processing.core.records.cells import LEADS_MINUTES, Stage
 from processing.core.records.tracks import TrackState
 from processing.core.settings import Settings
 from processing.core.units import QUARTER_HOUR, Floats
+
+LEAN_MINUTES = 30  # a cell's centre reaches its most active part in this time
 
 
 class Extrapolations(NamedTuple):
@@ -23,7 +25,8 @@ class Extrapolations(NamedTuple):
     leads_minutes: NDArray[np.intp]
     centres: Floats
     shapes: Shapes
-    areas_pixels: Floats
+    areas_pixels: Floats  # of the shapes
+    expected_pixels: Floats  # of the storms themselves
 
 
 def extrapolate_outlines(
@@ -41,6 +44,7 @@ def extrapolate_outlines(
     centres = np.array([each.centre for each in seen])[owners]
     parallax = np.array([each.parallax for each in seen])[owners]
     drifts = np.array([tracks[i].drift(time + timedelta(minutes=lead)) for i, lead in rows])
+    drifts += np.array([each.lean for each in seen])[owners] * np.minimum(leads / LEAN_MINUTES, 1)[:, None]
 
     shapes = shifted(outlines, drifts + parallax)
     if motion and settings.method == "cbtram":
@@ -49,9 +53,25 @@ def extrapolate_outlines(
         drifts[fresh] = quarters[:, None] * motion.at(centres[fresh])
         moved = _with_the_flow(outlines[fresh], quarters, drifts[fresh], motion)
         shapes[fresh] = shifted(moved, parallax[fresh])
+    else:
+        for row, (i, lead) in enumerate(rows):
+            if lead and (growth := np.array(tracks[i].building)).any():
+                shapes[row] = _built_on(shapes[row], growth * (timedelta(minutes=lead) / QUARTER_HOUR))
     sizes = np.array([len(each.pixels) for each in seen])[owners]
     areas = sizes * shapely.area(shapes) / shapely.area(outlines)
-    return Extrapolations(owners, leads, centres + drifts + parallax, shapes, areas)
+    return Extrapolations(owners, leads, centres + drifts + parallax, shapes, areas, areas)
+
+
+def _built_on(shape: Shape, growth: Floats) -> Shape:
+    """Returns all that the shape covers on its way along this vector."""
+    rough = shapely.simplify(shape, 1.0)  # the union's time grows with its edges
+    points, rings = shapely.get_coordinates(
+        shapely.get_exterior_ring(shapely.get_parts(rough)), return_index=True
+    )
+    edges = np.stack([points[:-1], points[1:]], axis=1)[rings[:-1] == rings[1:]]
+    corners = shapely.multipoints(np.concatenate([edges, edges + growth], axis=1))
+    bands = np.asarray(shapely.convex_hull(corners))
+    return mended(shapely.simplify(shapely.union_all([shape, *bands[shapely.area(bands) > 0]]), 0.1))
 
 
 def _with_the_flow(outlines: Shapes, quarters: Floats, drifts: Floats, motion: Flow) -> Shapes:

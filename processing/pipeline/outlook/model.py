@@ -56,6 +56,10 @@ class OutlookModel(ModelDocument):
     detector: DetectorModel = Field(default_factory=builtin_detector)
     forecasters: tuple[LeadNetwork, ...] = ()  # of those that have their predictors, the first is used
 
+    @property
+    def predictors(self) -> set[str]:
+        return {name for each in self.forecasters for name in each.network.predictors}
+
     @model_validator(mode="before")
     @classmethod
     def _upgrade_version_1(cls, old: Any) -> Any:
@@ -70,8 +74,7 @@ class OutlookModel(ModelDocument):
 
     @model_validator(mode="after")
     def _known_predictors(self) -> Self:
-        unknown = {name for each in self.forecasters for name in each.network.predictors} - set(PREDICTORS)
-        if unknown:
+        if unknown := self.predictors - set(PREDICTORS):
             raise ValueError(f"{min(unknown)[:40]!r} is not a predictor")
         return self
 

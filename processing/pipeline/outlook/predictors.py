@@ -1,4 +1,4 @@
-"""What the outlook knows of a place: the storms upstream of it, at several scales. Never where it is."""
+"""What the outlook knows of a place: the storms upstream of it, at several scales."""
 
 from typing import NamedTuple
 
@@ -39,6 +39,13 @@ SATELLITE = {
     "rise": Smoothed("rise_k", 15, floor=0.1),
     "roughness_k": Smoothed("roughness_k", 15),
 }
+MEMORY = {
+    "intensity_10km": Smoothed("intensity", 10, floor=0.0005),
+    "recent_10km": Smoothed("recent", 10, floor=0.001),
+    "past_hour_30km": Smoothed("past_hour", 30, floor=0.001),
+    "past_hours_25km": Smoothed("past_hours", 25, floor=0.001),
+    "past_hours_60km": Smoothed("past_hours", 60, floor=0.001),
+}
 RADAR = {
     f"{field}_{width}km": Smoothed(field, width, Carrier.CLOUD, 0.002)
     for field, widths in (("echo_35dbz", (12, 40)), ("echo_45dbz", (6, 12, 25, 60)))
@@ -48,9 +55,20 @@ FLASHES = {
     **{f"flashes_{width}km": Smoothed("flashes", width, floor=0.002) for width in (6, 12, 25, 60)},
     **{f"earlier_flashes_{width}km": Smoothed("earlier_flashes", width, floor=0.002) for width in (10, 30)},
 }
+UPSHEAR_FLASHES = {
+    f"flashes_{width}km_upshear": Smoothed("flashes", width, Carrier.UPSHEAR, 0.002) for width in (12, 25)
+}
 FLASH_DISTANCES = {"flash_distance": Carrier.STORM, "flash_distance_lagging": Carrier.LAGGING}
 LIGHTNING = (*FLASHES, *FLASH_DISTANCES, "flash_age_minutes")
 ALWAYS = ("radius", "solar_time_sine", "solar_time_cosine")
-INPUTS = {"satellite": tuple(SATELLITE), "radar": tuple(RADAR), "lightning": LIGHTNING}
+INPUTS = {
+    "satellite": (*SATELLITE, *MEMORY),
+    "radar": tuple(RADAR),
+    "lightning": (*LIGHTNING, *UPSHEAR_FLASHES),
+}
 # Stored predictors keep this order, so a new one goes at the end.
-PREDICTORS = (*ALWAYS, *SATELLITE, *RADAR, *LIGHTNING)
+PREDICTORS = (*ALWAYS, *SATELLITE, *RADAR, *LIGHTNING, *MEMORY, *UPSHEAR_FLASHES)
+# These tell the time of day, or are tied to the ground. Only a model for one region may learn from them.
+LOCAL = frozenset(
+    name for name in PREDICTORS if any(word in name for word in ("solar", "history", "lagging"))
+)

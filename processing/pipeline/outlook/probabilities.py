@@ -101,7 +101,7 @@ class Outlook:
         if not len(pixels):
             return np.empty(0, np.float32)
         leads = np.broadcast_to(lead_minutes, len(pixels))
-        table = self.surroundings.predictors(self._default_circles(pixels), leads)
+        table = self.surroundings.reader_at(self._default_circles(pixels), self.model.predictors)(leads)
         probability = np.empty(len(pixels), np.float32)
         for lead in np.unique(leads).tolist():
             cases = leads == lead
@@ -134,7 +134,9 @@ class Outlook:
         probabilities = np.empty((len(OUTLOOK_LEADS_MINUTES), len(pixels)), np.float32)
 
         def fill(start: int) -> None:
-            read = self.surroundings.reader_at(self._default_circles(pixels[start : start + CHUNK]))
+            read = self.surroundings.reader_at(
+                self._default_circles(pixels[start : start + CHUNK]), self.model.predictors
+            )
             for row, lead in zip(probabilities, OUTLOOK_LEADS_MINUTES, strict=True):
                 row[start : start + CHUNK] = apply_model(self.model, lead, read(lead))[0]
 

@@ -1,7 +1,7 @@
 """Works out the outlook's predictors for any places in a frame."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from datetime import datetime, timedelta
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -23,12 +23,14 @@ from processing.pipeline.outlook.predictors import (
     ALWAYS,
     FLASH_DISTANCES,
     FLASHES,
+    MEMORY,
     PREDICTORS,
     RADAR,
     SATELLITE,
+    UPSHEAR_FLASHES,
     Smoothed,
 )
-from processing.pipeline.outlook.steering import Carrier, Steering, steering_of
+from processing.pipeline.outlook.steering import Carrier, Carriers, carriers_of
 
 FAR_KM = 80.0
 REACH_KM = 14.0  # of the strongest core and the highest top
@@ -70,8 +72,11 @@ class Surroundings:
         """
         return self.reader_at(places)(lead_minutes)
 
-    def reader_at(self, places: Places) -> Callable[[int | Leads], Field]:
-        """Gives `predictors` at lead after lead, with what they share worked out once."""
+    def reader_at(self, places: Places, names: Collection[str] = ROWS) -> Callable[[int | Leads], Field]:
+        """Gives `predictors` at lead after lead, with what they share worked out once.
+
+        Those that are not named may be left out.
+        """
         clouds, radar, ground = self._convection, self._radar, places.pixels
         tops = ground + places.parallax
         to_tops = clouds and self._upstream(tops, clouds.time, self._cloud_steering)
@@ -93,21 +98,21 @@ class Surroundings:
             if to_tops:
                 origins = to_tops(lead_minutes)
                 known = tops_seen & self._sees("clouds_seen", origins[Carrier.STORM])
-                fill(self._sampled(origins, SATELLITE), known)
+                fill(self._sampled(origins, SATELLITE | MEMORY, names), known)
             if to_echoes:
                 origins = to_echoes(lead_minutes)
                 known = ground_seen & self._sees("echoes_seen", origins[Carrier.STORM])
-                fill(self._sampled(origins, RADAR), known)
+                fill(self._sampled(origins, RADAR, names), known)
             if to_flashes:
                 origins = to_flashes(lead_minutes)
                 upstream = origins[Carrier.STORM].read(self._watched) >= MIN_SEEN
-                fill(self._near_flashes(origins), places.watched & upstream)
+                fill(self._near_flashes(origins, names), places.watched & upstream)
             return table
 
         return read
 
     def _upstream(
-        self, pixels: Floats, seen_at: datetime, steering: Steering
+        self, pixels: Floats, seen_at: datetime, steering: Carriers
     ) -> Callable[[int | Leads], Origins]:
         """Returns a function that traces the pixels back from a lead to `seen_at`, along each carrier."""
         travels = {each: steering.travel(pixels, QUARTER_HOUR, each) for each in Carrier}
@@ -119,31 +124,38 @@ class Surroundings:
         return origins
 
     @cached_property
-    def _cloud_steering(self) -> Steering:
+    def _cloud_steering(self) -> Carriers:
         memory = self._state.satellite
-        return steering_of(
-            memory.motion.get(ImagerChannel.IR_WINDOW), memory.tracks, memory.images[-1].time, self.grid
+        return carriers_of(
+            memory.motion.get(ImagerChannel.IR_WINDOW),
+            memory.steering,
+            memory.tracks,
+            memory.images[-1].time,
+            self.grid,
         )
 
     @cached_property
-    def _echo_steering(self) -> Steering:
+    def _echo_steering(self) -> Carriers:
         memory = self._state.radar
-        return steering_of(memory.motion, memory.tracks, memory.images[-1].time, self.grid)
+        return carriers_of(memory.motion, memory.steering, memory.tracks, memory.images[-1].time, self.grid)
 
     @cached_property
-    def _cluster_steering(self) -> Steering:
+    def _cluster_steering(self) -> Carriers:
         memory = self._state.clusters
-        return steering_of(memory.motion, memory.tracks, self.time, self.grid)
+        return carriers_of(memory.motion, None, memory.tracks, self.time, self.grid)
 
     @property
-    def _steering(self) -> Steering:
+    def _steering(self) -> Carriers:
         if self._has_image:
             return self._cloud_steering
         return self._echo_steering if self._radar else self._cluster_steering
 
-    def _sampled(self, origins: Origins, wanted: Mapping[str, Smoothed]) -> dict[str, np.ndarray]:
+    def _sampled(
+        self, origins: Origins, group: Mapping[str, Smoothed], names: Collection[str]
+    ) -> dict[str, np.ndarray]:
         found = {}
-        for name, each in wanted.items():
+        for name in group.keys() & names:
+            each = group[name]
             values = origins[each.carrier].read(self._mean(each.field, each.width_km))
             found[name] = (
                 values if each.floor is None else np.log(np.maximum(values, 0) + np.float32(each.floor))
@@ -160,10 +172,11 @@ class Surroundings:
         seen = self._lightning.sees(*_coarse_positions(self.grid))
         return CoarseField(seen.astype(np.float32), self.grid).blurred(WATCHED_KM)
 
-    def _near_flashes(self, origins: Origins) -> dict[str, np.ndarray]:
+    def _near_flashes(self, origins: Origins, names: Collection[str]) -> dict[str, np.ndarray]:
         assert self._lightning
-        found = self._sampled(origins, FLASHES)
-        for name, carrier in FLASH_DISTANCES.items():
+        found = self._sampled(origins, FLASHES | UPSHEAR_FLASHES, names)
+        for name in FLASH_DISTANCES.keys() & names:
+            carrier = FLASH_DISTANCES[name]
             points_km = origins[carrier].pixels * self.grid.spacing_km
             distance_km = self._flash_indexes[carrier].nearest(points_km, FAR_KM).distance_km
             found[name] = np.log(5 + np.minimum(distance_km, FAR_KM))
@@ -180,10 +193,7 @@ class Surroundings:
         fields: dict[str, Field] = {}
         if clouds := self._convection:
             reach = disc(REACH_KM, CoarseField(clouds.core, self.grid).spacing_km)
-            fields |= {
-                name: getattr(clouds, name)
-                for name in {e.field for e in SATELLITE.values()} & vars(clouds).keys()
-            }
+            fields |= {name: field for name, field in vars(clouds).items() if name != "time"}
             fields["strongest_core"] = _highest(clouds.core, reach, missing=0)
             fields["greatest_depth_k"] = _highest(clouds.depth_k, reach, missing=-99)
             fields["clouds_seen"] = np.isfinite(clouds.core).astype(np.float32)

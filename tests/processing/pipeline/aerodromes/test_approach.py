@@ -44,11 +44,42 @@ def test_it_clears_only_after_the_storm_that_follows():
 
 def test_each_storm_that_reaches_the_circle_has_its_own_minutes():
     cells = storm(0, 30.5, 60, track_id=2), storm(270, 0.5, 60), storm(0, 40, -30, track_id=3)
-    assert report(echo(), cells=(*cells, storm(0, 10, track_id=4))).storms == [
-        {"track_id": 1, "arrival_minutes": 0, "clear_minutes": 21},
-        {"track_id": 4, "arrival_minutes": 0, "clear_minutes": None},
-        {"track_id": 2, "arrival_minutes": 11, "clear_minutes": 51},
-    ]
+    passages = report(echo(), cells=(*cells, storm(0, 10, track_id=4))).storms
+    found = [(each["track_id"], each["arrival_minutes"], each["clear_minutes"]) for each in passages]
+    assert found == [(1, 0, 21), (4, 0, None), (2, 11, 51)]
+
+
+@pytest.mark.parametrize(("error_m_s", "earliest", "latest"), [(0.01, 28, 35), (4, 25, 42), (12, 18, None)])
+def test_the_range_of_an_arrival_widens_with_the_doubt_of_the_speed(error_m_s, earliest, latest):
+    # 30.5 km at 16.7 m/s, give or take the error together with 2 m/s for the outline's own changes.
+    found = report(echo(), cells=(replace(storm(270, 50.5, 60), speed_error_m_s=error_m_s),))
+    assert (found.earliest_arrival_minutes, found.arrival_minutes) == (earliest, 31)
+    assert found.latest_arrival_minutes == latest
+
+
+@pytest.mark.parametrize(("towards_deg", "arrival"), [(180, 26), (0, None), (90, None)])
+def test_a_line_that_builds_towards_an_aerodrome_arrives_without_moving(towards_deg, arrival):
+    line = replace(storm(0, 35.3, 0), building_m_s=10, building_deg=towards_deg)
+    assert report(echo(), cells=(line,)).arrival_minutes == arrival
+
+
+@pytest.mark.parametrize(("announced", "arrival"), [(None, 31), (27, 29), (37, 34), (2, 25), (59, 42)])
+def test_an_arrival_moves_half_way_from_the_announced_one_within_its_range(announced, arrival):
+    due = {SITE.icao: NOON + timedelta(minutes=announced)} if announced else {}
+    found = report(echo(), cells=(replace(storm(270, 50.5, 60), speed_error_m_s=4),), announced=due)
+    assert found.arrival_minutes == found.storms[0]["arrival_minutes"] == arrival
+
+
+def test_an_announced_storm_is_called_off_only_when_it_can_no_longer_come():
+    def passing(north_km, announced):
+        aside = replace(SITE, latitude=SITE.latitude + north_km / 111.3)
+        cell = replace(storm(270, 40, 60, site=aside), speed_error_m_s=3)
+        due = {SITE.icao: NOON + timedelta(minutes=35)} if announced else {}
+        found = report(echo(), cells=(cell,), announced=due)
+        return found.storm_state, found.latest_arrival_minutes
+
+    assert passing(23, True) == ("approaching", None)
+    assert passing(23, False) == passing(33, True) == ("clear", None)
 
 
 def test_a_storm_across_the_antimeridian_is_near():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from processing import Settings, read_scenes
+from processing.core.atmosphere.climatology import climatology
 from processing.core.records.scene import ImagerChannel
 from processing.pipeline.detection.fields import DetectionFields
 from processing.simulation.sky import CHANNELS, Sky
@@ -55,9 +56,7 @@ def test_a_storm_stays_mature_through_sunset(settings):
     scenes = [sky.scene(dusk + minutes(step)) for step in range(0, 140, 10)]
     cells = [cell_of(truth, analysis) for analysis in run(scenes, settings)]
     weights = [
-        DetectionFields(
-            GRID, scene.image, None, {}, clear_sky(), np.zeros(GRID.shape, bool), PAPER.daylight
-        ).daylight.mean()
+        DetectionFields(climatology(GRID, dusk), scene.image, None, {}, None, PAPER).daylight.mean()
         for scene in scenes
     ]
     assert {(cell.track_id, cell.stage) for cell in cells} == {(cells[0].track_id, "mature")}

@@ -13,6 +13,7 @@ from processing.inputs.tables.aerodromes import read_aerodromes
 from processing.learning.training.outlook import train_outlook
 from processing.pipeline.outlook.events import lightning_events
 from processing.pipeline.outlook.model import LeadNetwork, OutlookModel, builtin_outlook_model
+from processing.pipeline.outlook.predictors import LOCAL
 from processing.simulation.echoes import flashes, radar_image
 from processing.simulation.sky import Sky
 from tests.processing.weather import (
@@ -124,13 +125,15 @@ def test_the_field_agrees_with_the_aerodromes():
     assert np.nanmax(abs(direct - field[np.isfinite(field)])) < 0.02
 
 
-def test_the_same_storm_at_the_same_solar_time_gets_the_same_outlook_on_any_meridian():
-    def outlook(degrees):
+def test_the_same_storm_gets_the_same_outlook_at_any_hour_and_on_any_meridian():
+    def outlook(degrees, hours):
         grid = Grid(GRID.crs, GRID.west + degrees, GRID.north, GRID.step_x, GRID.step_y, *GRID.shape)
-        scene = ir_scene(-4 * degrees, cones((80, 80), grid=grid), grid)
+        scene = ir_scene(60 * hours, cones((80, 80), grid=grid), grid)
         return last([scene], [site("S001", *grid.to_lonlat(85, 85))]).outlooks[0].probabilities
 
-    assert outlook(262) == pytest.approx(outlook(0), abs=0.002)
+    for other in (outlook(262, 0), outlook(0, -12)):
+        assert other == pytest.approx(outlook(0, 0), abs=0.002)
+    assert not builtin_outlook_model().predictors & LOCAL
 
 
 def always(probability):
@@ -271,4 +274,4 @@ def test_a_warm_smooth_top_is_a_cell_only_while_it_flashes():
         )
         return [cell.stage for cell in last([replace(scene, lightning=seen)], []).cells]
 
-    assert (stages(2), stages(12)) == (["rapid"], [])
+    assert (stages(2), stages(12)) == (["mature"], [])

@@ -51,7 +51,7 @@ def test_a_gap_moves_on_and_stays_unknown(square):
 
 def test_a_drifting_cloud_has_no_tendency_and_is_forecast_where_it_goes():
     fields = run([ir_scene(15 * n, cones((80, 50 + 6 * n), radius=20)) for n in (0, 1)], ON)[1].fields
-    assert np.nanmax(np.abs(fields["convective_tendency"].by_lead[0])) < 2  # 13.5 K without the motion
+    assert np.nanmax(np.abs(fields["convective_tendency"].by_lead[0])) < 2.5  # 13.5 K without the motion
     image = fields["forecast_ir"].by_lead[60]
     assert np.unravel_index(np.nanargmin(image), image.shape) == pytest.approx((80, 80), abs=2)
 

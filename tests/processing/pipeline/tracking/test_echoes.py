@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from processing import State, analyse, read_scenes
+from processing import State, analyse
 from processing.core.records.flashes import Flashes
 from processing.core.records.scene import NO_ECHO_DBZ, RadarImage, Scene
 from processing.simulation.echoes import flashes, radar_image
@@ -114,14 +114,23 @@ def test_lightning_is_unknown_when_stale_or_out_of_view():
     assert cells_with([12], 15, windows=True, area=(-84, 27.5, -82, 30)) == [(12, None), (None, None)]
 
 
-def test_the_groningen_storm_is_one_long_radar_track(real_data):
-    cells = [cell for a in run(read_scenes(real_data / "radar/knmi-20180601")) for cell in a.cells]
-    over = [
-        c
-        for c in cells
-        if c.stage == "mature"
-        and abs(c.footprint.latitude - 53.12) < 0.2
-        and abs(c.footprint.longitude - 6.58) < 0.3
+@pytest.mark.parametrize("speed_m_s", [0, 20])
+def test_a_merge_of_two_steady_storms_is_no_jump(speed_m_s):
+    random = np.random.default_rng(0)
+    times_s = DAY.timestamp() + np.arange(-1800, 4800, 2.0)  # each flashes 15 times a minute
+
+    def places(time_s, side):
+        minute = (time_s - DAY.timestamp()) / 60
+        return 80 + side * np.maximum(17 - minute / 5, 3), 40 + minute * speed_m_s * 0.06 / GRID.spacing_km[1]
+
+    pixels = places(times_s, np.resize([1, -1], len(times_s))) + random.normal(0, 1.5, (2, len(times_s)))
+    periods = np.column_stack([times_s[:-30:30], times_s[30::30]])
+    lightning = Flashes(times_s, times_s, *GRID.to_lonlat(*pixels), np.ones(len(times_s)), periods)
+    scenes = [
+        ir_scene(minute, cones(*(places((DAY + minutes(minute)).timestamp(), side) for side in (1, -1))))
+        for minute in range(0, 75, 5)
     ]
-    assert max(cell.max_reflectivity_dbz for cell in over) > 50
-    assert max(sum(cell.track_id == each.track_id for cell in cells) for each in over) >= 8
+    analyses = run(replace(each, lightning=lightning.known_at(each.time)) for each in scenes)
+    cells = [cell for each in analyses[1:] for cell in each.cells]
+    assert [round(cell.flash_rate_per_min) for cell in cells if cell.merged_from] == [30]
+    assert {cell.lightning_jump for cell in cells} == {False}

@@ -145,6 +145,33 @@ def test_a_split_is_recorded_once():
     assert ids(analyses)[-1] == [1, 2]
 
 
+def test_a_part_that_rejoins_at_once_was_never_a_split():
+    analyses = pair([3, 3, 12, 3, 3])
+    assert ids(analyses) == [[1]] * 5
+    assert len(analyses[2].cells[0].footprint.outline.geoms) == 2
+    assert not [cell for each in analyses for cell in each.cells if cell.split_from or cell.merged_from]
+
+
+def block(*spans):
+    image = clear_sky()
+    for first, last in spans:
+        image = np.minimum(image, cones(*((80, column) for column in range(first, last + 1))))
+    return image
+
+
+def test_a_storm_keeps_its_id_when_its_child_outgrows_it_and_rejoins():
+    spans = [[(40, 90)]] * 2 + [[(40, 62), (82, 90)]] * 2 + [[(55, 62), (82, 130)]] * 2 + [[(55, 130)]]
+    analyses = run([ir_scene(15 * n, block(*each)) for n, each in enumerate(spans)])
+    assert ids(analyses)[3:] == [[1, 2], [1, 2], [1, 2], [1]]
+    assert analyses[-1].cells[0].merged_from == (2,)
+
+
+@pytest.mark.parametrize(("last_column", "survivor"), [(65, 1), (170, 2)])
+def test_at_a_merge_the_older_storm_goes_on_unless_it_is_far_smaller(last_column, survivor):
+    spans = [[(20, 25)]] * 5 + [[(20, 25), (50, last_column)], [(20, last_column)]]
+    assert ids(run([ir_scene(15 * n, block(*each)) for n, each in enumerate(spans)]))[-1] == [survivor]
+
+
 def test_a_storm_across_180_is_the_same_storm():
     def last_cell(west):
         grid = Grid("EPSG:4326", west, 10, 0.02, 0.02, 100, 100)
