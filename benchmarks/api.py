@@ -36,6 +36,7 @@ SEARCHES = (
     "start={time}&ordering=start",
     "end={time}&ordering=-max_area_km2",
     "ordering=-lifetime_minutes",
+    "ordering=-detected_minutes",
     "ordering=min_temperature_k",
     "ordering=-min_temperature_k",
     "stage=mature&max_lifetime_minutes=5",

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -21,14 +22,17 @@ from processing import Analysis, Settings, analyse, read_scenes
 from processing.core.geometry.places import in_space_km
 from processing.core.geometry.resolution import refined
 from processing.core.records.aerodrome import Aerodrome
+from processing.core.records.flashes import Flashes
 from processing.core.records.scene import ImagerChannel, Scene
 from processing.inputs.readers.catalogue import Catalogue
 from processing.inputs.tables.aerodromes import read_aerodromes
+from processing.learning.training.variations import Variation
 from processing.learning.verification.scores import Scores, Tally
 from processing.pipeline.outlook.events import lightning_events
 from processing.pipeline.outlook.model import OutlookModel
 
 FITTED, SCORED = range(6, 13), range(13, 16)
+DAY_BEGINS = timedelta(hours=15)  # UTC
 LEADS = (0, 30, 60)
 REACH_M, YES_FROM = 10_000, 1 / 3
 THRESHOLDS_K = range(200, 250, 2)
@@ -39,13 +43,15 @@ def files_of(mexico: Path, days: Sequence[int]) -> list[Path]:
     return [mexico / "lightning-coverage.csv", *(mexico / kind.format(day) for day in days for kind in kinds)]
 
 
+def with_detector(settings: Settings, model: OutlookModel) -> Settings:
+    """Takes the model's own detector, since the built-in one has seen the scored days."""
+    return settings.model_copy(update={"cores": settings.cores.model_copy(update={"model": model.detector})})
+
+
 def replay(
     scenes: Sequence[Scene], settings: Settings, sites: Sequence[Aerodrome], model: OutlookModel
 ) -> list[Analysis]:
-    """Tracks with the model's own detector, since the built-in one has seen the scored days."""
-    settings = settings.model_copy(
-        update={"cores": settings.cores.model_copy(update={"model": model.detector})}
-    )
+    settings = with_detector(settings, model)
     state, analyses = None, []
     for scene in scenes:
         analysis, state = analyse(scene, state, settings, aerodromes=sites, outlook_model=model)
@@ -64,6 +70,22 @@ def coarsened(scene: Scene, factor: int) -> Scene:
     means = ir_k.reshape(rows, factor, columns, factor).mean(axis=(1, 3))
     split = means.repeat(grid.rows // rows, axis=0).repeat(grid.columns // columns, axis=1)
     return replace(scene, grid=grid, image=replace(scene.image, channels={ImagerChannel.IR_WINDOW: split}))
+
+
+def later(scene: Scene, delay: timedelta) -> Scene:
+    """The same image, and no lightning, at another time."""
+    assert scene.image
+    image = replace(scene.image, time=scene.image.time + delay)
+    return Scene(scene.time + delay, scene.grid, image)
+
+
+def widened(scene: Scene, west: int, east: int) -> Scene:
+    """With this many columns of clear sky on either side."""
+    assert scene.image
+    grid = scene.grid
+    grid = replace(grid, west=grid.west - west * grid.step_x, columns=west + grid.columns + east)
+    ir_k = np.pad(scene.image.channels[ImagerChannel.IR_WINDOW], ((0, 0), (west, east)), constant_values=250)
+    return replace(scene, grid=grid, image=replace(scene.image, channels={ImagerChannel.IR_WINDOW: ir_k}))
 
 
 def near_outlines(analyses: Sequence[Analysis], sites: Sequence[Aerodrome], lead: int) -> np.ndarray:
@@ -118,16 +140,25 @@ class ScoredDays:
         self.sites = read_aerodromes(mexico / "points.csv")
         self.scenes = list(read_scenes(*files_of(mexico, SCORED)))
         self.ir_alone = [replace(scene, lightning=None) for scene in self.scenes]
-        lightning, circles = Catalogue(files_of(mexico, SCORED), print).lightning, circles_of(self.sites)
+        self._days = [
+            list(day) for _, day in groupby(self.scenes, lambda each: (each.time - DAY_BEGINS).date())
+        ]
+        self._lightning, circles = (
+            Catalogue(files_of(mexico, SCORED), print).lightning,
+            circles_of(self.sites),
+        )
 
         def events_at(time: datetime) -> np.ndarray:
-            flashes = lightning.known_at(time + timedelta(minutes=20), self.scenes[0].grid)
+            flashes = self._flashes_around(time)
             return lightning_events(flashes, time, *circles) if flashes else circles[0] * np.nan
 
         self.events = {
             lead: np.array([events_at(scene.time + timedelta(minutes=lead)) for scene in self.scenes])
             for lead in LEADS
         }
+
+    def _flashes_around(self, time: datetime) -> Flashes | None:
+        return self._lightning.known_at(time + timedelta(minutes=20), self.scenes[0].grid)
 
     def score(self, forecast: np.ndarray, lead: int) -> Scores:
         tally, probability = Tally(), np.nan_to_num(forecast.astype(float))  # unknown counts as a no
@@ -148,6 +179,30 @@ class ScoredDays:
     def outlook_row(self, analyses: Sequence[Analysis]) -> list[Scores]:
         return [self.score(outlook(analyses, lead), lead) for lead in LEADS]
 
+    def carried_row(self, model: OutlookModel, wind_m_s: float) -> list[Scores]:
+        """Scores the outlook from IR alone, with each day's weather and its points carried east."""
+        settings, tallies = with_detector(Settings(), model), [Tally() for _ in LEADS]
+        columns = round(wind_m_s * 26 * 3.6 / self.scenes[0].grid.spacing_km[1])  # a day's travel
+        for day in self._days:
+            wide = [widened(scene, columns // 12, columns) for scene in day]
+            wind = Variation(wide[0].grid, wide[0].time, (0, wind_m_s))
+            scenes, state = [wind.scene(scene) for scene in wide], None
+            start = np.column_stack(wind.source.to_pixel(*circles_of(self.sites)[:2]))
+            for scene in scenes:
+                analysis, state = analyse(
+                    replace(scene, lightning=None), state, settings, outlook_model=model
+                )
+                assert analysis.outlook
+                for lead, tally in zip(LEADS, tallies, strict=True):
+                    valid = scene.time + timedelta(minutes=lead)
+                    if flashes := self._flashes_around(valid):
+                        pixels = start + wind.travel(np.array(valid.timestamp()))
+                        circles = *wind.grid.to_lonlat(*pixels.T), circles_of(self.sites)[2]
+                        probability = np.nan_to_num(analysis.outlook.at_pixels(pixels, lead))
+                        events = lightning_events(wind.flashes(flashes), valid, *circles)
+                        tally.add(probability, events, probability >= YES_FROM)
+        return [tally.compute() for tally in tallies]
+
 
 def report(name: str, row: Sequence[Scores], brier: bool = False) -> None:
     measures = ("csi", "pod", "far", "brier_skill") if brier else ("csi", "pod", "far")
@@ -165,6 +220,12 @@ def main(mexico: Path, model: OutlookModel) -> None:
     report("Outlines, IR and past flashes", days.outline_row(both))
     report("Outlook, IR alone", days.outlook_row(alone), brier=True)
     report("Outlook, IR and past flashes", days.outlook_row(both), brier=True)
+    night = replay(
+        [later(scene, timedelta(hours=12)) for scene in days.scenes], Settings(), days.sites, model
+    )
+    report("Outlook, IR 12 hours later", days.outlook_row(night), brier=True)
+    for wind_m_s in (20, 30):
+        report(f"Outlook, IR carried at {wind_m_s} m/s", days.carried_row(model, wind_m_s), brier=True)
     classes = np.array([[each.cb_class == "CB" for each in analysis.aerodromes] for analysis in alone])
     report("Class CB, satellite fall-back", [days.score(classes, 0)])
     for factor in (2, 4, 9):

@@ -7,6 +7,7 @@ import pytest
 
 from benchmarks import warning_skill
 from benchmarks.skill import ScoredDays, fit, replay
+from benchmarks.tracks import measured
 from processing import Settings
 from processing.pipeline.outlook.model import OutlookModel
 
@@ -44,6 +45,11 @@ def ir_alone(days, model):
     return replay(days.ir_alone, Settings(), days.sites, model)
 
 
+@pytest.fixture(scope="module")
+def with_flashes(days, model):
+    return replay(days.scenes, Settings(), days.sites, model)
+
+
 def test_the_best_ir_threshold(days):
     assert [scores.csi for scores in days.threshold_row()] == stated("IR threshold has")
 
@@ -56,9 +62,21 @@ def test_the_outlook_from_ir_alone(days, ir_alone):
     assert [scores.brier_skill for scores in days.outlook_row(ir_alone)] == stated("is", "from IR alone")
 
 
-def test_the_outlook_with_past_flashes(days, model):
-    row = days.outlook_row(replay(days.scenes, Settings(), days.sites, model))
+def test_the_outlook_in_a_strong_wind(days, model, ir_alone):
+    for still, carried in zip(days.outlook_row(ir_alone), days.carried_row(model, 20), strict=True):
+        assert carried.brier_skill > still.brier_skill - 0.03
+
+
+def test_the_outlook_with_past_flashes(days, with_flashes):
+    row = days.outlook_row(with_flashes)
     assert [scores.brier_skill for scores in row] == stated("and", "with past flashes")
+
+
+def test_tracks_last_and_are_extrapolated_better_than_standing_still(ir_alone, with_flashes):
+    for tracks in map(measured, (ir_alone, with_flashes)):
+        assert tracks.seen_once <= 0.3 and tracks.speed_99_m_s < 15
+        assert tracks.error_km < 0.85 * tracks.standing_km
+        assert tracks.expected_area == pytest.approx(1, abs=0.15)
 
 
 def check_warnings(scores, place):
