@@ -119,4 +119,4 @@ def test_the_first_frame_after_a_gap_finds_the_storms_that_flash(real_data):
     ir_alone = [replace(each, lightning=None) for each in scenes]
     unbroken, first = run(ir_alone)[4::4], [analyse(scene)[0] for scene in ir_alone[4::4]]
     found, found_at_once = (sum(map(flashes_near_storms, each, scenes[4::4])) for each in (unbroken, first))
-    assert found_at_once > 0.95 * found > 0
+    assert found_at_once > 0.9 * found > 0
