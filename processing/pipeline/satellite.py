@@ -48,6 +48,7 @@ def track_clouds(
     """
     grid, time = atmosphere.grid, image.time
     steering = faded(memory.steering, time - (memory.images or [image])[-1].time, grid)
+    known = {old.time: each for old, each in zip(memory.images[::-1], memory.patterns[::-1], strict=False)}
     fields, memory = prepare_detection(image, atmosphere, memory, settings)
     flow = memory.motion.get(ImagerChannel.IR_WINDOW)
     watch.lap("motion")
@@ -67,7 +68,7 @@ def track_clouds(
         pattern = cloud_pattern(fields)
     watch.lap("detection")
 
-    patterns, pair = (*memory.patterns, pattern)[-len(memory.images) :], None
+    patterns, pair = (*(known[old.time] for old in memory.images if old.time in known), pattern), None
     if len(patterns) > 1:
         interval = time - memory.images[-len(patterns)].time
         pair = ImagePair(patterns[0], patterns[-1], interval, settings.motion.max_speed_m_s, CLOUDS)

@@ -16,6 +16,7 @@ from processing.pipeline.aerodromes.sweep import MINUTES, sweep
 
 STORM_STAGES = (Stage.RAPID, Stage.MATURE)
 GUST_RANKS = (False, None, True)  # the highest counts, so one unknown storm rules out a no
+UNMEASURED_M_S = 9.0  # with a greater error, a storm's velocity is a guess
 NEWS_SHARE = 0.5  # of a change in the time of arrival, that one frame makes
 
 
@@ -69,6 +70,7 @@ def approaches(
             found.append(Approach())
             continue
         uncertain = unknown_motion_km <= circle.radius_km + settings.unknown_motion_km
+        uncertain |= any((each.cell.speed_error_m_s or 0) > UNMEASURED_M_S for each in near)
         approach = Approach(
             cells[nearest].track_id, round(km, 1), round(deg, 0) % 360, uncertain, satellite_km
         )

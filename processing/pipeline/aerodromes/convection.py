@@ -30,10 +30,8 @@ LAYER_SHARE = 1 / 3  # of a ring, that a layer takes up even from its edge
 SHOWER_DBZ = 20.0  # weaker echoes may be drizzle, insects or clear air
 SHOWER_KM2, BODY_DB = 10.0, 10.0  # joined to the peak and this near its strength, or it may be a ship
 BODY_KM = 8.0
-SPIKE_DB, MAX_SPIKY_SHARE = (
-    2.0,
-    0.2,
-)  # ground clutter jumps up and down from pixel to pixel, and rain does not
+# Ground clutter jumps up and down from pixel to pixel, and rain does not.
+SPIKE_DB, MAX_SPIKY_SHARE = 2.0, 0.2
 GLACIATED_K = 253.15  # a top this cold has turned to ice, which makes a cumulus a Cb
 TOWERING_K = 263.15
 TURRET_K = 12.0  # colder than its surroundings: about 2 km higher

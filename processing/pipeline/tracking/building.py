@@ -7,9 +7,10 @@ from datetime import timedelta
 import numpy as np
 
 from processing.core.geometry.grid import Grid
-from processing.core.records.tracks import Vector, on_grid
-from processing.core.units import KM_PER_M_S, QUARTER_HOUR, Field, Floats
+from processing.core.records.tracks import Vector
+from processing.core.units import KM_PER_M_S, QUARTER_HOUR
 from processing.pipeline.tracking.links import Link
+from processing.pipeline.tracking.pattern import ImagePair
 
 MIN_ELONGATION, MIN_LENGTH_KM = 2.0, 25.0  # of a line
 MEMORY = timedelta(minutes=20)
@@ -18,7 +19,7 @@ EDGE_KM = 3.0
 MIN_GROWTH_M_S = 5.0
 
 
-def line_growth(link: Link, velocity: Vector, before: Field, grid: Grid) -> tuple[Vector, ...]:
+def line_growth(link: Link, velocity: Vector, pair: ImagePair, grid: Grid) -> tuple[Vector, ...]:
     """Returns how fast each end of a line advances beyond its motion, in pixels per 15 minutes.
 
     It is a mean over the last 20 minutes, less the line's widening. A cell that is no line has none.
@@ -47,9 +48,8 @@ def line_growth(link: Link, velocity: Vector, before: Field, grid: Grid) -> tupl
         tip = then[(then @ outward).argmax()]
         # A cell that turns into a line has not grown along one, and one that reaches beyond the data only
         # comes into view.
-        if track.ends and _is_seen(
-            (tip + EDGE_KM * outward) / spacing - np.multiply(velocity, quarters), before, grid
-        ):
+        beyond = (tip + EDGE_KM * outward) / spacing - np.multiply(velocity, quarters)
+        if track.ends and pair.saw(beyond[None], grid):
             rate += share * (((now @ outward).max() - tip @ outward - widening) / quarters - rate)
         ends.append(tuple((max(rate, 0) * outward / spacing).tolist()))
     return tuple(ends)
@@ -59,8 +59,3 @@ def lasting_growth(ends: Sequence[Vector], grid: Grid) -> Vector:
     """Returns the faster end's growth, or none if it is no more than an outline's ordinary changes."""
     speeds_m_s = [math.hypot(*np.multiply(end, grid.spacing_km)) / KM_PER_M_S for end in ends]
     return ends[int(np.argmax(speeds_m_s))] if max(speeds_m_s, default=0) >= MIN_GROWTH_M_S else (0.0, 0.0)
-
-
-def _is_seen(pixel: Floats, image: Field, grid: Grid) -> bool:
-    blocks = np.array(on_grid(pixel[None], grid)).T * image.shape // grid.shape
-    return bool(np.isfinite(image[tuple(blocks.T)]).any())

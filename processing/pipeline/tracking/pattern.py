@@ -23,10 +23,8 @@ STARTS, CELLS_PER_TASK = 7, 100
 MIN_SHARED = 0.25  # of the places that the new image sees
 FINEST_STEP = 0.05  # pixels
 LEAST_MISFIT = 0.02  # no fit is known better than this one
-INDEPENDENT_KM, MOST_INDEPENDENT = (
-    5.0,
-    12.0,
-)  # a cell counts as one measurement for each such part of its width
+INDEPENDENT_KM = 5.0  # a cell counts as one measurement for each such part of its width
+MOST_INDEPENDENT = 12.0
 SURPRISE = 0.1  # of the misfit, for a shift three deviations from the expected one
 
 # Evenly spread over a cell and over a disc, and so is every first part of them.
@@ -52,6 +50,12 @@ class ImagePair(NamedTuple):
     interval: timedelta
     max_speed_m_s: float
     matching: Matching
+
+    def saw(self, pixels: Floats, grid: Grid) -> bool:
+        """Whether the earlier image had data at all these pixels of the grid."""
+        blocks = np.floor((pixels + 0.5) * self.before.shape / grid.shape).astype(np.intp)
+        within = ((blocks >= 0) & (blocks < self.before.shape)).all()
+        return bool(within and np.isfinite(self.before[tuple(blocks.T)]).all())
 
 
 class Velocities(NamedTuple):

@@ -38,7 +38,7 @@ def advance_tracks(
 
     advanced = []
     for link, course in zip(links, courses, strict=True):
-        ends = line_growth(link, course.velocity, pair.before, grid) if course and pair else ()
+        ends = line_growth(link, course.velocity, pair, grid) if course and pair else ()
         merged_from = tuple(sorted(each.id for each in link.absorbed if each.reported))
         track = replace(_with_cell(link, new_ids), course=course, merged_from=merged_from)
         advanced.append(replace(track, ends=ends, building=lasting_growth(ends, grid)))

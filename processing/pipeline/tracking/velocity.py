@@ -73,7 +73,7 @@ def _measured(
 ) -> Velocities:
     mean, precision = pattern_velocities(pair, [link.detection.pixels for link in links], grid, expected)
     for i in np.flatnonzero(np.trace(precision, axis1=1, axis2=2) < 2 / BLANK_KM**2).tolist():
-        if (step := _centre_step(links[i], grid, settings)) is not None:
+        if (step := _centre_step(links[i], pair, grid, settings)) is not None:
             mean[i], precision[i] = step
     # A pattern never quite keeps its place, and less so while its cell swells or shrinks.
     swelling = np.array([_swelling_km(link, grid) for link in links])
@@ -87,12 +87,14 @@ def _measured(
     return Velocities(mean, precision / (1 + blame * (miss.transpose(0, 2, 1) @ joint @ miss) / OUTLIER**2))
 
 
-def _centre_step(link: Link, grid: Grid, settings: TrackingSettings) -> Velocities | None:
-    """A young tower has no pattern but itself, so its centre must serve. None for any larger cell."""
+def _centre_step(link: Link, pair: ImagePair, grid: Grid, settings: TrackingSettings) -> Velocities | None:
+    """A young tower has no pattern but itself, so its centre serves. None if it is larger or cut off."""
     now, track = link.detection, link.track
     if track is None or link.absorbed or now.loose_from or track.last.loose_from:
         return None
     if max(_radius_km(now, grid), _radius_km(track.last, grid)) > TOWER_KM:
+        return None
+    if not all(pair.saw(track.last.pixels + step, grid) for step in (*IDENTITY, *-IDENTITY)):
         return None
     quarters = (now.time - track.last.time) / QUARTER_HOUR
     step_km = (now.ground - track.last.ground) * grid.spacing_km

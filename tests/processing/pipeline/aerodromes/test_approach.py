@@ -93,6 +93,13 @@ def test_unknown_motion_is_not_all_clear():
     assert outlook(storm(0, 200)) == outlook(storm(0, 40, -30)) == ("clear", None, None)
 
 
+def test_a_velocity_that_is_a_guess_gives_no_all_clear_within_its_doubt():
+    def state(distance_km, error_m_s):
+        return outlook(replace(storm(0, distance_km, 0), speed_error_m_s=error_m_s))[0]
+
+    assert (state(50, 13), state(90, 13), state(30, 5)) == ("unknown", "clear", "clear")
+
+
 def test_a_shower_is_no_storm_but_a_weakened_storm_still_is():
     assert outlook(replace(storm(0, 10), stage=Stage.INITIATION))[0] == "clear"
     assert outlook(replace(storm(0, 10, 0), stage=Stage.INITIATION))[0] == "overhead"

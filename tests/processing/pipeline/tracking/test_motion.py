@@ -134,6 +134,23 @@ def test_a_new_cell_starts_with_its_neighbours_motion_and_more_doubt():
     assert new.speed_error_m_s > 1.5 * old.speed_error_m_s
 
 
+def test_an_image_that_is_mostly_missing_is_passed_over():
+    images = [cones((80, 30 + 8 * n)) for n in range(3)]
+    images[1][:, 60:] = np.nan
+    (cell,) = run([ir_scene(15 * n, image) for n, image in enumerate(images)])[-1].cells
+    assert cell.speed_m_s == pytest.approx(8 * 1000 * GRID.spacing_km[1] / 900, rel=0.1)
+
+
+@pytest.mark.parametrize(("radius_km", "speed_m_s"), [(6, 15), (10, 25), (20, 20)])
+def test_no_frame_says_clear_ahead_of_a_storm_that_is_just_entering(radius_km, speed_m_s):
+    start_km = np.array([-90 - 2 * radius_km, 0])
+    site = site_at(-90 + 15 + 0.06 * speed_m_s * 35, 0)
+    analyses = replay([echo(start_km, speed_m_s, 90, 5 * n, radius_km) for n in range(8)], [site])
+    with_storm = [each for each in analyses if any(cell.stage != "initiation" for cell in each.cells)]
+    assert len(with_storm) > 3
+    assert "clear" not in {each.aerodromes[0].storm_state for each in with_storm}
+
+
 def test_speed_has_no_cap():
     (cell,) = run([ir_scene(15 * n, cones((80, 30 + 20 * n))) for n in range(4)])[-1].cells
     assert cell.speed_m_s == pytest.approx(20 * 1000 * GRID.spacing_km[1] / 900, rel=0.05)

@@ -135,6 +135,8 @@ def test_reprocessing_leaves_the_levels_and_the_storms_join_the_tracks(parts, cl
         "track_id": storm.track_id,
         "arrival_minutes": 0,
         "clear_minutes": state["clear_minutes"],
+        "earliest_arrival_minutes": 0,
+        "latest_arrival_minutes": 0,
     }
 
 

@@ -137,9 +137,9 @@ def test_a_failure_leaves_each_frame_whole_and_a_second_run_completes_it(paths, 
 def test_real_splits_and_mergers_survive_at_the_edges_of_a_range(real_data, monkeypatch):
     day = [real_data / "mexico/ir/2026-08-06.nc"]
     ingestion = Ingestion(Target("a"), day, pytest.fail)
-    times = [frame.time for frame, _ in zip(ingestion.run(), range(32), strict=False)]
+    times = [frame.time for frame, _ in zip(ingestion.run(), range(24), strict=False)]
     before = history("a")
-    assert Track.objects.filter(end__gte=times[23]).exclude(merged_into=None).exists()
+    assert Track.objects.filter(end=times[7]).exclude(merged_into=None).exists()
     monkeypatch.setattr("webapp.intake.reprocessing.rerun.RUN_UP", times[-1] - times[0])
-    call_command("reprocess", "--region=a", f"--start={times[24]}", f"--end={times[28]}", str(day[0]))
+    call_command("reprocess", "--region=a", f"--start={times[8]}", f"--end={times[20]}", str(day[0]))
     assert history("a") == before
