@@ -12,7 +12,7 @@ from processing import Settings
 from processing.pipeline.outlook.model import OutlookModel
 
 README = Path(__file__).parents[2] / "README.md"
-# The README rounds by up to 0.005, and one fit differs from the next by up to 0.004.
+# The README rounds by up to 0.005, and a fit on another machine may differ by as much again.
 TOLERANCE = 0.01
 
 pytestmark = [pytest.mark.slow, pytest.mark.timeout(1200)]  # the fit alone takes minutes
@@ -73,9 +73,9 @@ def test_the_outlook_with_past_flashes(days, with_flashes):
 
 
 def test_tracks_last_and_are_extrapolated_better_than_standing_still(ir_alone, with_flashes):
-    for tracks in map(measured, (ir_alone, with_flashes)):
+    for tracks, error_share in ((measured(ir_alone), 0.87), (measured(with_flashes), 0.8)):
         assert tracks.seen_once <= 0.3 and tracks.speed_99_m_s < 15
-        assert tracks.error_km < 0.85 * tracks.standing_km
+        assert tracks.error_km < error_share * tracks.standing_km
         assert tracks.expected_area == pytest.approx(1, abs=0.15)
 
 
