@@ -55,8 +55,9 @@ def extrapolate_outlines(
         shapes[fresh] = shifted(moved, parallax[fresh])
     else:
         for row, (i, lead) in enumerate(rows):
-            if lead and (growth := np.array(tracks[i].building)).any():
-                shapes[row] = _built_on(shapes[row], growth * (timedelta(minutes=lead) / QUARTER_HOUR))
+            if lead and any(tracks[i].building):
+                growth = np.multiply(tracks[i].building, timedelta(minutes=lead) / QUARTER_HOUR)
+                shapes[row] = _built_on(shapes[row], growth)
     sizes = np.array([len(each.pixels) for each in seen])[owners]
     areas = sizes * shapely.area(shapes) / shapely.area(outlines)
     return Extrapolations(owners, leads, centres + drifts + parallax, shapes, areas, areas)

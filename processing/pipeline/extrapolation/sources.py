@@ -1,5 +1,6 @@
 """The cells of each source, with what the other sources add to them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -9,13 +10,12 @@ from processing.core.motion.flow import Flow
 from processing.core.records.cells import Cell, Source
 from processing.core.records.scene import NO_ECHO_DBZ, ImagerChannel
 from processing.core.records.situation import Situation
-from processing.core.records.state import ClusterMemory, RadarMemory, SatelliteMemory, State
+from processing.core.records.state import State
 from processing.core.records.tracks import TrackState, on_grid
 from processing.core.settings import Settings
 from processing.pipeline.extrapolation.cells import cells_from_tracks
 from processing.pipeline.extrapolation.flash_rates import flash_activity
 from processing.pipeline.outlook.probabilities import Outlook
-from processing.pipeline.outlook.steering import carriers_of
 
 
 def extrapolate_cells(
@@ -26,36 +26,45 @@ def extrapolate_cells(
     Each gets its flash rate, and a satellite cell the strongest echo beneath it. The outlook makes the
     extrapolations of a new satellite image grow or decay.
     """
-    cells = []
+    cells, around, lightning = [], outlook.surroundings, situation.lightning
     if image := situation.image:
-        memory = state.satellite
-        motion = memory.motion.get(ImagerChannel.IR_WINDOW)
+        motion = state.satellite.motion.get(ImagerChannel.IR_WINDOW)
         # Only the cells of a new image are put out, and the others' outlines are not read beyond lead 0.
         growth = outlook if settings.method == "cores" and image.time == state.time else None
-        cells += _cells(memory, Source.SATELLITE, image.time, motion, growth, situation, settings)
-    if radar := situation.radar:
-        cells += _cells(state.radar, Source.RADAR, radar.time, state.radar.motion, None, situation, settings)
-    if state.clusters.tracks:
+        storms = around.cloud_carriers.storms if lightning else None
         cells += _cells(
-            state.clusters, Source.LIGHTNING, state.time, state.clusters.motion, None, situation, settings
+            state.satellite.tracks, Source.SATELLITE, image.time, motion, storms, growth, situation, settings
         )
+    if radar := situation.radar:
+        storms = around.echo_carriers.storms if lightning else None
+        cells += _cells(
+            state.radar.tracks,
+            Source.RADAR,
+            radar.time,
+            state.radar.motion,
+            storms,
+            None,
+            situation,
+            settings,
+        )
+    if clusters := state.clusters.tracks:
+        motion = state.clusters.motion
+        cells += _cells(clusters, Source.LIGHTNING, state.time, motion, motion, None, situation, settings)
     return tuple(cells)
 
 
 def _cells(
-    memory: SatelliteMemory | RadarMemory | ClusterMemory,
+    tracks: Sequence[TrackState],
     source: Source,
     time: datetime,
     motion: Flow | None,
+    storms: Flow | None,
     outlook: Outlook | None,
     situation: Situation,
     settings: Settings,
 ) -> list[Cell]:
-    grid, tracks = situation.grid, [track for track in memory.tracks if track.reported]
+    grid, tracks = situation.grid, [track for track in tracks if track.reported]
     # Earlier flashes go with their storms. The anvil's flow would carry them off, and a steady rate jump.
-    storms = motion
-    if situation.lightning and not isinstance(memory, ClusterMemory):
-        storms = carriers_of(motion, memory.steering, tracks, time, grid).storms
     activities = flash_activity(tracks, time, situation.lightning, grid, storms, settings.lightning)
     cells = []
     for track, cell, activity in zip(

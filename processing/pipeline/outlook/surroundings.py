@@ -79,8 +79,8 @@ class Surroundings:
         """
         clouds, radar, ground = self._convection, self._radar, places.pixels
         tops = ground + places.parallax
-        to_tops = clouds and self._upstream(tops, clouds.time, self._cloud_steering)
-        to_echoes = radar and self._upstream(ground, radar.time, self._echo_steering)
+        to_tops = clouds and self._upstream(tops, clouds.time, self.cloud_carriers)
+        to_echoes = radar and self._upstream(ground, radar.time, self.echo_carriers)
         to_flashes = self._lightning and self._upstream(ground, self.time, self._steering)
         tops_seen = self._sees("clouds_seen", Points(tops)) if clouds else False
         ground_seen = self._sees("echoes_seen", Points(ground)) if radar else False
@@ -124,7 +124,7 @@ class Surroundings:
         return origins
 
     @cached_property
-    def _cloud_steering(self) -> Carriers:
+    def cloud_carriers(self) -> Carriers:
         memory = self._state.satellite
         return carriers_of(
             memory.motion.get(ImagerChannel.IR_WINDOW),
@@ -135,20 +135,20 @@ class Surroundings:
         )
 
     @cached_property
-    def _echo_steering(self) -> Carriers:
+    def echo_carriers(self) -> Carriers:
         memory = self._state.radar
         return carriers_of(memory.motion, memory.steering, memory.tracks, memory.images[-1].time, self.grid)
 
     @cached_property
-    def _cluster_steering(self) -> Carriers:
+    def _cluster_carriers(self) -> Carriers:
         memory = self._state.clusters
         return carriers_of(memory.motion, None, memory.tracks, self.time, self.grid)
 
     @property
     def _steering(self) -> Carriers:
         if self._has_image:
-            return self._cloud_steering
-        return self._echo_steering if self._radar else self._cluster_steering
+            return self.cloud_carriers
+        return self.echo_carriers if self._radar else self._cluster_carriers
 
     def _sampled(
         self, origins: Origins, group: Mapping[str, Smoothed], names: Collection[str]
